@@ -1,0 +1,47 @@
+import { totalmem } from "node:os";
+import { PompError } from "./errors";
+import { formatCount, formatNumber } from "./text";
+
+const MEGABYTE = 2 ** 20;
+
+/** Each limit has an environment variable, read at every use, so that a cell can raise it. */
+const LIMITS = {
+  memory: { variable: "POMP_MAX_MEMORY_MB", standard: (): number => availableMegabytes() / 2 },
+  steps: { variable: "POMP_MAX_STEPS", standard: (): number => 1e8 },
+  events: { variable: "POMP_MAX_EVENTS", standard: (): number => 1e8 },
+  csv: { variable: "POMP_MAX_CSV_MB", standard: (): number => 256 },
+};
+
+export type LimitName = keyof typeof LIMITS;
+
+let megabytes: number | undefined;
+
+function availableMegabytes(): number {
+  return (megabytes ??= Math.min(totalmem(), process.constrainedMemory() || Infinity) / MEGABYTE);
+}
+
+/** The present value of a limit: megabytes for `memory` and `csv`, a count for the others. */
+export function limit(name: LimitName): number {
+  const { variable, standard } = LIMITS[name];
+  const text = process.env[variable];
+  if (text === undefined || text === "") return standard();
+  if (Number(text) > 0) return Number(text);
+  throw new PompError(`${variable} must be a number above 0, not "${text}"`);
+}
+
+/** The sentence that tells a user how to raise a limit. */
+export function raiseLimitHint(name: LimitName): string {
+  const { variable } = LIMITS[name];
+  return `To raise the limit, set the environment variable ${variable} (now ${formatCount(limit(name))}).`;
+}
+
+/** Refuses, before anything is allocated, a request that would need more than the memory limit. */
+export function checkMemory(request: string, bytes: number): void {
+  if (bytes <= limit("memory") * MEGABYTE) return;
+  const size = bytes / MEGABYTE;
+  const estimate =
+    size < 1024 ? `${formatNumber(size, 3)} MB` : `${formatNumber(size / 1024, 3)} GB`;
+  throw new PompError(`${request} would need about ${estimate} of memory`, {
+    hint: `Ask for less. ${raiseLimitHint("memory")}`,
+  });
+}

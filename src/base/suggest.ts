@@ -1,0 +1,44 @@
+import { PompError } from "./errors";
+import { quoted } from "./text";
+
+/** Edits (insert, delete, replace, swap neighbours) that turn one word into the other. */
+function editDistance(a: string, b: string): number {
+  const rows = [Array.from({ length: b.length + 1 }, (_, j) => j)];
+  for (let i = 1; i <= a.length; i++) {
+    const row = [i];
+    for (let j = 1; j <= b.length; j++) {
+      const replace = rows[i - 1][j - 1] + (a[i - 1] === b[j - 1] ? 0 : 1);
+      const swapped = i > 1 && j > 1 && a[i - 1] === b[j - 2] && a[i - 2] === b[j - 1];
+      const swap = swapped ? rows[i - 2][j - 2] + 1 : Infinity;
+      row.push(Math.min(rows[i - 1][j] + 1, row[j - 1] + 1, replace, swap));
+    }
+    rows.push(row);
+  }
+  return rows[a.length][b.length];
+}
+
+/** The known name that `name` most likely meant. Case, dots and underscores count for nothing. */
+export function nearestName(name: string, known: readonly string[]): string | undefined {
+  const plain = (word: string): string => word.toLowerCase().replace(/[._]/g, "");
+  let best: string | undefined;
+  let bound = Math.max(1, Math.floor(name.length / 3)) + 1;
+  for (const candidate of known) {
+    const distance = editDistance(plain(name), plain(candidate));
+    if (distance < bound) [best, bound] = [candidate, distance];
+  }
+  return best;
+}
+
+/** What to tell someone who wrote `name`: the nearest known name, or else all of them. */
+export function suggestion(name: string, known: readonly string[]): string {
+  const nearest = nearestName(name, known);
+  if (nearest !== undefined) return `Did you mean "${nearest}"?`;
+  return known.length > 0 ? `The choices are ${quoted(known, 40)}.` : "There are none to choose.";
+}
+
+/** The position of `name` among `known`, or an error such as `unknown parameter "betta"`. */
+export function indexOfName(role: string, name: string, known: readonly string[]): number {
+  const index = known.indexOf(name);
+  if (index >= 0) return index;
+  throw new PompError(`unknown ${role} "${name}"`, { hint: suggestion(name, known) });
+}

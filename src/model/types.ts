@@ -1,0 +1,131 @@
+import type { Distribution } from "../random/distribution";
+import type { Rng } from "../random/rng";
+
+/** Values by name: parameters, states or one row of observations. */
+export type Params = Readonly<Record<string, number>>;
+
+/** Named columns of one length. NaN is a missing value. Nothing writes to a column once made. */
+export interface Columns {
+  readonly names: readonly string[];
+  readonly values: readonly Float64Array[];
+}
+
+/** Ties model time to dates: time 0 is `origin`, in milliseconds since 1970 (UTC). */
+export interface Calendar {
+  readonly origin: number;
+  readonly unit: "day" | "week" | "year";
+}
+
+/** A covariate table. In a model, its times are on the model's own calendar. */
+export interface Covariates {
+  readonly timeName: string;
+  readonly times: Float64Array;
+  readonly calendar: Calendar | null;
+  readonly columns: Columns;
+  readonly order: "linear" | "constant";
+}
+
+/** What a component reads: states, parameters, covariates, user data, `t`, `dt`, observations. */
+export type Inputs = Record<string, number>;
+
+/** A fragment of C under R pomp's conventions. */
+export interface Snippet {
+  readonly kind: "Csnippet";
+  readonly code: string;
+}
+
+/** A user's function (as `snapshot` returned it), a C snippet, or the name of a compiled routine. */
+export type Component = ((v: Inputs, rng: Rng) => unknown) | Snippet | string;
+
+export interface GillespieEvent {
+  readonly rate: Component;
+  /** What the event adds to each state that it changes. */
+  readonly change: Params;
+}
+
+export type Process =
+  | { readonly kind: "euler" | "discreteTime"; readonly step: Component; readonly deltaT: number }
+  | { readonly kind: "onestep"; readonly step: Component }
+  | {
+      readonly kind: "gillespie";
+      readonly events: readonly GillespieEvent[];
+      readonly hmax: number;
+    };
+
+export type Skeleton =
+  | { readonly kind: "map"; readonly f: Component; readonly deltaT: number }
+  | { readonly kind: "vectorfield"; readonly f: Component };
+
+export interface Transforms {
+  readonly log: readonly string[];
+  readonly logit: readonly string[];
+  /** Groups of parameters, each of which sums to one. */
+  readonly barycentric: readonly (readonly string[])[];
+  /** Each returns the parameters that it changes. Both are given, or neither. */
+  readonly toEst?: Component;
+  readonly fromEst?: Component;
+}
+
+/**
+ * An absent entry has its default. `measure` and `prior` stand in for the components that they
+ * give; one of those that is set as well takes precedence.
+ */
+export interface Components {
+  readonly rinit?: Component;
+  readonly dinit?: Component;
+  readonly rprocess?: Process;
+  readonly dprocess?: Component;
+  readonly measure?: Component;
+  readonly rmeasure?: Component;
+  readonly dmeasure?: Component;
+  readonly emeasure?: Component;
+  readonly vmeasure?: Component;
+  readonly skeleton?: Skeleton;
+  readonly prior?: Readonly<Record<string, Distribution>>;
+  readonly rprior?: Component;
+  readonly dprior?: Component;
+  readonly partrans?: Transforms;
+}
+
+/** How C code is built. */
+export interface NativeOptions {
+  readonly globals?: string;
+  readonly cdir?: string;
+  readonly cfile?: string;
+  readonly shlibArgs?: readonly string[];
+  readonly compile?: boolean;
+  readonly verbose?: boolean;
+  /** The path of the library that holds the routines given by name. */
+  readonly PACKAGE?: string;
+}
+
+/**
+ * Everything about a model but its data and parameter values. Models derived from one another
+ * share one definition, and hitching caches its work by that identity.
+ */
+export interface Definition {
+  readonly components: Components;
+  readonly accumvars: readonly string[];
+  readonly covar: Covariates | null;
+  readonly userdata: Readonly<Record<string, unknown>>;
+  readonly backend: "js" | "native";
+  /** Names that the user declared, in their order; empty when they are left to be found. */
+  readonly statenames: readonly string[];
+  readonly paramnames: readonly string[];
+  readonly obsnames: readonly string[];
+  readonly native: NativeOptions;
+}
+
+/** The immutable record behind every model that a user sees. */
+export interface Model {
+  readonly timeName: string;
+  /** Finite and non-decreasing, with `t0 <= times[0]`. */
+  readonly times: Float64Array;
+  readonly t0: number;
+  readonly calendar: Calendar | null;
+  readonly obs: Columns;
+  /** No columns until the model has been simulated. */
+  readonly states: Columns;
+  readonly params: Params;
+  readonly definition: Definition;
+}

@@ -1,0 +1,4 @@
+/** A stream of random numbers. */
+export interface Rng {
+  readonly state: Int32Array;
+}

@@ -1,0 +1,1 @@
+module.exports = { vega: require("vega"), vegaLite: require("vega-lite") };
