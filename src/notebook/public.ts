@@ -1,1 +1,1 @@
-export {};
+export type { Chart } from "./chart";

@@ -1,0 +1,38 @@
+import { toSvg } from "./svg";
+import type { Spec, View } from "../charts/view";
+import { escapeHtml } from "./html";
+import type { Bundle } from "./kernel";
+import { viewHtml, viewText } from "./view-format";
+
+/** The newest version that JupyterLab and VS Code render. */
+export const VEGA_LITE = "application/vnd.vegalite.v5+json";
+
+/** A view, or with `chartOnly` a chart whose title is only for where it cannot be drawn. */
+export type Presentation = View & { readonly chartOnly?: boolean };
+
+/** The outputs that show a view: its words and tables, then its chart. */
+export function viewBundles(view: Presentation): Bundle[] {
+  const bundles = view.chartOnly ? [] : [wordsBundle(view)];
+  try {
+    if (view.chart) bundles.push(chartBundle(view.chart(), view.title));
+  } catch (error) {
+    // The numbers may have taken hours, and must not be lost with their picture.
+    const reason = error instanceof Error ? error.message : String(error);
+    bundles.push(wordsBundle({ title: "The chart could not be drawn", notes: [reason] }));
+  }
+  return bundles;
+}
+
+export function chartBundle(spec: Spec, title: string): Bundle {
+  return { [VEGA_LITE]: spec, "image/svg+xml": toSvg(spec), "text/plain": `[${title}]` };
+}
+
+function wordsBundle(view: View): Bundle {
+  return { "text/html": viewHtml(view), "text/plain": viewText(view) };
+}
+
+/** One of our own bundles as HTML that needs no script. */
+export function staticHtml(bundle: Bundle): string {
+  const markup = bundle["text/html"] ?? bundle["image/svg+xml"];
+  return markup ? `<div>${markup}</div>` : `<pre>${escapeHtml(String(bundle["text/plain"]))}</pre>`;
+}
