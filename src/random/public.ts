@@ -1,1 +1,4 @@
-export {};
+export { dist } from "./dist";
+export type { Distribution } from "./distribution";
+export type { Seed } from "./keys";
+export { createRng, type Rng } from "./rng";
