@@ -1,1 +1,4 @@
-export {};
+export type { Time } from "./calendar";
+export type { CovariateOptions } from "./covariates";
+export { datasets } from "./datasets";
+export type { Data, DataOptions } from "./table";

@@ -1,0 +1,120 @@
+import { isDate } from "node:util/types";
+import { checkNumber, invalid } from "../base/check";
+import { PompError } from "../base/errors";
+import { describe, formatNumber } from "../base/text";
+import { badCell, isMissing } from "./data/cells";
+import { DAY, daysInMonth, isoText, startOfDay, timeOfDay } from "./data/civil";
+import { readDates } from "./data/date-column";
+import type { DateOrder } from "./data/date-text";
+import type { Calendar } from "./types";
+
+/** A time: a number in the model's unit or, if the data are dated, a date as text or a `Date`. */
+export type Time = number | string | Date;
+
+interface FullCalendar extends Calendar {
+  /** Set if the data lie whole months apart: their day of the month, 31 for its last. */
+  readonly monthDay?: number;
+  /** Set if the data have times of day. */
+  readonly timed?: boolean;
+}
+
+const UNIT_MILLIS = { day: DAY, week: 7 * DAY, year: 365.25 * DAY };
+
+/** The last millisecond that a `Date` can hold. */
+const LAST_DATE = 8.64e15;
+
+/** The moment `months` after the origin, on `monthDay` or the last day of a shorter month. */
+function monthsAfter(origin: number, monthDay: number, months: number): number {
+  const start = new Date(origin);
+  const [year, month] = [start.getUTCFullYear(), start.getUTCMonth() + 1 + months];
+  return startOfDay(year, month, Math.min(monthDay, daysInMonth(year, month))) + timeOfDay(origin);
+}
+
+function monthsBetween(from: number, to: number): number {
+  const [a, b] = [new Date(from), new Date(to)];
+  return 12 * (b.getUTCFullYear() - a.getUTCFullYear()) + b.getUTCMonth() - a.getUTCMonth();
+}
+
+/** The calendar of a sorted series of dates: time 0 is the first. */
+export function calendarOf(millis: Float64Array, unit: Calendar["unit"]): FullCalendar {
+  const origin = millis[0];
+  const first = new Date(origin).getUTCDate();
+  const monthDay = [first, 31, 30, 29].find((day) =>
+    millis.every((date) => date === monthsAfter(origin, day, monthsBetween(origin, date))),
+  );
+  return {
+    origin,
+    unit,
+    ...(monthDay !== undefined && { monthDay }),
+    ...(millis.some((date) => timeOfDay(date) > 0) && { timed: true }),
+  };
+}
+
+/**
+ * The model time of a date. In years, a monthly or annual series counts calendar months as
+ * twelfths, and any other counts 365.25 days, so that equal steps of either kind stay equal.
+ */
+export function fromMillis(millis: number, { origin, unit, monthDay }: FullCalendar): number {
+  if (unit !== "year" || monthDay === undefined) return (millis - origin) / UNIT_MILLIS[unit];
+  let months = monthsBetween(origin, millis);
+  if (monthsAfter(origin, monthDay, months) > millis) months--;
+  const start = monthsAfter(origin, monthDay, months);
+  return (months + (millis - start) / (monthsAfter(origin, monthDay, months + 1) - start)) / 12;
+}
+
+/** The date of a model time, in whole milliseconds since 1970 (UTC). */
+export function toMillis(t: number, { origin, unit, monthDay }: FullCalendar): number {
+  if (unit !== "year" || monthDay === undefined) return origin + Math.round(t * UNIT_MILLIS[unit]);
+  const months = Math.floor(12 * t);
+  const start = monthsAfter(origin, monthDay, months);
+  const length = monthsAfter(origin, monthDay, months + 1) - start;
+  return start + Math.round((12 * t - months) * length);
+}
+
+/** One observation interval before the first time; one unit before, if there is no interval. */
+export function intervalBefore(times: Float64Array, calendar: FullCalendar | null): number {
+  const next = times.find((time) => time > times[0]);
+  if (next === undefined) return times[0] - 1;
+  if (calendar?.monthDay === undefined) return times[0] - (next - times[0]);
+  const { origin, monthDay } = calendar;
+  const months = monthsBetween(origin, toMillis(next, calendar));
+  return fromMillis(monthsAfter(origin, monthDay, -months), calendar);
+}
+
+/** A user's time, called `name` in messages, as model time. A number is already that. */
+export function toTime(
+  name: string,
+  value: unknown,
+  calendar: FullCalendar | null,
+  order?: DateOrder,
+): number {
+  if (typeof value === "number") return checkNumber(name, value);
+  if (typeof value !== "string" && !isDate(value)) {
+    throw invalid(name, calendar ? "a number or a date" : "a finite number", value);
+  }
+  if (!calendar) {
+    throw new PompError(`${name} must be a number, not ${describe(value)}`, {
+      hint: "The times are numbers. Dates can be used only where the time column holds dates.",
+    });
+  }
+  // Among times of day, a Date that happens to fall on a local midnight is an instant like the rest.
+  const isInstant = calendar.timed && isDate(value) && !Number.isNaN(value.getTime());
+  if (isInstant) return fromMillis(value.getTime(), calendar);
+  const column = { name, cells: [value], place: (): string => name };
+  if (isMissing(value)) throw badCell(column, 0, "is not a date");
+  const { millis } = readDates(column, order, "Write it as year-month-day.");
+  return fromMillis(millis[0], calendar);
+}
+
+/** A time for a table that leaves the package: the number itself, or an ISO 8601 date. */
+export function exportTime(t: number, calendar: FullCalendar | null): number | string {
+  if (!calendar) return t;
+  const millis = toMillis(t, calendar);
+  return Math.abs(millis) <= LAST_DATE ? isoText(millis, calendar.timed) : t;
+}
+
+/** A time for people to read. */
+export function formatTime(t: number, calendar: Calendar | null): string {
+  const time = exportTime(t, calendar);
+  return typeof time === "number" ? formatNumber(time, 10) : time;
+}

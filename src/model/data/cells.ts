@@ -1,0 +1,52 @@
+import { PompError } from "../../base/errors";
+import { describe } from "../../base/text";
+
+/** One column of a user's table, as it was given. */
+export interface RawColumn {
+  readonly name: string;
+  readonly cells: ArrayLike<unknown>;
+  /** Where a cell is, if not `row i + 1`. */
+  readonly place?: (i: number) => string;
+}
+
+const MISSING = /^(?:|na|nan|n\/a|null|\.|[-–—−]|#n\/a|<na>)$/i;
+const NUMERAL = /^[-+−]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+−]?\d+)?$/i;
+const INFINITE = /^[-+−]?inf(?:inity)?$/i;
+
+export function isMissing(cell: unknown): boolean {
+  if (typeof cell === "string") return MISSING.test(cell.trim());
+  return cell === null || cell === undefined || Number.isNaN(cell);
+}
+
+/** The value of text such as `-1.5e3` or `Inf`. Unlike `Number`, it refuses `0x1F` and blanks. */
+export function parseNumeral(text: string): number | undefined {
+  if (NUMERAL.test(text)) return Number(text.replaceAll("−", "-"));
+  if (INFINITE.test(text)) return /^[-−]/.test(text) ? -Infinity : Infinity;
+  return undefined;
+}
+
+/** `row 3 of column "cases"`. */
+export function placeOf({ name, place }: RawColumn, i: number): string {
+  return place ? place(i) : `row ${i + 1} of column "${name}"`;
+}
+
+/** An error such as `row 3 of column "cases" holds '<5', which is not a number`. */
+export function badCell(column: RawColumn, i: number, problem: string, hint?: string): PompError {
+  const cell = describe(column.cells[i]);
+  return new PompError(`${placeOf(column, i)} holds ${cell}, which ${problem}`, { hint });
+}
+
+/** The position of the first cell that passes `test`, or -1. Holes in an array count as cells. */
+export function findCell(cells: ArrayLike<unknown>, test: (cell: unknown) => boolean): number {
+  return Array.prototype.findIndex.call(cells, test);
+}
+
+/** The first position at which the values fall (`direction` 1) or rise (-1), or -1. */
+export function firstOutOfOrder(values: Float64Array, direction: 1 | -1): number {
+  return values.findIndex((value, i) => i > 0 && (value - values[i - 1]) * direction < 0);
+}
+
+/** True if the values never fall, or never rise. */
+export function isMonotone(values: Float64Array): boolean {
+  return firstOutOfOrder(values, 1) < 0 || firstOutOfOrder(values, -1) < 0;
+}

@@ -1,0 +1,88 @@
+import { isDate } from "node:util/types";
+import { badCell, findCell, isMissing, isMonotone, placeOf, type RawColumn } from "./cells";
+import { isoText, startOfDay, timeOfDay } from "./civil";
+import { type DateOrder, type Moment, needsOrder, parseDate } from "./date-text";
+
+const FORMS_HINT =
+  'Dates may be written as "2020-03-01", "01/03/2020", "1 Mar 2020", "2020-W09" or "2020-03".';
+
+const ORDER_NAMES = { dmy: "day first", mdy: "month first", ymd: "year first" };
+
+/** A `Date` at the start of a local day shows midnight, even where the clocks skip that hour. */
+function momentOfDate(date: Date): Moment {
+  const instant = date.getTime();
+  if (new Date(instant).setHours(0, 0, 0, 0) !== instant) return { clock: instant, offset: 0 };
+  const clock = startOfDay(date.getFullYear(), date.getMonth() + 1, date.getDate());
+  return { clock, offset: clock - instant };
+}
+
+/** The column under one order, or the position of the first cell that it cannot read. */
+function readInOrder(cells: ArrayLike<unknown>, order: DateOrder): Float64Array | number {
+  const clocks = new Float64Array(cells.length).fill(NaN);
+  const instants = clocks.slice();
+  for (let i = 0; i < cells.length; i++) {
+    const cell = cells[i];
+    if (isMissing(cell)) continue;
+    const moment = isDate(cell) ? momentOfDate(cell) : parseDate(String(cell), order);
+    if (!moment || Number.isNaN(moment.clock)) return i;
+    clocks[i] = moment.clock;
+    instants[i] = moment.clock - moment.offset;
+  }
+  // Midnights on any clock stand for whole days, whatever the zone and daylight saving.
+  return clocks.some((clock) => timeOfDay(clock) > 0) ? instants : clocks;
+}
+
+interface Reading {
+  readonly order: DateOrder;
+  readonly millis: Float64Array;
+}
+
+function unreadable(column: RawColumn, stops: number[], order: DateOrder | undefined): Error {
+  const i = Math.max(...stops);
+  const cell = column.cells[i];
+  const readable = stops.length > 1 && stops.some((stop) => stop < i) && needsOrder(cell);
+  if (readable && (["dmy", "mdy"] as const).some((o) => readInOrder([cell], o) !== 0)) {
+    const other = Math.min(...stops.slice(0, 2));
+    const hint = `Day-first and month-first dates are mixed: see ${placeOf(column, other)}.`;
+    return badCell(column, i, "is not in the order of the dates before it", hint);
+  }
+  const under = order && needsOrder(cell) ? ` with the ${ORDER_NAMES[order]}` : "";
+  return badCell(column, i, `is not a valid date${under}`, FORMS_HINT);
+}
+
+function checkAgreement(column: RawColumn, [first, ...others]: Reading[], hint?: string): void {
+  for (const other of others) {
+    const i = first.millis.findIndex((millis, k) => !Object.is(millis, other.millis[k]));
+    if (i < 0) continue;
+    const meanings = [first, other].map(({ millis }) => isoText(millis[i]));
+    const options = [first, other].map(({ order }) => `"${order}" (${ORDER_NAMES[order]})`);
+    const settle = hint ?? `Set the option dateOrder to ${options.join(" or ")}.`;
+    throw badCell(column, i, `could be ${meanings.join(" or ")}`, settle);
+  }
+}
+
+/**
+ * Dates as milliseconds since 1970, NaN where missing. Without `order`, the column must settle it:
+ * only one order may read every cell. The order comes back only if some cell depended on it.
+ */
+export function readDates(
+  column: RawColumn,
+  order?: DateOrder,
+  ambiguityHint?: string,
+): { millis: Float64Array; order: DateOrder | undefined } {
+  const open = order === undefined && findCell(column.cells, needsOrder) >= 0;
+  const readings: Reading[] = [];
+  const stops: number[] = [];
+  for (const candidate of open ? (["dmy", "mdy", "ymd"] as const) : [order ?? "dmy"]) {
+    const millis = readInOrder(column.cells, candidate);
+    if (typeof millis === "number") stops.push(millis);
+    // Nearly any 27/04/09 can be read year first, which is rare: it must also give a series.
+    else if (!open || candidate !== "ymd" || isMonotone(millis)) {
+      readings.push({ order: candidate, millis });
+    }
+  }
+  if (readings.length === 0) throw unreadable(column, stops, order);
+  checkAgreement(column, readings, ambiguityHint);
+  const settled = open && readings.length === 1 ? readings[0].order : order;
+  return { millis: readings[0].millis, order: settled };
+}

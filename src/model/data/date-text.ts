@@ -1,0 +1,102 @@
+import { validDay, validWeekDay } from "./civil";
+
+/** The order of day, month and year in a date such as `03/04/2020`. */
+export type DateOrder = "dmy" | "mdy" | "ymd";
+
+export const DATE_ORDERS: readonly DateOrder[] = ["dmy", "mdy", "ymd"];
+
+/** What a clock showed, in milliseconds since 1970 on that clock, and how far it is ahead of UTC. */
+export interface Moment {
+  readonly clock: number;
+  readonly offset: number;
+}
+
+const MINUTE = 60_000;
+const MONTHS =
+  "january february march april may june july august september october november december".split(
+    " ",
+  );
+
+const CLOCK =
+  /(?:t|,? |, at )(\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))? ?([ap]m)? ?(?:z|utc|gmt)?(?:([+-])(\d\d):?(\d\d)?)?$/;
+const WEEKDAY = /^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? /;
+const YEAR_LAST = /^(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)$/;
+
+/** Two digits stand for 1969 to 2068, as in POSIX. */
+function fullYear(digits: string): number {
+  const year = Number(digits);
+  return digits.length > 2 ? year : year + (year < 69 ? 2000 : 1900);
+}
+
+function namedDay(year: string, name: string, day = "1"): number | undefined {
+  const month = MONTHS.findIndex((full) => full.startsWith(name)) + 1;
+  return month > 0 ? validDay(fullYear(year), month, Number(day)) : undefined;
+}
+
+function orderedDay([, a, , b, c]: string[], order: DateOrder): number {
+  if (order === "ymd") {
+    return a.length === 2 && c.length === 2 ? validDay(fullYear(a), +b, +c) : NaN;
+  }
+  return order === "dmy" ? validDay(fullYear(c), +b, +a) : validDay(fullYear(c), +a, +b);
+}
+
+type Form = [pattern: RegExp, day: (parts: string[], order: DateOrder) => number | undefined];
+
+const FORMS: readonly Form[] = [
+  [/^(\d{4})([-/.])(\d\d?)\2(\d\d?)$/, ([, y, , m, d]) => validDay(+y, +m, +d)],
+  [YEAR_LAST, orderedDay],
+  [/^(\d{4})[-/m](0?[1-9]|1[0-2])$/, ([, y, m]) => validDay(+y, +m, 1)],
+  [/^(0?[1-9]|1[0-2])[-/](\d{4})$/, ([, m, y]) => validDay(+y, +m, 1)],
+  [/^(\d{4})[- ]?w(\d\d?)(?:-?([1-7]))?$/, ([, y, w, d = "1"]) => validWeekDay(+y, +w, +d)],
+  [/^(\d{4})[- ]?q([1-4])$/, ([, y, q]) => validDay(+y, 3 * +q - 2, 1)],
+  [
+    /^(\d\d?)(?:st|nd|rd|th|\.)?[-/ ]?([a-z]{3,9})\.?,?[-/ ]?(\d{4}|\d\d)$/,
+    ([, d, name, y]) => namedDay(y, name, d),
+  ],
+  [
+    /^([a-z]{3,9})\.?[-/ ](\d\d?)(?:st|nd|rd|th)?(?:, ?|[-/ ])(\d{4}|\d\d)$/,
+    ([, name, d, y]) => namedDay(y, name, d),
+  ],
+  [/^([a-z]{3,9})\.?,?[-/ ]?(\d{4})$/, ([, name, y]) => namedDay(y, name)],
+  [/^(\d{4})[-/ ]([a-z]{3,9})(?:[-/ ](\d\d?))?$/, ([, y, name, d]) => namedDay(y, name, d)],
+];
+
+function parseDay(text: string, order: DateOrder): number | undefined {
+  for (const [pattern, day] of FORMS) {
+    const parts = pattern.exec(text);
+    if (parts) return day(parts, order);
+  }
+  return undefined;
+}
+
+function sinceMidnight([, hour, minute, second = "0", half]: string[]): number {
+  if (+hour > (half ? 12 : 23) || +minute > 59 || +second >= 60) return NaN;
+  const hours = half ? (+hour % 12) + (half === "pm" ? 12 : 0) : +hour;
+  return (hours * 60 + +minute) * MINUTE + Math.round(+second * 1000);
+}
+
+/**
+ * Reads a date without `Date.parse`, whose answer depends on the time zone and which takes
+ * 30 February for 2 March. Gives undefined for text in no form of a date, and a NaN clock for a
+ * date that does not exist.
+ */
+export function parseDate(text: string, order: DateOrder): Moment | undefined {
+  if (text.length > 80) return undefined;
+  const plain = text.trim().toLowerCase().replace(/\s+/g, " ").replace(WEEKDAY, "");
+  const time = plain.includes(":") ? CLOCK.exec(plain) : null;
+  const day = parseDay(time ? plain.slice(0, time.index) : plain, order);
+  if (day === undefined) return undefined;
+  if (!time) return { clock: day, offset: 0 };
+  const [sign, hours = "0", minutes = "0"] = time.slice(5);
+  const offset = (sign === "-" ? -1 : 1) * (+hours * 60 + +minutes) * MINUTE;
+  return { clock: day + sinceMidnight(time), offset };
+}
+
+export function isDateText(cell: unknown): boolean {
+  return typeof cell === "string" && parseDate(cell, "dmy") !== undefined;
+}
+
+/** True for a date in a form whose meaning depends on the order. */
+export function needsOrder(cell: unknown): boolean {
+  return typeof cell === "string" && /^\D*\d\d?[-/.] ?\d\d?[-/.] ?\d\d/.test(cell);
+}

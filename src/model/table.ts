@@ -1,0 +1,80 @@
+import { checkNames } from "../base/check";
+import { PompError } from "../base/errors";
+import { indexOfName } from "../base/suggest";
+import { formatTime, intervalBefore, type Time, toTime } from "./calendar";
+import type { RawColumn } from "./data/cells";
+import { columnsOf, type Data } from "./data/sources";
+import {
+  type DateOptions,
+  findTimes,
+  readAlong,
+  readVariables,
+  type TimeAxis,
+} from "./data/time-column";
+import type { Columns, Model } from "./types";
+
+export type { ColumnNames, Data } from "./data/sources";
+
+/** How a table becomes a model's times and observations. */
+export interface DataOptions extends DateOptions {
+  /** The name of the time column; by default `time` or `t`, else the first column if it is sorted. */
+  readonly times?: string;
+  /**
+   * When the process starts; by default one observation interval before the first time. With dated
+   * data it is a date, or a number of time units from the first date: -1 is one unit before it.
+   */
+  readonly t0?: Time;
+  /** The columns that are observables; by default every other numeric one. */
+  readonly obsnames?: string | readonly string[];
+}
+
+export const DATA_OPTIONS = ["times", "t0", "obsnames", "timeUnit", "dateOrder"] as const;
+
+const MEND = "Correct the value, or write null if it is missing.";
+
+function namedObservables(axis: TimeAxis, columns: RawColumn[], names: string[]): Columns {
+  if (names.includes(axis.column.name)) {
+    throw new PompError(`"${axis.column.name}" cannot be both the time and an observable`);
+  }
+  const others = columns.filter((column) => column !== axis.column);
+  const known = others.map(({ name }) => name);
+  const values = names.map((name) =>
+    // Beside bare times, the names declare observables that have no data yet.
+    others.length === 0
+      ? new Float64Array(axis.times.length).fill(NaN)
+      : readAlong(axis, others[indexOfName("column", name, known)], MEND),
+  );
+  return { names, values };
+}
+
+function startTime({ times, calendar, dateOrder }: TimeAxis, given: Time | undefined): number {
+  if (given === undefined) return intervalBefore(times, calendar);
+  const t0 = toTime("t0", given, calendar, dateOrder);
+  if (t0 <= times[0]) return t0;
+  const counting = calendar && typeof given === "number";
+  throw new PompError("t0 is after the first time", {
+    details: [`t0: ${formatTime(t0, calendar)}`, `first time: ${formatTime(times[0], calendar)}`],
+    hint: counting
+      ? `With dated data a number counts ${calendar.unit}s from the first date: give 0 or less, or a date.`
+      : "The process must start at or before the first observation.",
+  });
+}
+
+/** Copies a user's table into times and observations. The caller checks for unknown options. */
+export function readData(
+  data: Data,
+  options: DataOptions = {},
+): Pick<Model, "timeName" | "times" | "t0" | "calendar" | "obs"> {
+  const columns = columnsOf(data);
+  const axis = findTimes(columns, options.times, options);
+  const obs =
+    options.obsnames === undefined
+      ? readVariables(
+          axis,
+          columns,
+          `${MEND} To leave the column out, list the others in obsnames.`,
+        )
+      : namedObservables(axis, columns, checkNames("obsnames", options.obsnames));
+  const { column, times, calendar } = axis;
+  return { timeName: column.name, times, t0: startTime(axis, options.t0), calendar, obs };
+}
