@@ -1,0 +1,57 @@
+import { makeCapturer, type Capturer } from "./capture";
+import { digest } from "./digest";
+import { inertOf } from "./inert";
+import { outline, originOf } from "./outline";
+import { NotPortable, type Packed, type Shape } from "./packed";
+import { sourceOf } from "./parse";
+import { dataShape, ownShape } from "./shape";
+import { obstacleOf } from "./snapshot";
+import { functionShape, tabulate } from "./table";
+
+export interface PackOptions {
+  /**
+   * For files. A function that cannot be copied is stored as a stand-in with its reason, and a
+   * stand-in as the code that it came from. Never unpack such a table with `trustCode: true`
+   * unless the user has said so.
+   */
+  readonly lenient?: boolean;
+}
+
+/**
+ * Any record of ours, functions included, as data that `postMessage` can carry. Typed arrays are
+ * not copied. Throws `NotPortable`.
+ */
+export function pack(value: unknown, { lenient = false }: PackOptions = {}): Packed {
+  const capture = makeCapturer();
+  return tabulate(value, (item, inClosure) => {
+    const origin = lenient ? originOf(item) : undefined;
+    if (origin) return origin;
+    const inert = inertOf(item);
+    // Code that was not trusted here must not come to life on another thread.
+    if (inert) return { type: "missing", values: [inert.reason, "", ""] };
+    const own = ownShape(item);
+    if (own) return own;
+    if (typeof item === "function") {
+      const obstacle = inClosure ? undefined : obstacleOf(item, capture);
+      if (obstacle === undefined) return functionShape(item, capture);
+      if (lenient) return missingShape(item, obstacle, capture);
+      throw new NotPortable(item.name ? `the function ${item.name}` : "a function", obstacle);
+    }
+    const shape = dataShape(item);
+    if (typeof shape === "string") throw new NotPortable("a value", `is ${shape}`);
+    return shape;
+  });
+}
+
+/**
+ * A hash of a value and of all that its functions use, the same in every process. A function that
+ * cannot be copied counts by its source and by as much of its outer values as can be read.
+ */
+export function fingerprint(value: unknown): string {
+  return digest(pack(value, { lenient: true }));
+}
+
+function missingShape(fn: object, obstacle: string, capture: Capturer): Shape {
+  const reason = `could not be saved, because it ${obstacle}`;
+  return { type: "missing", values: [reason, sourceOf(fn), digest(outline(fn, capture).packed)] };
+}

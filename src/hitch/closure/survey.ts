@@ -1,0 +1,79 @@
+import type * as ES from "estree";
+import { isExcerpt, shownPath, type Bindings, type Capturer } from "./capture";
+import { effectsOf } from "./effects";
+import { inertOf } from "./inert";
+import { isObject, knownAs } from "./library";
+import { parseFunction, staticKey, type ParsedFunction } from "./parse";
+import { dataShape, isOwn } from "./shape";
+
+/** What holds for a function together with all the helpers and values that it can reach. */
+export interface Survey {
+  /** Why a copy might not behave as the function does: a phrase to follow its name. */
+  readonly obstacle?: string;
+  readonly usesMathRandom: boolean;
+}
+
+export function survey(entry: object, capture: Capturer): Survey {
+  const seen = new Set<object>();
+  let usesMathRandom = false;
+  let obstacle: string | undefined;
+  let leak: string | undefined;
+  let blindWrite: string | undefined;
+
+  // `via` is the entry's own name for the value being visited: the one that its author knows.
+  const blame = (via: string | undefined, reason: string | undefined): void => {
+    if (reason) obstacle ??= via === undefined ? reason : `uses ${shownPath(via)}, which ${reason}`;
+  };
+
+  const visitBindings = (bindings: Bindings, via: string | undefined, prefix = ""): void => {
+    for (const [name, value] of Object.entries(bindings)) {
+      if (isExcerpt(value)) visitBindings(value, via, `${prefix}${name}.`);
+      else visit(value, via ?? prefix + name, via === undefined ? "is" : "uses");
+    }
+  };
+
+  const visitFunction = (fn: object, via: string | undefined): void => {
+    const { source, bindings, obstacle: own } = capture(fn);
+    const parsed = parseFunction(source);
+    if (parsed) {
+      const effects = effectsOf(parsed, bindings, via === undefined);
+      blame(via, effects.mutation);
+      leak ??= effects.leak;
+      blindWrite ??= effects.blindWrite;
+      usesMathRandom ||= parsed.free.some((id) => isMathRandom(parsed, id));
+    }
+    blame(via, own);
+    // Past an obstacle may lie the whole of some other package.
+    if (obstacle && via !== undefined) return;
+    visitBindings(bindings, via);
+    visitBindings({ ...fn }, via);
+  };
+
+  const visit = (value: unknown, via: string, verb: string): void => {
+    if (typeof value === "symbol") blame(via, `${verb} a symbol`);
+    if (!isObject(value) || seen.has(value)) return;
+    seen.add(value);
+    usesMathRandom ||= knownAs(value)?.path === "Math.random";
+    if (isOwn(value) || inertOf(value)) return;
+    if (typeof value === "function") return visitFunction(value, via);
+    const shape = dataShape(value);
+    if (typeof shape === "string") return blame(via, `${verb} ${shape}`);
+    for (const item of shape.values) visit(item, via, verb === "uses" ? verb : "holds");
+  };
+
+  // The entry is not marked as seen: if a helper calls it, it is looked at again as a helper.
+  visitFunction(entry, undefined);
+  if (leak && blindWrite) obstacle ??= `may change the outer value ${leak} through ${blindWrite}`;
+  return { obstacle, usesMathRandom };
+}
+
+function isMathRandom({ parents }: ParsedFunction, id: ES.Identifier): boolean {
+  const parent = parents.get(id);
+  if (id.name !== "Math") return false;
+  if (parent?.type === "MemberExpression") return staticKey(parent) === "random";
+  return (
+    parent?.type === "VariableDeclarator" &&
+    parent.id.type === "ObjectPattern" &&
+    parent.id.properties.some((p) => "key" in p && "name" in p.key && p.key.name === "random")
+  );
+}

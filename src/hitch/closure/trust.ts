@@ -1,0 +1,31 @@
+import type { Known } from "./library";
+
+/** Which code in a packed value may come to life. The rest becomes stand-ins. */
+export interface Trust {
+  source(source: string): boolean;
+  /** Our own exports and built-ins, by path. */
+  known(known: Known): boolean;
+  /** C code, names of routines and options for the compiler. */
+  text(text: string): boolean;
+  /** The live function to use for one that could not be saved. */
+  replacement(source: string, digest: string): unknown;
+}
+
+export const TRUST_ALL: Trust = {
+  source: () => true,
+  known: () => true,
+  text: () => true,
+  replacement: () => undefined,
+};
+
+export const TRUST_NONE: Trust = {
+  source: () => false,
+  known: ({ type, path }) => type === "builtin" && /^Math\.(?!random$)/.test(path),
+  text: () => false,
+  replacement: () => undefined,
+};
+
+/** Makers that only check and keep their arguments, so that a file may call them. */
+export function isHarmlessMaker(path: string): boolean {
+  return /^(dist\.\w+|probe(Mean|Median|Var|Sd|Quantile|Period|Acf|Ccf|Marginal|Nlar))$/.test(path);
+}
