@@ -1,0 +1,30 @@
+import { dataLayer, quantileLayers } from "./bands";
+import type { Heading } from "./figure";
+import { seriesChart } from "./series-panel";
+import { chooseColumns, chooseVariables, type PanelOptions } from "./variables";
+import type { Spec } from "./view";
+
+export interface Spectra {
+  readonly frequencies: ArrayLike<number>;
+  /** Base-10 logarithms of power along `frequencies`: the data's, and one series a simulation. */
+  readonly variables: readonly {
+    readonly name: string;
+    readonly data: ArrayLike<number>;
+    readonly runs: readonly ArrayLike<number>[];
+  }[];
+}
+
+/** The data's power spectrum over quantile bands of the simulations'. */
+export function spectraChart(
+  { frequencies, variables }: Spectra,
+  options: PanelOptions = {},
+  heading: Heading = {},
+): Spec {
+  const panels = chooseVariables(variables, options).map(({ name, data, runs }) => ({
+    name: "log10 power",
+    caption: name,
+    layers: [...quantileLayers(frequencies, runs), dataLayer(frequencies, data)],
+  }));
+  const across = { title: "frequency (cycles per observation)" };
+  return seriesChart({ ...heading, across, panels, nc: chooseColumns(options) });
+}
