@@ -1,8 +1,8 @@
 /** Messages that a cell may send at once, before the rest are paced. */
-const FREE_MESSAGES = 120;
+const FREE_MESSAGES = 200;
 const FIRST_PAUSE_MS = 200;
-/** At this growth, 350 paced messages last eleven days. */
-const PAUSE_GROWTH = 1.035;
+/** At this growth, 280 paced messages last a month. */
+const PAUSE_GROWTH = 1.043;
 const LONGEST_PAUSE_MS = 3000;
 
 /**

@@ -1,6 +1,6 @@
 import { toSvg } from "./svg";
 import type { Spec, View } from "../charts/view";
-import { escapeHtml } from "./html";
+import { escapeHtml, inlineSvg } from "./html";
 import type { Bundle } from "./kernel";
 import { viewHtml, viewText } from "./view-format";
 
@@ -14,7 +14,7 @@ export type Presentation = View & { readonly chartOnly?: boolean };
 export function viewBundles(view: Presentation): Bundle[] {
   const bundles = view.chartOnly ? [] : [wordsBundle(view)];
   try {
-    if (view.chart) bundles.push(chartBundle(view.chart(), view.title));
+    if (view.chart) bundles.push(chartBundle(view.chart()));
   } catch (error) {
     // The numbers may have taken hours, and must not be lost with their picture.
     const reason = error instanceof Error ? error.message : String(error);
@@ -23,7 +23,15 @@ export function viewBundles(view: Presentation): Bundle[] {
   return bundles;
 }
 
-export function chartBundle(spec: Spec, title: string): Bundle {
+/** The view of a chart that stands alone. */
+export function chartView(spec: Spec): Presentation {
+  const text = [spec.title?.text ?? spec.title].flat().filter((line) => typeof line === "string");
+  const title = text.length > 0 ? `Chart: ${text.join(" ")}` : "Chart";
+  return { title, chart: () => spec, chartOnly: true };
+}
+
+export function chartBundle(spec: Spec): Bundle {
+  const { title } = chartView(spec);
   return { [VEGA_LITE]: spec, "image/svg+xml": toSvg(spec), "text/plain": `[${title}]` };
 }
 
@@ -31,8 +39,17 @@ function wordsBundle(view: View): Bundle {
   return { "text/html": viewHtml(view), "text/plain": viewText(view) };
 }
 
+/** Several outputs as one; charts among them become static. */
+export function merged(bundles: readonly Bundle[]): Bundle {
+  if (bundles.length === 1) return bundles[0];
+  return {
+    "text/html": bundles.map(staticHtml).join("\n"),
+    "text/plain": bundles.map((bundle) => bundle["text/plain"]).join("\n"),
+  };
+}
+
 /** One of our own bundles as HTML that needs no script. */
-export function staticHtml(bundle: Bundle): string {
-  const markup = bundle["text/html"] ?? bundle["image/svg+xml"];
+function staticHtml(bundle: Bundle): string {
+  const markup = bundle["text/html"] ?? inlineSvg(String(bundle["image/svg+xml"] ?? ""));
   return markup ? `<div>${markup}</div>` : `<pre>${escapeHtml(String(bundle["text/plain"]))}</pre>`;
 }

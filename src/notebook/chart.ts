@@ -1,27 +1,71 @@
+import { extname } from "node:path";
+import { checkString, invalid } from "../base/check";
+import { inVerb } from "../base/errors";
 import { toSvg } from "./svg";
 import type { Spec, View } from "../charts/view";
-import type { Presentation } from "./bundles";
+import { chartBundle, chartView } from "./bundles";
 import { Displayable } from "./displayable";
+import { renderPage } from "./page/page";
+import { writeFile } from "./write-file";
 
-/** A Vega-Lite chart. */
+/**
+ * A chart, as `plot()` gives it. It draws itself as the last value of a notebook's cell.
+ *
+ * @example
+ * const chart = flu.plot();
+ * chart.save("flu.svg");
+ */
 export class Chart extends Displayable {
   readonly #spec: Spec;
 
+  /** Charts come from `plot()`. */
   constructor(spec: Spec) {
     super();
     this.#spec = spec;
   }
 
+  /**
+   * A copy of the chart's Vega-Lite specification, with its data, to edit and pass to `show`.
+   *
+   * @example
+   * show({ ...flu.plot().spec, title: "Onsets in one school" });
+   */
   get spec(): Spec {
     return structuredClone(this.#spec);
   }
 
+  /** The chart as a static SVG document. */
   toSvg(): string {
-    return toSvg(this.#spec);
+    return inVerb("toSvg", () => toSvg(this.#spec));
+  }
+
+  /** The chart as an interactive web page that needs no network. */
+  toHtml(): string {
+    const { title } = this.view();
+    return inVerb("toHtml", () => renderPage(title, [{ output: chartBundle(this.#spec) }]));
+  }
+
+  /**
+   * Writes the chart in the format that the path's extension names: `.svg`, `.html`, or `.json`
+   * for the specification.
+   *
+   * @example
+   * flu.plot().save("figures/flu.html");
+   */
+  save(path: string): void {
+    const formats = new Map([
+      [".svg", () => this.toSvg()],
+      [".html", () => this.toHtml()],
+      [".json", () => `${JSON.stringify(this.#spec, null, 2)}\n`],
+    ]);
+    inVerb("save", () => {
+      const format = formats.get(extname(checkString("path", path)).toLowerCase());
+      if (!format) throw invalid("path", "a name that ends in .svg, .html or .json", path);
+      writeFile(path, format());
+    });
   }
 
   protected view(): View {
-    const view: Presentation = { title: "Chart", chart: () => this.#spec, chartOnly: true };
-    return view;
+    return chartView(this.#spec);
   }
 }

@@ -1,8 +1,8 @@
 import type { InspectOptions } from "node:util";
 import type { View } from "../charts/view";
-import { viewBundles, type Presentation } from "./bundles";
+import { merged, viewBundles, type Presentation } from "./bundles";
 import type { Bundle } from "./kernel";
-import { currentOutbox, merged } from "./outbox";
+import { currentOutbox } from "./outbox";
 import { viewText } from "./view-format";
 
 const VIEW = Symbol.for("pomp-ts.view");

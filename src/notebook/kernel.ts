@@ -71,18 +71,23 @@ function singleTypeDisplay(globals: CellGlobals): Kernel["display"] {
  */
 export function liftMessageLimit(): boolean {
   const copies = loadedExports<{ Publisher?: typeof Publisher }>(/zeromq[\\/]lib[\\/]index\.js$/);
-  const prototypes = copies.flatMap((zeromq) => zeromq.Publisher?.prototype ?? []);
-  for (const prototype of prototypes) {
-    const { send } = prototype;
-    prototype.send = function (this: Publisher, ...message) {
+  return (
+    copies.filter(({ Publisher }) => Publisher && catchNextSend(Publisher.prototype)).length > 0
+  );
+}
+
+function catchNextSend(prototype: Publisher): boolean {
+  const { send } = prototype;
+  return Reflect.defineProperty(prototype, "send", {
+    configurable: true,
+    value(this: Publisher, ...message: Parameters<typeof send>) {
       this.sendTimeout = 0;
       // A publisher drops what a slow reader has not taken, unless its queue is unbounded.
       this.sendHighWaterMark = 0;
-      prototype.send = send;
+      Reflect.defineProperty(prototype, "send", { value: send });
       return send.apply(this, message);
-    };
-  }
-  return prototypes.length > 0;
+    },
+  });
 }
 
 function loadedExports<M>(path: RegExp): M[] {

@@ -1,6 +1,6 @@
 import { formatCount } from "../base/text";
 import { Budget } from "./budget";
-import { staticHtml } from "./bundles";
+import { merged, VEGA_LITE } from "./bundles";
 import { currentCell, currentKernel, type Bundle, type Kernel } from "./kernel";
 
 export type Stream = "stdout" | "stderr";
@@ -12,12 +12,13 @@ export type Stream = "stdout" | "stderr";
 export class Outbox {
   readonly #kernel: Kernel;
   readonly #budget: Budget;
-  readonly #lines: string[] = [];
+  /** Lines and displays share a queue, so that a label stays with its chart. */
+  readonly #held: (string | Bundle)[] = [];
   readonly #warnings = new Map<string, number>();
-  readonly #bundles: Bundle[] = [];
   readonly #barId = `pomp-ts-${process.pid}-${process.hrtime.bigint()}`;
   #bar: "absent" | "shown" | "cleared" = "absent";
   #flushQueued = false;
+  #barIsAwaited = false;
 
   constructor(kernel: Kernel) {
     this.#kernel = kernel;
@@ -25,18 +26,27 @@ export class Outbox {
   }
 
   print(stream: Stream, line: string): void {
-    if (stream === "stdout") this.#lines.push(line);
+    if (stream === "stdout") this.#held.push(line);
     else this.#warnings.set(line, (this.#warnings.get(line) ?? 0) + 1);
     this.#release();
   }
 
   display(bundle: Bundle): void {
-    this.#bundles.push(bundle);
+    if (this.#kernel.unlimited && VEGA_LITE in bundle) {
+      // Drawing is slow enough to pace itself, and merging would cost a chart its tooltips.
+      this.#sendHeld();
+      return this.#kernel.display(bundle);
+    }
+    this.#held.push(bundle);
     this.#release();
   }
 
-  /** Draws the cell's one progress bar, if the budget allows it now. */
-  drawBar(now: number, draw: () => Bundle): void {
+  /**
+   * Draws the cell's one progress bar, if the budget allows it now. The bar of an `awaited` call
+   * outlives each turn of the event loop.
+   */
+  drawBar(now: number, awaited: boolean, draw: () => Bundle): void {
+    this.#barIsAwaited = awaited;
     if (!this.#budget.takePaced(now, this.#heldMessages() + 1)) return;
     this.#sendHeld();
     this.#queueFlush();
@@ -46,7 +56,9 @@ export class Outbox {
 
   /** Clears the bar early, if that is free; otherwise the end of the cell does. */
   retireBar(): void {
+    this.#barIsAwaited = false;
     if (this.#bar === "shown" && this.#budget.takeFree()) this.#clearBar();
+    this.#queueFlush();
   }
 
   #release(): void {
@@ -63,13 +75,10 @@ export class Outbox {
     queueMicrotask(() => {
       this.#flushQueued = false;
       this.#sendHeld();
-      if (this.#bar === "shown" && !this.awaited) this.#clearBar();
+      if (this.#bar === "shown" && !this.#barIsAwaited) this.#clearBar();
     });
     this.#flushQueued = true;
   }
-
-  /** True while an asynchronous call owns the bar, which must then outlive each turn of the loop. */
-  awaited = false;
 
   #clearBar(): void {
     this.#kernel.display({ "text/plain": "" }, this.#barId, true);
@@ -77,11 +86,10 @@ export class Outbox {
   }
 
   #heldMessages(): number {
-    return [this.#lines.length, this.#warnings.size, this.#bundles.length].filter(Boolean).length;
+    return Math.sign(this.#held.length) + Math.sign(this.#warnings.size);
   }
 
   #sendHeld(): void {
-    if (this.#lines.length > 0) process.stdout.write(`${this.#lines.splice(0).join("\n")}\n`);
     if (this.#warnings.size > 0) {
       const lines = Array.from(this.#warnings, ([line, times]) =>
         times > 1 ? `${line} (${formatCount(times)} times)\n` : `${line}\n`,
@@ -89,17 +97,15 @@ export class Outbox {
       this.#warnings.clear();
       process.stderr.write(lines.join(""));
     }
-    if (this.#bundles.length > 0) this.#kernel.display(merged(this.#bundles.splice(0)));
+    const held = this.#held.splice(0);
+    if (held.some((entry) => typeof entry !== "string")) {
+      const asBundle = (entry: string | Bundle): Bundle =>
+        typeof entry === "string" ? { "text/plain": entry } : entry;
+      this.#kernel.display(merged(held.map(asBundle)));
+    } else if (held.length > 0) {
+      process.stdout.write(`${held.join("\n")}\n`);
+    }
   }
-}
-
-/** Several outputs as one; charts among them become static. */
-export function merged(bundles: readonly Bundle[]): Bundle {
-  if (bundles.length === 1) return bundles[0];
-  return {
-    "text/html": bundles.map(staticHtml).join("\n"),
-    "text/plain": bundles.map((bundle) => bundle["text/plain"]).join("\n"),
-  };
 }
 
 let latest: { cell: unknown; outbox: Outbox } | undefined;

@@ -55,8 +55,7 @@ export function startProgress(label: string): ProgressBar {
       call,
     });
     if (outbox) {
-      outbox.awaited = stretch !== own;
-      outbox.drawBar(now, () => barBundle(state()));
+      outbox.drawBar(now, stretch !== own, () => barBundle(state()));
     } else {
       drawLine(barText(state()));
       quietUntil = now + TERMINAL_PAUSE_MS;

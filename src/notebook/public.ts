@@ -1,1 +1,3 @@
 export type { Chart } from "./chart";
+export { report, type Report } from "./report";
+export { show } from "./show";
