@@ -1,0 +1,62 @@
+import { PompError } from "../base/errors";
+import type { Component, Components, Model } from "../model/types";
+import type { WorkhorseName } from "./types";
+
+const MEASURED = ["rmeasure", "dmeasure", "emeasure", "vmeasure"] as const;
+export type MeasureName = (typeof MEASURED)[number];
+
+export function isMeasureName(name: string): name is MeasureName {
+  return (MEASURED as readonly string[]).includes(name);
+}
+
+/** The component behind one of the four measurement workhorses, under the user's name for it. */
+export function measurement(
+  components: Components,
+  name: MeasureName,
+): { label: MeasureName | "measure"; component: Component } | undefined {
+  const [own, measure] = [components[name], components.measure];
+  if (own !== undefined) return { label: name, component: own };
+  if (measure === undefined || isRemoved(components, name)) return undefined;
+  return { label: "measure", component: measure };
+}
+
+/** The `prior` record, where it stands in for `name`. */
+export function priorFor(components: Components, name: "rprior" | "dprior"): Components["prior"] {
+  const replaced = components[name] !== undefined || isRemoved(components, name);
+  return replaced ? undefined : components.prior;
+}
+
+/** Whether the user supplied a component, directly or through `measure` or `prior`. */
+export function hasComponent(model: Pick<Model, "definition">, name: WorkhorseName): boolean {
+  const { components } = model.definition;
+  if (isMeasureName(name)) return measurement(components, name) !== undefined;
+  if ((name === "rprior" || name === "dprior") && priorFor(components, name)) return true;
+  return components[name] !== undefined;
+}
+
+const MEASURE = "measure: ({ X }) => ({ y: dist.poisson(X) })";
+
+const SUPPLY: Partial<Record<WorkhorseName, string>> = {
+  rinit: ".with({ rinit: () => ({ X: 1 }) }), or with a parameter X_0 for each state X",
+  dinit: ".with({ dinit: ({ X }) => logDensity })",
+  rprocess:
+    ".with({ rprocess: euler(step, { deltaT }) }), or with discreteTime, onestep or gillespie",
+  dprocess: ".with({ dprocess: ({ X_1, X_2, t_1, t_2 }) => logDensity })",
+  rmeasure: `.with({ ${MEASURE} }), or as rmeasure`,
+  dmeasure: `.with({ ${MEASURE} }), or as dmeasure`,
+  emeasure: `.with({ ${MEASURE} }), or as emeasure`,
+  vmeasure: `.with({ ${MEASURE} }), or as vmeasure`,
+  skeleton: ".with({ skeleton: vectorfield(f) }), or with map(f, { deltaT })",
+  rprior: ".with({ prior: { a: dist.uniform(0, 1) } }), or as rprior",
+};
+
+export function missingComponent(name: WorkhorseName): PompError {
+  return new PompError(`the model has no ${name}`, { hint: `Supply it with ${SUPPLY[name]}.` });
+}
+
+function isRemoved(
+  components: Components & { removed?: readonly string[] },
+  name: string,
+): boolean {
+  return components.removed?.includes(name) ?? false;
+}

@@ -1,0 +1,147 @@
+import { PompError, withContext } from "../base/errors";
+import { nearestName, suggestion } from "../base/suggest";
+import { describe, quoted } from "../base/text";
+import { formatTime } from "../model/calendar";
+import { NOW_T, readSlot, type Site, type Slot } from "./site";
+import { isTimeless } from "./sites";
+import type { Block } from "./types";
+
+/** Where a component failed. The block must still hold the values that the component read. */
+export interface Moment {
+  readonly block: Block;
+  readonly i: number;
+  readonly now: Float64Array;
+  readonly next?: Float64Array;
+  /** The names that the component reads, if they are known; otherwise all are shown. */
+  readonly reads?: ReadonlySet<string>;
+}
+
+const HEADINGS: [Slot["role"], string][] = [
+  ["state", "states"],
+  ["parameter", "parameters"],
+  ["covariate", "covariates"],
+  ["observable", "observations"],
+  ["userdata", "userdata"],
+];
+
+/** Whatever a component threw or caused, with the component, the time and the values read. */
+export function failure(site: Site, error: unknown, moment: Moment): PompError {
+  const { block, i, now, next, reads } = moment;
+  const read = [...site.scope]
+    .filter(([name, { role }]) => reads?.has(name) ?? role !== "userdata")
+    .map(([name, slot]) => ({ name, role: slot.role, value: readSlot(slot, block, i, now, next) }));
+  const shown = (role: Slot["role"]): string[] =>
+    read.filter((it) => it.role === role).map((it) => `${it.name} = ${describe(it.value)}`);
+  const details = HEADINGS.filter(([role]) => shown(role).length > 0).map(
+    ([role, heading]) => `${heading}: ${shown(role).join(", ")}`,
+  );
+  let when = "";
+  if (!isTimeless(site.workhorse)) {
+    const { calendar } = site.context;
+    when = ` at time ${calendar ? formatTime(now[NOW_T], calendar) : +now[NOW_T].toPrecision(12)}`;
+    if (shown("time").length > 0) details.push(`time: ${shown("time").join(", ")}`);
+  }
+
+  const inner = withContext(error, {});
+  const gaps = read.filter((it) => it.role === "observable" && Number.isNaN(it.value));
+  const gapHint =
+    `The observation of ${quoted(gaps.map((it) => it.name))} is missing (NaN) at this time. ` +
+    "Test for that in dmeasure, or use measure, which skips missing values.";
+  return new PompError(`${site.label}${when}: ${inner.headline}`, {
+    details: [...inner.details, ...details],
+    hint: gaps.length > 0 ? gapHint : (inner.hint ?? `Check ${site.label} with these values.`),
+    cause: inner.cause,
+  });
+}
+
+/** A component reads a name that it is not given. The headline continues from its label. */
+export function unknownInput(site: Site, name: string): PompError {
+  const { layout, definition } = site.context;
+  const refuse = (what: string, hint: string): PompError =>
+    new PompError(`reads "${name}", ${what}`, { hint });
+  const timed = layout.covars.includes(name) || name === "t" || name === "dt";
+  if (isTimeless(site.workhorse) && timed) {
+    const what = site.workhorse === "partrans" ? "A transform" : "A prior";
+    return refuse(
+      layout.covars.includes(name) ? "which is a covariate" : "which is a time",
+      `${what} belongs to the parameters as a whole, not to any one time, so it may read neither ` +
+        "covariates nor time. Pass a constant as a parameter or in userdata.",
+    );
+  }
+  if (name === "dt") return refuse("but takes no step", "Only a step function or a map has dt.");
+  if (layout.obs.includes(name)) {
+    return refuse("which is an observable", "Only dmeasure reads the observations.");
+  }
+  if (layout.states.includes(name)) {
+    return site.workhorse === "dprocess"
+      ? refuse("which is a state", `Read ${name}_1 for its earlier value, ${name}_2 for its later.`)
+      : refuse("which is a state", `${site.label} is not given the states.`);
+  }
+  const give = `.with({ params: { ${name}: … } })`;
+  if (Object.hasOwn(definition.components.prior ?? {}, name)) {
+    return refuse("which has a prior but no value", `Give it a value with ${give}.`);
+  }
+  const known = [...site.scope.keys()];
+  const near = nearestName(name, known);
+  const first =
+    near === undefined ? `It can read ${quoted(known, 40)}.` : `Did you mean "${near}"?`;
+  return refuse(
+    "which the model does not have",
+    `${known.length > 0 ? `${first} ` : ""}If it is a parameter, give it a value with ${give}.`,
+  );
+}
+
+export function unknownOutput(role: string, name: string, known: readonly string[]): PompError {
+  const origin = role === "state" ? " The states are those that rinit returns." : "";
+  return new PompError(`returns "${name}", which is not among the ${role}s`, {
+    hint: suggestion(name, known) + origin,
+  });
+}
+
+export function absentOutput(site: Site, name: string): PompError {
+  return new PompError(`does not return the state "${name}"`, {
+    hint:
+      site.workhorse === "rinit"
+        ? "rinit must return every state."
+        : "A vector field must give the derivative of every state; return 0 for one that is constant.",
+  });
+}
+
+/** A complaint that continues from a site's label, as an error raised before the run. */
+export function beforeRun(site: Site, error: PompError): PompError {
+  return new PompError(`${site.label} ${error.headline}`, error);
+}
+
+/** A returned value that is NaN, or no number at all. */
+export function badValue(name: string, value: unknown): PompError {
+  return new PompError(`returned ${describe(value)} for "${name}"`, {
+    hint:
+      typeof value === "number"
+        ? "Look for 0 / 0, Infinity - Infinity, or the log or root of a negative number."
+        : "Each returned value must be a number.",
+  });
+}
+
+/** A log density that is NaN, +Infinity, or no number at all. `name` is its observable, if any. */
+export function badDensity(value: unknown, name?: string): PompError {
+  const of = name === undefined ? "" : ` of "${name}"`;
+  return new PompError(`the log density${of} is ${describe(value)}`, {
+    hint:
+      value === Infinity
+        ? "An infinite density makes the likelihood infinite. It comes from a distribution with no " +
+          "spread, such as a normal with sd 0 at its mean; keep the spread above 0."
+        : "Return a log density: a number, or -Infinity for what is impossible.",
+  });
+}
+
+export function badRate(value: unknown): PompError {
+  return new PompError(`the rate is ${describe(value)}`, {
+    hint: "A rate must be a finite number, 0 or more.",
+  });
+}
+
+export function notRecord(value: unknown, role: string): PompError {
+  return new PompError(`returned ${describe(value)}, not an object of ${role}s by name`, {
+    hint: "An arrow function needs parentheses around an object that it returns: () => ({ X: 1 }).",
+  });
+}

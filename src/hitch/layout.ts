@@ -1,0 +1,148 @@
+import { isRecord } from "../base/check";
+import { PompError } from "../base/errors";
+import { indexOfName, nearestName } from "../base/suggest";
+import { quoted } from "../base/text";
+import type { Model } from "../model/types";
+import { createRng } from "../random/rng";
+import { isMeasureName, missingComponent } from "./components";
+import { failure, notRecord } from "./failure";
+import { makeClock } from "./run/clock";
+import { inputMaker, NO_RNG } from "./run/inputs";
+import { isEcho } from "./run/results";
+import { checkRoles, isTimeless, sitesOf } from "./sites";
+import type { Layout, WorkhorseName, WorkhorseRequest } from "./types";
+
+/** The state that a parameter such as `X_0` starts by default. */
+export function stateStartedBy(parameter: string): string | undefined {
+  return /^(.+)[_.]0$/s.exec(parameter)?.[1];
+}
+
+/** What a component returns for the model's parameters at `t0`, on a stream that is thrown away. */
+function trial(
+  model: Model,
+  layout: Layout,
+  workhorse: WorkhorseName,
+  states: Readonly<Record<string, unknown>> = {},
+): Record<string, unknown> {
+  const { definition, calendar } = model;
+  const context = { definition, calendar, layout: { ...layout, varying: [] } };
+  const [site] = sitesOf(context, workhorse);
+  if (typeof site?.component !== "function") return {};
+  const x = Float64Array.from(layout.states, (name) => Number(states[name] ?? 1));
+  const params = Float64Array.from(layout.params, (name) => model.params[name]);
+  const block = { start: 0, count: 1, stride: 1, x, params, varying: new Float64Array(0) };
+  const now = makeClock(context).at(
+    workhorse === "rinit" ? model.t0 : (model.times[0] ?? model.t0),
+  );
+  try {
+    const rng = site.random ? createRng(0) : NO_RNG;
+    const returned = site.component(inputMaker(site)(block, 0, now), rng);
+    if (!isRecord(returned) || returned instanceof Promise || "logDensity" in returned) {
+      throw notRecord(returned, workhorse === "rinit" ? "state" : "observable");
+    }
+    // Only a spread of `v` hands back every input; a single one is a name in two roles.
+    const spread = [...site.scope.keys()].every((name) => Object.hasOwn(returned, name));
+    const isNew = ([name, value]: [string, unknown]): boolean =>
+      !(spread && isEcho(site, name, value, block, 0, now));
+    return Object.fromEntries(Object.entries(returned).filter(isNew));
+  } catch (error) {
+    throw failure(site, error, { block, i: 0, now });
+  }
+}
+
+function findStates(model: Model, layout: Layout, needs: readonly WorkhorseName[]): string[] {
+  const { components, statenames } = model.definition;
+  if (statenames.length > 0 || needs.every(isTimeless)) return [...statenames];
+  if (typeof components.rinit === "function") return Object.keys(trial(model, layout, "rinit"));
+  if (components.rinit !== undefined) {
+    throw new PompError("rinit is C code, so the states cannot be found from it", {
+      hint: 'Name them with .with({ statenames: ["S", "I"] }).',
+    });
+  }
+  const started = new Set(layout.params.flatMap((name) => stateStartedBy(name) ?? []));
+  if (started.size > 0) return [...started];
+  if (components.rprocess && needs.includes("rinit")) throw missingComponent("rinit");
+  return [...model.states.names];
+}
+
+/** The names that the measurement model returns, or undefined if they cannot be told. */
+function measuredNames(model: Model, layout: Layout): string[] | undefined {
+  try {
+    const states = trial(model, layout, "rinit");
+    const names = (["rmeasure", "emeasure", "dmeasure"] as const)
+      .filter((name) => name !== "dmeasure" || !model.definition.components.dmeasure)
+      .flatMap((name) => Object.keys(trial(model, layout, name, states)));
+    return names.length > 0 ? [...new Set(names)] : undefined;
+  } catch (error) {
+    // With names to go on, the run itself reports the failure, if it is one, with true values.
+    if (layout.obs.length > 0) return undefined;
+    throw error;
+  }
+}
+
+function findObservables(model: Model, layout: Layout, needs: readonly WorkhorseName[]): string[] {
+  const returned = needs.some(isMeasureName) ? measuredNames(model, layout) : undefined;
+  if (returned === undefined) return [...layout.obs];
+  const unmodelled = model.obs.names.filter((name) => !returned.includes(name));
+  const extra = returned.filter((name) => !layout.obs.includes(name));
+  for (const name of extra) {
+    const near = nearestName(name, unmodelled);
+    // Any two single letters are one edit apart.
+    if (near !== undefined && (name.length > 1 || near.toLowerCase() === name.toLowerCase())) {
+      throw new PompError(`the measurement model returns "${name}", which is not in the data`, {
+        hint: `Did you mean "${near}"? If "${name}" is an observable of its own, list it in obsnames.`,
+      });
+    }
+  }
+  const scored = needs.includes("dmeasure") && !model.definition.components.dmeasure;
+  if (scored && unmodelled.length > 0 && unmodelled.length === model.obs.names.length) {
+    throw new PompError(
+      `measure returns ${quoted(returned)}, but the data hold ${quoted(unmodelled)}`,
+      {
+        hint: "Return a distribution under the name of each column that is to be scored.",
+      },
+    );
+  }
+  return [...layout.obs, ...extra];
+}
+
+/** Works out, and checks, the names behind a model's arrays. */
+export function layoutOf(model: Model, { needs, varying = [] }: WorkhorseRequest): Layout {
+  const { paramnames, obsnames, covar, userdata, accumvars } = model.definition;
+  const unset = paramnames.filter((name) => !Object.hasOwn(model.params, name));
+  if (unset.length > 0) {
+    throw new PompError(`paramnames lists ${quoted(unset)}, for which params holds no value`, {
+      hint: `Give each a value with .with({ params: { ${unset[0]}: … } }).`,
+    });
+  }
+  const params = [...new Set([...paramnames, ...Object.keys(model.params)])];
+  for (const name of varying) indexOfName("parameter", name, params);
+
+  const declared: Layout = {
+    states: [],
+    params,
+    varying: [...varying],
+    obs: [...new Set([...model.obs.names, ...obsnames])],
+    covars: covar?.columns.names ?? [],
+  };
+  const stated = { ...declared, states: findStates(model, declared, needs) };
+  const layout = { ...stated, obs: findObservables(model, stated, needs) };
+
+  const roles = {
+    state: layout.states,
+    parameter: layout.params,
+    covariate: layout.covars,
+    observable: layout.obs,
+    userdata: Object.keys(userdata),
+    time: ["t", "dt"],
+  };
+  checkRoles(
+    Object.entries(roles).flatMap(([role, names]) =>
+      names.map((name) => [name, { role }] as const),
+    ),
+  );
+  if (needs.includes("rprocess")) {
+    for (const name of accumvars) indexOfName("state in accumvars", name, layout.states);
+  }
+  return layout;
+}

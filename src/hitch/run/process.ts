@@ -1,0 +1,102 @@
+import { PompError } from "../../base/errors";
+import { missingComponent } from "../components";
+import { stateStartedBy } from "../layout";
+import type { Schedule } from "../schedule";
+import { NOW_DT, type Context, type Kernel } from "../site";
+import type { Block, Workhorses } from "../types";
+import type { Clock } from "./clock";
+import type { RateKernel } from "./gillespie";
+
+/** Starts each state `X` from the parameter `X_0`. */
+export function defaultRinit({ layout }: Context): Workhorses["rinit"] {
+  const sources = layout.states.map((state) => {
+    const index = layout.params.findIndex((name) => stateStartedBy(name) === state);
+    if (index < 0) {
+      const { headline, hint } = missingComponent("rinit");
+      throw new PompError(`${headline}, and no parameter "${state}_0" to start "${state}"`, {
+        hint,
+      });
+    }
+    return { index, column: layout.varying.indexOf(layout.params[index]) };
+  });
+  return ({ start, count, stride, x, params, varying }) => {
+    for (let j = 0; j < sources.length; j++) {
+      const { index, column } = sources[j];
+      for (let i = start; i < start + count; i++) {
+        x[j * stride + i] = column < 0 ? params[index] : varying[column * stride + i];
+      }
+    }
+  };
+}
+
+/** Takes the steps of an interval, each across the whole block. */
+export function steppedProcess(step: Kernel, clock: Clock): Workhorses["rprocess"] {
+  return (block, timeline, k, rng) => {
+    const { counts, dts, bases, offsets } = timeline as Schedule;
+    clock.now[NOW_DT] = dts[k];
+    for (let s = 0; s < counts[k]; s++) {
+      step(block, clock.at(bases[k] + (offsets[k] + s) * dts[k]), block.x, rng);
+    }
+  };
+}
+
+/** One kernel for all the rates, from one for each. */
+export function joinRates(kernels: readonly Kernel[], clock: Clock): RateKernel {
+  let out = new Float64Array(0);
+  return (block, i, t, rates) => {
+    if (out.length < block.stride) out = new Float64Array(block.stride);
+    const one = particleOf(block, i);
+    const now = clock.at(t);
+    for (let e = 0; e < kernels.length; e++) {
+      kernels[e](one, now, out, undefined as never);
+      rates[e] = out[i];
+    }
+  };
+}
+
+export function particleOf({ stride, x, params, varying }: Block, i: number): Block {
+  return { start: i, count: 1, stride, x, params, varying };
+}
+
+/** Zeroes the accumulators before each interval. */
+export function withAccumulators(
+  { layout, definition }: Context,
+  advance: Workhorses["rprocess"],
+): Workhorses["rprocess"] {
+  const columns = definition.accumvars.map((name) => layout.states.indexOf(name));
+  if (columns.length === 0) return advance;
+  return (block, timeline, k, rng) => {
+    const { start, count, stride, x } = block;
+    for (const j of columns) {
+      for (let i = start; i < start + count; i++) x[j * stride + i] = 0;
+    }
+    advance(block, timeline, k, rng);
+  };
+}
+
+/** Whole simulations from the parts, one particle after another. */
+export function composedSimulate(
+  { layout }: Context,
+  parts: Pick<Workhorses, "rinit" | "rprocess" | "rmeasure">,
+): Workhorses["simulate"] {
+  const [nx, ny] = [layout.states.length, layout.obs.length];
+  let y = new Float64Array(0);
+  return (block, timeline, obs, states, rng) => {
+    const { start, count, stride, x } = block;
+    const { t0, times } = timeline;
+    const n = times.length;
+    if (obs && y.length < ny * stride) y = new Float64Array(ny * stride);
+    for (let p = 0; p < count; p++) {
+      const i = start + p;
+      const one = particleOf(block, i);
+      parts.rinit(one, t0, rng);
+      for (let k = 0; k < n; k++) {
+        parts.rprocess(one, timeline, k, rng);
+        if (states) for (let j = 0; j < nx; j++) states[(p * nx + j) * n + k] = x[j * stride + i];
+        if (!obs) continue;
+        parts.rmeasure(one, times[k], y, rng);
+        for (let j = 0; j < ny; j++) obs[(p * ny + j) * n + k] = y[j * stride + i];
+      }
+    }
+  };
+}
