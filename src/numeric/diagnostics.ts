@@ -16,7 +16,9 @@ export function rhat(chains: Chains): number {
     const folded = draws.map((x) => Math.abs(x - median));
     const of = (values: Float64Array): number =>
       scaleReduction(normalScores(halves(values, count)), 2 * count);
-    return Math.max(of(draws), of(folded));
+    const bulk = of(draws);
+    // Two chains stuck at different values fold onto one, whose NaN must not hide that they differ.
+    return bulk === Infinity ? bulk : Math.max(bulk, of(folded));
   });
 }
 

@@ -1,1 +1,1 @@
-export {};
+export { bsplineBasis, periodicBsplineBasis } from "./bsplines";

@@ -68,6 +68,11 @@ export function probeAcf(
     if (vars.length === 0) throw invalid("the variables", "at least one name", variables);
     const lags = checkWhole("lags", options.lags, 0);
     const correlation = isCorrelation(options);
+    if (correlation && lags.includes(0)) {
+      throw new PompError("the autocorrelation at lag 0 is always 1", {
+        hint: 'Leave out lag 0, or use type: "covariance".',
+      });
+    }
     const prepare = (series: readonly Series[]): Kernel => {
       const kernels = series.map((each) => lagKernel(each, each, lags, correlation));
       if (kernels.length === 1) return kernels[0];

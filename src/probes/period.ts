@@ -1,7 +1,6 @@
 import { checkCount, checkString } from "../base/check";
 import { PompError } from "../base/errors";
-import { counted } from "../base/text";
-import { fourierPower } from "../numeric/fourier";
+import { modifiedDaniell, smoothedPeriodogram } from "../numeric/spectrum";
 import { makeProbe, type Kernel } from "./built-in";
 import type { Series } from "./series";
 import type { BuiltInProbe, ProbeTransform } from "./types";
@@ -13,28 +12,14 @@ function periodKernel(series: Series, width: number): Kernel {
       hint: "Use probeAcf, which allows gaps, or a window of the data that has none.",
     });
   }
-  if (n < 2 || n <= 2 * width) {
-    throw new PompError(`kernelWidth ${width} is too wide for ${counted(n, "observation")}`, {
-      hint: "It must be less than half the length of the series.",
-    });
-  }
   const centred = series.centred();
-  const periodogram = fourierPower(n);
-  const power = new Float64Array(n);
+  const periodogram = smoothedPeriodogram(n, modifiedDaniell, width);
+  const power = new Float64Array(Math.floor(n / 2));
   return (out, at) => {
     periodogram(centred, power);
-    // Centring empties the zero frequency, which would drag down its neighbours when smoothed.
-    power[0] = (power[1] + power[n - 1]) / 2;
-    let highest = -1;
-    out[at] = NaN;
-    for (let k = 1; 2 * k <= n; k++) {
-      let sum = (power[(k - width + n) % n] + power[(k + width) % n]) / 2;
-      for (let j = 1 - width; j < width; j++) sum += power[(k + j + n) % n];
-      if (sum > highest) {
-        highest = sum;
-        out[at] = n / k;
-      }
-    }
+    let peak = 0;
+    for (let k = 1; k < power.length; k++) if (power[k] > power[peak]) peak = k;
+    out[at] = Number.isFinite(power[peak]) ? n / (peak + 1) : NaN;
   };
 }
 
@@ -51,7 +36,7 @@ export function probePeriod(
   options: { kernelWidth: number; transform?: ProbeTransform },
 ): BuiltInProbe<number> {
   return makeProbe("probePeriod", [variable, options], ["kernelWidth", "transform"], () => {
-    const width = checkCount("kernelWidth", options.kernelWidth, 0);
+    const width = checkCount("kernelWidth", options.kernelWidth);
     return {
       name: "period",
       vars: [checkString("the variable", variable)],
