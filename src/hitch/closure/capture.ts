@@ -14,6 +14,8 @@ export interface Capture {
   readonly bindings: Bindings;
   /** Why `source` and `bindings` are not the whole of the function. */
   readonly obstacle?: string;
+  /** It may use outer values that are not in `bindings`. */
+  readonly incomplete?: boolean;
 }
 
 export type Capturer = (fn: object) => Capture;
@@ -34,7 +36,7 @@ export function isCopy(fn: object): boolean {
 }
 
 /** True for an object that holds just the used members of a larger one. */
-export function isExcerpt(value: unknown): value is Bindings {
+function isExcerpt(value: unknown): value is Bindings {
   return excerpts.has(value as object);
 }
 
@@ -48,6 +50,15 @@ export function makeCapturer(): Capturer {
   };
 }
 
+/** Each outer value under its whole path, such as `exports.rates`. */
+export function leavesOf(bindings: Bindings): [path: string, value: unknown][] {
+  return Object.entries(bindings).flatMap(([name, value]): [string, unknown][] =>
+    isExcerpt(value)
+      ? leavesOf(value).map(([path, leaf]) => [`${name}.${path}`, leaf])
+      : [[name, value]],
+  );
+}
+
 /** A path as the user wrote it, without what a compiler put before it. */
 export function shownPath(path: string): string {
   return `"${path.replace(/^(exports|__vi(te_ssr)?_import_\d+__|import_\w+)\./, "")}"`;
@@ -56,26 +67,32 @@ export function shownPath(path: string): string {
 function capture(fn: object): Capture {
   const text = sourceOf(fn);
   const bindings: Record<string, unknown> = Object.create(null);
-  const parsed = parseFunction(text);
-  if (!parsed) return { source: text, bindings, obstacle: whyUnparsed(text) };
-  const obstacles = [syntaxObstacle(parsed, fn)];
+  const isClass = /^class[\s{]/.test(text);
+  // A class is never copied, but a fingerprint still needs the outer values that it uses.
+  const parsed = parseFunction(isClass ? `() => ${text}` : text);
+  if (!parsed) return { source: text, bindings, obstacle: whyUnparsed(text), incomplete: true };
+  const obstacles = [isClass ? "is a class" : syntaxObstacle(parsed, fn)];
   const paths = parsed.free
     .filter((id) => !isOnlyWritten(parsed, id))
     .map((id) => pathAt(parsed, id));
   const scopes = paths.length > 0 ? scopesOf(fn) : [];
   for (const [name, rest] of byFirstKey(paths)) {
+    if (name === "require") continue;
     const scope = scopes?.find((candidate) => name in candidate);
     if (isStandardGlobal(name) && (!scope || scope === scopes?.at(-1))) continue;
     if (!scopes) obstacles.push(`uses the outer value "${name}", which this runtime cannot read`);
     else if (!scope) obstacles.push(`uses "${name}", which is not defined`);
     else bindings[name] = readVariable(scope, name, rest, obstacles);
   }
-  return { source: parsed.source, bindings, obstacle: obstacles.find(Boolean) };
+  const incomplete = paths.some(([name]) => name === "eval" || !(scopes || isStandardGlobal(name)));
+  return { source: parsed.source, bindings, obstacle: obstacles.find(Boolean), incomplete };
 }
 
 function whyUnparsed(text: string): string {
-  if (/\[native code\]\s*\}$/.test(text)) return "is a bound or native function";
-  return /^class\b/.test(text) ? "is a class" : "is not a self-contained strict-mode function";
+  const isNative = /\[native code\]\s*\}$/.test(text);
+  return isNative
+    ? "is a bound or native function"
+    : "is not a self-contained strict-mode function";
 }
 
 function syntaxObstacle(parsed: ParsedFunction, fn: object): string | undefined {
@@ -103,7 +120,7 @@ function syntaxObstacle(parsed: ParsedFunction, fn: object): string | undefined 
 }
 
 /** `["a", "b", "c"]` for the `a` of `a.b.c[i]`. */
-function pathAt({ parents }: ParsedFunction, id: ES.Identifier): string[] {
+export function pathAt({ parents }: ParsedFunction, id: ES.Identifier): string[] {
   const path = [id.name];
   for (let node: ES.Node = id; ;) {
     const parent = parents.get(node);
@@ -150,7 +167,7 @@ function excerpt(value: unknown, path: string, paths: string[][], found: Obstacl
   if (typeof value === "function" || Array.isArray(value) || ArrayBuffer.isView(value))
     return value;
   if (isOwn(value)) return value;
-  const isNamespace = path === "exports" || isModule(value);
+  const isNamespace = path === "exports" || value === process || isModule(value);
   const members = [...byFirstKey(paths)];
   const isData = (key: string): boolean => {
     const property = Object.getOwnPropertyDescriptor(value, key);

@@ -1,15 +1,28 @@
 import { isRecord } from "../../base/check";
 import { PompError } from "../../base/errors";
-import { makeInert, UNTRUSTED } from "./inert";
-
-/** Says whether a piece of C, a routine's name or a build option may be used. */
-export type TextTrust = (text: string) => boolean;
+import type { Definition } from "../../model/types";
+import { inertOf, makeInert, UNTRUSTED } from "./inert";
+import { isObject } from "./library";
+import type { Shape } from "./packed";
+import { dataShape } from "./shape";
+import type { Trust } from "./trust";
 
 const originals = new WeakMap<object, object>();
 
-/** The definition that `disarm` made this one from. */
-export function originalOf(definition: object): object | undefined {
-  return originals.get(definition);
+/** What a stand-in, or a disarmed definition, was in the file that it came from. */
+export function originOf(value: object): Shape | undefined {
+  const original = originals.get(value);
+  return original ? (dataShape(original) as Shape) : inertOf(value)?.origin;
+}
+
+/** True for whatever hitching could take for a definition, however it was made. */
+export function isDefinition(value: unknown): value is Definition {
+  const components: unknown = isObject(value) ? Reflect.get(value, "components") : undefined;
+  return isObject(components) && !isList(components);
+}
+
+function isList(value: object): boolean {
+  return Array.isArray(value) && Object.keys(value).every((key) => /^\d+$/.test(key));
 }
 
 /**
@@ -17,12 +30,14 @@ export function originalOf(definition: object): object | undefined {
  * routines, and options for the compiler. This gives one in which each snippet and name is a
  * stand-in and no option is left, unless all of that text is trusted.
  */
-export function disarm(definition: unknown, trusts: TextTrust): unknown {
-  if (!isRecord(definition) || !isRecord(definition.components)) return definition;
-  const texts: unknown[] = Object.values(definition.native ?? {}).flat();
+export function disarm(definition: unknown, trusts: Trust["text"]): unknown {
+  if (!isDefinition(definition)) return definition;
+  const texts = Object.entries(definition.native ?? {}).flatMap(([role, value]) =>
+    [value].flat().map((text): [string, unknown] => [role, text]),
+  );
   const component = (value: unknown): unknown => {
     if (typeof value === "function" || value === undefined) return value;
-    texts.push(isRecord(value) ? String(value.code) : String(value));
+    texts.push(isRecord(value) ? ["Csnippet", value.code ?? null] : ["PACKAGE", value]);
     const origin = { type: "missing", values: [UNTRUSTED, "", ""] } as const;
     return makeInert({ reason: UNTRUSTED, origin });
   };
@@ -31,8 +46,10 @@ export function disarm(definition: unknown, trusts: TextTrust): unknown {
     const isGroup = key === "rprocess" || key === "skeleton" || key === "partrans";
     return isGroup ? disarmGroup(value, component) : component(value);
   });
-  const isHarmless = (text: unknown): boolean =>
-    typeof text === "string" ? trusts(text) : typeof text === "boolean" || text === undefined;
+  const isHarmless = ([role, text]: [string, unknown]): boolean =>
+    typeof text === "string"
+      ? trusts(text, role)
+      : text === undefined || /^(compile|verbose)$/.test(role);
   if (texts.every(isHarmless)) return definition;
   const disarmed = { ...definition, components, native: {} };
   originals.set(disarmed, definition);
@@ -60,6 +77,6 @@ function mapEntries(record: object, change: (key: string, value: unknown) => unk
   return Object.fromEntries(Object.entries(record).map(([k, value]) => [k, change(k, value)]));
 }
 
-function malformed(): PompError {
+export function malformed(): PompError {
   return new PompError("a model's components are malformed");
 }

@@ -1,6 +1,6 @@
 import { types } from "node:util";
 import type * as ES from "estree";
-import { shownPath, type Bindings } from "./capture";
+import { pathAt, shownPath, type Bindings } from "./capture";
 import { isFresh } from "./fresh";
 import { isObject } from "./library";
 import { isFunctionNode, staticKey, textOf, type ParsedFunction } from "./parse";
@@ -14,6 +14,8 @@ import { rootOf, writesOf, type Write } from "./writes";
 export interface Effects {
   /** The write to an outer value, as a phrase. */
   readonly mutation?: string;
+  /** The paths of the outer values written to by name. */
+  readonly written: readonly string[];
   /** An outer object that is stored, passed on or returned, and not just read. */
   readonly leak?: string;
   /** A write to an object that the function is not known to have made itself. */
@@ -26,13 +28,19 @@ const READING_METHOD =
 
 export function effectsOf(parsed: ParsedFunction, bindings: Bindings, isEntry: boolean): Effects {
   const callsItself = [...parsed.references.keys()].some((id) => isOwnName(parsed, id));
+  const written: string[] = [];
+  let mutation: string | undefined;
   let blindWrite: string | undefined;
   for (const write of writesOf(parsed)) {
     const { site, target, kind } = write;
     const root = target && rootOf(target);
     if (root && (parsed.free.includes(root as ES.Identifier) || isOwnName(parsed, root))) {
       if (callsHelper(write, bindings)) continue;
-      return { mutation: describeMutation(parsed, write, target) };
+      mutation ??= describeMutation(parsed, write, target);
+      const path = pathAt(parsed, root as ES.Identifier);
+      const endsInMethod = write.method !== undefined && path.at(-1) === staticKey(write.method);
+      written.push((endsInMethod ? path.slice(0, -1) : path).join("."));
+      continue;
     }
     if (kind === "assignment" && target?.type === "Identifier") continue;
     const object = kind === "assignment" ? (target as ES.MemberExpression).object : target;
@@ -42,7 +50,7 @@ export function effectsOf(parsed: ParsedFunction, bindings: Bindings, isEntry: b
   }
   const leaks = parsed.free.map((id) => leakAt(parsed, id, [bindings[id.name]]));
   const leak = leaks.find(Boolean);
-  return { blindWrite, leak: leak && shownPath(textOf(parsed, leak)) };
+  return { mutation, written, blindWrite, leak: leak && shownPath(textOf(parsed, leak)) };
 }
 
 function isOwnName(parsed: ParsedFunction, node: ES.Node): boolean {

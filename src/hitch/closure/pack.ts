@@ -1,7 +1,8 @@
 import { makeCapturer, type Capturer } from "./capture";
 import { digest } from "./digest";
+import { originOf } from "./disarm";
 import { inertOf } from "./inert";
-import { outline, originOf } from "./outline";
+import { outline } from "./outline";
 import { NotPortable, type Packed, type Shape } from "./packed";
 import { sourceOf } from "./parse";
 import { dataShape, ownShape } from "./shape";
@@ -10,7 +11,7 @@ import { functionShape, tabulate } from "./table";
 
 export interface PackOptions {
   /**
-   * For files. A function that cannot be copied is stored as a stand-in with its reason, and a
+   * For files. What cannot be copied is stored as a stand-in with its reason, and a
    * stand-in as the code that it came from. Never unpack such a table with `trustCode: true`
    * unless the user has said so.
    */
@@ -38,8 +39,9 @@ export function pack(value: unknown, { lenient = false }: PackOptions = {}): Pac
       throw new NotPortable(item.name ? `the function ${item.name}` : "a function", obstacle);
     }
     const shape = dataShape(item);
-    if (typeof shape === "string") throw new NotPortable("a value", `is ${shape}`);
-    return shape;
+    if (typeof shape !== "string") return shape;
+    if (lenient) return missingShape(item, `is ${shape}`, capture);
+    throw new NotPortable("a value", `is ${shape}`);
   });
 }
 
@@ -51,7 +53,8 @@ export function fingerprint(value: unknown): string {
   return digest(pack(value, { lenient: true }));
 }
 
-function missingShape(fn: object, obstacle: string, capture: Capturer): Shape {
+function missingShape(value: object, obstacle: string, capture: Capturer): Shape {
   const reason = `could not be saved, because it ${obstacle}`;
-  return { type: "missing", values: [reason, sourceOf(fn), digest(outline(fn, capture).packed)] };
+  const source = typeof value === "function" ? sourceOf(value) : "";
+  return { type: "missing", values: [reason, source, outline(value, capture).digest] };
 }

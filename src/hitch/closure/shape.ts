@@ -1,6 +1,7 @@
 import { types } from "node:util";
 import { PompError } from "../../base/errors";
 import { recipeOf } from "../../base/recipes";
+import { describeDistribution } from "../../random/member";
 import { codecFor } from "./codecs";
 import { knownAs } from "./library";
 import type { Shape } from "./packed";
@@ -12,6 +13,8 @@ const LONG_ARRAY = 16;
 export function ownShape(value: object): Shape | undefined {
   const known = knownAs(value);
   if (known) return { type: known.type, name: known.path, values: [] };
+  const member = describeDistribution(value);
+  if (member) return { type: "recipe", name: `dist.${member.name}`, values: member.args };
   const recipe = recipeOf(value);
   if (recipe) return { type: "recipe", name: recipe.maker, values: recipe.args };
   const codec = codecFor(value);
@@ -19,7 +22,9 @@ export function ownShape(value: object): Shape | undefined {
 }
 
 export function isOwn(value: object): boolean {
-  return Boolean(knownAs(value) ?? recipeOf(value) ?? codecFor(value));
+  return Boolean(
+    knownAs(value) ?? describeDistribution(value) ?? recipeOf(value) ?? codecFor(value),
+  );
 }
 
 export function isModule(value: object): boolean {
@@ -32,6 +37,7 @@ export function isModule(value: object): boolean {
 /** The shape of an object that holds data, or else what it is, such as `an instance of Foo`. */
 export function dataShape(value: object): Shape | string {
   if (isModule(value)) return "a module";
+  if (value === globalThis) return "the global object";
   if (types.isProxy(value)) return "a Proxy";
   if (types.isNativeError(value)) return errorShape(value);
   const prototype = Object.getPrototypeOf(value) as object | null;
@@ -39,7 +45,8 @@ export function dataShape(value: object): Shape | string {
   // By name and not by identity, so that values made in another realm count too.
   const name = prototype.constructor?.name;
   if (!Object.hasOwn(prototype, "constructor")) return "an object that inherits from another";
-  if (name === "Object") return propertyShape("object", value);
+  if (name === "Object" && Object.getPrototypeOf(prototype) === null)
+    return propertyShape("object", value);
   if (name === "Array" && Array.isArray(value)) return arrayShape(value);
   if (types.isTypedArray(value) && name === value[Symbol.toStringTag]) {
     return { type: "typed", data: value, values: [] };

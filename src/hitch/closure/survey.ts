@@ -1,5 +1,5 @@
 import type * as ES from "estree";
-import { isExcerpt, shownPath, type Bindings, type Capturer } from "./capture";
+import { leavesOf, shownPath, type Bindings, type Capturer } from "./capture";
 import { effectsOf } from "./effects";
 import { inertOf } from "./inert";
 import { isObject, knownAs } from "./library";
@@ -11,10 +11,15 @@ export interface Survey {
   /** Why a copy might not behave as the function does: a phrase to follow its name. */
   readonly obstacle?: string;
   readonly usesMathRandom: boolean;
+  /** The paths of the outer values that are read, and of those that are written to. */
+  readonly read: readonly string[];
+  readonly written: readonly string[];
 }
 
 export function survey(entry: object, capture: Capturer): Survey {
   const seen = new Set<object>();
+  const read: string[] = [];
+  const written: string[] = [];
   let usesMathRandom = false;
   let obstacle: string | undefined;
   let leak: string | undefined;
@@ -25,19 +30,21 @@ export function survey(entry: object, capture: Capturer): Survey {
     if (reason) obstacle ??= via === undefined ? reason : `uses ${shownPath(via)}, which ${reason}`;
   };
 
-  const visitBindings = (bindings: Bindings, via: string | undefined, prefix = ""): void => {
-    for (const [name, value] of Object.entries(bindings)) {
-      if (isExcerpt(value)) visitBindings(value, via, `${prefix}${name}.`);
-      else visit(value, via ?? prefix + name, via === undefined ? "is" : "uses");
+  const visitBindings = (bindings: Bindings, via: string | undefined): void => {
+    for (const [path, value] of leavesOf(bindings)) {
+      read.push(path);
+      visit(value, via ?? path, via === undefined ? "is" : "uses");
     }
   };
 
   const visitFunction = (fn: object, via: string | undefined): void => {
     const { source, bindings, obstacle: own } = capture(fn);
     const parsed = parseFunction(source);
+    if (own === "is a class") return blame(via, own);
     if (parsed) {
       const effects = effectsOf(parsed, bindings, via === undefined);
       blame(via, effects.mutation);
+      written.push(...effects.written);
       leak ??= effects.leak;
       blindWrite ??= effects.blindWrite;
       usesMathRandom ||= parsed.free.some((id) => isMathRandom(parsed, id));
@@ -58,13 +65,14 @@ export function survey(entry: object, capture: Capturer): Survey {
     if (typeof value === "function") return visitFunction(value, via);
     const shape = dataShape(value);
     if (typeof shape === "string") return blame(via, `${verb} ${shape}`);
+    if (shape.type === "error") return blame(via, `${verb} an error object`);
     for (const item of shape.values) visit(item, via, verb === "uses" ? verb : "holds");
   };
 
   // The entry is not marked as seen: if a helper calls it, it is looked at again as a helper.
   visitFunction(entry, undefined);
   if (leak && blindWrite) obstacle ??= `may change the outer value ${leak} through ${blindWrite}`;
-  return { obstacle, usesMathRandom };
+  return { obstacle, usesMathRandom, read, written };
 }
 
 function isMathRandom({ parents }: ParsedFunction, id: ES.Identifier): boolean {

@@ -1,3 +1,4 @@
+import type { Definition } from "../../model/types";
 import type { Known } from "./library";
 
 /** Which code in a packed value may come to life. The rest becomes stand-ins. */
@@ -5,10 +6,12 @@ export interface Trust {
   source(source: string): boolean;
   /** Our own exports and built-ins, by path. */
   known(known: Known): boolean;
-  /** C code, names of routines and options for the compiler. */
-  text(text: string): boolean;
+  /** C code (in the role `Csnippet`), and the text of a build option (in the role of its name). */
+  text(text: string, role: string): boolean;
   /** The live function to use for one that could not be saved. */
-  replacement(source: string, digest: string): unknown;
+  replacement(source: string): unknown;
+  /** The definition to use in place of a model's saved one. */
+  readonly definition?: (saved: Definition) => Definition;
 }
 
 export const TRUST_ALL: Trust = {

@@ -1,7 +1,7 @@
 import { PompError } from "../../base/errors";
 import type { Bindings } from "./capture";
 import { codecNamed } from "./codecs";
-import { disarm } from "./disarm";
+import { disarm, isDefinition, malformed } from "./disarm";
 import { inertOf, makeInert, UNTRUSTED } from "./inert";
 import { knownValue } from "./library";
 import type { Packed, PackedNode, Ref } from "./packed";
@@ -16,7 +16,10 @@ export interface UnpackOptions {
 /** The value that `pack` was given. Typed arrays are those of `packed`, not copies. */
 export function unpack<T = unknown>(packed: Packed, { trustCode }: UnpackOptions): T {
   const trust = trustCode === true ? TRUST_ALL : trustCode || TRUST_NONE;
-  return new Unpacker(packed.nodes, trust).value(packed.root) as T;
+  const unpacker = new Unpacker(packed.nodes, trust);
+  const value = unpacker.value(packed.root);
+  unpacker.checkDefinitions();
+  return value as T;
 }
 
 const UNFINISHED = Symbol("unfinished");
@@ -43,6 +46,13 @@ export class Unpacker {
     if (value === UNFINISHED) throw new PompError("an object of pomp-ts cannot contain itself");
     return value;
   };
+
+  /** A definition inside a cycle may have gained C code after it was disarmed. */
+  checkDefinitions(): void {
+    for (const [saved, safe] of this.definitions) {
+      if (saved === safe && disarm(safe, this.trust.text) !== safe) throw malformed();
+    }
+  }
 
   /** A container is kept before it is filled, so that its items can refer to it. */
   private make(node: PackedNode, keep: Keep): unknown {
@@ -94,8 +104,8 @@ export class Unpacker {
       case "function":
         return this.makeFunction(node, keep);
       case "missing": {
-        const [reason, source, digest] = items.map(String);
-        return this.trust.replacement(source, digest) ?? this.standIn(node, keep, reason);
+        const [reason, source] = items.map(String);
+        return this.trust.replacement(source) ?? this.standIn(node, keep, reason);
       }
       default:
         throw new PompError(`this version of pomp-ts does not know values of type "${node.type}"`);
@@ -113,7 +123,10 @@ export class Unpacker {
   }
 
   private disarmed(definition: unknown): unknown {
-    const safe = this.definitions.get(definition) ?? disarm(definition, this.trust.text);
+    const { definition: adopt, text } = this.trust;
+    const safe =
+      this.definitions.get(definition) ??
+      (adopt && isDefinition(definition) ? adopt(definition) : disarm(definition, text));
     this.definitions.set(definition, safe);
     return safe;
   }
@@ -128,7 +141,7 @@ export class Unpacker {
 
   private follow(node: PackedNode, keep: Keep): unknown {
     const maker = { type: "library", path: String(node.name) } as const;
-    if (!isHarmlessMaker(maker.path) && !this.trust.known(maker)) return this.standIn(node, keep);
+    if (!isHarmlessMaker(maker.path) && this.trust !== TRUST_ALL) return this.standIn(node, keep);
     const args = node.items.map(this.value);
     try {
       return (knownValue(maker) as (...args: unknown[]) => unknown)(...args);

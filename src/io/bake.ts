@@ -1,0 +1,115 @@
+import { resolve } from "node:path";
+import { isPromise } from "node:util/types";
+import { PompError, withContext } from "../base/errors";
+import { fingerprint, inputsOf, pack, vouchedBy } from "../hitch/closure";
+import { inertOf, UNTRUSTED } from "../hitch/closure/inert";
+import { isObject } from "../hitch/closure/library";
+import { dataShape } from "../hitch/closure/shape";
+import { checkWritable } from "./saved/atomic";
+import { unpackSaved } from "./saved/open";
+import { DamagedFile, purposeOf, readSaved } from "./saved/read";
+import { writeSaved } from "./saved/write";
+
+export interface Voice {
+  say(line: string): void;
+  warn(line: string): void;
+}
+
+/** What a baked value was computed from, as hashes. */
+interface Ingredients {
+  readonly source: string;
+  readonly values: readonly (readonly [name: string, hash: string])[];
+  readonly dependsOn: string;
+}
+
+interface About extends Ingredients {
+  /** The function gave a promise. */
+  readonly promised: boolean;
+}
+
+type Finding = { readonly value: unknown } | { readonly stale: string };
+
+/** What `fn` returns: from the file if nothing that it uses has changed, else computed and saved. */
+export function bakeFile(
+  given: string,
+  fn: () => unknown,
+  dependsOn: unknown,
+  voice: Voice,
+): unknown {
+  // `fn` may change the working directory.
+  const path = resolve(given);
+  const { source, values, blindSpot } = inputsOf(fn);
+  const now: Ingredients = { source, values: [...values], dependsOn: fingerprint(dependsOn) };
+  if (holdsBaked(path)) {
+    const found: Finding =
+      blindSpot !== undefined && dependsOn === undefined
+        ? {
+            stale: `a change could go unseen: the function ${blindSpot}. List what matters in dependsOn`,
+          }
+        : lookUp(path, now, [fn, dependsOn]);
+    if ("value" in found) return found.value;
+    voice.say(`bake: recomputing "${given}", because ${found.stale}.`);
+  }
+  checkWritable(path);
+  const keep = (value: unknown, promised: boolean): unknown => {
+    try {
+      holdsBaked(path);
+      writeSaved(path, "BAKE", pack(value, { lenient: true }), {
+        ...now,
+        promised,
+      } satisfies About);
+    } catch (error) {
+      // Throwing would lose the value that has just been computed.
+      const { headline, details } = withContext(error, {});
+      voice.warn(`bake did not save its value: ${[headline, ...details].join(": ")}`);
+    }
+    return value;
+  };
+  const value = fn();
+  return isPromise(value) ? value.then((settled) => keep(settled, true)) : keep(value, false);
+}
+
+/** Whether there is a baked file at `path`. Any other file is an error. */
+function holdsBaked(path: string): boolean {
+  const purpose = purposeOf(path);
+  if (purpose === undefined || purpose === "BAKE") return purpose === "BAKE";
+  throw new PompError(`"${path}" exists and is not a file that bake wrote`, {
+    hint: "It was left as it is. Give another path, or delete the file.",
+  });
+}
+
+function lookUp(path: string, now: Ingredients, live: readonly unknown[]): Finding {
+  try {
+    const { about, packed } = readSaved(path);
+    const stale = changeSince(about as About, now);
+    if (stale) return { stale };
+    const value = unpackSaved(path, packed, { trustCode: vouchedBy(live) });
+    const reason = standInAmong(value, new Set());
+    if (reason === UNTRUSTED) return { stale: "its value holds code that is only in the file" };
+    if (reason) return { stale: `part of its value ${reason}` };
+    return { value: (about as About).promised ? Promise.resolve(value) : value };
+  } catch (error) {
+    if (error instanceof DamagedFile) return { stale: "the file is damaged" };
+    throw error;
+  }
+}
+
+function changeSince(then: Ingredients, now: Ingredients): string | undefined {
+  if (then?.source !== now.source) return "the function has changed";
+  const [before, after] = [new Map(then.values), new Map(now.values)];
+  const names = new Set([...after.keys(), ...before.keys()]);
+  const changed = [...names].filter((name) => before.get(name) !== after.get(name));
+  if (then.dependsOn !== now.dependsOn) changed.push("dependsOn");
+  if (changed.length === 0) return undefined;
+  return `${changed.join(" and ")} ${changed.length === 1 ? "has" : "have"} changed`;
+}
+
+/** Why a part of plain data is only a stand-in. A result with one inside is still of use. */
+function standInAmong(value: unknown, seen: Set<object>): string | undefined {
+  if (!isObject(value) || seen.has(value)) return undefined;
+  seen.add(value);
+  if (typeof value === "function") return inertOf(value)?.reason;
+  const shape = dataShape(value);
+  if (typeof shape === "string") return undefined;
+  return shape.values.map((item) => standInAmong(item, seen)).find(Boolean);
+}

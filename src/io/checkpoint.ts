@@ -1,0 +1,135 @@
+import { resolve } from "node:path";
+import { PompError, withContext } from "../base/errors";
+import { describe } from "../base/text";
+import { fingerprint, pack } from "../hitch/closure";
+import type { Model } from "../model/types";
+import { drawSeed, type Seed } from "../random/streams";
+import { checkWritable, removeLeftovers } from "./saved/atomic";
+import { packageVersion } from "./saved/format";
+import { checkPath, unpackSaved } from "./saved/open";
+import { purposeOf, readSaved } from "./saved/read";
+import { writeSaved } from "./saved/write";
+
+/** All that decides a run's result, apart from its seed. */
+export interface Call {
+  readonly verb: string;
+  readonly model: Model;
+  readonly options: object;
+  /** The outcome that `continue` extends. */
+  readonly previous?: unknown;
+}
+
+export interface CheckpointFile {
+  restored(part: string): unknown;
+  keep(part: string, state: () => unknown): void;
+  /** The one given, else the file's, else a new one. */
+  readonly seed: Seed;
+  /** Writes the final state. The file stays, so that the same call again returns at once. */
+  finish(): void;
+}
+
+/** Hashes by what a difference in them means, such as "another value of Nabc". */
+type Identity = [difference: string, hash: string][];
+
+interface Contents {
+  readonly identity: Identity;
+  readonly seed: Seed;
+  readonly parts: Map<string, unknown>;
+}
+
+/**
+ * Opens, or starts, the checkpoint of one call. If a later write fails and `warn` is given, the
+ * run goes on: losing its checkpoints is better than losing the run.
+ */
+export function openCheckpoint(
+  given: string,
+  call: Call,
+  seedGiven: Seed | undefined,
+  warn?: (text: string) => void,
+): CheckpointFile {
+  const path = resolve(checkPath("checkpoint", given));
+  const identity = identityOf(call);
+  const earlier = readEarlier(path, identity, seedGiven);
+  const seed = seedGiven ?? earlier?.seed ?? drawSeed();
+  const parts = new Map<string, () => unknown>();
+  for (const [part, state] of earlier?.parts ?? []) parts.set(part, () => state);
+
+  const started = performance.now();
+  let due = started;
+  let failed = false;
+  const write = (): void => {
+    const states = new Map([...parts].map(([part, state]) => [part, state()]));
+    writeSaved(path, "CKPT", pack({ identity, seed, parts: states } satisfies Contents));
+  };
+  const attempt = (): void => {
+    const before = performance.now();
+    try {
+      write();
+    } catch (error) {
+      if (!warn) throw error;
+      const { headline, details } = withContext(error, {});
+      if (!failed) warn(`the checkpoint is out of date: ${[headline, ...details].join(": ")}`);
+      failed = true;
+    }
+    const now = performance.now();
+    due = now + pause(now - started, now - before);
+  };
+
+  if (earlier) checkWritable(path);
+  else write();
+  removeLeftovers(path);
+  return {
+    seed,
+    restored: (part) => earlier?.parts.get(part),
+    keep(part, state) {
+      parts.set(part, state);
+      if (performance.now() >= due) attempt();
+    },
+    finish: attempt,
+  };
+}
+
+/** A kill loses a tenth of the run or half a minute, unless writing would take over 3% of the time. */
+function pause(elapsedMs: number, writeMs: number): number {
+  return Math.max(100, Math.min(elapsedMs / 10, 30_000), 30 * writeMs);
+}
+
+function identityOf({ verb, model, options, previous }: Call): Identity {
+  const { params, definition, ...data } = model;
+  const given = Object.entries(options).filter(([, value]) => value !== undefined);
+  return [
+    ["another method", verb],
+    ["another version of pomp-ts", packageVersion()],
+    ["another model, with other components", fingerprint({ definition })],
+    ["another model, with other data", fingerprint(data)],
+    ["another model, with other parameters", fingerprint(params)],
+    ["a run that continues another result", fingerprint(previous)],
+    ...given.map(([name, value]): Identity[0] => [
+      `a run with other options (${name})`,
+      fingerprint(value),
+    ]),
+  ];
+}
+
+function readEarlier(
+  path: string,
+  identity: Identity,
+  seed: Seed | undefined,
+): Contents | undefined {
+  const purpose = purposeOf(path);
+  if (purpose === undefined) return undefined;
+  const hint = "It was left as it is. Give another path, or delete the file to start afresh.";
+  if (purpose !== "CKPT") throw new PompError(`"${path}" exists and is not a checkpoint`, { hint });
+  const contents = unpackSaved<Contents>(path, readSaved(path).packed, { trustCode: false });
+  const [now, then] = [new Map(identity), new Map(contents.identity)];
+  const difference = [...now.keys(), ...then.keys()].find((key) => now.get(key) !== then.get(key));
+  if (difference)
+    throw new PompError(`the checkpoint "${path}" belongs to ${difference}`, { hint });
+  if (seed !== undefined && seed !== contents.seed) {
+    throw new PompError(`the checkpoint "${path}" belongs to a run with another seed`, {
+      details: [`its seed: ${describe(contents.seed)}`, `the seed given: ${describe(seed)}`],
+      hint,
+    });
+  }
+  return contents;
+}
