@@ -1,1 +1,1 @@
-export {};
+export { type CsvOptions, readCsv } from "./csv/read";

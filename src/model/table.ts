@@ -47,6 +47,27 @@ function namedObservables(axis: TimeAxis, columns: RawColumn[], names: string[])
   return { names, values };
 }
 
+/** True for a column such as `day` that is named like a time and keeps pace with the dates. */
+function countsDates({ times, calendar }: TimeAxis, name: string, values: Float64Array): boolean {
+  if (!calendar || !isTimeWord(name)) return false;
+  const known = [...values.keys()].filter((i) => !Number.isNaN(values[i]));
+  const [first, last] = [known[0], known[known.length - 1]];
+  const pace = (values[last] - values[first]) / (times[last] - times[first]);
+  // The allowance is for months, whose lengths differ by up to a tenth.
+  const keepsPace = (i: number, before: number): boolean => {
+    const step = values[i] - values[before];
+    return Math.abs(step - pace * (times[i] - times[before])) <= 0.11 * step;
+  };
+  return pace > 0 && known.every((i, k) => k === 0 || keepsPace(i, known[k - 1]));
+}
+
+function otherObservables(axis: TimeAxis, columns: RawColumn[]): Columns {
+  const hint = `${MEND} To leave the column out, list the others in obsnames.`;
+  const { names, values } = readVariables(axis, columns, hint);
+  const kept = names.map((name, j) => !countsDates(axis, name, values[j]));
+  return { names: names.filter((_, j) => kept[j]), values: values.filter((_, j) => kept[j]) };
+}
+
 function startTime({ times, calendar, dateOrder }: TimeAxis, given: Time | undefined): number {
   if (given === undefined) return intervalBefore(times, calendar);
   const t0 = toTime("t0", given, calendar, dateOrder);

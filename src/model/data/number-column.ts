@@ -4,7 +4,8 @@ import { isDateText } from "./date-text";
 /** A number with marks around or within it: `<5`, `12*`, `1,234`, `45%`, `$3`. */
 const MARKED_NUMBER = /^[-+−<>≤≥=~(\p{Sc} ]*[.,]?\d[\d.,'’\s]*[%*†+)\p{Sc}]*$/u;
 
-function numberOf(cell: unknown): number | undefined {
+/** A cell as a number: NaN if it is missing, undefined if it is something else. */
+export function numberOf(cell: unknown): number | undefined {
   if (typeof cell === "number") return cell;
   if (isMissing(cell)) return NaN;
   if (typeof cell === "bigint" || typeof cell === "boolean") return Number(cell);

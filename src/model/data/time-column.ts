@@ -4,12 +4,12 @@ import { PompError } from "../../base/errors";
 import { indexOfName } from "../../base/suggest";
 import { describe, quoted } from "../../base/text";
 import { calendarOf, fromMillis } from "../calendar";
-import type { Calendar } from "../types";
+import type { Calendar, Columns } from "../types";
 import { findCell, firstOutOfOrder, isMissing, placeOf, type RawColumn } from "./cells";
 import { validDay } from "./civil";
 import { readDates } from "./date-column";
 import { DATE_ORDERS, type DateOrder, isDateText } from "./date-text";
-import { isNumeric, readNumbers } from "./number-column";
+import { isNumeric, numberOf, readNumbers } from "./number-column";
 
 /** How dates are turned into times. */
 export interface DateOptions {
@@ -29,10 +29,17 @@ export interface TimeAxis {
   readonly reversed: boolean;
 }
 
-const TIME_WORD = /^(?:t|(?:time|date|hour|day|week|month|year)s?)$/i;
+/** True for a name that is commonly given to a column of times. */
+export function isTimeWord(name: string): boolean {
+  return /^(?:t|(?:time|date|hour|day|week|month|year)s?)$/i.test(name);
+}
 
 export function checkDateOrder(value: unknown): DateOrder | undefined {
   return value === undefined ? undefined : checkChoice("dateOrder", value, DATE_ORDERS);
+}
+
+function startsWithDate({ cells }: RawColumn): boolean {
+  return isDate(cells[0]) || isDateText(cells[0]);
 }
 
 /** Dates written as 20200301 would otherwise jump by 70 at the end of each month. */
@@ -64,8 +71,7 @@ export function readTimes(column: RawColumn, options: DateOptions): TimeAxis {
       hint: "Give that row a time, or remove it.",
     });
   }
-  const first = column.cells[0];
-  const dated = isDate(first) || isDateText(first) || !isNumeric(column);
+  const dated = startsWithDate(column) || !isNumeric(column);
   const dates = dated ? readDates(column, order) : undefined;
   const numbers = dates?.millis ?? readNumbers(column, "Times must be finite numbers, or dates.");
   const millis = dates?.millis ?? compactDates(numbers);
@@ -88,21 +94,28 @@ export function findColumn(columns: readonly RawColumn[], name: string): RawColu
   return alike.length === 1 ? alike[0] : alike.find((column) => column.name === name);
 }
 
-function unnamedTimes(columns: readonly RawColumn[], options: DateOptions): TimeAxis {
+/** Falling numbers under an ordinary name are more likely an observable than newest-first times. */
+function isRising({ cells }: RawColumn): boolean {
+  const numbers = Float64Array.from(cells, (cell) => numberOf(cell) ?? NaN);
+  return numbers.every(Number.isFinite) && firstOutOfOrder(numbers, 1) < 0;
+}
+
+function defaultColumn(columns: readonly RawColumn[]): RawColumn {
   const [first] = columns;
-  const axis = (): TimeAxis => readTimes(first, options);
-  if (TIME_WORD.test(first.name) || isDate(first.cells[0]) || isDateText(first.cells[0])) {
-    return axis();
-  }
-  // A capital T is as often a temperature or a cell count, so it yields to the names above.
-  const capital = findColumn(columns, "t");
-  if (capital) return readTimes(capital, options);
-  const numbers = isNumeric(first) ? readNumbers(first) : undefined;
-  // Falling numbers under an ordinary name are more likely an observable than newest-first times.
-  if (numbers && firstOutOfOrder(numbers, 1) < 0) return axis();
+  const named = findColumn(columns, "time") ?? columns.find(({ name }) => name === "t");
+  if (named) return named;
+  if (isTimeWord(first.name) || startsWithDate(first)) return first;
+  // A capital T is as often a temperature or a cell count, so it must look like times too.
+  const capital = findColumn(columns, "T");
+  if (capital && isRising(capital)) return capital;
+  if (isRising(first)) return first;
+  const dated = columns.filter(startsWithDate);
+  if (dated.length === 1) return dated[0];
+  const names = columns.map(({ name }) => name);
+  const likely = names.find(isTimeWord);
   throw new PompError("cannot tell which column holds the times", {
     details: [`none is called "time" or "t", and the first, "${first.name}", is not sorted times`],
-    hint: `Set the option times to one of ${quoted(columns.map(({ name }) => name))}.`,
+    hint: `Set the option times to ${likely ? `"${likely}", or another` : "one"} of ${quoted(names)}.`,
   });
 }
 
@@ -112,10 +125,7 @@ export function findTimes(
   name: unknown,
   options: DateOptions,
 ): TimeAxis {
-  if (name === undefined) {
-    const named = findColumn(columns, "time") ?? columns.find((column) => column.name === "t");
-    return named ? readTimes(named, options) : unnamedTimes(columns, options);
-  }
+  if (name === undefined) return readTimes(defaultColumn(columns), options);
   const wanted = checkString("times", name);
   const names = columns.map((column) => column.name);
   const column = findColumn(columns, wanted) ?? columns[indexOfName("time column", wanted, names)];
@@ -128,25 +138,15 @@ export function readAlong(axis: TimeAxis, column: RawColumn, hint?: string): Flo
   return axis.reversed ? values.reverse() : values;
 }
 
-/** True for a column such as `day` that only counts off the dates beside it. */
-function countsDates(axis: TimeAxis, name: string, values: Float64Array): boolean {
-  if (!axis.calendar || !TIME_WORD.test(name)) return false;
-  const { times } = axis;
-  return values.every(
-    (value, i) =>
-      i === 0 || Math.sign(value - values[i - 1]) === Math.sign(times[i] - times[i - 1]),
-  );
-}
-
-/** The numeric columns beside the times. Text, dates and counts of the dates are left out. */
+/** The numeric columns beside the times. Columns of text or dates are left out. */
 export function readVariables(
   axis: TimeAxis,
   columns: readonly RawColumn[],
   hint: string,
-): { names: string[]; values: Float64Array[] } {
-  const read = columns
-    .filter((column) => column !== axis.column && isNumeric(column))
-    .map((column) => ({ name: column.name, values: readAlong(axis, column, hint) }))
-    .filter(({ name, values }) => !countsDates(axis, name, values));
-  return { names: read.map(({ name }) => name), values: read.map(({ values }) => values) };
+): Columns {
+  const numeric = columns.filter((column) => column !== axis.column && isNumeric(column));
+  return {
+    names: numeric.map(({ name }) => name),
+    values: numeric.map((column) => readAlong(axis, column, hint)),
+  };
 }

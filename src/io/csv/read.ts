@@ -1,0 +1,106 @@
+import {
+  checkChoice,
+  checkCount,
+  checkNames,
+  checkOptions,
+  checkString,
+  invalid,
+} from "../../base/check";
+import { inVerb, withContext } from "../../base/errors";
+import { indexOfName } from "../../base/suggest";
+import { checkDateOrder } from "../../model/data/time-column";
+import { readColumns } from "./body";
+import { readText } from "./decode";
+import { findLayout } from "./layout";
+import { readValues } from "./values";
+
+/** What to tell `readCsv` where a file does not speak for itself. */
+export interface CsvOptions {
+  /** What separates fields, such as `";"`. `" "` stands for any run of spaces and tabs. */
+  readonly delimiter?: string;
+  /** The decimal mark, which settles `1,234`. The other mark may separate thousands. */
+  readonly decimal?: "." | ",";
+  /** Settles dates such as `03/04/2020`: `"dmy"` is day first and `"mdy"` month first. */
+  readonly dateOrder?: "dmy" | "mdy" | "ymd";
+  /** The file's encoding, such as `"windows-1250"`, if not UTF-8, UTF-16 or Windows-1252. */
+  readonly encoding?: string;
+  /** The number of lines above the header. */
+  readonly skip?: number;
+  /** The names of the columns, for a file with no header. */
+  readonly names?: readonly string[];
+  /** More ways in which the file writes a missing value, such as `"-999"`. */
+  readonly missing?: string | readonly string[];
+  /** Columns to keep as text, whatever they hold. */
+  readonly text?: string | readonly string[];
+}
+
+const OPTIONS = [
+  "delimiter",
+  "decimal",
+  "dateOrder",
+  "encoding",
+  "skip",
+  "names",
+  "missing",
+  "text",
+];
+
+function checkDelimiter(name: string, value: unknown): string {
+  if (typeof value === "string" && /^[^"\n\r#]+$/.test(value)) return value;
+  throw invalid(name, 'a separator such as ";" or "\\t"', value);
+}
+
+function readRows(path: string, options: CsvOptions): Record<string, unknown>[] {
+  const given = <T>(
+    name: keyof CsvOptions,
+    check: (name: string, value: unknown) => T,
+  ): T | undefined => (options[name] === undefined ? undefined : check(name, options[name]));
+  const settings = {
+    delimiter: given("delimiter", checkDelimiter),
+    decimal: given("decimal", (name, value) => checkChoice(name, value, [".", ","] as const)),
+    dateOrder: checkDateOrder(options.dateOrder),
+    skip: given("skip", (name, value) => checkCount(name, value, 0)),
+    names: given("names", checkNames),
+    missing: given("missing", checkNames) ?? [],
+    text: given("text", checkNames) ?? [],
+  };
+  const content = readText(path, given("encoding", checkString));
+  const layout = findLayout(content, settings);
+  const columns = readColumns(content, layout);
+  const names = columns.map(({ name }) => name);
+  for (const name of settings.text) indexOfName("column", name, names);
+  const values = readValues(columns, layout.delimiter, settings);
+  // Copying a template makes even `__proto__` an ordinary field.
+  const template: Record<string, unknown> = Object.fromEntries(names.map((name) => [name, null]));
+  return Array.from(columns[0].cells, (_, i) => {
+    const row = { ...template };
+    for (let j = 0; j < names.length; j++) row[names[j]] = values[j][i];
+    return row;
+  });
+}
+
+/**
+ * Reads a table from a text file, as rows for `pomp` and `covariateTable`. It finds the encoding,
+ * the separator, the header and the decimal mark; where the file leaves real doubt, the error names
+ * the option that settles it. Numbers come back as numbers (NaN where missing), and dates as ISO
+ * 8601 text. Give `Row` to have the column names autocomplete.
+ *
+ * @example
+ * require("node:fs").writeFileSync("cases.csv", "day;cases\n1;2,5\n2;NA\n");
+ * readCsv("cases.csv"); // [{ day: 1, cases: 2.5 }, { day: 2, cases: NaN }]
+ */
+// eslint-disable-next-line @typescript-eslint/no-explicit-any -- only the file knows its columns
+export function readCsv<Row extends object = Record<string, any>>(
+  path: string,
+  options: CsvOptions = {},
+): Row[] {
+  return inVerb("readCsv", () => {
+    checkString("the path", path);
+    checkOptions(options, OPTIONS);
+    try {
+      return readRows(path, options) as Row[];
+    } catch (error) {
+      throw withContext(error, { details: [`file: ${path.slice(0, 300)}`] });
+    }
+  });
+}

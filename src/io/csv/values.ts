@@ -1,0 +1,76 @@
+import { badCell, isMissing } from "../../model/data/cells";
+import { isoText } from "../../model/data/civil";
+import { readDates } from "../../model/data/date-column";
+import { type DateOrder, isDateText } from "../../model/data/date-text";
+import type { TextColumn } from "./body";
+import { decimalMarks } from "./decimal-mark";
+import { unguardFormula } from "./formula-guard";
+import { type DecimalMark, isNumeral, readNumeral } from "./numerals";
+
+export interface ValueOptions {
+  readonly decimal?: DecimalMark;
+  readonly dateOrder?: DateOrder;
+  readonly missing: readonly string[];
+  readonly text: readonly string[];
+}
+
+type Values = ArrayLike<number | string | null>;
+
+function blankMissing(column: TextColumn, missing: readonly string[]): TextColumn {
+  const cells = column.cells.map((cell) => (isMissing(cell) || missing.includes(cell) ? "" : cell));
+  return { ...column, cells };
+}
+
+/** One number makes a column numeric, so that a stray word is an error and never hides it. */
+function isNumeric({ cells }: TextColumn): boolean {
+  return cells.some(isNumeral) || cells.every((cell) => cell === "");
+}
+
+function numbers(column: TextColumn, mark: DecimalMark): Values {
+  return Float64Array.from(column.cells, (cell, i) => {
+    const value = cell === "" ? NaN : readNumeral(cell, mark);
+    if (value !== undefined) return value;
+    const problem = `is not a number${isNumeral(cell) ? ` with the decimal mark "${mark}"` : ""}`;
+    const [asMissing, asText] = [cell, column.name].map((word) =>
+      JSON.stringify([word.slice(0, 60)]),
+    );
+    const hint = `Correct it, count it as missing with the option missing: ${asMissing}, or keep the column as text with text: ${asText}.`;
+    throw badCell(
+      column,
+      i,
+      problem,
+      i > 0 ? hint : `${hint} If this line is the header, set skip.`,
+    );
+  });
+}
+
+function otherValues(column: TextColumn, dateOrder: DateOrder | undefined): Values {
+  const { cells } = column;
+  if (cells.every((cell) => /^(?:true|false|)$/i.test(cell))) {
+    return cells.map((cell) => (cell === "" ? NaN : Number(cell.toLowerCase() === "true")));
+  }
+  if (cells.every((cell) => cell === "" || isDateText(cell))) {
+    const { millis } = readDates(column, dateOrder);
+    return Array.from(millis, (date) => (Number.isNaN(date) ? null : isoText(date)));
+  }
+  return cells.map((cell) => (cell === "" ? null : unguardFormula(cell)));
+}
+
+/** Each column as numbers, ISO 8601 dates or text. */
+export function readValues(
+  columns: readonly TextColumn[],
+  delimiter: string,
+  { decimal, dateOrder, missing, text }: ValueOptions,
+): Values[] {
+  const typed = columns.map((column) =>
+    text.includes(column.name) ? undefined : blankMissing(column, missing),
+  );
+  const numeric = typed.filter((column): column is TextColumn => !!column && isNumeric(column));
+  const marks = decimal ? numeric.map(() => decimal) : decimalMarks(numeric, delimiter);
+  const markOf = new Map(numeric.map((column, k) => [column, marks[k]]));
+  return typed.map((column, j) => {
+    if (!column) return columns[j].cells.map(unguardFormula);
+    const mark = markOf.get(column);
+    return mark ? numbers(column, mark) : otherValues(column, dateOrder);
+  });
+}
