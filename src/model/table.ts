@@ -7,6 +7,7 @@ import { columnsOf, type Data } from "./data/sources";
 import {
   type DateOptions,
   findTimes,
+  isTimeWord,
   readAlong,
   readVariables,
   type TimeAxis,
@@ -90,11 +91,7 @@ export function readData(
   const axis = findTimes(columns, options.times, options);
   const obs =
     options.obsnames === undefined
-      ? readVariables(
-          axis,
-          columns,
-          `${MEND} To leave the column out, list the others in obsnames.`,
-        )
+      ? otherObservables(axis, columns)
       : namedObservables(axis, columns, checkNames("obsnames", options.obsnames));
   const { column, times, calendar } = axis;
   return { timeName: column.name, times, t0: startTime(axis, options.t0), calendar, obs };

@@ -37,6 +37,17 @@ interface Reading {
   readonly millis: Float64Array;
 }
 
+/**
+ * Nearly any 27/04/09 can be read year first, which few people mean. That reading counts only if it
+ * is in order, and no more spread out than the others.
+ */
+function isYearFirstLikely(millis: Float64Array, others: readonly Reading[]): boolean {
+  const span = (dates: Float64Array): number => Math.abs(dates[dates.length - 1] - dates[0]);
+  const tighter = (other: Reading): boolean =>
+    isMonotone(other.millis) && span(other.millis) < span(millis);
+  return isMonotone(millis) && !others.some(tighter);
+}
+
 function unreadable(column: RawColumn, stops: number[], order: DateOrder | undefined): Error {
   const i = Math.max(...stops);
   const cell = column.cells[i];
@@ -76,8 +87,7 @@ export function readDates(
   for (const candidate of open ? (["dmy", "mdy", "ymd"] as const) : [order ?? "dmy"]) {
     const millis = readInOrder(column.cells, candidate);
     if (typeof millis === "number") stops.push(millis);
-    // Nearly any 27/04/09 can be read year first, which is rare: it must also give a series.
-    else if (!open || candidate !== "ymd" || isMonotone(millis)) {
+    else if (!open || candidate !== "ymd" || isYearFirstLikely(millis, readings)) {
       readings.push({ order: candidate, millis });
     }
   }
