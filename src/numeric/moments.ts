@@ -1,17 +1,14 @@
-/** The mean of `values[from]` to `values[to - 1]`; exactly the common value if they are equal. */
-export function mean(values: Float64Array, from = 0, to = values.length): number {
-  let i = from + 1;
-  while (i < to && values[i] === values[from]) i++;
+/** The mean of values whose sum is known; exactly their common value if they are all equal. */
+export function meanFromSum(values: Float64Array, sum: number): number {
+  for (let i = 1; i < values.length; i++) if (values[i] !== values[0]) return sum / values.length;
   // A rounded sum would leave a constant series with deviations, and those with correlations.
-  if (i === to) return values[from];
-  let even = 0;
-  let odd = 0;
-  for (i = from; i + 1 < to; i += 2) {
-    even += values[i];
-    odd += values[i + 1];
-  }
-  if (i < to) even += values[i];
-  return (even + odd) / (to - from);
+  return values.length > 0 ? values[0] : NaN;
+}
+
+export function mean(values: Float64Array): number {
+  let sum = 0;
+  for (let i = 0; i < values.length; i++) sum += values[i];
+  return meanFromSum(values, sum);
 }
 
 /** The sample variance, with divisor `n - 1`; NaN for fewer than two values. */
@@ -22,8 +19,7 @@ export function variance(values: Float64Array): number {
   return values.length > 1 ? sum / (values.length - 1) : NaN;
 }
 
-/** Writes each value less the mean of all to `out`, which may be `values` itself. */
-export function centre(values: Float64Array, out: Float64Array): void {
-  const middle = mean(values);
+/** Writes each value less `middle` to `out`, which may be `values` itself. */
+export function centre(values: Float64Array, out: Float64Array, middle = mean(values)): void {
   for (let i = 0; i < values.length; i++) out[i] = values[i] - middle;
 }

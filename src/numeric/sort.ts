@@ -8,9 +8,8 @@ const MOST_FOR_BUCKETS = 256;
  */
 export function sorter(n: number): (values: Float64Array, out: Float64Array) => void {
   if (n > MOST_FOR_BUCKETS) return generalSort;
-  const buckets = 2 * n;
   const bucketOf = new Int32Array(n);
-  const starts = new Int32Array(buckets + 2);
+  const starts = new Int32Array(n + 2);
   return (values, out) => bucketSort(values, out, bucketOf, starts);
 }
 
@@ -36,7 +35,7 @@ function bucketSort(
     if (x > high) high = x;
     sum += x;
   }
-  const scale = (starts.length - 2) / (high - low);
+  const scale = n / (high - low);
   if (!(Number.isFinite(sum) && scale > 0 && scale < Infinity)) return generalSort(values, out);
 
   starts.fill(0);
@@ -51,9 +50,13 @@ function bucketSort(
   }
   for (let i = 0; i < n; i++) out[starts[bucketOf[i]]++] = values[i];
 
+  let largest = out[0];
   for (let i = 1; i < n; i++) {
     const x = out[i];
-    if (out[i - 1] <= x) continue;
+    if (x >= largest) {
+      largest = x;
+      continue;
+    }
     let j = i;
     do out[j] = out[j - 1];
     while (--j > 0 && out[j - 1] > x);

@@ -32,21 +32,60 @@ function completePairs(x: Series, y: Series, lag: number): number {
   });
 }
 
-function lagKernel(x: Series, y: Series, lagList: readonly number[], correlation: boolean): Kernel {
-  const pairs = Float64Array.from(lagList, (lag) => completePairs(x, y, lag));
-  const lags = Int32Array.from(lagList);
+/** Neighbouring lags that one pass over the series serves. */
+const WINDOW = 5;
+
+/**
+ * Writes the sum of `a[i] * b[i + lag]` for the `WINDOW` lags from `shift` on. The last few values of
+ * `a` stay in registers, since reading an array costs more than multiplying.
+ */
+function windowSums(a: Float64Array, b: Float64Array, shift: number, sums: Float64Array): void {
+  let sum0 = 0, sum1 = 0, sum2 = 0, sum3 = 0, sum4 = 0; // prettier-ignore
+  let back1 = 0, back2 = 0, back3 = 0, back4 = 0; // prettier-ignore
+  for (let i = shift; i < b.length; i++) {
+    const early = a[i - shift];
+    const late = b[i];
+    sum0 += early * late;
+    sum1 += back1 * late;
+    sum2 += back2 * late;
+    sum3 += back3 * late;
+    sum4 += back4 * late;
+    back4 = back3;
+    back3 = back2;
+    back2 = back1;
+    back1 = early;
+  }
+  sums[0] = sum0;
+  sums[1] = sum1;
+  sums[2] = sum2;
+  sums[3] = sum3;
+  sums[4] = sum4;
+}
+
+function lagKernel(x: Series, y: Series, lags: readonly number[], correlation: boolean): Kernel {
+  const pairs = Float64Array.from(lags, (lag) => completePairs(x, y, lag));
+  // In increasing order of size, first the lags from 0 up and then the negative ones.
+  const rank = (k: number): number => (lags[k] < 0 ? x.length - lags[k] : lags[k]);
+  const order = Int32Array.from(lags.keys()).sort((j, k) => rank(j) - rank(k));
+  const ordered = order.map((k) => lags[k]);
   const first = x.centredInTime();
   const second = y.centredInTime();
+  const sums = new Float64Array(WINDOW);
   return (out, at) => {
     let scale = 1;
     if (correlation) {
       scale = dot(first, first) / x.values.length;
       if (x !== y) scale = Math.sqrt(scale) * Math.sqrt(dot(second, second) / y.values.length);
     }
-    for (let k = 0; k < lags.length; k++) {
-      const forward = lags[k] >= 0;
-      const sum = dot(forward ? first : second, forward ? second : first, Math.abs(lags[k]));
-      out[at + k] = sum / pairs[k] / scale;
+    for (let i = 0; i < order.length;) {
+      const forward = ordered[i] >= 0;
+      const shift = Math.abs(ordered[i]);
+      windowSums(forward ? first : second, forward ? second : first, shift, sums);
+      for (; i < order.length && ordered[i] >= 0 === forward; i++) {
+        const place = Math.abs(ordered[i]) - shift;
+        if (place >= WINDOW) break;
+        out[at + order[i]] = sums[place] / (pairs[order[i]] * scale);
+      }
     }
   };
 }

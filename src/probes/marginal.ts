@@ -2,14 +2,47 @@ import { checkCount, checkString } from "../base/check";
 import { PompError } from "../base/errors";
 import { counted } from "../base/text";
 import { LeastSquares } from "../numeric/least-squares";
-import { dot } from "../numeric/linalg";
 import { centre } from "../numeric/moments";
 import { sorter } from "../numeric/sort";
 import { makeProbe, readSeries, type Kernel } from "./built-in";
 import { Series } from "./series";
 import type { BuiltInProbe, ProbeTransform } from "./types";
 
-/** Makes a function that gives a series' differences that start at `times`, centred and sorted. */
+/** Writes each value's rise to the next. The last place of `out`, which may be `values`, is left. */
+function difference(values: Float64Array, out: Float64Array): void {
+  let previous = values[0];
+  for (let i = 1; i < values.length; i++) {
+    const value = values[i];
+    out[i - 1] = value - previous;
+    previous = value;
+  }
+}
+
+/** Writes up to three coefficients in one pass, which costs little more than one. */
+function project(
+  rows: readonly Float64Array[],
+  y: Float64Array,
+  out: Float64Array,
+  at: number,
+): void {
+  const a = rows[0];
+  const b = rows.length > 1 ? rows[1] : a;
+  const c = rows.length > 2 ? rows[2] : a;
+  // The rows sum to zero, so any origin will do, and one amid the values loses least to rounding.
+  const origin = y[y.length >> 1];
+  let sumA = 0, sumB = 0, sumC = 0; // prettier-ignore
+  for (let i = 0; i < y.length; i++) {
+    const value = y[i] - origin;
+    sumA += a[i] * value;
+    sumB += b[i] * value;
+    sumC += c[i] * value;
+  }
+  out[at] = sumA;
+  if (rows.length > 1) out[at + 1] = sumB;
+  if (rows.length > 2) out[at + 2] = sumC;
+}
+
+/** Makes a function that gives a series' differences that start at `times`, sorted. */
 function sortedDifferences(series: Series, times: Int32Array, diff: number): () => Float64Array {
   const { values } = series;
   const places = series.places();
@@ -21,12 +54,9 @@ function sortedDifferences(series: Series, times: Int32Array, diff: number): () 
   const skips = starts.length < values.length - diff;
   return () => {
     if (diff === 0) work.set(values);
-    for (let pass = 1; pass <= diff; pass++) {
-      const from = pass === 1 ? values : work;
-      for (let i = 0; i < values.length - pass; i++) work[i] = from[i + 1] - from[i];
-    }
+    else difference(values, work);
+    for (let pass = 1; pass < diff; pass++) difference(work, work);
     if (skips) for (let i = 0; i < starts.length; i++) work[i] = work[starts[i]];
-    centre(kept, kept);
     sort(kept, sorted);
     return sorted;
   };
@@ -60,14 +90,20 @@ function marginalKernel(series: Series, ref: Float64Array, order: number, diff: 
   }
 
   const x = sortedDifferences(reference, times, diff)();
+  centre(x, x);
   const fit = new LeastSquares(times.length, order);
   fit.columns.forEach((column, j) => column.set(x.map((value) => value ** (j + 1))));
   fit.factor();
   const projection = fit.projection();
+  // Centring these once has the effect of centring every simulation.
+  for (const row of projection) centre(row, row);
+  const threes = Array.from({ length: Math.ceil(order / 3) }, (_, j) =>
+    projection.slice(3 * j, 3 * j + 3),
+  );
   const response = sortedDifferences(series, times, diff);
   return (out, at) => {
     const y = response();
-    for (let j = 0; j < order; j++) out[at + j] = dot(projection[j], y);
+    for (let j = 0; j < threes.length; j++) project(threes[j], y, out, at + 3 * j);
   };
 }
 

@@ -5,6 +5,7 @@ import { LeastSquares } from "../numeric/least-squares";
 import { checkWhole } from "./arguments";
 import { makeProbe, type Kernel } from "./built-in";
 import type { Series } from "./series";
+import { shortAutoregression } from "./short-autoregression";
 import type { BuiltInProbe, ProbeTransform } from "./types";
 
 /** Writes `values[places[i]] ** power`. Multiplying is many times quicker than `Math.pow`. */
@@ -32,7 +33,10 @@ function nlarKernel(series: Series, lags: readonly number[], powers: readonly nu
   const centred = series.centred();
   const response = new Float64Array(times.length);
   const fit = new LeastSquares(times.length, lags.length);
+  const quick =
+    lags.length <= 3 && !series.hasGaps ? shortAutoregression(centred, lags, powers) : null;
   return (out, at) => {
+    if (quick?.(out, at)) return;
     for (let j = 0; j < before.length; j++) {
       gatherPower(centred, before[j], powers[j], fit.columns[j]);
     }

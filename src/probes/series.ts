@@ -1,9 +1,9 @@
-import { centre } from "../numeric/moments";
+import { centre, meanFromSum } from "../numeric/moments";
 import { sorter } from "../numeric/sort";
 import type { ProbeTransform } from "./types";
 
 /** The positions at which a column is not missing. */
-export function presentIn(values: ArrayLike<number>): Int32Array {
+function presentIn(values: ArrayLike<number>): Int32Array {
   const present: number[] = [];
   for (let i = 0; i < values.length; i++) if (!Number.isNaN(values[i])) present.push(i);
   return new Int32Array(present);
@@ -19,6 +19,7 @@ export class Series {
   readonly present: Int32Array;
   /** The transformed values at `present`. */
   readonly values: Float64Array;
+  mean = NaN;
   private deviations: Float64Array | null = null;
   private spaced: Float64Array | null = null;
   private ordered: Float64Array | null = null;
@@ -65,15 +66,28 @@ export class Series {
   load(source: Float64Array, offset: number): void {
     const { values, present, transform, deviations, spaced, ordered, sort } = this;
     const n = values.length;
-    const from = offset + this.start;
+    let from = offset + this.start;
+    if (this.hasGaps) {
+      for (let i = 0; i < n; i++) values[i] = source[from + present[i]];
+      source = values;
+      from = 0;
+    }
+
+    let sum = 0;
     // The square root has a loop of its own, where it is one instruction and not a call.
-    if (transform === undefined) for (let i = 0; i < n; i++) values[i] = source[from + present[i]];
+    if (transform === undefined) for (let i = 0; i < n; i++) sum += values[i] = source[from + i];
     else if (transform === Math.sqrt) {
-      for (let i = 0; i < n; i++) values[i] = Math.sqrt(source[from + present[i]]);
-    } else for (let i = 0; i < n; i++) values[i] = transform(source[from + present[i]]);
+      for (let i = 0; i < n; i++) sum += values[i] = Math.sqrt(source[from + i]);
+    } else {
+      for (let i = 0; i < n; i++) {
+        values[i] = transform(source[from + i]);
+        sum += values[i];
+      }
+    }
+    this.mean = meanFromSum(values, sum);
 
     if (deviations !== null) {
-      centre(values, deviations);
+      centre(values, deviations, this.mean);
       if (spaced !== null) for (let i = 0; i < n; i++) spaced[present[i]] = deviations[i];
     }
     if (ordered !== null && sort !== null) sort(values, ordered);

@@ -38,9 +38,9 @@ function meanKernel(series: Series, trim: number): Kernel {
   if (trim === 0.5) return quantileKernel(series, [0.5], 7);
   const n = series.values.length;
   const cut = Math.floor(n * trim);
-  const values = cut > 0 ? series.sorted() : series.values;
+  const kept = cut > 0 ? series.sorted().subarray(cut, n - cut) : null;
   return (out, at) => {
-    out[at] = mean(values, cut, n - cut);
+    out[at] = kept === null ? series.mean : mean(kept);
   };
 }
 

@@ -1,3 +1,4 @@
+import { solve } from "ml-matrix";
 import { describe, expect, test } from "vitest";
 import { recipeOf } from "#lib/base/recipes";
 import { prepareProbes } from "#lib/probes/probe-set";
@@ -93,4 +94,75 @@ test.each([
   [() => probePeriod("y", { kernelWidth: 1 })({ y: [...y, NaN] }), "no missing values"],
 ])("bad input %# names its cause", (call, message) => {
   expect(call).toThrow(message);
+});
+
+describe("the quick routines agree with their definitions", () => {
+  const rng = library.createRng(3);
+  const noise = () => Array.from({ length: 40 }, () => rng.gamma(2, 1));
+  const centred = (x) => x.map((value) => value - x.reduce((a, b) => a + b) / x.length);
+  const regress = (rows, response) =>
+    solve(
+      rows,
+      response.map((value) => [value]),
+    ).to1DArray();
+  const data = { a: noise(), b: noise() };
+
+  test("cross-covariances at lags in any order", () => {
+    const lags = [7, -1, 0, 39, 3, -6, 4, 5, -5, 3, -39, 12];
+    const [a, b] = [centred(data.a), centred(data.b)];
+    const sum = (lag) => a.reduce((total, value, k) => total + value * (b[k + lag] ?? 0), 0);
+    const expected = lags.map((lag) => sum(lag) / (40 - Math.abs(lag)));
+    expectClose(probeCcf(["a", "b"], { lags })(data), expected, 1e-11);
+  });
+
+  test.each([
+    [[2], [3]],
+    [
+      [1, 1],
+      [1, 2],
+    ],
+    [
+      [3, 1, 2],
+      [2, 1, 1],
+    ],
+    [
+      [1, 1, 1],
+      [7, 8, 9],
+    ],
+    [
+      [1, 1, 2, 2, 6],
+      [1, 2, 1, 3, 1],
+    ],
+  ])("an autoregression on lags %j with powers %j", (lags, powers) => {
+    const x = centred(data.a);
+    const times = [...x.keys()].slice(Math.max(...lags));
+    const rows = times.map((k) => lags.map((lag, j) => x[k - lag] ** powers[j]));
+    expectClose(
+      probeNlar("a", { lags, powers })(data),
+      regress(
+        rows,
+        times.map((k) => x[k]),
+      ),
+      1e-9,
+    );
+  });
+
+  test.each([
+    [1, 0],
+    [4, 1],
+    [5, 2],
+  ])("a marginal of order %i after %i differences", (order, diff) => {
+    const shape = (x, times) =>
+      times === 0
+        ? centred(x).sort((p, q) => p - q)
+        : shape(
+            x.slice(1).map((value, i) => value - x[i]),
+            times - 1,
+          );
+    const rows = shape(data.b, diff).map((x) =>
+      Array.from({ length: order }, (_, j) => x ** (j + 1)),
+    );
+    const probe = probeMarginal("a", { ref: data.b, order, diff });
+    expectClose(probe(data), regress(rows, shape(data.a, diff)), 1e-9);
+  });
 });
