@@ -23,7 +23,9 @@ async function main([name, ...args]: string[]): Promise<void> {
   const command = COMMANDS[name];
   const options = { ...command.options, help: { type: "boolean", short: "h" } } as const;
   for (const token of parseArgs({ args, options, strict: false, tokens: true }).tokens) {
-    if (token.kind === "option") indexOfName("option", token.name, Object.keys(options));
+    if (token.kind !== "option") continue;
+    indexOfName("option", token.name, Object.keys(options));
+    if (token.value === "") throw new PompError(`${token.rawName} needs a value`);
   }
   const { values, positionals } = parseArgs({ args, options, allowPositionals: true });
   if (values.help) return console.log(command.help);

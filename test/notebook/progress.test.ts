@@ -1,0 +1,103 @@
+import { afterEach, beforeEach, describe, expect, test, vi } from "vitest";
+import { printLine, printWarning } from "#lib/notebook/messages";
+import { startProgress } from "#lib/notebook/progress";
+
+let now, sent;
+const realNow = performance.now;
+
+beforeEach(() => {
+  now = 0;
+  sent = [];
+  // Not a spy, which would record millions of calls.
+  performance.now = () => now;
+  for (const name of ["stdout", "stderr"]) {
+    vi.spyOn(process[name], "write").mockImplementation((text) => sent.push({ name, text, now }));
+  }
+});
+
+afterEach(() => {
+  performance.now = realNow;
+  vi.restoreAllMocks();
+  vi.unstubAllGlobals();
+  vi.unstubAllEnvs();
+});
+
+function advance(bar, ms, fraction, status) {
+  now += ms;
+  bar.update(fraction, status);
+}
+
+test("piped, there is no bar, and warnings go to standard error", () => {
+  const bar = startProgress("abc");
+  advance(bar, 5000, 0.5);
+  bar.finish();
+  printWarning("careful");
+  expect(sent).toEqual([{ name: "stderr", text: "Warning: careful\n", now }]);
+});
+
+describe("on a terminal", () => {
+  const ERASE = "\r\x1b[K";
+  const texts = () => sent.map(({ text }) => text);
+  beforeEach(() => {
+    vi.stubEnv("TERM", "xterm");
+    process.stderr.isTTY = true;
+    return () => delete process.stderr.isTTY;
+  });
+
+  test("the bar waits a second, tells the time left, and is erased at the end", () => {
+    const bar = startProgress("abc");
+    advance(bar, 999, 0.1);
+    expect(sent).toEqual([]);
+    advance(bar, 1001, 0.25, "accepted 12%");
+    bar.finish();
+    expect(texts()).toEqual([
+      `${ERASE}abc █████░░░░░░░░░░░░░░░ 25% · 6 s left · accepted 12%`,
+      ERASE,
+    ]);
+  });
+
+  test("a verb inside another shares its bar, and does not end it", () => {
+    const outer = startProgress("profile");
+    outer.update(0.5);
+    const inner = startProgress("mif2");
+    advance(inner, 7_200_000, 0.1);
+    inner.finish();
+    expect(texts()).toEqual([expect.stringMatching(/profile .* 50% · 2 h 0 min left · mif2 10%$/)]);
+    outer.finish();
+  });
+
+  test("a verb that never finished does not own the next one's bar", async () => {
+    startProgress("interrupted");
+    await Promise.resolve();
+    const bar = startProgress("next");
+    advance(bar, 2000, NaN);
+    bar.finish();
+    expect(texts()[0]).toMatch(/next ░+ 0%$/);
+  });
+});
+
+describe("in a kernel whose message limit cannot be lifted", () => {
+  beforeEach(() => {
+    const display = { raw: (name, text) => sent.push({ name, text, now }) };
+    vi.stubGlobal("__tslab__", { require: () => ({ newDisplay: () => display }) });
+  });
+
+  test("a chatty run of two days stays under 500 messages, updates to the end, and loses nothing", async () => {
+    const steps = 2 * 86_400;
+    const bar = startProgress("abc");
+    for (let i = 0; i < steps; i++) {
+      advance(bar, 1000, i / steps);
+      printLine(String(i));
+      printWarning("again");
+    }
+    bar.finish();
+    await Promise.resolve();
+    const of = (name) => sent.filter((message) => message.name === name);
+    expect(sent.length).toBeLessThan(500);
+    expect(of("text/html").filter((message) => message.now > now * 0.8)).not.toEqual([]);
+    const lines = of("stdout").flatMap(({ text }) => text.trimEnd().split("\n"));
+    expect(lines.join()).toBe(Array.from({ length: steps }, (_, i) => i).join());
+    const counts = of("stderr").map(({ text }) => Number(text.replace(/\D/g, "") || 1));
+    expect(counts.reduce((a, b) => a + b)).toBe(steps);
+  });
+});
