@@ -85,6 +85,8 @@ export interface Components {
   readonly rprior?: Component;
   readonly dprior?: Component;
   readonly partrans?: Transforms;
+  /** Components that were set to null, for which `measure` and `prior` must not stand in. */
+  readonly removed?: readonly string[];
 }
 
 /** How C code is built. */

@@ -1,0 +1,77 @@
+import { checkCount, invalid } from "../base/check";
+import { PompError } from "../base/errors";
+import { indexOfName } from "../base/suggest";
+import { counted } from "../base/text";
+import type { Columns } from "./types";
+
+export const NO_COLUMNS: Columns = { names: [], values: [] };
+
+/** A variable by name, or by position counted from 0. */
+export type Variable = string | number;
+
+/** A record from names and the values beside them. Safe for any name, `__proto__` included. */
+export function zipRecord<T>(names: readonly string[], values: ArrayLike<T>): Record<string, T> {
+  return Object.fromEntries(names.map((name, i) => [name, values[i]]));
+}
+
+function position(role: string, variable: unknown, { names }: Columns): number {
+  if (typeof variable === "string") return indexOfName(role, variable, names);
+  if (typeof variable !== "number") throw invalid(`each ${role}`, "a name or a position", variable);
+  if (checkCount("a position", variable, 0) < names.length) return variable;
+  throw new PompError(`there is no ${role} at position ${variable}`, {
+    hint: `Positions count from 0, and the model has ${counted(names.length, role)}.`,
+  });
+}
+
+/** The columns asked for, in that order. */
+export function selectColumns(
+  role: string,
+  columns: Columns,
+  variables: readonly Variable[],
+): Columns {
+  const positions = variables.map((variable) => position(role, variable, columns));
+  return {
+    names: positions.map((j) => columns.names[j]),
+    values: positions.map((j) => columns.values[j]),
+  };
+}
+
+/** Copies for a user: one array for one variable, and otherwise a record of arrays. */
+export function readColumns(
+  role: string,
+  columns: Columns,
+  which?: Variable | readonly Variable[],
+): number[] | Record<string, number[]> {
+  if (which !== undefined && !Array.isArray(which)) {
+    return Array.from(columns.values[position(role, which, columns)]);
+  }
+  const { names, values } = which ? selectColumns(role, columns, which) : columns;
+  return zipRecord(
+    names,
+    values.map((column) => Array.from(column)),
+  );
+}
+
+/** The given rows of every column; row -1 is a missing value. */
+export function takeRows({ names, values }: Columns, rows: readonly number[]): Columns {
+  return {
+    names,
+    values: values.map((column) => Float64Array.from(rows, (i) => (i < 0 ? NaN : column[i]))),
+  };
+}
+
+export function joinColumns(a: Columns, b: Columns): Columns {
+  return { names: [...a.names, ...b.names], values: [...a.values, ...b.values] };
+}
+
+/** One column of a matrix that is stored row after row. */
+export function columnOf(rows: Float64Array, width: number, column: number): Float64Array {
+  const values = new Float64Array(rows.length / width);
+  for (let i = 0; i < values.length; i++) values[i] = rows[i * width + column];
+  return values;
+}
+
+/** A matrix that is stored row after row, as named columns. */
+export function splitRows(names: readonly string[], rows: Float64Array): Columns {
+  return { names, values: names.map((_, j) => columnOf(rows, names.length, j)) };
+}

@@ -1,0 +1,69 @@
+import { invalid, isList } from "../base/check";
+import { PompError } from "../base/errors";
+import { formatTime, toTime } from "./calendar";
+import type { Time } from "./calendar";
+import { takeRows } from "./columns";
+import type { Model } from "./types";
+
+/** Times this close, relative to their size, differ by rounding alone, as 0.1 * 3 does from 0.3. */
+const ROUNDING = 4 * Number.EPSILON;
+
+function same(a: number, b: number): boolean {
+  return Math.abs(a - b) <= ROUNDING * Math.max(Math.abs(a), Math.abs(b));
+}
+
+/** A user's times on the model's scale: at least one, all finite, none before the one above. */
+export function checkTimes(name: string, value: unknown, { calendar }: Model): Float64Array {
+  if (!isList(value) || value.length === 0) throw invalid(name, "an array of times", value);
+  const times = Float64Array.from(value, (t, i) => toTime(`${name}[${i}]`, t as Time, calendar));
+  const fall = times.findIndex((t, i) => i > 0 && t < times[i - 1]);
+  if (fall < 0) return times;
+  const [before, after] = [times[fall - 1], times[fall]].map((t) => formatTime(t, calendar));
+  throw new PompError(`${name} must be sorted, but ${before} comes before ${after}`, {
+    details: [`position: ${fall}`],
+  });
+}
+
+function withRows(model: Model, times: Float64Array, rows: readonly number[]): Model {
+  return { ...model, times, obs: takeRows(model.obs, rows), states: takeRows(model.states, rows) };
+}
+
+export function withTimezero(model: Model, t0: number): Model {
+  if (t0 <= model.times[0]) return { ...model, t0 };
+  const [zero, first] = [t0, model.times[0]].map((t) => formatTime(t, model.calendar));
+  throw new PompError(`t0 (${zero}) is after the first time (${first})`, {
+    hint: "The process starts at t0, so choose one at or before the first time.",
+  });
+}
+
+/** The model at other times. Data and states stay at the times that remain; the rest are missing. */
+export function withTimes(model: Model, times: Float64Array, t0: number): Model {
+  const old = model.times;
+  let next = 0;
+  const rows = Array.from(times, (t) => {
+    while (next < old.length && old[next] < t && !same(old[next], t)) next++;
+    // Each old row is used once, so that a repeated time neither copies nor loses an observation.
+    return next < old.length && same(old[next], t) ? next++ : -1;
+  });
+  return withTimezero(withRows(model, times, rows), t0);
+}
+
+/** The rows from `start` to `end`, both included. The process still starts at `t0`. */
+export function windowOf(model: Model, start: number, end: number): Model {
+  const rows: number[] = [];
+  model.times.forEach((t, i) => {
+    if ((t >= start || same(t, start)) && (t <= end || same(t, end))) rows.push(i);
+  });
+  if (rows.length === 0) {
+    const span = (from: number, to: number): string =>
+      `${formatTime(from, model.calendar)} to ${formatTime(to, model.calendar)}`;
+    throw new PompError(`the window from ${span(start, end)} is empty`, {
+      hint: `The times run from ${span(model.times[0], model.times[model.times.length - 1])}.`,
+    });
+  }
+  return withRows(
+    model,
+    Float64Array.from(rows, (i) => model.times[i]),
+    rows,
+  );
+}

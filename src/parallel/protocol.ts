@@ -1,0 +1,31 @@
+import type { MessagePort } from "node:worker_threads";
+import { PompError, withContext } from "../base/errors";
+import type { pack } from "../hitch/closure/pack";
+
+/** Long enough that handing a job over costs nothing, and short enough for a lively progress bar. */
+export const SLICE_MILLISECONDS = 50;
+
+/** What each pool thread starts with. It adds one to `bell[0]` after every reply. */
+export interface WorkerSetup {
+  readonly port: MessagePort;
+  readonly bell: Int32Array;
+}
+
+export type Request =
+  | { readonly type: "share"; readonly task: string; readonly shared: ReturnType<typeof pack> }
+  | { readonly type: "job"; readonly input: unknown }
+  | { readonly type: "release" };
+
+/** An error as plain data. */
+export type Failure = Pick<PompError, "headline" | "verb" | "details" | "hint">;
+
+export type Reply = { readonly output: unknown } | { readonly failure: Failure };
+
+export function toFailure(error: unknown): Failure {
+  const { headline, verb, details, hint } = withContext(error, {});
+  return { headline, verb, details, hint };
+}
+
+export function fromFailure({ headline, ...parts }: Failure): PompError {
+  return new PompError(headline, parts);
+}

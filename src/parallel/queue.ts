@@ -1,0 +1,32 @@
+import type { Batch } from "./task";
+
+/** The jobs of a batch that wait to run. New inputs go first, so that all chains advance in turn. */
+export class JobQueue {
+  private readonly inputs: Iterator<unknown>;
+  private readonly peeked: unknown[] = [];
+  private readonly followUps: unknown[] = [];
+
+  constructor(private readonly batch: Batch) {
+    this.inputs = batch.inputs[Symbol.iterator]();
+  }
+
+  /** Whether at least `count` jobs could start now. */
+  has(count: number): boolean {
+    while (this.peeked.length < count) {
+      const next = this.inputs.next();
+      if (next.done) break;
+      this.peeked.push(next.value);
+    }
+    return this.peeked.length + this.followUps.length >= count;
+  }
+
+  /** The next input. Ask `has(1)` first. */
+  take(): unknown {
+    return this.peeked.length > 0 ? this.peeked.shift() : this.followUps.shift();
+  }
+
+  complete(input: unknown, output: unknown): void {
+    const next = this.batch.collect(output, input);
+    if (next !== undefined) this.followUps.push(next);
+  }
+}

@@ -1,0 +1,40 @@
+import { unpack } from "../hitch/closure/unpack";
+import { SLICE_MILLISECONDS, toFailure } from "./protocol";
+import type { Reply, Request, WorkerSetup } from "./protocol";
+import { sliceOf, taskNamed } from "./task";
+import type { Slice } from "./task";
+
+let serving = false;
+
+/** True on a pool thread, where verbs start no threads of their own. */
+export function isPoolThread(): boolean {
+  return serving;
+}
+
+/** A pool thread's whole life: run the jobs that arrive, and ring the bell after each. */
+export function serve({ port, bell }: WorkerSetup): void {
+  serving = true;
+  let share: Extract<Request, { type: "share" }> | undefined;
+  let run: ((input: unknown, slice: Slice) => unknown) | undefined;
+
+  function answer(input: unknown): Reply {
+    if (!share) throw new Error("a job arrived before its task");
+    run ??= taskNamed(share.task).prepare(unpack(share.shared, { trustCode: true }));
+    return { output: run(input, sliceOf(SLICE_MILLISECONDS)) };
+  }
+
+  port.on("message", (request: Request) => {
+    if (request.type !== "job") {
+      share = request.type === "share" ? request : undefined;
+      run = undefined;
+      return;
+    }
+    try {
+      port.postMessage(answer(request.input));
+    } catch (error) {
+      port.postMessage({ failure: toFailure(error) } satisfies Reply);
+    }
+    Atomics.add(bell, 0, 1);
+    Atomics.notify(bell, 0);
+  });
+}

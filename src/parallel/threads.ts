@@ -1,0 +1,91 @@
+import { availableParallelism } from "node:os";
+import { NotPortable, pack } from "../hitch/closure/pack";
+import { drainOnPool, poolIsWarm, releasePool } from "./pool";
+import type { Share } from "./pool";
+import { SLICE_MILLISECONDS } from "./protocol";
+import { JobQueue } from "./queue";
+import { isPoolThread } from "./serve";
+import { sliceOf } from "./task";
+import type { Batch, Plan, Slice } from "./task";
+
+/** Seconds of work that repay handing it to workers that are running, and to ones that are not. */
+const WARM_SECONDS = 0.02;
+const COLD_SECONDS = 0.6;
+
+/** Work done here that warm workers would have shared. Enough of it pays for starting them. */
+let unsharedSeconds = 0;
+
+/** How many threads work of about `seconds` should use. A number that the user gave is obeyed. */
+export function threadsFor(requested: number | undefined, seconds: number): number {
+  if (isPoolThread()) return 1;
+  if (requested !== undefined) return requested;
+  if (seconds < WARM_SECONDS) return 1;
+  return poolIsWarm() || seconds + unsharedSeconds >= COLD_SECONDS ? availableParallelism() : 1;
+}
+
+/** One batch's task and shared value, made ready for this thread or for workers when first needed. */
+class Assignment {
+  private local?: (input: unknown, slice: Slice) => unknown;
+  private packed?: Share | null;
+
+  constructor(
+    readonly batch: Batch,
+    private readonly warn: (text: string) => void,
+  ) {}
+
+  runHere(input: unknown): unknown {
+    this.local ??= this.batch.task.prepare(this.batch.shared);
+    return this.local(input, sliceOf(SLICE_MILLISECONDS));
+  }
+
+  /** Null if the work holds a function that cannot be copied. */
+  share(): Share | null {
+    if (this.packed !== undefined) return this.packed;
+    try {
+      this.packed = { type: "share", task: this.batch.task.name, shared: pack(this.batch.shared) };
+    } catch (error) {
+      if (!(error instanceof NotPortable)) throw error;
+      this.warn(`Running on one thread: ${error.message}`);
+      this.packed = null;
+    }
+    return this.packed;
+  }
+}
+
+function execute(batch: Batch, assignment: Assignment, requested: number | undefined): void {
+  const queue = new JobQueue(batch);
+  const start = performance.now();
+  let elapsed = 0;
+  let divisible = false;
+  while (queue.has(1)) {
+    // A guess can be far too low, so a batch that drags on is judged by the time it has taken.
+    const threads = threadsFor(requested, Math.max(batch.seconds, elapsed));
+    divisible ||= queue.has(2);
+    const share = threads > 1 && queue.has(2) ? assignment.share() : null;
+    if (share) return drainOnPool(queue, share, threads);
+    const input = queue.take();
+    queue.complete(input, assignment.runHere(input));
+    elapsed = (performance.now() - start) / 1000;
+  }
+  if (divisible && requested === undefined && elapsed > WARM_SECONDS) unsharedSeconds += elapsed;
+}
+
+/** Runs a plan to its end, on worker threads where they repay their cost. */
+export function runOnThreads<Result>(
+  plan: Plan<Result>,
+  threads: number | undefined,
+  warn: (text: string) => void,
+): Result {
+  let assignment: Assignment | undefined;
+  for (let step = plan.next(); ; step = plan.next()) {
+    if (step.done) {
+      releasePool();
+      return step.value;
+    }
+    const batch = step.value;
+    if (assignment?.batch.task !== batch.task || assignment.batch.shared !== batch.shared) {
+      assignment = new Assignment(batch, warn);
+    }
+    execute(batch, assignment, threads);
+  }
+}
