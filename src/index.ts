@@ -1,3 +1,5 @@
+import { registerLibrary } from "./hitch/closure";
+
 export { PompError } from "./base/errors";
 export * from "./numeric/public";
 export * from "./random/public";
@@ -7,3 +9,7 @@ export * from "./hitch/public";
 export * from "./hitch/native/public";
 export * from "./io/public";
 export * from "./notebook/public";
+export * from "./fluent/public";
+
+// So that a user's function can name our exports, and still travel to a thread or a file.
+registerLibrary(module.exports);

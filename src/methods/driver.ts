@@ -4,7 +4,7 @@ import { counted, formatCount } from "../base/text";
 import { defineTask, runBatch } from "../parallel/task";
 import type { Plan, Task } from "../parallel/task";
 import type { Rng } from "../random/rng";
-import { restoreRng, stateOf, streamOf } from "../random/streams";
+import { restoreRng, streamOf } from "../random/streams";
 import type { Run } from "./run";
 
 /**
@@ -77,7 +77,7 @@ export function defineIteration<Shared, Start, State>(
           rows.set(row, width * done++);
           if (slice.over()) break;
         }
-        return { state, stream: stateOf(rng), rows: rows.slice(0, done * width) };
+        return { state, stream: rng.state, rows: rows.slice(0, done * width) };
       } catch (error) {
         throw withContext(error, { details: [`iteration: ${next + done} of chain ${chain}`] });
       }
@@ -114,7 +114,8 @@ export function* iterate<Shared, Start, State>(
   const restored = run.checkpoint.restored("chains") as (Chain<State> | undefined)[] | undefined;
   const traces = lasts.map((last) => new Float64Array((last + 1) * width));
   const chains = course.chains.map((from, i): Chain<State> | undefined => {
-    const stream = run.seedGiven ? stateOf(streamOf(run.seed, "chain", i, lasts[i] - iterations)) : null;
+    // A continued chain keeps its stream, unless the user asks for another.
+    const stream = run.given.includes("seed") ? streamOf(run.seed, "chain", i, lasts[i] - iterations).state : null;
     const chain = restored?.[i] ?? ("start" in from ? undefined : { ...from, stream: stream ?? from.stream });
     if (chain) traces[i].set(chain.trace);
     return chain && { ...chain, trace: traces[i].subarray(0, chain.trace.length) };
@@ -124,7 +125,7 @@ export function* iterate<Shared, Start, State>(
     const job = { chain: i, last: lasts[i], width };
     const chain = chains[i];
     if (!chain) {
-      const stream = stateOf(streamOf(run.seed, "chain", i));
+      const stream = streamOf(run.seed, "chain", i).state;
       return { ...job, from: course.chains[i] as { start: Start }, stream, next: 0 };
     }
     if (chain.iterations === lasts[i]) return undefined;

@@ -14,8 +14,8 @@ export interface Checkpoint {
 /** What a method gets from its surroundings. */
 export interface Run {
   readonly seed: Seed;
-  /** Whether the user gave the seed. A continued run keeps its streams unless they did. */
-  readonly seedGiven: boolean;
+  /** The options that the user wrote in this call, as against those inherited from a result. */
+  readonly given: readonly string[];
   readonly threads: number | undefined;
   readonly progress: Progress;
   readonly checkpoint: Checkpoint;
@@ -50,6 +50,8 @@ export interface Method<O extends Outcome> {
   readonly deterministic?: boolean;
   /** Takes `checkpoint`. */
   readonly iterative?: boolean;
+  /** Options that `continue` refuses, because a run cannot change them once begun. */
+  readonly fixed?: readonly (keyof O["options"] & string)[];
   /** `previous` is the outcome that `continue` extends. */
   plan(model: Model, options: O["options"], run: Run, previous?: O): Plan<Findings<O>>;
   /**

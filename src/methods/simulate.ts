@@ -36,6 +36,8 @@ export interface SeriesSet {
 
 export interface SimulationsOutcome extends Outcome<SimulateOptions> {
   readonly kind: "simulate";
+  /** What the simulations are of, if not simply the model. */
+  readonly title?: string;
   /** Simulation `i` used the set `Math.floor(i / nsim)`. */
   readonly sets: readonly Params[];
   readonly nsim: number;

@@ -2,6 +2,7 @@ import { checkCount, invalid } from "../base/check";
 import { PompError } from "../base/errors";
 import { indexOfName } from "../base/suggest";
 import { counted } from "../base/text";
+import { column } from "../numeric/linalg";
 import type { Columns } from "./types";
 
 export const NO_COLUMNS: Columns = { names: [], values: [] };
@@ -48,7 +49,7 @@ export function readColumns(
   const { names, values } = which ? selectColumns(role, columns, which) : columns;
   return zipRecord(
     names,
-    values.map((column) => Array.from(column)),
+    values.map((series) => Array.from(series)),
   );
 }
 
@@ -56,7 +57,7 @@ export function readColumns(
 export function takeRows({ names, values }: Columns, rows: readonly number[]): Columns {
   return {
     names,
-    values: values.map((column) => Float64Array.from(rows, (i) => (i < 0 ? NaN : column[i]))),
+    values: values.map((series) => Float64Array.from(rows, (i) => (i < 0 ? NaN : series[i]))),
   };
 }
 
@@ -64,14 +65,7 @@ export function joinColumns(a: Columns, b: Columns): Columns {
   return { names: [...a.names, ...b.names], values: [...a.values, ...b.values] };
 }
 
-/** One column of a matrix that is stored row after row. */
-export function columnOf(rows: Float64Array, width: number, column: number): Float64Array {
-  const values = new Float64Array(rows.length / width);
-  for (let i = 0; i < values.length; i++) values[i] = rows[i * width + column];
-  return values;
-}
-
 /** A matrix that is stored row after row, as named columns. */
 export function splitRows(names: readonly string[], rows: Float64Array): Columns {
-  return { names, values: names.map((_, j) => columnOf(rows, names.length, j)) };
+  return { names, values: names.map((_, j) => column(rows, names.length, j)) };
 }

@@ -1,6 +1,6 @@
 import type { MessagePort } from "node:worker_threads";
 import { PompError, withContext } from "../base/errors";
-import type { pack } from "../hitch/closure/pack";
+import type { Packed } from "../hitch/closure";
 
 /** Long enough that handing a job over costs nothing, and short enough for a lively progress bar. */
 export const SLICE_MILLISECONDS = 50;
@@ -12,7 +12,7 @@ export interface WorkerSetup {
 }
 
 export type Request =
-  | { readonly type: "share"; readonly task: string; readonly shared: ReturnType<typeof pack> }
+  | { readonly type: "share"; readonly task: string; readonly shared: Packed }
   | { readonly type: "job"; readonly input: unknown }
   | { readonly type: "release" };
 

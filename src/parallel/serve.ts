@@ -1,4 +1,4 @@
-import { unpack } from "../hitch/closure/unpack";
+import { unpack } from "../hitch/closure";
 import { SLICE_MILLISECONDS, toFailure } from "./protocol";
 import type { Reply, Request, WorkerSetup } from "./protocol";
 import { sliceOf, taskNamed } from "./task";

@@ -1,5 +1,5 @@
 import { availableParallelism } from "node:os";
-import { NotPortable, pack } from "../hitch/closure/pack";
+import { NotPortable, pack } from "../hitch/closure";
 import { drainOnPool, poolIsWarm, releasePool } from "./pool";
 import type { Share } from "./pool";
 import { SLICE_MILLISECONDS } from "./protocol";

@@ -1,0 +1,98 @@
+import { checkBoolean, checkChoice, checkNames, checkOptions, checkString, invalid, isRecord } from "../../base/check";
+import { indexOfName } from "../../base/suggest";
+import { snapshotValue } from "../../hitch/closure";
+import { alignCovariates } from "../../model/covariates";
+import { checkParams } from "../../model/params";
+import type { Definition, Model, NativeOptions } from "../../model/types";
+import { covariatesOf } from "../covariate-table";
+import { COMPONENT_NAMES, withComponents } from "./components";
+
+type Given = Readonly<Record<string, unknown>>;
+
+const NATIVE_READERS: { [K in keyof NativeOptions]-?: (name: string, value: unknown) => NativeOptions[K] } = {
+  globals: (name, value) => checkString(name, isRecord(value) ? value.code : value),
+  cdir: checkString,
+  cfile: checkString,
+  shlibArgs: (name, value) =>
+    Array.isArray(value) ? value.map((word) => checkString(name, word)) : checkString(name, value).split(/\s+/).filter(Boolean),
+  compile: checkBoolean,
+  verbose: checkBoolean,
+  PACKAGE: checkString,
+};
+
+const NAME_LISTS = ["accumvars", "statenames", "paramnames", "obsnames"] as const;
+
+/** Everything that `.with()` takes. */
+export const MODEL_OPTIONS: readonly string[] = [
+  "params",
+  ...COMPONENT_NAMES,
+  "covar",
+  "covarnames",
+  "userdata",
+  "backend",
+  ...NAME_LISTS,
+  ...Object.keys(NATIVE_READERS),
+];
+
+export const EMPTY_DEFINITION: Definition = {
+  components: {},
+  accumvars: [],
+  covar: null,
+  userdata: {},
+  backend: "js",
+  statenames: [],
+  paramnames: [],
+  obsnames: [],
+  native: {},
+};
+
+function withNative(native: NativeOptions, given: Given): NativeOptions {
+  const entries = Object.entries(NATIVE_READERS).map(([name, read]) => {
+    const value = given[name];
+    if (value === undefined) return [name, native[name as keyof NativeOptions]];
+    return [name, value === null ? undefined : read(name, value)];
+  });
+  return Object.fromEntries(entries.filter(([, value]) => value !== undefined));
+}
+
+function redefine({ definition: old, calendar }: Model, given: Given): Definition {
+  function entry<K extends keyof Definition>(name: K, read: (value: unknown) => Definition[K]): Definition[K] {
+    const value = given[name];
+    return value === undefined ? old[name] : value === null ? EMPTY_DEFINITION[name] : read(value);
+  }
+  const [accumvars, statenames, paramnames, obsnames] = NAME_LISTS.map((name) => entry(name, (value) => checkNames(name, value)));
+  const covar = entry("covar", (value) => {
+    const table = covariatesOf(value);
+    if (!table) throw invalid("covar", "a covariateTable(…)", value);
+    return alignCovariates(table, calendar);
+  });
+  for (const name of checkNames("covarnames", given.covarnames ?? [])) {
+    indexOfName("covariate", name, covar?.columns.names ?? []);
+  }
+  return {
+    components: withComponents(old.components, given),
+    accumvars,
+    covar,
+    userdata: entry("userdata", (value) => {
+      if (!isRecord(value)) throw invalid("userdata", "an object", value);
+      return { ...old.userdata, ...snapshotValue({ ...value }) };
+    }),
+    backend: entry("backend", (value) => checkChoice("backend", value, ["js", "native"])),
+    statenames,
+    paramnames,
+    obsnames,
+    native: withNative(old.native, given),
+  };
+}
+
+/** The model with what `.with()` takes applied. Functions keep the outer values that they have now. */
+export function withOptions(model: Model, given: Given): Model {
+  checkOptions(given, MODEL_OPTIONS);
+  const { params, ...rest } = given;
+  const redefined = Object.values(rest).some((value) => value !== undefined);
+  return {
+    ...model,
+    params: params === null ? {} : { ...model.params, ...checkParams("params", params ?? {}) },
+    definition: redefined ? redefine(model, rest) : model.definition,
+  };
+}

@@ -1,0 +1,123 @@
+import type { Changes, Code, ProcessPlugin, SkeletonPlugin } from "../../model/plugins";
+import type { Inputs, Params } from "../../model/types";
+import type { Distribution } from "../../random/distribution";
+import type { CovariateTable } from "../covariate-table";
+
+/**
+ * What a component reads. The names in `Known` complete in a cell. Any other is taken for a number,
+ * since a parameter may come later; hitching catches one that is misspelt.
+ */
+export type Values<Known> = Known & { t: number; dt: number } & Inputs;
+
+/** Numbers under these names. */
+export type Named<Name extends string> = string extends Name ? unknown : { [N in Name]: number };
+
+/** `T`, but nothing is inferred from this place. tslab's TypeScript has no `NoInfer`. */
+type Shielded<T> = [T][T extends unknown ? 0 : never];
+
+/** How parameters go to the scale on which they are estimated, and back. */
+export interface PartransOptions<V = Inputs> {
+  log?: string | readonly string[];
+  logit?: string | readonly string[];
+  /** Parameters that sum to one, or several such groups. */
+  barycentric?: readonly string[] | readonly (readonly string[])[];
+  /** Each returns the parameters that it changes. Give both or neither. */
+  toEst?: Code<V, Changes>;
+  fromEst?: Code<V, Changes>;
+}
+
+/** The components, which read `V`. `null` restores an entry's default. */
+export interface ComponentOptions<V> {
+  /** `euler(…)`, `discreteTime(…)`, `onestep(…)` or `gillespie(…)`. */
+  rprocess?: ProcessPlugin<V> | null;
+  /** The log density of one transition, from the states `X_1` at `t_1` to `X_2` at `t_2`. */
+  dprocess?: Code<V, number> | null;
+  /** The log density of the initial states. */
+  dinit?: Code<V, number> | null;
+  /** Returns a distribution for each observable. Gives the next four, and skips missing values. */
+  measure?: Code<V, Readonly<Record<string, Distribution | undefined>>> | null;
+  /** Returns one draw of each observable. */
+  rmeasure?: Code<V, Changes> | null;
+  /** Returns the log density of the observations. */
+  dmeasure?: Code<V, number> | null;
+  /** Returns the mean of each observable. */
+  emeasure?: Code<V, Changes> | null;
+  /** Returns the variance of each observable, or their covariance matrix. */
+  vmeasure?: Code<V, object> | null;
+  /** `map(…)` or `vectorfield(…)`: the model without its noise. */
+  skeleton?: SkeletonPlugin<V> | null;
+  /** Returns one draw of the parameters that have a prior. */
+  rprior?: Code<V, Changes> | null;
+  /** Returns the log prior density. Default: flat. */
+  dprior?: Code<V, number> | null;
+  partrans?: PartransOptions<V> | null;
+}
+
+/** The entries that are not functions of the model's values. */
+export interface SettingOptions {
+  /** States that are set to zero at the start of each observation interval. */
+  accumvars?: string | readonly string[] | null;
+  /** `"js"` (the default) needs no compiler; `"native"` compiles the components to C. */
+  backend?: "js" | "native" | null;
+  /** The names of the states, in order. C snippets need them. */
+  statenames?: readonly string[] | null;
+  /** Parameters that C snippets need next to each other in memory, in this order. */
+  paramnames?: readonly string[] | null;
+  /** Observables that the data do not have yet. */
+  obsnames?: string | readonly string[] | null;
+  /** Covariates that the table must have. */
+  covarnames?: readonly string[] | null;
+  /** C code that every snippet can use. */
+  globals?: string | { readonly code: string } | null;
+  /** The folder in which C code is built, and the name of its file. */
+  cdir?: string | null;
+  cfile?: string | null;
+  /** More arguments for the C compiler. */
+  shlibArgs?: string | readonly string[] | null;
+  /** `false` puts off compiling until the code is needed. */
+  compile?: boolean | null;
+  /** The path of the compiled library whose routines are given by name. */
+  PACKAGE?: string | null;
+  /** Says what is being done. */
+  verbose?: boolean | null;
+}
+
+/** What `.with()` takes. The type arguments gather the names that components may read. */
+export interface WithOptions<
+  Known = unknown,
+  Param extends string = string,
+  Prior extends string = string,
+  State extends string = string,
+  Covar extends string = string,
+  Userdata = unknown,
+> extends SettingOptions,
+    ComponentOptions<Values<Shielded<Known & Named<Param> & Named<Prior> & Named<State> & Named<Covar> & Userdata>>> {
+  /** Merged by name into the present parameters. */
+  params?: { readonly [N in Param]: number } | null;
+  /** Returns every state at `t0`. Default: parameters named `X_0` start the states `X`. */
+  rinit?: Code<Values<Shielded<Known & Named<Param> & Named<Prior> & Named<Covar> & Userdata>>, { readonly [N in State]: number }> | null;
+  /** A distribution for each parameter to estimate. Gives `rprior` and `dprior`. */
+  prior?: { readonly [N in Prior]: Distribution } | null;
+  /** Covariates, from `covariateTable(…)`. */
+  covar?: CovariateTable<Covar> | null;
+  /** Any other values for the components to read, merged by name into the present ones. */
+  userdata?: Userdata | null;
+}
+
+/** What a verb takes beside its own options: all that `.with()` does, for this one call. */
+export type VerbOptions<Known, Own> = Own &
+  Omit<WithOptions<Known>, keyof Own | "params"> &
+  ("params" extends keyof Own ? unknown : { params?: Params }) & {
+    /** How many threads to use. Default: the available cores, for work large enough to repay them. */
+    threads?: number;
+  };
+
+export interface Seeded {
+  /** One seed gives the same result on any number of threads. Without it, one is drawn. */
+  seed?: number | string;
+}
+
+export interface Resumable {
+  /** A file in which to keep progress. The same call resumes from it after an interrupt. */
+  checkpoint?: string;
+}

@@ -1,0 +1,81 @@
+import { checkOptions } from "../base/check";
+import { inVerb } from "../base/errors";
+import { modelChart } from "../charts/model-charts";
+import { PANEL_OPTIONS } from "../charts/variables";
+import type { PanelOptions } from "../charts/variables";
+import type { View } from "../charts/view";
+import type { Outcome } from "../methods/run";
+import { NO_COLUMNS, joinColumns } from "../model/columns";
+import { DATA_OPTIONS, readData } from "../model/table";
+import type { ColumnNames, Data, DataOptions } from "../model/table";
+import type { Chart } from "../notebook/chart";
+import { presented } from "../notebook/displayable";
+import type { Row } from "./core/base";
+import { chartOf } from "./core/chart";
+import { registerKind, wrapModel } from "./core/kinds";
+import { rowsOverTime } from "./core/rows";
+import { EMPTY_DEFINITION, MODEL_OPTIONS, withOptions } from "./model/define";
+import { modelView, summariseModel } from "./model/describe";
+import type { ModelSummary } from "./model/describe";
+import type { Named, WithOptions } from "./model/options";
+import { Verbs } from "./verbs";
+
+/**
+ * A partially observed Markov process: a time series, and a model of how it arose. `Known` holds
+ * the names that complete inside its components.
+ *
+ * @example
+ * const model: Pomp = flu.withCoef({ R0: 3 });
+ */
+export class Pomp<Known = unknown> extends Verbs<Known, Outcome> {
+  /** One row for each time, with the observations and any states. */
+  toRows(): Row[] {
+    const { model } = this.outcome;
+    return rowsOverTime(model, joinColumns(model.obs, model.states));
+  }
+
+  /** Each variable's range and gaps, the parameters, and the components. */
+  summary(): ModelSummary {
+    const { model } = this.outcome;
+    return presented(summariseModel(model), () => modelView(model));
+  }
+
+  /**
+   * A panel for each observable and state, on one zoomable time axis.
+   *
+   * @example
+   * flu.simulate({ seed: 1 }).plot({ variables: ["cases", "I"], nc: 2 });
+   */
+  plot(options: PanelOptions = {}): Chart {
+    return chartOf(options, PANEL_OPTIONS, () => modelChart(this.outcome.model, options));
+  }
+
+  protected view(): View {
+    const { model } = this.outcome;
+    const drawable = model.obs.names.length + model.states.names.length > 0;
+    return { ...modelView(model), chart: drawable ? () => modelChart(model) : undefined };
+  }
+}
+
+registerKind("pomp", Pomp);
+
+/**
+ * Starts a model from a time series: an array of rows, an object of columns, or an Arquero or Arrow
+ * table. `times` names the time column; the other numeric columns are the observables. The options
+ * may also hold anything that `.with()` takes.
+ *
+ * @example
+ * pomp(datasets.schoolFlu(), { times: "day", t0: 0 });
+ * pomp({ time: [1, 2, 3] }); // no data yet
+ */
+export function pomp<D extends Data>(
+  data: D,
+  options: DataOptions & Omit<WithOptions, keyof DataOptions> = {},
+): Pomp<Named<ColumnNames<D> & string>> {
+  return inVerb("pomp", () => {
+    checkOptions(options, [...new Set([...DATA_OPTIONS, ...MODEL_OPTIONS])]);
+    const bare = { ...readData(data, options), states: NO_COLUMNS, params: {}, definition: EMPTY_DEFINITION };
+    const rest = Object.entries(options).filter(([name]) => !(DATA_OPTIONS as readonly string[]).includes(name));
+    return wrapModel(withOptions(bare, Object.fromEntries(rest)));
+  });
+}

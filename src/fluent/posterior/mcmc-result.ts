@@ -1,0 +1,145 @@
+import { checkOptions, invalid } from "../../base/check";
+import { inVerb } from "../../base/errors";
+import { checkMemory } from "../../base/limits";
+import { counted, formatCount } from "../../base/text";
+import { posteriorChart } from "../../charts/posterior-chart";
+import type { PosteriorOptions } from "../../charts/posterior-chart";
+import { PANEL_OPTIONS } from "../../charts/variables";
+import type { Spec, Table, View } from "../../charts/view";
+import { traceColumn } from "../../methods/driver";
+import { acceptanceStatus, burninOf, withChains } from "../../methods/mcmc/chains";
+import type { McmcOutcome } from "../../methods/mcmc/chains";
+import { chainSampler, covmat } from "../../methods/mcmc/draws";
+import type { CovmatOptions } from "../../methods/mcmc/draws";
+import { summariseChains } from "../../methods/mcmc/summary";
+import type { Advice, ChainsSummary } from "../../methods/mcmc/summary";
+import { predictiveOf } from "../../methods/predictive";
+import type { PredictiveOptions } from "../../methods/predictive";
+import { zipRecord } from "../../model/columns";
+import type { Chart } from "../../notebook/chart";
+import { presented } from "../../notebook/displayable";
+import type { Row } from "../core/base";
+import { chartOf } from "../core/chart";
+import { wrap } from "../core/kinds";
+import { perform } from "../core/perform";
+import { distinct } from "../core/rows";
+import { tableOf } from "../core/tables";
+import type { Seeded, VerbOptions } from "../model/options";
+import type { Simulations } from "../simulation/simulations";
+import { Verbs } from "../verbs";
+import { priorToDraw } from "./prior";
+
+export interface BurninOptions {
+  /** Rows to drop from the start of each chain. Default: a fifth of its iterations. */
+  burnin?: number;
+}
+
+/** How one kind of chain presents itself. */
+export interface ChainStyle<Extra> extends Advice {
+  /** Such as `ABC`. */
+  readonly name: string;
+  /** What the score in each row is, and a level to mark on its chart. */
+  readonly score: string;
+  readonly level?: { readonly label: string; readonly value: number };
+  /** More fields for the summary, and sentences and tables for the display. */
+  readonly extra: Extra;
+  readonly notes?: readonly string[];
+  readonly tables?: readonly Table[];
+}
+
+/** What the results of `abc`, `pmcmc` and `bsl` share: Markov chains over the parameters. */
+export abstract class McmcResult<Known, O extends McmcOutcome, Extra extends object = object> extends Verbs<Known, O> {
+  protected abstract style(): ChainStyle<Extra>;
+
+  /** For each chain, every parameter at its start and after each iteration. */
+  traces(): Record<string, number[]>[] {
+    const { names, chains } = this.outcome;
+    return chains.map((chain) => zipRecord(names, names.map((_, j) => Array.from(traceColumn(chain, j)))));
+  }
+
+  /** One chain, counted from 0, as a result of its own. */
+  chain(index: number): this {
+    const { chains, settings, estimated } = this.outcome;
+    return inVerb("chain", () => {
+      if (!Number.isInteger(index) || index < 0 || index >= chains.length) {
+        throw invalid("the index", `a whole number from 0 to ${chains.length - 1}`, index);
+      }
+      return wrap(withChains<McmcOutcome>(this.outcome, { chains: [chains[index]], settings: [settings[index]], estimated }));
+    });
+  }
+
+  /** The covariance of the draws, scaled to suit a proposal: `proposal: mvnRw(fit.covmat())`. */
+  covmat(options: CovmatOptions = {}): Record<string, Record<string, number>> {
+    return inVerb("covmat", () => covmat(this.outcome, options));
+  }
+
+  /** Simulations from posterior draws, which display as bands over the data. */
+  predictive(options: VerbOptions<Known, PredictiveOptions & BurninOptions & Seeded> = {}): Simulations<Known> {
+    const method = predictiveOf<BurninOptions>(({ burnin }) => chainSampler(this.outcome, burnin), ["burnin"]);
+    return perform(method, this.outcome, options);
+  }
+
+  /** Every draw of the estimated parameters, numbered from 1 as R's posterior and coda expect. */
+  toRows(): Row[] {
+    const { names, estimated, chains } = this.outcome;
+    const total = chains.reduce((sum, chain) => sum + chain.iterations + 1, 0);
+    inVerb("toRows", () => checkMemory(counted(total, "row"), 80 * total * (3 + estimated.length)));
+    const columns = distinct([".chain", ".iteration", ".draw", ...estimated]);
+    let draw = 0;
+    return chains.flatMap((chain, c) => {
+      const values = estimated.map((name) => traceColumn(chain, names.indexOf(name)));
+      return Array.from(values[0], (_, i) => zipRecord(columns, [c + 1, i + 1, ++draw, ...values.map((column) => column[i])]));
+    });
+  }
+
+  /** Each parameter's posterior with R-hat, effective sample size and MCSE, and a verdict. */
+  summary(options: BurninOptions = {}): ChainsSummary & Extra {
+    return inVerb("summary", () => {
+      checkOptions(options, ["burnin"]);
+      const style = this.style();
+      const summary = summariseChains(this.outcome, style, options.burnin);
+      return presented({ ...summary, ...style.extra }, () => summaryView(this.outcome, style, summary));
+    });
+  }
+
+  /**
+   * By default, the traces beside each posterior and its prior. `type` chooses `"traces"`,
+   * `"posterior"`, `"pairs"`, `"acf"`, `"rank"` or `"run"` instead.
+   */
+  plot(options: PosteriorOptions & BurninOptions = {}): Chart {
+    return chartOf(options, [...PANEL_OPTIONS, "type", "burnin"], () => {
+      const style = this.style();
+      const overview = options.type === undefined || options.type === "overview";
+      const notes = overview ? [summariseChains(this.outcome, style, options.burnin).verdict] : [];
+      return draw(this.outcome, style, options, notes);
+    });
+  }
+
+  protected view(): View {
+    const style = this.style();
+    const summary = summariseChains(this.outcome, style);
+    return { ...summaryView(this.outcome, style, summary), chart: () => draw(this.outcome, style, {}, [summary.verdict]) };
+  }
+}
+
+function summaryView({ chains }: McmcOutcome, style: ChainStyle<unknown>, summary: ChainsSummary): View {
+  const lengths = [...new Set(chains.map((chain) => formatCount(chain.iterations)))];
+  const caption = `Posterior from ${counted(summary.draws, "draw")}, after a burn-in of ${formatCount(summary.burnin)}`;
+  const fields = ["mean", "sd", "q025", "q50", "q975", "ess", "rhat", "mcse"] as const;
+  return {
+    title: `${style.name}: ${counted(chains.length, "chain")} of ${lengths.join(", ")} iterations, ${acceptanceStatus(chains)}`,
+    notes: [summary.verdict, ...(style.notes ?? [])],
+    tables: [tableOf("parameter", summary.params, fields, caption), ...(style.tables ?? [])],
+  };
+}
+
+function draw({ model, names, estimated, chains }: McmcOutcome, { score, level }: ChainStyle<unknown>, options: PosteriorOptions & BurninOptions, notes: string[]): Spec {
+  const posterior = {
+    names: estimated,
+    chains: chains.map((chain) => estimated.map((name) => traceColumn(chain, names.indexOf(name)))),
+    burnin: burninOf(chains, options.burnin),
+    prior: priorToDraw(model),
+    run: [{ name: score, level, chains: chains.map((chain) => traceColumn(chain, names.length + 1)) }],
+  };
+  return posteriorChart(posterior, options, { notes });
+}

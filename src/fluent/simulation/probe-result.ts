@@ -1,0 +1,127 @@
+import { PompError } from "../../base/errors";
+import { counted, formatNumber, quoted } from "../../base/text";
+import { probesChart } from "../../charts/probes-chart";
+import type { ProbesOptions } from "../../charts/probes-chart";
+import { PANEL_OPTIONS } from "../../charts/variables";
+import type { Spec, View } from "../../charts/view";
+import { finiteRows } from "../../methods/probe";
+import type { ProbeOutcome } from "../../methods/probe";
+import { readColumns, splitRows, zipRecord } from "../../model/columns";
+import type { Chart } from "../../notebook/chart";
+import { presented } from "../../notebook/displayable";
+import { mean, variance } from "../../numeric/moments";
+import { standing } from "../../numeric/quantile";
+import type { Row } from "../core/base";
+import { chartOf } from "../core/chart";
+import { registerKind } from "../core/kinds";
+import { distinct } from "../core/rows";
+import { Verbs } from "../verbs";
+
+export interface ProbeSummary {
+  /** The parameters that were simulated. */
+  readonly coef: Record<string, number>;
+  readonly nsim: number;
+  /** Simulations that are left out, because a probe was not finite on them. */
+  readonly failed: number;
+  /** For each probe, the share of simulations strictly below the data. */
+  readonly quantiles: Record<string, number>;
+  /** Two-sided p-values. */
+  readonly pvals: Record<string, number>;
+  /** The synthetic log likelihood; NaN if there is none, for the reason that `logLik()` gives. */
+  readonly logLik: number;
+}
+
+/** The simulations that count, a column a probe, and where the data stand among them. */
+function compare({ labels, datvals, simvals }: ProbeOutcome): { columns: readonly Float64Array[]; quantiles: number[]; pvals: number[] } {
+  const columns = splitRows(labels, finiteRows(simvals, labels).rows).values;
+  const standings = columns.map((column, j) => standing(datvals[j], column));
+  return { columns, quantiles: standings.map((s) => s.quantile), pvals: standings.map((s) => s.pvalue) };
+}
+
+function summaryView(outcome: ProbeOutcome): View {
+  const { labels, datvals, simvals, logLik } = outcome;
+  const { columns, quantiles, pvals } = compare(outcome);
+  const misfits = labels.filter((_, j) => pvals[j] < 0.05);
+  return {
+    title: `${counted(labels.length, "probe")} of the data against ${counted(simvals.length / labels.length, "simulation")}`,
+    notes: [
+      typeof logLik === "number" ? `Synthetic log likelihood: ${formatNumber(logLik, 5)}.` : `No synthetic likelihood: ${logLik.headline}.`,
+      misfits.length > 0 ? `The model misses ${quoted(misfits)} (p below 0.05).` : "No probe has a p-value below 0.05.",
+    ],
+    tables: [
+      {
+        columns: ["probe", "data", "simulated mean", "simulated sd", "quantile", "p-value"],
+        rows: labels.map((label, j) => [label, datvals[j], mean(columns[j]), Math.sqrt(variance(columns[j])), quantiles[j], pvals[j]]),
+      },
+    ],
+  };
+}
+
+/** The chart of any outcome that holds probe values of the data and of simulations. */
+export function drawProbes(outcome: ProbeOutcome, options: ProbesOptions): Spec {
+  const { columns, pvals } = compare(outcome);
+  return probesChart({ ...outcome, simvals: columns, pvals }, options);
+}
+
+/**
+ * Probes of the data among those of simulations.
+ *
+ * @example
+ * const probed = flu.probe({ probes: { level: probeMean("cases") }, nsim: 500, seed: 1 });
+ * [probed.datvals.level, probed.summary().pvals.level];
+ */
+export class ProbeResult<Known = unknown> extends Verbs<Known, ProbeOutcome> {
+  /** Each probe's value on the data. */
+  get datvals(): Record<string, number> {
+    return zipRecord(this.outcome.labels, this.outcome.datvals);
+  }
+
+  /** Each probe's value on every simulation. */
+  get simvals(): Record<string, number[]> {
+    return readColumns("probe", splitRows(this.outcome.labels, this.outcome.simvals)) as Record<string, number[]>;
+  }
+
+  /** The robust synthetic log likelihood of the data's probes (Wood 2010). */
+  logLik(): number {
+    const { logLik } = this.outcome;
+    if (typeof logLik === "number") return logLik;
+    throw new PompError(logLik.headline, { verb: "logLik", hint: logLik.hint });
+  }
+
+  /** One row for each simulation, then one whose `.id` is `"data"`. */
+  toRows(): Row[] {
+    const { labels, datvals, simvals } = this.outcome;
+    const names = distinct([".id", ...labels]);
+    const rows = Array.from({ length: simvals.length / labels.length }, (_, i) =>
+      zipRecord<number | string>(names, [i, ...simvals.subarray(i * labels.length, (i + 1) * labels.length)]),
+    );
+    return [...rows, zipRecord<number | string>(names, ["data", ...datvals])];
+  }
+
+  /** Each probe's quantile and p-value, and the synthetic likelihood. */
+  summary(): ProbeSummary {
+    const { labels, simvals, model, logLik } = this.outcome;
+    const { columns, quantiles, pvals } = compare(this.outcome);
+    const nsim = simvals.length / labels.length;
+    const summary = {
+      coef: { ...model.params },
+      nsim,
+      failed: nsim - columns[0].length,
+      quantiles: zipRecord(labels, quantiles),
+      pvals: zipRecord(labels, pvals),
+      logLik: typeof logLik === "number" ? logLik : NaN,
+    };
+    return presented(summary, () => summaryView(this.outcome));
+  }
+
+  /** Each probe's simulated distribution with the data marked, or with `type: "pairs"`, every pair. */
+  plot(options: ProbesOptions = {}): Chart {
+    return chartOf(options, [...PANEL_OPTIONS, "type"], () => drawProbes(this.outcome, options));
+  }
+
+  protected view(): View {
+    return { ...summaryView(this.outcome), chart: () => drawProbes(this.outcome, {}) };
+  }
+}
+
+registerKind("probe", ProbeResult);

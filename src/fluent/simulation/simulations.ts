@@ -1,0 +1,143 @@
+import { invalid } from "../../base/check";
+import { inVerb } from "../../base/errors";
+import { checkMemory } from "../../base/limits";
+import { counted } from "../../base/text";
+import { simulationsChart } from "../../charts/simulations-chart";
+import type { SimulatedVariable, SimulationsOptions } from "../../charts/simulations-chart";
+import { PANEL_OPTIONS } from "../../charts/variables";
+import type { Spec, View } from "../../charts/view";
+import { describeDraws } from "../../methods/posterior";
+import type { ParameterSummary } from "../../methods/posterior";
+import { simulationAt } from "../../methods/simulate";
+import type { SeriesSet, SimulationsOutcome } from "../../methods/simulate";
+import { joinColumns } from "../../model/columns";
+import type { Chart } from "../../notebook/chart";
+import { presented } from "../../notebook/displayable";
+import type { Row } from "../core/base";
+import { chartOf } from "../core/chart";
+import { registerKind, wrapModel } from "../core/kinds";
+import { rowsOverTime } from "../core/rows";
+import { tableOf } from "../core/tables";
+import { summariseSeries, timeSpan } from "../model/describe";
+import type { Pomp } from "../pomp";
+import { Verbs } from "../verbs";
+
+export interface SimulationsSummary {
+  /** The number of simulations. */
+  readonly length: number;
+  /** For each variable, the spread over simulations of its mean over time, and the data's mean. */
+  readonly variables: Record<string, Omit<ParameterSummary, "ess"> & { readonly data: number }>;
+}
+
+function countOf({ sets, nsim }: SimulationsOutcome): number {
+  return sets.length * nsim;
+}
+
+function variablesOf(outcome: SimulationsOutcome): (SimulatedVariable & { data?: Float64Array })[] {
+  const { obs, times } = outcome.model;
+  const split = ({ names, values }: SeriesSet, state: boolean): ReturnType<typeof variablesOf> =>
+    names.map((name, j) => ({
+      name,
+      state,
+      data: state ? undefined : obs.values[obs.names.indexOf(name)],
+      runs: Array.from({ length: countOf(outcome) }, (_, i) => {
+        const start = (i * names.length + j) * times.length;
+        return values.subarray(start, start + times.length);
+      }),
+    }));
+  return [...split(outcome.obs, false), ...split(outcome.states, true)];
+}
+
+function summarise(outcome: SimulationsOutcome): SimulationsSummary {
+  const variables = variablesOf(outcome).map(({ name, runs, data }) => {
+    // The simulations are averaged over the times that the data have, so that like meets like.
+    const observed = data?.some((value) => !Number.isNaN(value)) ? data : undefined;
+    const means = Float64Array.from(runs, (run) => {
+      let [sum, count] = [0, 0];
+      for (let k = 0; k < run.length; k++) {
+        if (Number.isNaN(observed?.[k])) continue;
+        sum += run[k];
+        count++;
+      }
+      return sum / count;
+    });
+    return [name, { data: observed ? summariseSeries(observed).mean : NaN, ...describeDraws(means) }];
+  });
+  return { length: countOf(outcome), variables: Object.fromEntries(variables) };
+}
+
+function titleOf(outcome: SimulationsOutcome): string {
+  const simulations = counted(countOf(outcome), "simulation");
+  if (outcome.title) return `${outcome.title}: ${simulations}`;
+  return outcome.sets.length > 1 ? `${simulations} of ${outcome.sets.length} parameter sets` : simulations;
+}
+
+function summaryView(outcome: SimulationsOutcome, { variables }: SimulationsSummary): View {
+  const table = tableOf("variable", variables, ["data", "mean", "sd", "q025", "q50", "q975"], "Each variable's mean over time: in the data, and across simulations");
+  const rows = table.rows.map(([name, data, ...rest]) => [name, Number.isNaN(data) ? "" : data, ...rest]);
+  return { title: `${titleOf(outcome)}, ${timeSpan(outcome.model)}`, tables: [{ ...table, rows }] };
+}
+
+function draw(outcome: SimulationsOutcome, options: SimulationsOptions): Spec {
+  const heading = outcome.title ? { title: titleOf(outcome) } : {};
+  return simulationsChart({ ...outcome.model, variables: variablesOf(outcome) }, options, heading);
+}
+
+/**
+ * Many simulations. Each is a model of its own, by `.at(i)` or by iterating. The accessors and
+ * verbs of the collection itself are those of the model that was simulated, with its data.
+ *
+ * @example
+ * const sims = flu.simulate({ nsim: 20, seed: 1 });
+ * const peaks = [...sims].map((sim) => Math.max(...sim.obs("cases")));
+ */
+export class Simulations<Known = unknown> extends Verbs<Known, SimulationsOutcome> {
+  /** The number of simulations: `nsim` for each set of parameters, one set after another. */
+  get length(): number {
+    return countOf(this.outcome);
+  }
+
+  /** One simulation. A negative index counts back from the end. */
+  at(index: number): Pomp<Known> {
+    const { length } = this;
+    return inVerb("at", () => {
+      if (!Number.isInteger(index) || index < -length || index >= length) {
+        throw invalid("the index", `a whole number from ${-length} to ${length - 1}`, index);
+      }
+      return wrapModel(simulationAt(this.outcome, (index + length) % length));
+    });
+  }
+
+  *[Symbol.iterator](): IterableIterator<Pomp<Known>> {
+    for (let i = 0; i < this.length; i++) yield this.at(i);
+  }
+
+  /** One row for each simulation and time. `.id` is the index that `at` takes. */
+  toRows(): Row[] {
+    const { outcome, length } = this;
+    const cells = outcome.obs.values.length + outcome.states.values.length;
+    inVerb("toRows", () => checkMemory(`the rows of ${counted(length, "simulation")}`, 80 * cells));
+    return Array.from({ length }, (_, i) => {
+      const model = simulationAt(outcome, i);
+      return rowsOverTime(model, joinColumns(model.obs, model.states), { ".id": i });
+    }).flat();
+  }
+
+  /** Each variable's mean over time, in the data and across the simulations. */
+  summary(): SimulationsSummary {
+    const summary = summarise(this.outcome);
+    return presented(summary, () => summaryView(this.outcome, summary));
+  }
+
+  /** The data over quantile bands of the simulations; `states: true` adds the states. */
+  plot(options: SimulationsOptions = {}): Chart {
+    return chartOf(options, [...PANEL_OPTIONS, "states"], () => draw(this.outcome, options));
+  }
+
+  protected view(): View {
+    const { outcome } = this;
+    return { ...summaryView(outcome, summarise(outcome)), chart: () => draw(outcome, {}) };
+  }
+}
+
+registerKind("simulate", Simulations);

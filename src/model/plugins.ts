@@ -1,0 +1,119 @@
+import { checkOptions, checkPositive, invalid, isRecord } from "../base/check";
+import { inVerb } from "../base/errors";
+import type { Rng } from "../random/rng";
+import { checkParams } from "./params";
+import type { Component, Inputs, Params, Process, Skeleton, Snippet } from "./types";
+
+/** A component as a user writes it: a function of the model's values, C, or a routine's name. */
+export type Code<V, Returns> = ((v: V, rng: Rng) => Returns) | Snippet | string;
+
+/** Values by name, where a branch may leave some out. */
+export type Changes = Readonly<Record<string, number | undefined>>;
+
+/** Carries `V` from `.with()` into a plugin's call, so that names complete there. */
+interface Reading<V> {
+  readonly reads?: (v: V) => void;
+}
+
+/** What `euler`, `discreteTime`, `onestep` and `gillespie` give, for `rprocess`. */
+export type ProcessPlugin<V = Inputs> = Process & Reading<V>;
+
+/** What `map` and `vectorfield` give, for `skeleton`. */
+export type SkeletonPlugin<V = Inputs> = Skeleton & Reading<V>;
+
+export function checkComponent(name: string, value: unknown): Component {
+  const snippet = isRecord(value) && value.kind === "Csnippet";
+  if (snippet || typeof value === "function" || typeof value === "string") return value as Component;
+  throw invalid(name, "a function, a Csnippet or the name of a compiled routine", value);
+}
+
+function deltaTOf(options: { deltaT?: number }, standard?: number): number {
+  checkOptions(options, ["deltaT"]);
+  return checkPositive("deltaT", options.deltaT ?? standard);
+}
+
+/**
+ * A continuous-time process, simulated in small steps. Each interval between observations is split
+ * into the fewest equal steps no longer than `deltaT`. The step reads `dt`, and returns the states
+ * that change.
+ *
+ * @example
+ * euler(({ I, gamma, dt }, rng) => ({ I: I - rng.binomial(I, 1 - Math.exp(-gamma * dt)) }), { deltaT: 0.1 });
+ */
+export function euler<V extends Inputs = Inputs>(step: Code<V, Changes>, options: { deltaT: number }): ProcessPlugin<V> {
+  return inVerb("euler", () => ({ kind: "euler", step: checkComponent("the step", step), deltaT: deltaTOf(options ?? {}) }));
+}
+
+/**
+ * A process that moves in whole steps of `deltaT` (default 1), counted from `t0`. The step returns
+ * the states that change.
+ *
+ * @example
+ * discreteTime(({ N, r, sigma }, rng) => ({ N: r * N * Math.exp(-N + rng.normal(0, sigma)) }));
+ */
+export function discreteTime<V extends Inputs = Inputs>(step: Code<V, Changes>, options: { deltaT?: number } = {}): ProcessPlugin<V> {
+  return inVerb("discreteTime", () => ({ kind: "discreteTime", step: checkComponent("the step", step), deltaT: deltaTOf(options, 1) }));
+}
+
+/**
+ * A process that crosses each interval between observations in one step, of length `dt`.
+ *
+ * @example
+ * onestep(({ x, sigma, dt }, rng) => ({ x: x + rng.normal(0, sigma * Math.sqrt(dt)) }));
+ */
+export function onestep<V extends Inputs = Inputs>(step: Code<V, Changes>): ProcessPlugin<V> {
+  return inVerb("onestep", () => ({ kind: "onestep", step: checkComponent("the step", step) }));
+}
+
+/**
+ * A jump process, simulated exactly, event by event (Gillespie 1977). Each event has a `rate`, and
+ * a `change` that it adds to the states. Rates that vary with time or with covariates are held
+ * between refreshes, which come at every event and at least every `hmax`.
+ *
+ * @example
+ * gillespie([
+ *   { rate: ({ birth, N }) => birth * N, change: { N: 1 } },
+ *   { rate: ({ death, N }) => death * N, change: { N: -1 } },
+ * ]);
+ */
+export function gillespie<V extends Inputs = Inputs>(
+  events: readonly { rate: Code<V, number>; change: Params }[],
+  options: { hmax?: number } = {},
+): ProcessPlugin<V> {
+  return inVerb("gillespie", () => {
+    checkOptions(options, ["hmax"]);
+    if (!Array.isArray(events) || events.length === 0) {
+      throw invalid("the events", "an array of { rate, change }", events);
+    }
+    const { hmax = Infinity } = options;
+    return {
+      kind: "gillespie",
+      hmax: hmax === Infinity ? hmax : checkPositive("hmax", hmax),
+      events: events.map((event, i) => {
+        checkOptions(event, ["rate", "change"]);
+        const change = checkParams(`the change of event ${i}`, event.change);
+        return { rate: checkComponent(`the rate of event ${i}`, event.rate), change };
+      }),
+    };
+  });
+}
+
+/**
+ * A deterministic skeleton in discrete time: `f` returns the states one step of `deltaT` later.
+ *
+ * @example
+ * map(({ N, r }) => ({ N: r * N * Math.exp(-N) }));
+ */
+export function map<V extends Inputs = Inputs>(f: Code<V, Changes>, options: { deltaT?: number } = {}): SkeletonPlugin<V> {
+  return inVerb("map", () => ({ kind: "map", f: checkComponent("the map", f), deltaT: deltaTOf(options, 1) }));
+}
+
+/**
+ * A deterministic skeleton in continuous time: `f` returns the derivative of every state.
+ *
+ * @example
+ * vectorfield(({ N, r, K }) => ({ N: r * N * (1 - N / K) }));
+ */
+export function vectorfield<V extends Inputs = Inputs>(f: Code<V, Changes>): SkeletonPlugin<V> {
+  return inVerb("vectorfield", () => ({ kind: "vectorfield", f: checkComponent("the vector field", f) }));
+}
