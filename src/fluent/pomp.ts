@@ -74,8 +74,15 @@ export function pomp<D extends Data>(
 ): Pomp<Named<ColumnNames<D> & string>> {
   return inVerb("pomp", () => {
     checkOptions(options, [...new Set([...DATA_OPTIONS, ...MODEL_OPTIONS])]);
-    const bare = { ...readData(data, options), states: NO_COLUMNS, params: {}, definition: EMPTY_DEFINITION };
-    const rest = Object.entries(options).filter(([name]) => !(DATA_OPTIONS as readonly string[]).includes(name));
+    const bare = {
+      ...readData(data, options),
+      states: NO_COLUMNS,
+      params: {},
+      definition: EMPTY_DEFINITION,
+    };
+    const rest = Object.entries(options).filter(
+      ([name]) => !(DATA_OPTIONS as readonly string[]).includes(name),
+    );
     return wrapModel(withOptions(bare, Object.fromEntries(rest)));
   });
 }

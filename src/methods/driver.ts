@@ -98,7 +98,7 @@ export interface Course<Shared, Start, State> {
   /** A rough guess of one iteration's time. */
   readonly seconds: number;
   /** A few words for the progress bar, from the chains that have begun. */
-  status?(chains: readonly Omit<Chain<State>, "trace">[]): string;
+  readonly status?: (chains: readonly Omit<Chain<State>, "trace">[]) => string;
 }
 
 /** Runs chains to their end, with threads, progress and checkpoints. Each has its own stream. */
@@ -115,8 +115,11 @@ export function* iterate<Shared, Start, State>(
   const traces = lasts.map((last) => new Float64Array((last + 1) * width));
   const chains = course.chains.map((from, i): Chain<State> | undefined => {
     // A continued chain keeps its stream, unless the user asks for another.
-    const stream = run.given.includes("seed") ? streamOf(run.seed, "chain", i, lasts[i] - iterations).state : null;
-    const chain = restored?.[i] ?? ("start" in from ? undefined : { ...from, stream: stream ?? from.stream });
+    const stream = run.given.includes("seed")
+      ? streamOf(run.seed, "chain", i, lasts[i] - iterations).state
+      : null;
+    const chain =
+      restored?.[i] ?? ("start" in from ? undefined : { ...from, stream: stream ?? from.stream });
     if (chain) traces[i].set(chain.trace);
     return chain && { ...chain, trace: traces[i].subarray(0, chain.trace.length) };
   });

@@ -36,7 +36,9 @@ export function priorDraws(model: Model, count: number): Columns {
 /** Says so when a chain will not sample the posterior that the model's prior suggests. */
 export function warnOfPriorGaps(model: Model, estimated: readonly string[], run: Run): void {
   if (hasComponent(model, "rprior") && !hasComponent(model, "dprior")) {
-    run.warn("The model has rprior but no dprior, so the chains use a flat prior. Give dprior too.");
+    run.warn(
+      "The model has rprior but no dprior, so the chains use a flat prior. Give dprior too.",
+    );
   }
   const { prior = {} } = model.definition.components;
   for (const name of Object.keys(prior).filter((name) => !estimated.includes(name))) {

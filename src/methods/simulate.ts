@@ -56,7 +56,9 @@ const simulateTask = defineTask("simulate", ({ model, seed }: { model: Model; se
   const { layout } = horses;
   const block = newBlock(layout, model.params, SIMULATION_BLOCK);
   const measured = request.needs.includes("rmeasure");
-  const [obsSize, stateSize] = [layout.obs, layout.states].map((v) => v.length * model.times.length);
+  const [obsSize, stateSize] = [layout.obs, layout.states].map(
+    (v) => v.length * model.times.length,
+  );
   return (job: Span & { set: number; params: Params }) => {
     const obs = new Float64Array(job.count * obsSize).fill(NaN);
     const states = new Float64Array(job.count * stateSize);
@@ -116,7 +118,9 @@ function* simulatePlan(
   }
 
   const total = nsim * sets.length;
-  const [obsSize, stateSize] = [layout.obs, layout.states].map((v) => v.length * model.times.length);
+  const [obsSize, stateSize] = [layout.obs, layout.states].map(
+    (v) => v.length * model.times.length,
+  );
   checkMemory(counted(total, "simulation"), 8 * total * (obsSize + stateSize));
   const obs = { names: layout.obs, values: new Float64Array(total * obsSize) };
   const states = { names: layout.states, values: new Float64Array(total * stateSize) };
@@ -156,7 +160,9 @@ export function simulationAt(outcome: SimulationsOutcome, i: number): Model {
   const n = outcome.model.times.length;
   const columns = ({ names, values }: SeriesSet): Columns => ({
     names,
-    values: names.map((_, j) => values.slice((i * names.length + j) * n, (i * names.length + j + 1) * n)),
+    values: names.map((_, j) =>
+      values.slice((i * names.length + j) * n, (i * names.length + j + 1) * n),
+    ),
   });
   return {
     ...outcome.model,

@@ -23,7 +23,8 @@ export type SkeletonPlugin<V = Inputs> = Skeleton & Reading<V>;
 
 export function checkComponent(name: string, value: unknown): Component {
   const snippet = isRecord(value) && value.kind === "Csnippet";
-  if (snippet || typeof value === "function" || typeof value === "string") return value as Component;
+  if (snippet || typeof value === "function" || typeof value === "string")
+    return value as Component;
   throw invalid(name, "a function, a Csnippet or the name of a compiled routine", value);
 }
 
@@ -40,8 +41,15 @@ function deltaTOf(options: { deltaT?: number }, standard?: number): number {
  * @example
  * euler(({ I, gamma, dt }, rng) => ({ I: I - rng.binomial(I, 1 - Math.exp(-gamma * dt)) }), { deltaT: 0.1 });
  */
-export function euler<V extends Inputs = Inputs>(step: Code<V, Changes>, options: { deltaT: number }): ProcessPlugin<V> {
-  return inVerb("euler", () => ({ kind: "euler", step: checkComponent("the step", step), deltaT: deltaTOf(options ?? {}) }));
+export function euler<V extends Inputs = Inputs>(
+  step: Code<V, Changes>,
+  options: { deltaT: number },
+): ProcessPlugin<V> {
+  return inVerb("euler", () => ({
+    kind: "euler",
+    step: checkComponent("the step", step),
+    deltaT: deltaTOf(options ?? {}),
+  }));
 }
 
 /**
@@ -51,8 +59,15 @@ export function euler<V extends Inputs = Inputs>(step: Code<V, Changes>, options
  * @example
  * discreteTime(({ N, r, sigma }, rng) => ({ N: r * N * Math.exp(-N + rng.normal(0, sigma)) }));
  */
-export function discreteTime<V extends Inputs = Inputs>(step: Code<V, Changes>, options: { deltaT?: number } = {}): ProcessPlugin<V> {
-  return inVerb("discreteTime", () => ({ kind: "discreteTime", step: checkComponent("the step", step), deltaT: deltaTOf(options, 1) }));
+export function discreteTime<V extends Inputs = Inputs>(
+  step: Code<V, Changes>,
+  options: { deltaT?: number } = {},
+): ProcessPlugin<V> {
+  return inVerb("discreteTime", () => ({
+    kind: "discreteTime",
+    step: checkComponent("the step", step),
+    deltaT: deltaTOf(options, 1),
+  }));
 }
 
 /**
@@ -104,8 +119,15 @@ export function gillespie<V extends Inputs = Inputs>(
  * @example
  * map(({ N, r }) => ({ N: r * N * Math.exp(-N) }));
  */
-export function map<V extends Inputs = Inputs>(f: Code<V, Changes>, options: { deltaT?: number } = {}): SkeletonPlugin<V> {
-  return inVerb("map", () => ({ kind: "map", f: checkComponent("the map", f), deltaT: deltaTOf(options, 1) }));
+export function map<V extends Inputs = Inputs>(
+  f: Code<V, Changes>,
+  options: { deltaT?: number } = {},
+): SkeletonPlugin<V> {
+  return inVerb("map", () => ({
+    kind: "map",
+    f: checkComponent("the map", f),
+    deltaT: deltaTOf(options, 1),
+  }));
 }
 
 /**
@@ -115,5 +137,8 @@ export function map<V extends Inputs = Inputs>(f: Code<V, Changes>, options: { d
  * vectorfield(({ N, r, K }) => ({ N: r * N * (1 - N / K) }));
  */
 export function vectorfield<V extends Inputs = Inputs>(f: Code<V, Changes>): SkeletonPlugin<V> {
-  return inVerb("vectorfield", () => ({ kind: "vectorfield", f: checkComponent("the vector field", f) }));
+  return inVerb("vectorfield", () => ({
+    kind: "vectorfield",
+    f: checkComponent("the vector field", f),
+  }));
 }

@@ -14,6 +14,10 @@ export interface Columns {
 export interface Calendar {
   readonly origin: number;
   readonly unit: "day" | "week" | "year";
+  /** Set if the data lie whole months apart: their day of the month, or 31 for its last. */
+  readonly monthDay?: number;
+  /** Set if the data have times of day. */
+  readonly timed?: boolean;
 }
 
 /** A covariate table. In a model, its times are on the model's own calendar. */

@@ -33,7 +33,7 @@ export type Plan<Result> = Generator<Batch, Result, void>;
 
 /** One step of a plan: `yield* runBatch({ … })`. */
 export function* runBatch<Shared, Input, Output>(batch: Batch<Shared, Input, Output>): Plan<void> {
-  yield batch;
+  yield batch as Batch;
 }
 
 /** Runs one job for each input, and gives the outputs in the inputs' order. */
@@ -66,7 +66,7 @@ export function defineTask<Shared, Input, Output>(
   prepare: Task<Shared, Input, Output>["prepare"],
 ): Task<Shared, Input, Output> {
   const task: Task<Shared, Input, Output> = { name, prepare };
-  tasks.set(name, task);
+  tasks.set(name, task as Task<unknown, unknown, unknown>);
   return task;
 }
 

@@ -27,7 +27,9 @@ export type AbcSummary = ChainsSummary & AbcFigures;
 
 function describeProposal(proposal: Proposal): string {
   if (typeof proposal === "function") return "your own proposal";
-  const steps = proposal.names.map((name, i) => `${name} ${formatNumber(Math.sqrt(proposal.covariance[i][i]), 3)}`);
+  const steps = proposal.names.map(
+    (name, i) => `${name} ${formatNumber(Math.sqrt(proposal.covariance[i][i]), 3)}`,
+  );
   return `${proposal.adaptation ? "adaptive steps, at first" : "steps"} with sd ${steps.join(", ")}`;
 }
 
@@ -65,7 +67,9 @@ export class AbcResult<Known = unknown> extends McmcResult<Known, AbcOutcome, Ab
   }
 
   /** Runs every chain for `Nabc` more iterations, with exactly the result of one longer run. */
-  continue(options: VerbOptions<Known, Omit<AbcOptions, "chains" | "starts"> & Seeded & Resumable> = {}): AbcResult<Known> {
+  continue(
+    options: VerbOptions<Known, Omit<AbcOptions, "chains" | "starts"> & Seeded & Resumable> = {},
+  ): AbcResult<Known> {
     return resume(abc, this.outcome, options);
   }
 
@@ -82,10 +86,17 @@ export class AbcResult<Known = unknown> extends McmcResult<Known, AbcOutcome, Ab
       extra: { epsilon, scale: this.scale, tuned: [...tuned], simulations, failed },
       notes: [
         `Tolerance ${formatNumber(epsilon, 3)}; ${describeProposal(proposal)}.`,
-        tuned.length > 0 ? `Chosen by a pilot run of ${counted(pilotSimulations, "simulation")}: ${tuned.join(", ")}.` : "",
+        tuned.length > 0
+          ? `Chosen by a pilot run of ${counted(pilotSimulations, "simulation")}: ${tuned.join(", ")}.`
+          : "",
         failed > 0 ? `${counted(failed, "simulation")} had a probe that was not finite.` : "",
       ].filter(Boolean),
-      tables: [{ columns: ["probe", "data", "scale"], rows: labels.map((label, j) => [label, datvals[j], scale[j]]) }],
+      tables: [
+        {
+          columns: ["probe", "data", "scale"],
+          rows: labels.map((label, j) => [label, datvals[j], scale[j]]),
+        },
+      ],
     };
   }
 }

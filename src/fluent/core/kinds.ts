@@ -8,7 +8,7 @@ import type { Pomp } from "../pomp";
 const classes = new Map<string, new (outcome: never) => object>();
 
 /** Call once, below the class. Saved files hold the kind, so it never changes. */
-export function registerKind<O extends Outcome>(kind: O["kind"], type: new (outcome: O) => object): void {
+export function registerKind(kind: string, type: new (outcome: never) => object): void {
   classes.set(kind, type);
 }
 
@@ -24,6 +24,9 @@ export function wrap<T>(outcome: Outcome): T {
 }
 
 /** A model on its own, with the seed and warnings of the simulation that gave it, if one did. */
-export function wrapModel<Known>(model: Model, { seed, warnings = [] }: Partial<Outcome> = {}): Pomp<Known> {
+export function wrapModel<Known>(
+  model: Model,
+  { seed, warnings = [] }: Partial<Outcome> = {},
+): Pomp<Known> {
   return wrap({ kind: "pomp", model, options: {}, seed, warnings });
 }

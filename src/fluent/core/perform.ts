@@ -24,46 +24,71 @@ export interface Call<O extends Outcome> {
 }
 
 function pick(given: Given, keep: (name: string) => boolean): Given {
-  return Object.fromEntries(Object.entries(given).filter(([name, value]) => value !== undefined && keep(name)));
+  return Object.fromEntries(
+    Object.entries(given).filter(([name, value]) => value !== undefined && keep(name)),
+  );
 }
 
 function inherited(method: Method<Outcome>, earlier: Outcome, given: Given): Given {
   const own = method.inherit?.(earlier, given);
-  if (own) return own;
+  if (own) return own as Given;
   if (earlier.kind === method.verb) return earlier.options as Given;
   return { probes: (earlier.options as Given).probes };
 }
 
 function knownOptions({ options, deterministic, iterative }: Method<Outcome>): string[] {
-  const common = [...(deterministic ? [] : ["seed"]), "threads", ...(iterative ? ["checkpoint"] : [])];
+  const common = [
+    ...(deterministic ? [] : ["seed"]),
+    "threads",
+    ...(iterative ? ["checkpoint"] : []),
+  ];
   return [...new Set([...options, ...common, ...MODEL_OPTIONS])];
 }
 
 /** Sorts a user's options into the method's own, the model's and the run's. */
-export function prepareCall<O extends Outcome>(typed: Method<O>, earlier: Outcome, options: unknown, continuing = false): Call<O> {
+export function prepareCall<O extends Outcome>(
+  typed: Method<O>,
+  earlier: Outcome,
+  options: unknown,
+  continuing = false,
+): Call<O> {
   const method = typed as unknown as Method<Outcome>;
   checkOptions(options, knownOptions(method));
   const given = pick(options as Given, () => true);
   const fixed = continuing ? method.fixed?.find((name) => name in given) : undefined;
   if (fixed) {
-    throw new PompError(`${fixed} cannot change in the middle of a run`, { hint: `Start again with ${method.verb}().` });
+    throw new PompError(`${fixed} cannot change in the middle of a run`, {
+      hint: `Start again with ${method.verb}().`,
+    });
   }
   const isOwn = (name: string): boolean => (method.options as readonly string[]).includes(name);
   const defaults = continuing ? (earlier.options as Given) : inherited(method, earlier, given);
   const own = { ...pick(defaults, isOwn), ...snapshotValue(pick(given, isOwn)) };
-  const changes = pick(given, (name) => !isOwn(name) && name !== "verbose" && MODEL_OPTIONS.includes(name));
+  const changes = pick(
+    given,
+    (name) => !isOwn(name) && name !== "verbose" && MODEL_OPTIONS.includes(name),
+  );
   const model = withOptions(earlier.model, changes);
   const previous = continuing ? earlier : undefined;
   const threads = given.threads === undefined ? undefined : checkCount("threads", given.threads);
   const verbose = checkBoolean("verbose", given.verbose ?? false);
 
   const chosen = given.seed === undefined ? previous?.seed : checkSeed(given.seed);
+  const warnings = new Set<string>();
+  function warn(text: string): void {
+    if (!warnings.has(text)) printWarning(`${method.verb}: ${text}`);
+    warnings.add(text);
+  }
   const file =
     given.checkpoint === undefined
       ? undefined
-      : openCheckpoint(checkString("checkpoint", given.checkpoint), { verb: method.verb, model, options: own, previous }, chosen);
+      : openCheckpoint(
+          checkString("checkpoint", given.checkpoint),
+          { verb: method.verb, model, options: own, previous },
+          chosen,
+          warn,
+        );
   const seed = file?.seed ?? chosen ?? drawSeed();
-  const warnings = new Set<string>();
   const progress = startProgress(method.verb);
   const run: Run = {
     seed,
@@ -71,23 +96,30 @@ export function prepareCall<O extends Outcome>(typed: Method<O>, earlier: Outcom
     threads,
     progress,
     checkpoint: file ?? NO_CHECKPOINT,
-    warn(text) {
-      if (!warnings.has(text)) printWarning(`${method.verb}: ${text}`);
-      warnings.add(text);
-    },
+    warn,
     say: verbose ? (text) => printLine(`${method.verb}: ${text}`) : undefined,
   };
   function* plan(): Plan<O> {
     const findings = yield* method.plan(model, own, run, previous);
     file?.finish();
-    const outcome: Outcome = { ...findings, options: own, seed: method.deterministic ? undefined : seed, warnings: [...warnings] };
+    const outcome: Outcome = {
+      ...findings,
+      options: own,
+      seed: method.deterministic ? undefined : seed,
+      warnings: [...warnings],
+    };
     return outcome as O;
   }
   return { run, plan: plan(), close: () => progress.finish() };
 }
 
 /** Runs a method on the model of `earlier`, which may also lend it options, and gives the record. */
-export function compute<O extends Outcome>(method: Method<O>, earlier: Outcome, options: unknown, continuing = false): O {
+export function compute<O extends Outcome>(
+  method: Method<O>,
+  earlier: Outcome,
+  options: unknown,
+  continuing = false,
+): O {
   return inVerb(continuing ? "continue" : method.verb, () => {
     const { run, plan, close } = prepareCall(method, earlier, options, continuing);
     try {
@@ -99,11 +131,19 @@ export function compute<O extends Outcome>(method: Method<O>, earlier: Outcome, 
 }
 
 /** A whole verb: `return perform(abc, this.outcome, options)`. */
-export function perform<Result, O extends Outcome>(method: Method<O>, earlier: Outcome, options: unknown): Result {
+export function perform<Result, O extends Outcome>(
+  method: Method<O>,
+  earlier: Outcome,
+  options: unknown,
+): Result {
   return wrap(compute(method, earlier, options));
 }
 
 /** A whole `continue`: the method goes on from `previous`, with its options as defaults. */
-export function resume<Result, O extends Outcome>(method: Method<O>, previous: O, options: unknown): Result {
+export function resume<Result, O extends Outcome>(
+  method: Method<O>,
+  previous: O,
+  options: unknown,
+): Result {
   return wrap(compute(method, previous, options, true));
 }

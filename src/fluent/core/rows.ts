@@ -11,7 +11,13 @@ export function rowsOverTime(
 ): Row[] {
   const names = distinct([...Object.keys(leading), timeName, ...columns.names]);
   const fixed = Object.values(leading);
-  return Array.from(times, (t, i) => zipRecord(names, [...fixed, exportTime(t, calendar), ...columns.values.map((values) => values[i])]));
+  return Array.from(times, (t, i) =>
+    zipRecord(names, [
+      ...fixed,
+      exportTime(t, calendar),
+      ...columns.values.map((values) => values[i]),
+    ]),
+  );
 }
 
 /** The names, with a number after any that would overwrite an earlier one. */
@@ -19,7 +25,8 @@ export function distinct(names: readonly string[]): string[] {
   const taken = new Set<string>();
   return names.map((name) => {
     let free = name;
-    for (let n = 1; taken.has(free) || (free !== name && names.includes(free)); n++) free = `${name}.${n}`;
+    for (let n = 1; taken.has(free) || (free !== name && names.includes(free)); n++)
+      free = `${name}.${n}`;
     taken.add(free);
     return free;
   });

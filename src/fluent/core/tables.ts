@@ -10,6 +10,9 @@ export function tableOf<Field extends string>(
   return {
     caption,
     columns: [heading, ...fields],
-    rows: Object.entries(records).map(([name, record]) => [name, ...fields.map((field) => record[field])]),
+    rows: Object.entries(records).map(([name, record]) => [
+      name,
+      ...fields.map((field) => record[field]),
+    ]),
   };
 }

@@ -1,4 +1,11 @@
-import { checkBoolean, checkChoice, checkNames, checkOptions, isList, isRecord } from "../../base/check";
+import {
+  checkBoolean,
+  checkChoice,
+  checkNames,
+  checkOptions,
+  isList,
+  isRecord,
+} from "../../base/check";
 import { PompError } from "../../base/errors";
 import { indexOfName } from "../../base/suggest";
 import { mergeEstimates, transformParams } from "../../methods/transform";
@@ -11,7 +18,9 @@ import type { Model, Params } from "../../model/types";
 /** The value of each true-or-false option in `names`, and an error for any other option. */
 export function flags(options: unknown, ...names: string[]): boolean[] {
   checkOptions(options, names);
-  return names.map((name) => checkBoolean(name, (options as Record<string, unknown>)[name] ?? false));
+  return names.map((name) =>
+    checkBoolean(name, (options as Record<string, unknown>)[name] ?? false),
+  );
 }
 
 export function coef(model: Model, first: unknown, second: unknown): number | Params {
@@ -21,17 +30,24 @@ export function coef(model: Model, first: unknown, second: unknown): number | Pa
   if (which === undefined) return { ...params };
   const names = checkNames("the parameter", which);
   for (const name of names) indexOfName("parameter", name, Object.keys(params));
-  return typeof which === "string" ? params[which] : Object.fromEntries(names.map((name) => [name, params[name]]));
+  return typeof which === "string"
+    ? params[which]
+    : Object.fromEntries(names.map((name) => [name, params[name]]));
 }
 
 export function withCoef(model: Model, values: unknown, options: unknown): Model {
   const [transform, replace] = flags(options, "transform", "replace");
   const given = checkParams("the values", values);
-  if (replace) return { ...model, params: transform ? transformParams(model, given, "fromEst") : given };
+  if (replace)
+    return { ...model, params: transform ? transformParams(model, given, "fromEst") : given };
   return mergeParams(model, transform ? mergeEstimates(model, given) : given);
 }
 
-export function partrans(model: Model, params: unknown, options: { dir?: string }): Params | Params[] {
+export function partrans(
+  model: Model,
+  params: unknown,
+  options: { dir?: string },
+): Params | Params[] {
   checkOptions(options, ["dir"]);
   const dir = checkChoice("dir", options.dir ?? "fromEst", ["toEst", "fromEst"]);
   const sets = checkParamSets("params", params).map((set) => transformSome(model, set, dir));
@@ -42,7 +58,10 @@ export function partrans(model: Model, params: unknown, options: { dir?: string 
 function transformSome(model: Model, set: Params, dir: "toEst" | "fromEst"): Params {
   const whole = Object.keys(model.params).every((name) => Object.hasOwn(set, name));
   if (whole) return { ...transformParams(model, set, dir) };
-  const all = dir === "toEst" ? transformParams(model, { ...model.params, ...set }, dir) : mergeEstimates(model, set);
+  const all =
+    dir === "toEst"
+      ? transformParams(model, { ...model.params, ...set }, dir)
+      : mergeEstimates(model, set);
   return Object.fromEntries(Object.keys(set).map((name) => [name, all[name]]));
 }
 
@@ -58,6 +77,14 @@ export function window(model: Model, options: { start?: Time; end?: Time }): Mod
   checkOptions(options, ["start", "end"]);
   const { times, calendar } = model;
   const bound = (name: string, given: Time | undefined, standard: number): number =>
-    given === undefined ? standard : given === Infinity || given === -Infinity ? given : toTime(name, given, calendar);
-  return windowOf(model, bound("start", options.start, times[0]), bound("end", options.end, times[times.length - 1]));
+    given === undefined
+      ? standard
+      : given === Infinity || given === -Infinity
+        ? given
+        : toTime(name, given, calendar);
+  return windowOf(
+    model,
+    bound("start", options.start, times[0]),
+    bound("end", options.end, times[times.length - 1]),
+  );
 }

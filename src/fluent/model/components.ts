@@ -1,14 +1,7 @@
 import { checkNames, checkOptions, invalid, isRecord } from "../../base/check";
 import { PompError } from "../../base/errors";
-import { snapshot } from "../../hitch/closure";
 import { checkComponent } from "../../model/plugins";
-import type { Component, Components, Process, Skeleton, Transforms } from "../../model/types";
-
-/** A component with its outer values as they are now. */
-function bind(name: string, value: unknown): Component {
-  const component = checkComponent(name, value);
-  return typeof component === "function" ? snapshot(component) : component;
-}
+import type { Components, Process, Skeleton, Transforms } from "../../model/types";
 
 function kindOf(value: unknown): unknown {
   return isRecord(value) ? value.kind : undefined;
@@ -16,26 +9,42 @@ function kindOf(value: unknown): unknown {
 
 function readProcess(name: string, value: unknown): Process {
   if (!["euler", "discreteTime", "onestep", "gillespie"].includes(kindOf(value) as string)) {
-    throw invalid(name, "euler(…), discreteTime(…), onestep(…) or gillespie(…)", value, "Wrap the step, as in rprocess: euler(step, { deltaT: 0.1 }).");
+    throw invalid(
+      name,
+      "euler(…), discreteTime(…), onestep(…) or gillespie(…)",
+      value,
+      "Wrap the step, as in rprocess: euler(step, { deltaT: 0.1 }).",
+    );
   }
   const process = value as Process;
-  if (process.kind !== "gillespie") return { ...process, step: bind(name, process.step) };
-  const events = process.events.map(({ rate, change }) => ({ rate: bind(name, rate), change: { ...change } }));
+  if (process.kind !== "gillespie") return { ...process, step: checkComponent(name, process.step) };
+  const events = process.events.map(({ rate, change }) => ({
+    rate: checkComponent(name, rate),
+    change: { ...change },
+  }));
   return { ...process, events };
 }
 
 function readSkeleton(name: string, value: unknown): Skeleton {
-  if (kindOf(value) !== "map" && kindOf(value) !== "vectorfield") throw invalid(name, "map(…) or vectorfield(…)", value);
+  if (kindOf(value) !== "map" && kindOf(value) !== "vectorfield")
+    throw invalid(name, "map(…) or vectorfield(…)", value);
   const skeleton = value as Skeleton;
-  return { ...skeleton, f: bind(name, skeleton.f) };
+  return { ...skeleton, f: checkComponent(name, skeleton.f) };
 }
 
 function readPrior(name: string, value: unknown): Components["prior"] {
   if (!isRecord(value)) throw invalid(name, "an object such as { r: dist.uniform(0, 5) }", value);
   for (const [parameter, prior] of Object.entries(value)) {
-    const usable = isRecord(prior) && typeof prior.sample === "function" && typeof prior.logDensity === "function";
+    const usable =
+      isRecord(prior) &&
+      typeof prior.sample === "function" &&
+      typeof prior.logDensity === "function";
     if (!usable || Array.isArray(prior.mean)) {
-      throw invalid(`the prior of "${parameter}"`, "a distribution of one number, such as dist.uniform(0, 5)", prior);
+      throw invalid(
+        `the prior of "${parameter}"`,
+        "a distribution of one number, such as dist.uniform(0, 5)",
+        prior,
+      );
     }
   }
   return { ...value } as Components["prior"];
@@ -45,7 +54,8 @@ function readTransforms(name: string, value: unknown): Transforms {
   if (!isRecord(value)) throw invalid(name, 'an object such as { log: ["r"] }', value);
   checkOptions(value, ["log", "logit", "barycentric", "toEst", "fromEst"]);
   const { toEst, fromEst, barycentric: groups = [] } = value;
-  if ((toEst == null) !== (fromEst == null)) throw new PompError("partrans needs both toEst and fromEst, or neither");
+  if ((toEst == null) !== (fromEst == null))
+    throw new PompError("partrans needs both toEst and fromEst, or neither");
   const nested = Array.isArray(groups) && groups.every(Array.isArray);
   const transforms = {
     log: checkNames("log", value.log ?? []),
@@ -53,26 +63,32 @@ function readTransforms(name: string, value: unknown): Transforms {
     barycentric: (nested ? groups : [groups]).map((group) => checkNames("barycentric", group)),
   };
   checkNames(name, Object.values(transforms).flat(2));
-  return toEst == null ? transforms : { ...transforms, toEst: bind("toEst", toEst), fromEst: bind("fromEst", fromEst) };
+  return toEst == null
+    ? transforms
+    : {
+        ...transforms,
+        toEst: checkComponent("toEst", toEst),
+        fromEst: checkComponent("fromEst", fromEst),
+      };
 }
 
 type ComponentName = Exclude<keyof Components, "removed">;
 
 // `measure` and `prior` come before what they give, so that one call may override a part of them.
 const READERS: { [K in ComponentName]-?: (name: string, value: unknown) => Components[K] } = {
-  rinit: bind,
-  dinit: bind,
+  rinit: checkComponent,
+  dinit: checkComponent,
   rprocess: readProcess,
-  dprocess: bind,
-  measure: bind,
-  rmeasure: bind,
-  dmeasure: bind,
-  emeasure: bind,
-  vmeasure: bind,
+  dprocess: checkComponent,
+  measure: checkComponent,
+  rmeasure: checkComponent,
+  dmeasure: checkComponent,
+  emeasure: checkComponent,
+  vmeasure: checkComponent,
   skeleton: readSkeleton,
   prior: readPrior,
-  rprior: bind,
-  dprior: bind,
+  rprior: checkComponent,
+  dprior: checkComponent,
   partrans: readTransforms,
 };
 
@@ -84,7 +100,10 @@ const GIVES: Partial<Record<ComponentName, readonly ComponentName[]>> = {
 };
 
 /** The components with those in `given` replaced; a new `measure` or `prior` replaces all it gives. */
-export function withComponents(old: Components, given: Readonly<Record<string, unknown>>): Components {
+export function withComponents(
+  old: Components,
+  given: Readonly<Record<string, unknown>>,
+): Components {
   const entries = new Map<string, unknown>(Object.entries(old));
   const removed = new Set(old.removed);
   for (const name of COMPONENT_NAMES.filter((name) => given[name] !== undefined)) {
@@ -93,9 +112,12 @@ export function withComponents(old: Components, given: Readonly<Record<string, u
       removed.delete(replaced);
     }
     if (given[name] !== null) entries.set(name, READERS[name](name, given[name]));
-    else if (COMPONENT_NAMES.some((whole) => entries.has(whole) && GIVES[whole]?.includes(name))) removed.add(name);
+    else if (COMPONENT_NAMES.some((whole) => entries.has(whole) && GIVES[whole]?.includes(name)))
+      removed.add(name);
   }
   // A fixed order, so that a model does not depend on the order in which its parts were given.
-  const components = Object.fromEntries(COMPONENT_NAMES.filter((name) => entries.has(name)).map((name) => [name, entries.get(name)]));
+  const components = Object.fromEntries(
+    COMPONENT_NAMES.filter((name) => entries.has(name)).map((name) => [name, entries.get(name)]),
+  );
   return removed.size > 0 ? { ...components, removed: [...removed].sort() } : components;
 }

@@ -1,4 +1,12 @@
-import { checkBoolean, checkChoice, checkNames, checkOptions, checkString, invalid, isRecord } from "../../base/check";
+import {
+  checkBoolean,
+  checkChoice,
+  checkNames,
+  checkOptions,
+  checkString,
+  invalid,
+  isRecord,
+} from "../../base/check";
 import { indexOfName } from "../../base/suggest";
 import { snapshotValue } from "../../hitch/closure";
 import { alignCovariates } from "../../model/covariates";
@@ -9,12 +17,16 @@ import { COMPONENT_NAMES, withComponents } from "./components";
 
 type Given = Readonly<Record<string, unknown>>;
 
-const NATIVE_READERS: { [K in keyof NativeOptions]-?: (name: string, value: unknown) => NativeOptions[K] } = {
+const NATIVE_READERS: {
+  [K in keyof NativeOptions]-?: (name: string, value: unknown) => NativeOptions[K];
+} = {
   globals: (name, value) => checkString(name, isRecord(value) ? value.code : value),
   cdir: checkString,
   cfile: checkString,
   shlibArgs: (name, value) =>
-    Array.isArray(value) ? value.map((word) => checkString(name, word)) : checkString(name, value).split(/\s+/).filter(Boolean),
+    Array.isArray(value)
+      ? value.map((word) => checkString(name, word))
+      : checkString(name, value).split(/\s+/).filter(Boolean),
   compile: checkBoolean,
   verbose: checkBoolean,
   PACKAGE: checkString,
@@ -56,11 +68,16 @@ function withNative(native: NativeOptions, given: Given): NativeOptions {
 }
 
 function redefine({ definition: old, calendar }: Model, given: Given): Definition {
-  function entry<K extends keyof Definition>(name: K, read: (value: unknown) => Definition[K]): Definition[K] {
+  function entry<K extends keyof Definition>(
+    name: K,
+    read: (value: unknown) => Definition[K],
+  ): Definition[K] {
     const value = given[name];
     return value === undefined ? old[name] : value === null ? EMPTY_DEFINITION[name] : read(value);
   }
-  const [accumvars, statenames, paramnames, obsnames] = NAME_LISTS.map((name) => entry(name, (value) => checkNames(name, value)));
+  const [accumvars, statenames, paramnames, obsnames] = NAME_LISTS.map((name) =>
+    entry(name, (value) => checkNames(name, value)),
+  );
   const covar = entry("covar", (value) => {
     const table = covariatesOf(value);
     if (!table) throw invalid("covar", "a covariateTable(…)", value);
@@ -75,9 +92,9 @@ function redefine({ definition: old, calendar }: Model, given: Given): Definitio
     covar,
     userdata: entry("userdata", (value) => {
       if (!isRecord(value)) throw invalid("userdata", "an object", value);
-      return { ...old.userdata, ...snapshotValue({ ...value }) };
+      return { ...old.userdata, ...value };
     }),
-    backend: entry("backend", (value) => checkChoice("backend", value, ["js", "native"])),
+    backend: entry("backend", (value) => checkChoice("backend", value, ["js", "native"] as const)),
     statenames,
     paramnames,
     obsnames,
@@ -89,10 +106,11 @@ function redefine({ definition: old, calendar }: Model, given: Given): Definitio
 export function withOptions(model: Model, given: Given): Model {
   checkOptions(given, MODEL_OPTIONS);
   const { params, ...rest } = given;
+  // One snapshot of them all, since one component may write to what another reads.
   const redefined = Object.values(rest).some((value) => value !== undefined);
   return {
     ...model,
     params: params === null ? {} : { ...model.params, ...checkParams("params", params ?? {}) },
-    definition: redefined ? redefine(model, rest) : model.definition,
+    definition: redefined ? redefine(model, snapshotValue(rest)) : model.definition,
   };
 }

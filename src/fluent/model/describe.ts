@@ -30,9 +30,17 @@ export interface ModelSummary {
 export function summariseSeries(series: Float64Array): SeriesSummary {
   const present = series.filter((value) => !Number.isNaN(value));
   const n = present.length;
-  const extreme = (pick: (a: number, b: number) => number): number => (n === 0 ? NaN : present.reduce((a, b) => pick(a, b)));
+  const extreme = (pick: (a: number, b: number) => number): number =>
+    n === 0 ? NaN : present.reduce((a, b) => pick(a, b));
   const sd = n < 2 ? NaN : Math.sqrt(variance(present));
-  return { n, missing: series.length - n, mean: n === 0 ? NaN : mean(present), sd, min: extreme(Math.min), max: extreme(Math.max) };
+  return {
+    n,
+    missing: series.length - n,
+    mean: n === 0 ? NaN : mean(present),
+    sd,
+    min: extreme(Math.min),
+    max: extreme(Math.max),
+  };
 }
 
 function formOf(component: Component): string {
@@ -43,7 +51,8 @@ function formOf(component: Component): string {
 function describeComponent(components: Components, name: keyof Components): string {
   const { rprocess, skeleton, prior, partrans } = components;
   if (name === "rprocess" && rprocess) {
-    if (rprocess.kind === "gillespie") return `gillespie, ${counted(rprocess.events.length, "event")}`;
+    if (rprocess.kind === "gillespie")
+      return `gillespie, ${counted(rprocess.events.length, "event")}`;
     const step = "deltaT" in rprocess ? `, deltaT ${Number(rprocess.deltaT.toPrecision(4))}` : "";
     return `${rprocess.kind}${step}, ${formOf(rprocess.step)}`;
   }
@@ -51,14 +60,27 @@ function describeComponent(components: Components, name: keyof Components): stri
   if (name === "prior" && prior) return Object.keys(prior).join(", ");
   if (name === "partrans" && partrans) {
     const { log, logit, barycentric, toEst } = partrans;
-    const groups = [["log", log], ["logit", logit], ...barycentric.map((group) => ["barycentric", group])] as [string, string[]][];
-    const parts = groups.filter(([, names]) => names.length > 0).map(([how, names]) => `${how}(${names.join(", ")})`);
+    const groups = [
+      ["log", log],
+      ["logit", logit],
+      ...barycentric.map((group) => ["barycentric", group]),
+    ] as [string, string[]][];
+    const parts = groups
+      .filter(([, names]) => names.length > 0)
+      .map(([how, names]) => `${how}(${names.join(", ")})`);
     return [...parts, ...(toEst ? ["custom"] : [])].join(", ");
   }
   return formOf(components[name] as Component);
 }
 
-export function summariseModel({ times, t0, obs, states, params, definition }: Model): ModelSummary {
+export function summariseModel({
+  times,
+  t0,
+  obs,
+  states,
+  params,
+  definition,
+}: Model): ModelSummary {
   const { components, accumvars, covar, userdata, backend } = definition;
   const given = COMPONENT_NAMES.filter((name) => components[name] !== undefined);
   const settings = {
@@ -83,10 +105,19 @@ export function summariseModel({ times, t0, obs, states, params, definition }: M
 function parameterTable({ params, definition }: Model): Table {
   const priors = new Map(Object.entries(definition.components.prior ?? {}));
   const names = [...new Set([...Object.keys(params), ...priors.keys()])];
-  const value = (name: string): number | string => (Object.hasOwn(params, name) ? params[name] : "");
-  const prior = (name: string): string => (priors.has(name) ? String(priors.get(name)).replace(/^dist\./, "").replace("[object Object]", "custom") : "");
+  const value = (name: string): number | string =>
+    Object.hasOwn(params, name) ? params[name] : "";
+  const prior = (name: string): string =>
+    priors.has(name)
+      ? String(priors.get(name))
+          .replace(/^dist\./, "")
+          .replace("[object Object]", "custom")
+      : "";
   return priors.size > 0
-    ? { columns: ["parameter", "value", "prior"], rows: names.map((name) => [name, value(name), prior(name)]) }
+    ? {
+        columns: ["parameter", "value", "prior"],
+        rows: names.map((name) => [name, value(name), prior(name)]),
+      }
     : { columns: ["parameter", "value"], rows: names.map((name) => [name, value(name)]) };
 }
 

@@ -90,12 +90,19 @@ export interface WithOptions<
   State extends string = string,
   Covar extends string = string,
   Userdata = unknown,
-> extends SettingOptions,
-    ComponentOptions<Values<Shielded<Known & Named<Param> & Named<Prior> & Named<State> & Named<Covar> & Userdata>>> {
+>
+  extends
+    SettingOptions,
+    ComponentOptions<
+      Values<Shielded<Known & Named<Param> & Named<Prior> & Named<State> & Named<Covar> & Userdata>>
+    > {
   /** Merged by name into the present parameters. */
   params?: { readonly [N in Param]: number } | null;
   /** Returns every state at `t0`. Default: parameters named `X_0` start the states `X`. */
-  rinit?: Code<Values<Shielded<Known & Named<Param> & Named<Prior> & Named<Covar> & Userdata>>, { readonly [N in State]: number }> | null;
+  rinit?: Code<
+    Values<Shielded<Known & Named<Param> & Named<Prior> & Named<Covar> & Userdata>>,
+    { readonly [N in State]: number }
+  > | null;
   /** A distribution for each parameter to estimate. Gives `rprior` and `dprior`. */
   prior?: { readonly [N in Prior]: Distribution } | null;
   /** Covariates, from `covariateTable(…)`. */

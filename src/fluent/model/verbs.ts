@@ -22,7 +22,13 @@ export abstract class ModelVerbs<Known, O extends Outcome> extends Base<Known, O
    * @example
    * flu.with({ params: { k: 10 }, measure: ({ C, rho, k }) => ({ cases: dist.negBinomial(k, rho * C + 0.1) }) });
    */
-  with<Param extends string = never, Prior extends string = never, State extends string = never, Covar extends string = never, Userdata = unknown>(
+  with<
+    Param extends string = never,
+    Prior extends string = never,
+    State extends string = never,
+    Covar extends string = never,
+    Userdata = unknown,
+  >(
     options: WithOptions<Known, Param, Prior, State, Covar, Userdata>,
   ): Pomp<Known & Named<Param | Prior | State | Covar> & Userdata> {
     return this.derive("with", (model) => withOptions(model, options as Record<string, unknown>));
@@ -49,7 +55,10 @@ export abstract class ModelVerbs<Known, O extends Outcome> extends Base<Known, O
    * @example
    * flu.withCoef({ R0: 3 }).coef("R0"); // 3
    */
-  withCoef<Param extends string>(values: { readonly [N in Param]: number }, options: { transform?: boolean; replace?: boolean } = {}): Pomp<Known & Named<Param>> {
+  withCoef<Param extends string>(
+    values: { readonly [N in Param]: number },
+    options: { transform?: boolean; replace?: boolean } = {},
+  ): Pomp<Known & Named<Param>> {
     return this.derive("withCoef", (model) => access.withCoef(model, values, options));
   }
 
@@ -60,7 +69,10 @@ export abstract class ModelVerbs<Known, O extends Outcome> extends Base<Known, O
    * @example
    * flu.with({ partrans: { log: ["R0"] } }).partrans({ R0: 1 }, { dir: "toEst" }); // { R0: 0 }
    */
-  partrans(params: readonly Params[], options?: { dir?: "toEst" | "fromEst" }): Record<string, number>[];
+  partrans(
+    params: readonly Params[],
+    options?: { dir?: "toEst" | "fromEst" },
+  ): Record<string, number>[];
   partrans(params: Params, options?: { dir?: "toEst" | "fromEst" }): Record<string, number>;
   partrans(params: unknown, options = {}): Params | Params[] {
     return inVerb("partrans", () => access.partrans(this.outcome.model, params, options));
@@ -130,7 +142,9 @@ export abstract class ModelVerbs<Known, O extends Outcome> extends Base<Known, O
    * flu.withTimezero(-1).timezero(); // -1
    */
   withTimezero(t0: Time): Pomp<Known> {
-    return this.derive("withTimezero", (model) => withTimezero(model, toTime("t0", t0, model.calendar)));
+    return this.derive("withTimezero", (model) =>
+      withTimezero(model, toTime("t0", t0, model.calendar)),
+    );
   }
 
   /**

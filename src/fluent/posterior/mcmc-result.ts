@@ -48,13 +48,22 @@ export interface ChainStyle<Extra> extends Advice {
 }
 
 /** What the results of `abc`, `pmcmc` and `bsl` share: Markov chains over the parameters. */
-export abstract class McmcResult<Known, O extends McmcOutcome, Extra extends object = object> extends Verbs<Known, O> {
+export abstract class McmcResult<
+  Known,
+  O extends McmcOutcome,
+  Extra extends object = object,
+> extends Verbs<Known, O> {
   protected abstract style(): ChainStyle<Extra>;
 
   /** For each chain, every parameter at its start and after each iteration. */
   traces(): Record<string, number[]>[] {
     const { names, chains } = this.outcome;
-    return chains.map((chain) => zipRecord(names, names.map((_, j) => Array.from(traceColumn(chain, j)))));
+    return chains.map((chain) =>
+      zipRecord(
+        names,
+        names.map((_, j) => Array.from(traceColumn(chain, j))),
+      ),
+    );
   }
 
   /** One chain, counted from 0, as a result of its own. */
@@ -64,7 +73,13 @@ export abstract class McmcResult<Known, O extends McmcOutcome, Extra extends obj
       if (!Number.isInteger(index) || index < 0 || index >= chains.length) {
         throw invalid("the index", `a whole number from 0 to ${chains.length - 1}`, index);
       }
-      return wrap(withChains<McmcOutcome>(this.outcome, { chains: [chains[index]], settings: [settings[index]], estimated }));
+      return wrap(
+        withChains<McmcOutcome>(this.outcome, {
+          chains: [chains[index]],
+          settings: [settings[index]],
+          estimated,
+        }),
+      );
     });
   }
 
@@ -74,8 +89,13 @@ export abstract class McmcResult<Known, O extends McmcOutcome, Extra extends obj
   }
 
   /** Simulations from posterior draws, which display as bands over the data. */
-  predictive(options: VerbOptions<Known, PredictiveOptions & BurninOptions & Seeded> = {}): Simulations<Known> {
-    const method = predictiveOf<BurninOptions>(({ burnin }) => chainSampler(this.outcome, burnin), ["burnin"]);
+  predictive(
+    options: VerbOptions<Known, PredictiveOptions & BurninOptions & Seeded> = {},
+  ): Simulations<Known> {
+    const method = predictiveOf<BurninOptions>(
+      ({ burnin }) => chainSampler(this.outcome, burnin),
+      ["burnin"],
+    );
     return perform(method, this.outcome, options);
   }
 
@@ -88,7 +108,9 @@ export abstract class McmcResult<Known, O extends McmcOutcome, Extra extends obj
     let draw = 0;
     return chains.flatMap((chain, c) => {
       const values = estimated.map((name) => traceColumn(chain, names.indexOf(name)));
-      return Array.from(values[0], (_, i) => zipRecord(columns, [c + 1, i + 1, ++draw, ...values.map((column) => column[i])]));
+      return Array.from(values[0], (_, i) =>
+        zipRecord(columns, [c + 1, i + 1, ++draw, ...values.map((column) => column[i])]),
+      );
     });
   }
 
@@ -98,7 +120,9 @@ export abstract class McmcResult<Known, O extends McmcOutcome, Extra extends obj
       checkOptions(options, ["burnin"]);
       const style = this.style();
       const summary = summariseChains(this.outcome, style, options.burnin);
-      return presented({ ...summary, ...style.extra }, () => summaryView(this.outcome, style, summary));
+      return presented({ ...summary, ...style.extra }, () =>
+        summaryView(this.outcome, style, summary),
+      );
     });
   }
 
@@ -118,11 +142,18 @@ export abstract class McmcResult<Known, O extends McmcOutcome, Extra extends obj
   protected view(): View {
     const style = this.style();
     const summary = summariseChains(this.outcome, style);
-    return { ...summaryView(this.outcome, style, summary), chart: () => draw(this.outcome, style, {}, [summary.verdict]) };
+    return {
+      ...summaryView(this.outcome, style, summary),
+      chart: () => draw(this.outcome, style, {}, [summary.verdict]),
+    };
   }
 }
 
-function summaryView({ chains }: McmcOutcome, style: ChainStyle<unknown>, summary: ChainsSummary): View {
+function summaryView(
+  { chains }: McmcOutcome,
+  style: ChainStyle<unknown>,
+  summary: ChainsSummary,
+): View {
   const lengths = [...new Set(chains.map((chain) => formatCount(chain.iterations)))];
   const caption = `Posterior from ${counted(summary.draws, "draw")}, after a burn-in of ${formatCount(summary.burnin)}`;
   const fields = ["mean", "sd", "q025", "q50", "q975", "ess", "rhat", "mcse"] as const;
@@ -133,13 +164,20 @@ function summaryView({ chains }: McmcOutcome, style: ChainStyle<unknown>, summar
   };
 }
 
-function draw({ model, names, estimated, chains }: McmcOutcome, { score, level }: ChainStyle<unknown>, options: PosteriorOptions & BurninOptions, notes: string[]): Spec {
+function draw(
+  { model, names, estimated, chains }: McmcOutcome,
+  { score, level }: ChainStyle<unknown>,
+  options: PosteriorOptions & BurninOptions,
+  notes: string[],
+): Spec {
   const posterior = {
     names: estimated,
     chains: chains.map((chain) => estimated.map((name) => traceColumn(chain, names.indexOf(name)))),
     burnin: burninOf(chains, options.burnin),
     prior: priorToDraw(model),
-    run: [{ name: score, level, chains: chains.map((chain) => traceColumn(chain, names.length + 1)) }],
+    run: [
+      { name: score, level, chains: chains.map((chain) => traceColumn(chain, names.length + 1)) },
+    ],
   };
   return posteriorChart(posterior, options, { notes });
 }

@@ -8,10 +8,17 @@ const DRAWS = 4000;
 /** Draws of the prior for a chart; none if that would take code from a file that is not trusted. */
 export function priorToDraw(model: Model): Columns | undefined {
   const { prior, rprior, removed } = model.definition.components;
-  if (rprior !== undefined) return typeof rprior === "function" && isInert(rprior) ? undefined : priorDraws(model, DRAWS);
+  if (rprior !== undefined)
+    return typeof rprior === "function" && isInert(rprior) ? undefined : priorDraws(model, DRAWS);
   if (!prior || removed?.includes("rprior") || model.definition.components.dprior) return undefined;
   // Only the prior is kept, so that no other component has to be ready to run.
-  const definition = { ...model.definition, components: { prior }, backend: "js" as const, accumvars: [], statenames: [] };
+  const definition = {
+    ...model.definition,
+    components: { prior },
+    backend: "js" as const,
+    accumvars: [],
+    statenames: [],
+  };
   const runnable = Object.values(prior).every((distribution) => !isInert(distribution.sample));
   return runnable ? priorDraws({ ...model, definition }, DRAWS) : undefined;
 }

@@ -32,10 +32,18 @@ export interface ProbeSummary {
 }
 
 /** The simulations that count, a column a probe, and where the data stand among them. */
-function compare({ labels, datvals, simvals }: ProbeOutcome): { columns: readonly Float64Array[]; quantiles: number[]; pvals: number[] } {
+function compare({ labels, datvals, simvals }: ProbeOutcome): {
+  columns: readonly Float64Array[];
+  quantiles: number[];
+  pvals: number[];
+} {
   const columns = splitRows(labels, finiteRows(simvals, labels).rows).values;
   const standings = columns.map((column, j) => standing(datvals[j], column));
-  return { columns, quantiles: standings.map((s) => s.quantile), pvals: standings.map((s) => s.pvalue) };
+  return {
+    columns,
+    quantiles: standings.map((s) => s.quantile),
+    pvals: standings.map((s) => s.pvalue),
+  };
 }
 
 function summaryView(outcome: ProbeOutcome): View {
@@ -45,13 +53,24 @@ function summaryView(outcome: ProbeOutcome): View {
   return {
     title: `${counted(labels.length, "probe")} of the data against ${counted(simvals.length / labels.length, "simulation")}`,
     notes: [
-      typeof logLik === "number" ? `Synthetic log likelihood: ${formatNumber(logLik, 5)}.` : `No synthetic likelihood: ${logLik.headline}.`,
-      misfits.length > 0 ? `The model misses ${quoted(misfits)} (p below 0.05).` : "No probe has a p-value below 0.05.",
+      typeof logLik === "number"
+        ? `Synthetic log likelihood: ${formatNumber(logLik, 5)}.`
+        : `No synthetic likelihood: ${logLik.headline}.`,
+      misfits.length > 0
+        ? `The model misses ${quoted(misfits)} (p below 0.05).`
+        : "No probe has a p-value below 0.05.",
     ],
     tables: [
       {
         columns: ["probe", "data", "simulated mean", "simulated sd", "quantile", "p-value"],
-        rows: labels.map((label, j) => [label, datvals[j], mean(columns[j]), Math.sqrt(variance(columns[j])), quantiles[j], pvals[j]]),
+        rows: labels.map((label, j) => [
+          label,
+          datvals[j],
+          mean(columns[j]),
+          Math.sqrt(variance(columns[j])),
+          quantiles[j],
+          pvals[j],
+        ]),
       },
     ],
   };
@@ -78,7 +97,10 @@ export class ProbeResult<Known = unknown> extends Verbs<Known, ProbeOutcome> {
 
   /** Each probe's value on every simulation. */
   get simvals(): Record<string, number[]> {
-    return readColumns("probe", splitRows(this.outcome.labels, this.outcome.simvals)) as Record<string, number[]>;
+    return readColumns("probe", splitRows(this.outcome.labels, this.outcome.simvals)) as Record<
+      string,
+      number[]
+    >;
   }
 
   /** The robust synthetic log likelihood of the data's probes (Wood 2010). */
@@ -93,7 +115,10 @@ export class ProbeResult<Known = unknown> extends Verbs<Known, ProbeOutcome> {
     const { labels, datvals, simvals } = this.outcome;
     const names = distinct([".id", ...labels]);
     const rows = Array.from({ length: simvals.length / labels.length }, (_, i) =>
-      zipRecord<number | string>(names, [i, ...simvals.subarray(i * labels.length, (i + 1) * labels.length)]),
+      zipRecord<number | string>(names, [
+        i,
+        ...simvals.subarray(i * labels.length, (i + 1) * labels.length),
+      ]),
     );
     return [...rows, zipRecord<number | string>(names, ["data", ...datvals])];
   }

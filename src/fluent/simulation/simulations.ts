@@ -61,7 +61,10 @@ function summarise(outcome: SimulationsOutcome): SimulationsSummary {
       }
       return sum / count;
     });
-    return [name, { data: observed ? summariseSeries(observed).mean : NaN, ...describeDraws(means) }];
+    return [
+      name,
+      { data: observed ? summariseSeries(observed).mean : NaN, ...describeDraws(means) },
+    ];
   });
   return { length: countOf(outcome), variables: Object.fromEntries(variables) };
 }
@@ -69,12 +72,23 @@ function summarise(outcome: SimulationsOutcome): SimulationsSummary {
 function titleOf(outcome: SimulationsOutcome): string {
   const simulations = counted(countOf(outcome), "simulation");
   if (outcome.title) return `${outcome.title}: ${simulations}`;
-  return outcome.sets.length > 1 ? `${simulations} of ${outcome.sets.length} parameter sets` : simulations;
+  return outcome.sets.length > 1
+    ? `${simulations} of ${outcome.sets.length} parameter sets`
+    : simulations;
 }
 
 function summaryView(outcome: SimulationsOutcome, { variables }: SimulationsSummary): View {
-  const table = tableOf("variable", variables, ["data", "mean", "sd", "q025", "q50", "q975"], "Each variable's mean over time: in the data, and across simulations");
-  const rows = table.rows.map(([name, data, ...rest]) => [name, Number.isNaN(data) ? "" : data, ...rest]);
+  const table = tableOf(
+    "variable",
+    variables,
+    ["data", "mean", "sd", "q025", "q50", "q975"],
+    "Each variable's mean over time: in the data, and across simulations",
+  );
+  const rows = table.rows.map(([name, data, ...rest]) => [
+    name,
+    Number.isNaN(data) ? "" : data,
+    ...rest,
+  ]);
   return { title: `${titleOf(outcome)}, ${timeSpan(outcome.model)}`, tables: [{ ...table, rows }] };
 }
 

@@ -24,8 +24,13 @@ export abstract class SimulationVerbs<Known, O extends Outcome> extends ModelVer
    * flu.simulate({ seed: 1 }).states("I");
    * flu.simulate({ nsim: 200, seed: 1 }).at(0).obs("cases");
    */
-  simulate(options: Options<Known> & ({ nsim: number } | { params: readonly Params[] })): Simulations<Known>;
-  simulate(this: { at(index: number): unknown; length: number }, options?: Options<Known>): Simulations<Known>;
+  simulate(
+    options: Options<Known> & ({ nsim: number } | { params: readonly Params[] }),
+  ): Simulations<Known>;
+  simulate(
+    this: { at(index: number): unknown; length: number },
+    options?: Options<Known>,
+  ): Simulations<Known>;
   simulate(options?: Options<Known>): Pomp<Known>;
   simulate(options: Options<Known> = {}): Pomp<Known> | Simulations<Known> {
     const outcome = compute(simulate, this.outcome, options);

@@ -39,28 +39,58 @@ type Opening = Pick<AbcOutcome, "settings" | "estimated" | "tuned" | "pilotSimul
   readonly chains: readonly ({ start: Float64Array } | Chain<AbcState>)[];
 };
 
-function* begin(model: Model, probes: Probes, simulator: ProbeSimulator, options: AbcOptions, run: Run): Plan<Opening> {
-  const { settings, starts, estimated, tuned, simulations } = yield* tune(model, probes, simulator, options, run);
+function* begin(
+  model: Model,
+  probes: Probes,
+  simulator: ProbeSimulator,
+  options: AbcOptions,
+  run: Run,
+): Plan<Opening> {
+  const { settings, starts, estimated, tuned, simulations } = yield* tune(
+    model,
+    probes,
+    simulator,
+    options,
+    run,
+  );
   if (tuned.length > 0) {
     run.say?.(`a pilot of ${counted(simulations, "simulation")} chose ${tuned.join(", ")}`);
   }
   const chains = starts.map((start) => ({ start }));
-  return { chains, settings: chains.map(() => settings), estimated, tuned, pilotSimulations: simulations };
+  return {
+    chains,
+    settings: chains.map(() => settings),
+    estimated,
+    tuned,
+    pilotSimulations: simulations,
+  };
 }
 
-function resume(model: Model, simulator: ProbeSimulator, options: AbcOptions, previous: AbcOutcome, run: Run): Opening {
+function resume(
+  model: Model,
+  simulator: ProbeSimulator,
+  options: AbcOptions,
+  previous: AbcOutcome,
+  run: Run,
+): Opening {
   const { horses, labels } = simulator;
   const { names } = previous;
   const changed = Object.entries(options).filter(([name]) => run.given.includes(name));
   const overrides: AbcOptions = Object.fromEntries(changed);
-  const given = { ...givenSettings(overrides, labels), ...(overrides.probes && { probes: overrides.probes }) };
+  const given = {
+    ...givenSettings(overrides, labels),
+    ...(overrides.probes && { probes: overrides.probes }),
+  };
   const settings = previous.settings.map((old) => ({ ...old, ...given }));
   const differs = (i: number, name: keyof AbcSettings): boolean =>
     name in given && fingerprint(settings[i][name]) !== fingerprint(previous.settings[i][name]);
   if (differs(0, "probes") && !given.scale) {
-    throw new PompError("other probes need a scale of their own", { hint: "Give scale too, or start again with abc()." });
+    throw new PompError("other probes need a scale of their own", {
+      hint: "Give scale too, or start again with abc().",
+    });
   }
-  const retargeted = (i: number): boolean => (["probes", "scale", "epsilon"] as const).some((name) => differs(i, name));
+  const retargeted = (i: number): boolean =>
+    (["probes", "scale", "epsilon"] as const).some((name) => differs(i, name));
   const chains = resumeChains(previous, model, horses, retargeted, run).map((chain, i) => {
     const state = { ...chain.state };
     if (differs(i, "proposal")) state.learnt = proposerOf(settings[i].proposal, names).start();
@@ -77,26 +107,42 @@ function resume(model: Model, simulator: ProbeSimulator, options: AbcOptions, pr
   };
 }
 
-function warnOfChains({ chains, settings }: Pick<AbcOutcome, "chains" | "settings">, observed: Observed, run: Run): void {
+function warnOfChains(
+  { chains, settings }: Pick<AbcOutcome, "chains" | "settings">,
+  observed: Observed,
+  run: Run,
+): void {
   const stuck = chains.filter((chain) => chain.iterations > 0 && chain.state.accepted === 0);
   if (stuck.length > 0) {
     const { scale, epsilon } = settings[chains.indexOf(stuck[0])];
-    const where = stuck.length < chains.length ? ` in ${stuck.length} of ${chains.length} chains` : "";
-    const nearest = describeNearest(mergeTallies(stuck.map((chain) => chain.state.tally)), observed, scale);
+    const where =
+      stuck.length < chains.length ? ` in ${stuck.length} of ${chains.length} chains` : "";
+    const nearest = describeNearest(
+      mergeTallies(stuck.map((chain) => chain.state.tally)),
+      observed,
+      scale,
+    );
     run.warn(`No proposal was accepted${where}, with epsilon ${formatNumber(epsilon)}. ${nearest}`);
   }
   const tally = mergeTallies(chains.map((chain) => chain.state.tally));
   for (const text of tallyWarnings(tally, observed)) run.warn(text);
 }
 
-function* abcPlan(given: Model, options: AbcOptions, run: Run, previous?: AbcOutcome): Plan<Findings<AbcOutcome>> {
+function* abcPlan(
+  given: Model,
+  options: AbcOptions,
+  run: Run,
+  previous?: AbcOutcome,
+): Plan<Findings<AbcOutcome>> {
   const iterations = checkCount("Nabc", options.Nabc ?? 1, 0);
   const probes = requireProbes(options.probes);
   const model = withPriorParams(given);
   const simulator = probeSimulator(model, probes, ["dprior"], run);
   const { labels, datvals, seconds } = simulator;
   const names = simulator.horses.layout.params;
-  const opening = previous ? resume(model, simulator, options, previous, run) : yield* begin(model, probes, simulator, options, run);
+  const opening = previous
+    ? resume(model, simulator, options, previous, run)
+    : yield* begin(model, probes, simulator, options, run);
   const { settings } = opening;
   warnOfPriorGaps(model, opening.estimated, run);
 
@@ -126,13 +172,18 @@ function inherit(earlier: Outcome, given: AbcOptions): AbcOptions | undefined {
   const newProbes = given.probes !== undefined;
   const keeps = (name: Tunable, stale: boolean): boolean => !(stale && tuned.includes(name));
   // Starts are kept only for as many chains as before, and unless `params` now says where to start.
-  const fits = !Array.isArray(options.starts) || options.starts.length === (given.chains ?? chains.length);
+  const fits =
+    !Array.isArray(options.starts) || options.starts.length === (given.chains ?? chains.length);
   return {
     probes,
     Nabc: options.Nabc,
     chains: Array.isArray(given.starts) ? undefined : chains.length,
     starts: fits && !("params" in given) ? options.starts : undefined,
-    scale: keeps("scale", newProbes) ? (tuned.includes("scale") ? scale : (options.scale ?? scale)) : undefined,
+    scale: keeps("scale", newProbes)
+      ? tuned.includes("scale")
+        ? scale
+        : (options.scale ?? scale)
+      : undefined,
     epsilon: keeps("epsilon", newProbes || given.scale !== undefined) ? epsilon : undefined,
     proposal: keeps("proposal", "prior" in given || "rprior" in given) ? proposal : undefined,
   };

@@ -6,7 +6,8 @@ import { column } from "../../numeric/linalg";
 import { quantileSorted } from "../../numeric/quantile";
 
 /** One number for all probe values, an array in their order, or a record by label. */
-export type Scale = number | ArrayLike<number> | Readonly<Record<string, number | ArrayLike<number>>>;
+export type Scale =
+  number | ArrayLike<number> | Readonly<Record<string, number | ArrayLike<number>>>;
 
 /** Whether `label` is one of the values of the probe called `name`, as `acf[2]` is of `acf`. */
 function isPartOf(label: string, name: string): boolean {
@@ -15,15 +16,20 @@ function isPartOf(label: string, name: string): boolean {
 
 function spread(name: string, value: unknown, labels: readonly string[]): number[] {
   if (!isList(value)) return labels.map(() => checkPositive(name, value));
-  if (value.length === labels.length) return Array.from(value, (x, i) => checkPositive(`${name}[${i}]`, x));
-  throw new PompError(`${name} has ${counted(value.length, "value")}, for ${counted(labels.length, "probe value")}`, {
-    details: [`probe values: ${quoted(labels)}`],
-  });
+  if (value.length === labels.length)
+    return Array.from(value, (x, i) => checkPositive(`${name}[${i}]`, x));
+  throw new PompError(
+    `${name} has ${counted(value.length, "value")}, for ${counted(labels.length, "probe value")}`,
+    {
+      details: [`probe values: ${quoted(labels)}`],
+    },
+  );
 }
 
 /** A user's `scale` as one positive number for each label. */
 export function resolveScale(scale: unknown, labels: readonly string[]): Float64Array {
-  if (typeof scale === "number" || isList(scale)) return Float64Array.from(spread("scale", scale, labels));
+  if (typeof scale === "number" || isList(scale))
+    return Float64Array.from(spread("scale", scale, labels));
   if (!isRecord(scale)) throw invalid("scale", "a number, an array or a record by label", scale);
   const byLabel = new Map<string, number>();
   for (const [name, value] of Object.entries(scale)) {
@@ -42,7 +48,12 @@ export function resolveScale(scale: unknown, labels: readonly string[]): Float64
 }
 
 /** The scaled Euclidean distance from the data of the row at `offset`; NaN if a probe is. */
-export function distanceOf(rows: Float64Array, offset: number, datvals: Float64Array, scale: Float64Array): number {
+export function distanceOf(
+  rows: Float64Array,
+  offset: number,
+  datvals: Float64Array,
+  scale: Float64Array,
+): number {
   let sum = 0;
   for (let j = 0; j < datvals.length; j++) {
     const gap = (datvals[j] - rows[offset + j]) / scale[j];
@@ -52,7 +63,11 @@ export function distanceOf(rows: Float64Array, offset: number, datvals: Float64A
 }
 
 /** The distance of every row; a row with a NaN is infinitely far. */
-export function distancesOf(rows: Float64Array, datvals: Float64Array, scale: Float64Array): Float64Array {
+export function distancesOf(
+  rows: Float64Array,
+  datvals: Float64Array,
+  scale: Float64Array,
+): Float64Array {
   return Float64Array.from({ length: rows.length / datvals.length }, (_, i) => {
     const distance = distanceOf(rows, i * datvals.length, datvals, scale);
     return Number.isNaN(distance) ? Infinity : distance;
@@ -66,7 +81,9 @@ export function toleranceFor(distances: Float64Array, share: number): number {
   const inside = sorted[Math.min(sorted.length, Math.ceil(share * distances.length)) - 1];
   const outside = sorted.find((distance) => distance > inside);
   // Acceptance is strict, so the tolerance lies above the last distance that it lets in.
-  return outside === undefined ? 1.01 * inside || 1 : Math.max((inside + outside) / 2, inside * (1 + 1e-12));
+  return outside === undefined
+    ? 1.01 * inside || 1
+    : Math.max((inside + outside) / 2, inside * (1 + 1e-12));
 }
 
 /**

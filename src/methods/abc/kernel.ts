@@ -33,7 +33,10 @@ export interface AbcKernel extends Stepper<Float64Array, AbcState> {
   measure(params: Float64Array, rng: Rng): number;
 }
 
-export function abcKernel(model: Model, { probes, scale, epsilon, proposal }: AbcSettings): AbcKernel {
+export function abcKernel(
+  model: Model,
+  { probes, scale, epsilon, proposal }: AbcSettings,
+): AbcKernel {
   const simulator = probeSimulator(model, probes, ["dprior"]);
   const { horses, datvals } = simulator;
   const proposer = proposerOf(proposal, horses.layout.params);
@@ -50,7 +53,8 @@ export function abcKernel(model: Model, { probes, scale, epsilon, proposal }: Ab
     const logPrior = horses.dprior(candidate);
     // The prior is asked first, because it is cheap and a refusal saves a simulation.
     if (logPrior === -Infinity) return false;
-    if (logPrior < state.logPrior && Math.log(rng.uniform(0, 1)) >= logPrior - state.logPrior) return false;
+    if (logPrior < state.logPrior && Math.log(rng.uniform(0, 1)) >= logPrior - state.logPrior)
+      return false;
     const distance = measure(candidate, rng);
     tallyRow(state.tally, values, 0, distance);
     if (!(distance < epsilon)) return false;

@@ -52,9 +52,13 @@ export interface PilotFindings {
   readonly simulations: number;
 }
 
-const valuesOf = (particles: readonly Particle[]): Float64Array => poolDraws(particles.map((p) => p.values));
+const valuesOf = (particles: readonly Particle[]): Float64Array =>
+  poolDraws(particles.map((p) => p.values));
 
-function* scatter({ model, probes, simulator, base, estimated }: PilotRequest, run: Run): Plan<Particle[]> {
+function* scatter(
+  { model, probes, simulator, base, estimated }: PilotRequest,
+  run: Run,
+): Plan<Particle[]> {
   const drawn = estimated.map((name) => simulator.horses.layout.params.indexOf(name));
   const shared = { model, probes, seed: run.seed, base, drawn };
   const blocks = yield* mapTask(
@@ -77,7 +81,9 @@ export function* pilot(request: PilotRequest, run: Run): Plan<PilotFindings> {
   let particles: Particle[] = yield* scatter(request, run);
   const first = particles;
   // A probe that never varies tells nothing, and any scale will do for it.
-  let scale = request.scale ?? robustScales(valuesOf(first), datvals.length).map((s, j) => s || Math.abs(datvals[j]) || 1);
+  let scale =
+    request.scale ??
+    robustScales(valuesOf(first), datvals.length).map((s, j) => s || Math.abs(datvals[j]) || 1);
   let simulations = FIRST_PARTICLES;
   let stride = 1;
   let epsilon: number;
@@ -89,7 +95,10 @@ export function* pilot(request: PilotRequest, run: Run): Plan<PilotFindings> {
     const proposal = request.proposal ?? walkFrom(inside, first, names, estimated, stride);
     const blocks = Array.from({ length: PARTICLES / PILOT_BLOCK }, (_, block) => ({
       block,
-      particles: Array.from({ length: PILOT_BLOCK }, (_, i) => inside[(block * PILOT_BLOCK + i) % inside.length]),
+      particles: Array.from(
+        { length: PILOT_BLOCK },
+        (_, i) => inside[(block * PILOT_BLOCK + i) % inside.length],
+      ),
     }));
     const shared = { model, settings: { probes, scale, epsilon, proposal }, seed: run.seed, round };
     const seconds = PARTICLES * (1 + PILOT_MOVES) * simulator.seconds;

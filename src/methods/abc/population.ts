@@ -27,9 +27,15 @@ export function walkFrom(
   const whole = estimated.filter((_, i) => priorColumns[i].every(Number.isInteger));
   const factor = (2.38 * stride) ** 2 / places.length;
   const size = places.length;
-  const cloud = covariance(Float64Array.from(points.flatMap(({ params }) => places.map((j) => params[j]))), size);
+  const cloud = covariance(
+    Float64Array.from(points.flatMap(({ params }) => places.map((j) => params[j]))),
+    size,
+  );
   const steps = places.map((_, i) => {
-    const scaled = Array.from(cloud.subarray(i * size, (i + 1) * size), (entry) => factor * entry || 0);
+    const scaled = Array.from(
+      cloud.subarray(i * size, (i + 1) * size),
+      (entry) => factor * entry || 0,
+    );
     // A little more on the diagonal keeps a thin cloud from closing a direction.
     scaled[i] = 1.001 * scaled[i] || 1e-4 * variance(priorColumns[i]);
     // A smaller step than this would nearly always round to none.
@@ -48,11 +54,19 @@ export function dispersed(points: readonly Point[], count: number): Float64Array
   const places = Array.from(points[0].params, (_, j) => j);
   const variances = columnsOf(points, places).map(variance);
   const gap = (a: Float64Array, b: Float64Array): number =>
-    variances.reduce((sum, v, j) => (v > 0 && a[j] !== b[j] ? sum + (a[j] - b[j]) ** 2 / v : sum), 0);
+    variances.reduce(
+      (sum, v, j) => (v > 0 && a[j] !== b[j] ? sum + (a[j] - b[j]) ** 2 / v : sum),
+      0,
+    );
   const chosen: Float64Array[] = [];
   for (let i = 0; i < count; i++) {
-    const options = Array.from({ length: candidates }, (_, k) => points[(i * candidates + k) % points.length].params);
-    const gaps = options.map((option) => chosen.reduce((least, other) => Math.min(least, gap(option, other)), Infinity));
+    const options = Array.from(
+      { length: candidates },
+      (_, k) => points[(i * candidates + k) % points.length].params,
+    );
+    const gaps = options.map((option) =>
+      chosen.reduce((least, other) => Math.min(least, gap(option, other)), Infinity),
+    );
     chosen.push(options[gaps.indexOf(Math.max(...gaps))]);
   }
   return chosen;

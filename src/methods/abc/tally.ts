@@ -93,10 +93,17 @@ export function tallyWarnings(tally: Tally, { labels, datvals }: Observed): stri
 }
 
 /** How near the simulations came, and which probe kept the nearest one out. */
-export function describeNearest(tally: Tally, { labels, datvals }: Observed, scale: Float64Array): string {
+export function describeNearest(
+  tally: Tally,
+  { labels, datvals }: Observed,
+  scale: Float64Array,
+): string {
   if (tally.simulations === 0) return "The prior refused every proposal, so nothing was simulated.";
   if (tally.nearest === Infinity) return "No simulation had a finite distance.";
-  const gaps = Array.from(datvals, (value, j) => Math.abs(value - tally.nearestValues[j]) / scale[j]);
+  const gaps = Array.from(
+    datvals,
+    (value, j) => Math.abs(value - tally.nearestValues[j]) / scale[j],
+  );
   const j = gaps.indexOf(Math.max(...gaps));
   return (
     `The smallest distance seen was ${formatNumber(tally.nearest)}, and the probe most to blame is ` +

@@ -43,11 +43,16 @@ export interface Tuning {
 }
 
 /** The settings that the user gave, checked. */
-export function givenSettings(options: TuningOptions, labels: readonly string[]): Partial<AbcSettings> {
+export function givenSettings(
+  options: TuningOptions,
+  labels: readonly string[],
+): Partial<AbcSettings> {
   const { scale, epsilon, proposal } = options;
   return {
     ...(scale !== undefined && { scale: resolveScale(scale, labels) }),
-    ...(epsilon !== undefined && { epsilon: epsilon === Infinity ? epsilon : checkPositive("epsilon", epsilon) }),
+    ...(epsilon !== undefined && {
+      epsilon: epsilon === Infinity ? epsilon : checkPositive("epsilon", epsilon),
+    }),
     ...(proposal !== undefined && { proposal: checkProposal(proposal) }),
   };
 }
@@ -65,14 +70,22 @@ function matches(model: Model, settings: AbcSettings, start: Float64Array, run: 
   return false;
 }
 
-function estimatedBy(proposal: Proposal | undefined, model: Model, names: readonly string[], base: Float64Array): readonly string[] {
+function estimatedBy(
+  proposal: Proposal | undefined,
+  model: Model,
+  names: readonly string[],
+  base: Float64Array,
+): readonly string[] {
   const estimated = proposal ? movedBy(proposal, names, base) : priorDraws(model, 200).names;
   if (estimated.length > 0) return estimated;
   if (proposal) throw new PompError("the proposal moves no parameter");
-  throw new PompError("there is no prior to draw from and no proposal, so nothing says what to estimate", {
-    details: [`parameters: ${quoted(names)}`],
-    hint: "Supply prior: { name: dist.uniform(low, high) }, or proposal: mvnDiagRw({ name: sd }).",
-  });
+  throw new PompError(
+    "there is no prior to draw from and no proposal, so nothing says what to estimate",
+    {
+      details: [`parameters: ${quoted(names)}`],
+      hint: "Supply prior: { name: dist.uniform(low, high) }, or proposal: mvnDiagRw({ name: sd }).",
+    },
+  );
 }
 
 /** Keeps what the user gave, and has a pilot run choose the rest. */
@@ -93,11 +106,19 @@ export function* tune(
   const drawable = hasComponent(model, "rprior");
   for (const start of starts ?? (drawable ? [] : [base])) checkStart(horses, start);
 
-  const tuned: Tunable[] = (["scale", "epsilon", "proposal"] as const).filter((name) => given[name] === undefined);
+  const tuned: Tunable[] = (["scale", "epsilon", "proposal"] as const).filter(
+    (name) => given[name] === undefined,
+  );
   if (tuned.length === 0) {
     const settings = { probes, ...given } as AbcSettings;
     if (starts || (horses.dprior(base) > -Infinity && matches(model, settings, base, run))) {
-      return { settings, starts: starts ?? Array(count).fill(base), estimated, tuned, simulations: 0 };
+      return {
+        settings,
+        starts: starts ?? Array(count).fill(base),
+        estimated,
+        tuned,
+        simulations: 0,
+      };
     }
   }
 

@@ -24,8 +24,11 @@ export interface McmcState {
  * Chains over `names`. A row of a trace holds those parameters, then 1 if the iteration accepted
  * its proposal, then one number that scores it (a distance or a log likelihood), then anything.
  */
-export interface McmcOutcome<Options = object, State extends McmcState = McmcState, Settings = unknown>
-  extends Outcome<Options> {
+export interface McmcOutcome<
+  Options = object,
+  State extends McmcState = McmcState,
+  Settings = unknown,
+> extends Outcome<Options> {
   readonly names: readonly string[];
   /** The parameters that the proposals move. */
   readonly estimated: readonly string[];
@@ -37,7 +40,12 @@ export interface McmcOutcome<Options = object, State extends McmcState = McmcSta
 type Chains = Pick<McmcOutcome, "names" | "estimated" | "chains">;
 
 /** Writes the leading part of a row. */
-export function writeRow(row: Float64Array, params: Float64Array, accepted: boolean, score: number): void {
+export function writeRow(
+  row: Float64Array,
+  params: Float64Array,
+  accepted: boolean,
+  score: number,
+): void {
   const size = params.length;
   for (let j = 0; j < size; j++) row[j] = params[j];
   row[size] = accepted ? 1 : 0;
@@ -46,7 +54,13 @@ export function writeRow(row: Float64Array, params: Float64Array, accepted: bool
 
 export function acceptanceRate(chains: readonly Omit<Chain<McmcState>, "trace">[]): number {
   const accepted = chains.reduce((sum, chain) => sum + chain.state.accepted, 0);
-  return accepted / Math.max(1, chains.reduce((sum, chain) => sum + chain.iterations, 0));
+  return (
+    accepted /
+    Math.max(
+      1,
+      chains.reduce((sum, chain) => sum + chain.iterations, 0),
+    )
+  );
 }
 
 export function acceptanceStatus(chains: readonly Omit<Chain<McmcState>, "trace">[]): string {
@@ -62,7 +76,11 @@ export function burninOf(chains: readonly Chain<McmcState>[], burnin?: number): 
   }
   const shortest = Math.min(...chains.map((chain) => chain.iterations));
   if (checkCount("burnin", burnin, 0) <= shortest) return chains.map(() => burnin);
-  throw invalid("burnin", `at most the ${counted(shortest, "iteration")} of the shortest chain`, burnin);
+  throw invalid(
+    "burnin",
+    `at most the ${counted(shortest, "iteration")} of the shortest chain`,
+    burnin,
+  );
 }
 
 /** One parameter's draws from each chain, after the burn-in. */
@@ -90,7 +108,10 @@ export function withVarying({ names, estimated, chains }: Chains): string[] {
 
 /** The model at the posterior mean. A parameter whose draws are all whole numbers stays whole. */
 export function atPosteriorMean(model: Model, run: Chains): Model {
-  const params = { ...model.params, ...paramsAt(run.names, run.chains[0], run.chains[0].iterations) };
+  const params = {
+    ...model.params,
+    ...paramsAt(run.names, run.chains[0], run.chains[0].iterations),
+  };
   const means = run.estimated.map((name) => {
     const draws = drawsOf(run, name);
     // Summing deviations from one draw keeps a parameter that never moved at exactly its value.
@@ -113,8 +134,7 @@ export function withChains<O extends McmcOutcome>(
   outcome: O,
   parts: Pick<O, "chains" | "settings" | "estimated">,
 ): O {
-  const changed = { ...outcome, ...parts };
-  changed.estimated = withVarying(changed);
+  const changed = { ...outcome, ...parts, estimated: withVarying({ ...outcome, ...parts }) };
   return { ...changed, model: atPosteriorMean(outcome.model, changed) };
 }
 
@@ -148,6 +168,9 @@ export function resumeChains<State extends McmcState>(
     );
     const state = structuredClone(chain.state);
     for (const name of set) state.params[names.indexOf(name)] = model.params[name];
-    return { ...chain, state: { ...state, logPrior: horses.dprior(state.params), changedAt: chain.iterations } };
+    return {
+      ...chain,
+      state: { ...state, logPrior: horses.dprior(state.params), changedAt: chain.iterations },
+    };
   });
 }

@@ -27,7 +27,10 @@ function checkJoinable(first: McmcOutcome, other: McmcOutcome): void {
 }
 
 /** The chains of several runs as one. `warn` hears what makes pooling them doubtful. */
-export function concatChains<O extends McmcOutcome>(runs: readonly O[], warn: (text: string) => void): O {
+export function concatChains<O extends McmcOutcome>(
+  runs: readonly O[],
+  warn: (text: string) => void,
+): O {
   const [first] = runs;
   for (const other of runs.slice(1)) checkJoinable(first, other);
   const chains = runs.flatMap((run) => run.chains);
@@ -41,7 +44,9 @@ export function concatChains<O extends McmcOutcome>(runs: readonly O[], warn: (t
   }
   const seeded = runs.filter((run) => run.seed !== undefined).map((run) => fingerprint([run.seed]));
   const ends = chains.map((chain) => chain.stream.join());
-  const wholeRuns = runs.every((run) => run.chains.length === ((run.options as { chains?: number }).chains ?? 1));
+  const wholeRuns = runs.every(
+    (run) => run.chains.length === ((run.options as { chains?: number }).chains ?? 1),
+  );
   if (new Set(ends).size < ends.length || (wholeRuns && new Set(seeded).size < seeded.length)) {
     warn(
       "Some of the joined chains share a seed, so they are not independent, and R-hat and the " +
@@ -49,5 +54,5 @@ export function concatChains<O extends McmcOutcome>(runs: readonly O[], warn: (t
     );
   }
   const estimated = first.names.filter((name) => runs.some((run) => run.estimated.includes(name)));
-  return withChains(first, { chains, settings, estimated } as O);
+  return withChains<McmcOutcome>(first, { chains, settings, estimated }) as O;
 }

@@ -17,7 +17,10 @@ export interface CovmatOptions {
 }
 
 /** The pooled covariance of the estimated parameters, scaled to serve as a proposal's. */
-export function covmat({ names, estimated, chains }: McmcOutcome, options: CovmatOptions): Record<string, Record<string, number>> {
+export function covmat(
+  { names, estimated, chains }: McmcOutcome,
+  options: CovmatOptions,
+): Record<string, Record<string, number>> {
   checkOptions(options, ["start", "thin", "expand"]);
   const start = checkCount("start", options.start ?? 0, 0);
   const thin = checkCount("thin", options.thin ?? 1);
@@ -33,11 +36,17 @@ export function covmat({ names, estimated, chains }: McmcOutcome, options: Covma
   }
   if (values.length < 2 * size) throw new PompError("start and thin leave fewer than two draws");
   const matrix = covariance(Float64Array.from(values), size).map((entry) => factor * entry);
-  return zipRecord(estimated, estimated.map((_, i) => zipRecord(estimated, matrix.subarray(i * size, (i + 1) * size))));
+  return zipRecord(
+    estimated,
+    estimated.map((_, i) => zipRecord(estimated, matrix.subarray(i * size, (i + 1) * size))),
+  );
 }
 
 /** Draws the estimated parameters from a row after the burn-in, every such row equally likely. */
-export function chainSampler({ names, estimated, chains }: McmcOutcome, burnin?: number): (rng: Rng) => Params {
+export function chainSampler(
+  { names, estimated, chains }: McmcOutcome,
+  burnin?: number,
+): (rng: Rng) => Params {
   const dropped = burninOf(chains, burnin);
   const sizes = chains.map((chain, i) => chain.iterations + 1 - dropped[i]);
   const total = sizes.reduce((sum, size) => sum + size, 0);
@@ -45,6 +54,9 @@ export function chainSampler({ names, estimated, chains }: McmcOutcome, burnin?:
     let [i, row] = [0, Math.min(total - 1, Math.floor(rng.uniform(0, total)))];
     while (row >= sizes[i]) row -= sizes[i++];
     const params = paramsAt(names, chains[i], dropped[i] + row);
-    return zipRecord(estimated, estimated.map((name) => params[name]));
+    return zipRecord(
+      estimated,
+      estimated.map((name) => params[name]),
+    );
   };
 }

@@ -1,4 +1,11 @@
-import { checkCount, checkNumber, checkOptions, checkPositive, invalid, isRecord } from "../../base/check";
+import {
+  checkCount,
+  checkNumber,
+  checkOptions,
+  checkPositive,
+  invalid,
+  isRecord,
+} from "../../base/check";
 import { PompError, inVerb } from "../../base/errors";
 import { indexOfName } from "../../base/suggest";
 import { checkParams } from "../../model/params";

@@ -72,7 +72,11 @@ export function proposerOf(proposal: Proposal, names: readonly string[]): Propos
 }
 
 /** The parameters that a proposal moves. A user's function is tried from `from` to find out. */
-export function movedBy(proposal: Proposal, names: readonly string[], from: Float64Array): string[] {
+export function movedBy(
+  proposal: Proposal,
+  names: readonly string[],
+  from: Float64Array,
+): string[] {
   const proposer = proposerOf(proposal, names);
   if (typeof proposal !== "function") return names.filter((name) => proposal.names.includes(name));
   const rng = streamOf(0, "proposal trial");

@@ -15,17 +15,29 @@ export interface StartOptions {
 }
 
 /** How many chains there are, and each one's whole set of parameters if the user gave any. */
-export function readStarts(model: Model, options: StartOptions): { count: number; starts?: Params[] } {
+export function readStarts(
+  model: Model,
+  options: StartOptions,
+): { count: number; starts?: Params[] } {
   const given = options.starts === undefined ? undefined : checkParamSets("starts", options.starts);
   const count = checkCount("chains", options.chains ?? given?.length ?? 1);
   checkMemory(counted(count, "chain"), 1e4 * count);
   if (!given) return { count };
   if (isList(options.starts) && given.length !== count) {
-    throw new PompError(`there are ${counted(given.length, "start")} for ${counted(count, "chain")}`);
+    throw new PompError(
+      `there are ${counted(given.length, "start")} for ${counted(count, "chain")}`,
+    );
   }
   const names = Object.keys(model.params);
-  for (const name of given.flatMap((set) => Object.keys(set))) indexOfName("starting parameter", name, names);
-  return { count, starts: Array.from({ length: count }, (_, i) => ({ ...model.params, ...given[i % given.length] })) };
+  for (const name of given.flatMap((set) => Object.keys(set)))
+    indexOfName("starting parameter", name, names);
+  return {
+    count,
+    starts: Array.from({ length: count }, (_, i) => ({
+      ...model.params,
+      ...given[i % given.length],
+    })),
+  };
 }
 
 /** Refuses a start that the prior rules out, from which no acceptance ratio is defined. */

@@ -52,7 +52,10 @@ function judge(
   const acceptance = acceptanceRate(outcome.chains);
   const longer = (factor: number): string =>
     `.continue({ ${advice.iterations}: ${Number(Math.max(1000, factor * longest).toPrecision(1))} })`;
-  const no = (verdict: string): { converged: false; verdict: string } => ({ converged: false, verdict });
+  const no = (verdict: string): { converged: false; verdict: string } => ({
+    converged: false,
+    verdict,
+  });
 
   if (longest < ESS_LEAST) {
     return no(`Too short to judge: ${counted(longest, "iteration")}. Try ${longer(10)}.`);
@@ -66,20 +69,29 @@ function judge(
     return true;
   });
   if (still.length > 0) {
-    const who = still.length === outcome.chains.length ? "no chain moved" : `${counted(still.length, "chain")} never moved`;
+    const who =
+      still.length === outcome.chains.length
+        ? "no chain moved"
+        : `${counted(still.length, "chain")} never moved`;
     return no(`Not converged: ${who} after the burn-in. ${advice.whenStuck}`);
   }
 
   const frozen = params.filter(([, p]) => Number.isNaN(p.rhat)).map(([name]) => name);
-  if (frozen.length > 0) return no(`Not converged: ${quoted(frozen)} did not move after the burn-in.`);
+  if (frozen.length > 0)
+    return no(`Not converged: ${quoted(frozen)} did not move after the burn-in.`);
   const [worstName, worst] = params.reduce((a, b) => (b[1].rhat > a[1].rhat ? b : a));
   const ess = Math.min(...params.map(([, p]) => Math.min(p.ess, p.essTail || Infinity)));
-  const remedy = acceptance < 0.01 ? advice.whenStuck : `Try ${longer(Math.min(10, ESS_AMPLE / ess))}.`;
+  const remedy =
+    acceptance < 0.01 ? advice.whenStuck : `Try ${longer(Math.min(10, ESS_AMPLE / ess))}.`;
   if (!(worst.rhat < RHAT_LIMIT)) {
-    return no(`Not converged: R-hat of "${worstName}" is ${worst.rhat.toFixed(3)}, above ${RHAT_LIMIT}. ${remedy}`);
+    return no(
+      `Not converged: R-hat of "${worstName}" is ${worst.rhat.toFixed(3)}, above ${RHAT_LIMIT}. ${remedy}`,
+    );
   }
   if (!(ess >= ESS_LEAST)) {
-    return no(`Not converged: the effective sample size is only ${formatNumber(ess, 2)}. ${remedy}`);
+    return no(
+      `Not converged: the effective sample size is only ${formatNumber(ess, 2)}. ${remedy}`,
+    );
   }
   const sentences = [
     `Converged: R-hat is at most ${worst.rhat.toFixed(3)}, and the effective sample size at least ${formatCount(Math.floor(ess))}.`,
@@ -89,7 +101,11 @@ function judge(
   return { converged: true, verdict: sentences.filter(Boolean).join(" ") };
 }
 
-export function summariseChains(outcome: McmcOutcome, advice: Advice, burnin?: number): ChainsSummary {
+export function summariseChains(
+  outcome: McmcOutcome,
+  advice: Advice,
+  burnin?: number,
+): ChainsSummary {
   const { chains, estimated } = outcome;
   const dropped = burninOf(chains, burnin);
   const params = estimated.map((name): ChainParameterSummary => {
@@ -108,6 +124,10 @@ export function summariseChains(outcome: McmcOutcome, advice: Advice, burnin?: n
     burnin: Math.max(...dropped),
     draws: chains.reduce((sum, chain, i) => sum + chain.iterations + 1 - dropped[i], 0),
     acceptance: acceptanceRate(chains),
-    ...judge(outcome, estimated.map((name, j) => [name, params[j]]), advice),
+    ...judge(
+      outcome,
+      estimated.map((name, j) => [name, params[j]]),
+      advice,
+    ),
   };
 }
