@@ -2,6 +2,7 @@ import { PompError, withContext } from "../base/errors";
 import { nearestName, suggestion } from "../base/suggest";
 import { describe, quoted } from "../base/text";
 import { formatTime } from "../model/calendar";
+import { namesRead } from "./analysis/analyse";
 import { NOW_T, readSlot, type Site, type Slot } from "./site";
 import { isTimeless } from "./sites";
 import type { Block } from "./types";
@@ -12,7 +13,7 @@ export interface Moment {
   readonly i: number;
   readonly now: Float64Array;
   readonly next?: Float64Array;
-  /** The names that the component reads, if they are known; otherwise all are shown. */
+  /** The names that the component reads, by default those that its text tells, or else all. */
   readonly reads?: ReadonlySet<string>;
 }
 
@@ -26,7 +27,7 @@ const HEADINGS: [Slot["role"], string][] = [
 
 /** Whatever a component threw or caused, with the component, the time and the values read. */
 export function failure(site: Site, error: unknown, moment: Moment): PompError {
-  const { block, i, now, next, reads } = moment;
+  const { block, i, now, next, reads = namesRead(site.component) } = moment;
   const read = [...site.scope]
     .filter(([name, { role }]) => reads?.has(name) ?? role !== "userdata")
     .map(([name, slot]) => ({ name, role: slot.role, value: readSlot(slot, block, i, now, next) }));

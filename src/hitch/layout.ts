@@ -4,6 +4,7 @@ import { indexOfName, nearestName } from "../base/suggest";
 import { quoted } from "../base/text";
 import type { Model } from "../model/types";
 import { createRng } from "../random/rng";
+import { analyse } from "./analysis/analyse";
 import { isMeasureName, missingComponent } from "./components";
 import { failure, notRecord } from "./failure";
 import { makeClock } from "./run/clock";
@@ -50,10 +51,21 @@ function trial(
   }
 }
 
+/** The names that a component returns: from its text if that tells, or else from a trial. */
+export function returnedNames(model: Model, layout: Layout, workhorse: WorkhorseName): string[] {
+  const { definition, calendar } = model;
+  const [site] = sitesOf({ definition, calendar, layout }, workhorse);
+  if (typeof site?.component !== "function") return [];
+  const returns = analyse(site.component)?.returns;
+  if (returns?.complete) return [...returns.names];
+  const states = isMeasureName(workhorse) ? trial(model, layout, "rinit") : {};
+  return Object.keys(trial(model, layout, workhorse, states));
+}
+
 function findStates(model: Model, layout: Layout, needs: readonly WorkhorseName[]): string[] {
   const { components, statenames } = model.definition;
   if (statenames.length > 0 || needs.every(isTimeless)) return [...statenames];
-  if (typeof components.rinit === "function") return Object.keys(trial(model, layout, "rinit"));
+  if (typeof components.rinit === "function") return returnedNames(model, layout, "rinit");
   if (components.rinit !== undefined) {
     throw new PompError("rinit is C code, so the states cannot be found from it", {
       hint: 'Name them with .with({ statenames: ["S", "I"] }).',
@@ -68,10 +80,9 @@ function findStates(model: Model, layout: Layout, needs: readonly WorkhorseName[
 /** The names that the measurement model returns, or undefined if they cannot be told. */
 function measuredNames(model: Model, layout: Layout): string[] | undefined {
   try {
-    const states = trial(model, layout, "rinit");
     const names = (["rmeasure", "emeasure", "dmeasure"] as const)
       .filter((name) => name !== "dmeasure" || !model.definition.components.dmeasure)
-      .flatMap((name) => Object.keys(trial(model, layout, name, states)));
+      .flatMap((name) => returnedNames(model, layout, name));
     return names.length > 0 ? [...new Set(names)] : undefined;
   } catch (error) {
     // With names to go on, the run itself reports the failure, if it is one, with true values.

@@ -2,6 +2,7 @@ import { PompError } from "../base/errors";
 import type { Definition, Model } from "../model/types";
 import { assemble, type Horses } from "./assemble";
 import type { Offer } from "./backend";
+import { checkSiteNames } from "./check-names";
 import { hasComponent } from "./components";
 import { jsBackend } from "./js-backend";
 import { layoutOf } from "./layout";
@@ -35,9 +36,11 @@ export function prepare(
   const needs = [...new Set(request.needs)];
   const sites = needs.flatMap((name) => sitesOf(context, name));
 
+  sites.forEach(checkSiteNames);
+
   const native = nativeBackend({ ...context, sites });
   const js = jsBackend({ ...context, sites: sites.filter((site) => !native?.taken.has(site)) });
-  const offers = native ? [js, native] : [js];
+  const offers = native ? [native, js] : [js];
   const taken = new Map(offers.flatMap((offer) => [...offer.taken]));
 
   const parts = Object.fromEntries(

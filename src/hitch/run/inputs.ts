@@ -1,6 +1,7 @@
 import { PompError } from "../../base/errors";
 import type { Inputs } from "../../model/types";
 import type { Rng } from "../../random/rng";
+import { analyse } from "../analysis/analyse";
 import { unknownInput } from "../failure";
 import { readSlot, type Site } from "../site";
 import type { Block } from "../types";
@@ -31,11 +32,9 @@ export function inputPrototype(site: Site): object {
       },
     },
   );
+  const names = [...site.scope.keys(), ...(analyse(site.component)?.inputs.optional ?? [])];
   const blank = { value: undefined, writable: true };
-  return Object.create(
-    guard,
-    Object.fromEntries([...site.scope.keys()].map((key) => [key, blank])),
-  );
+  return Object.create(guard, Object.fromEntries(names.map((key) => [key, blank])));
 }
 
 export type InputMaker = (

@@ -1,0 +1,44 @@
+import { closureOf, parseFunction, type Closure, type ParsedFunction } from "../closure";
+import { sourceOf } from "../closure/parse";
+import { inputUse, type InputUse } from "./inputs";
+import type { Closed } from "./outer";
+import { returnsOf, type Returns } from "./returns";
+
+/** What the text of a function tells, whether or not its outer values can be copied. */
+export interface Analysis {
+  readonly parsed: ParsedFunction;
+  readonly inputs: InputUse;
+  readonly returns: Returns;
+}
+
+const analyses = new WeakMap<ParsedFunction, Analysis>();
+const closures = new WeakMap<object, Closure>();
+
+/** Undefined for anything but a function whose text can be read. */
+export function analyse(component: unknown): Analysis | undefined {
+  const parsed = typeof component === "function" ? parseFunction(sourceOf(component)) : undefined;
+  if (!parsed) return undefined;
+  if (!analyses.has(parsed)) {
+    analyses.set(parsed, { parsed, inputs: inputUse(parsed), returns: returnsOf(parsed) });
+  }
+  return analyses.get(parsed);
+}
+
+/** `closureOf`, worked out once for each of a model's functions, which are snapshots. */
+export function closureFor(fn: object): Closure {
+  if (!closures.has(fn)) closures.set(fn, closureOf(fn));
+  return closures.get(fn) as Closure;
+}
+
+/** A function's syntax with its outer values; undefined if it must be called as written. */
+export function closedOf(fn: object): Closed | undefined {
+  const [closure, parsed] = [closureFor(fn), analyse(fn)?.parsed];
+  return parsed && "bindings" in closure ? { parsed, bindings: closure.bindings } : undefined;
+}
+
+/** Every name that a component reads; undefined if its text does not tell. */
+export function namesRead(component: unknown): ReadonlySet<string> | undefined {
+  const { inputs, parsed } = analyse(component) ?? {};
+  if (!inputs || inputs.whole || parsed?.source.includes("arguments")) return undefined;
+  return new Set([...inputs.required, ...inputs.written]);
+}
