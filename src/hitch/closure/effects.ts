@@ -109,6 +109,7 @@ function leakAt(parsed: ParsedFunction, node: ES.Node, values: unknown[]): ES.No
   if (isIterated) return holdsObjects() ? node : undefined;
   if (parent?.type !== "MemberExpression" || parent.object !== node) return node;
   const key = staticKey(parent);
+  if (key === "buffer" && objects.some(ArrayBuffer.isView)) return node;
   const call = parsed.parents.get(parent);
   const isCalled = call?.type === "CallExpression" && call.callee === parent;
   if (isCalled && key !== undefined && !objects.every((object) => Object.hasOwn(object, key))) {

@@ -17,13 +17,15 @@ export interface Outline {
 }
 
 /** More than a notebook has; a whole package may have more, and take seconds to read. */
-const MOST_FUNCTIONS = 2000;
+export const MOST_FUNCTIONS = 1000;
 
 const NODE_MODULES = "fs path os util url crypto zlib child_process perf_hooks assert process";
 let nodeValues: Map<unknown, string> | undefined;
 
 /** Node's own functions count by name: their closures hold caches that differ from run to run. */
 export function nodeName(value: object): string | undefined {
+  // A `require` leads to every module that has been loaded.
+  if (typeof value === "function" && value.name === "require" && "cache" in value) return "require";
   nodeValues ??= new Map([
     ...NODE_MODULES.split(" ").flatMap((name): [unknown, string][] => {
       const module = lazyModule<object>(`node:${name}`)();

@@ -3,7 +3,7 @@ import { makeCapturer } from "./capture";
 import { disarm } from "./disarm";
 import { isInert } from "./inert";
 import { isObject, knownAs } from "./library";
-import { nodeName } from "./outline";
+import { MOST_FUNCTIONS, nodeName } from "./outline";
 import { isFunctionNode, parseFunction, sourceOf, textOf } from "./parse";
 import { dataShape, ownShape } from "./shape";
 import { TRUST_NONE, type Trust } from "./trust";
@@ -60,6 +60,7 @@ function takeInventory(live: readonly unknown[]): Inventory {
     if (known) return void found.paths.add(known.path);
     const own = ownShape(value);
     if (!own && typeof value === "function") {
+      if (found.functions.size >= MOST_FUNCTIONS) return;
       const { source, bindings } = capture(value);
       const text = sourceOf(value);
       found.functions.set(text, found.functions.has(text) ? undefined : value);

@@ -1,0 +1,64 @@
+import { PompError } from "../../base/errors";
+import { quoted } from "../../base/text";
+import { likeness } from "../../hitch/closure";
+import type { Components, Definition } from "../../model/types";
+
+/** A saved definition with the code of a live one, and the ways in which the two disagree. */
+export interface Fitted {
+  readonly definition: Definition;
+  readonly warnings: readonly string[];
+}
+
+/** The parts of a definition that are plain data, and so come from the file. */
+const KEPT = ["covar", "userdata", "backend"] as const;
+
+export function misfit(detail: string): PompError {
+  return new PompError("the model given does not fit the saved one", {
+    details: [detail],
+    hint: "Give the model that the file was made with. To change a loaded one, use .with().",
+  });
+}
+
+/** The warning for code given to `load` that is not the code that was saved. */
+export function otherCode(names: readonly string[]): string {
+  return `the code given for ${quoted(names)} differs from the saved code or uses other values; it will be used, but it is not what made the saved result`;
+}
+
+/** Nothing in the result is code from `saved`, which need not have been disarmed. */
+export function fitDefinition(saved: Definition, given: Definition): Fitted {
+  if (likeness(saved) === likeness(given)) return { definition: given, warnings: [] };
+  checkStructure(saved, given);
+  const differ = (a: unknown, b: unknown): boolean => likeness(a) !== likeness(b);
+  const names = Object.keys(given.components) as (keyof Components)[];
+  const changed = names.filter((name) => differ(saved.components[name], given.components[name]));
+  const code: string[] = changed.filter((name) => name !== "prior");
+  if (differ(saved.native, given.native)) code.push("the C build options");
+
+  const kept = KEPT.filter((part) => differ(saved[part], given[part]));
+  const { prior } = saved.components;
+  const components = prior ? { ...given.components, prior } : given.components;
+  const data = Object.fromEntries(kept.map((part) => [part, saved[part]]));
+  const ignored = prior && changed.includes("prior") ? ["prior", ...kept] : kept;
+  const warnings = code.length > 0 ? [otherCode(code)] : [];
+  if (ignored.length > 0) {
+    warnings.push(`the model given has another ${quoted(ignored)}; what was saved is kept`);
+  }
+  return { definition: { ...given, ...data, components }, warnings };
+}
+
+function checkStructure(saved: Definition, given: Definition): void {
+  const absent = (Object.keys(saved.components) as (keyof Components)[]).filter(
+    (name) => name !== "prior" && saved.components[name] && !given.components[name],
+  );
+  if (absent.length > 0) throw misfit(`it has no ${quoted(absent)}`);
+  const compare = (what: string, of: (definition: Definition) => string): void => {
+    if (of(saved) !== of(given)) throw misfit(`its ${what}: ${of(given)}; saved: ${of(saved)}`);
+  };
+  compare("accumvars", ({ accumvars }) => quoted([...accumvars].sort()) || "none");
+  if (!saved.components.rprocess) return;
+  compare("rprocess", ({ components: { rprocess } }) =>
+    rprocess && "deltaT" in rprocess
+      ? `${rprocess.kind} with deltaT ${rprocess.deltaT}`
+      : String(rprocess?.kind),
+  );
+}
