@@ -1,18 +1,21 @@
 import { resolve } from "node:path";
 import { isPromise } from "node:util/types";
-import { PompError, withContext } from "../base/errors";
+import { PompError } from "../base/errors";
 import { fingerprint, inputsOf, pack, vouchedBy } from "../hitch/closure";
 import { inertOf, UNTRUSTED } from "../hitch/closure/inert";
 import { isObject } from "../hitch/closure/library";
 import { dataShape } from "../hitch/closure/shape";
-import { checkWritable } from "./saved/atomic";
+import { checkWritable, inOneLine } from "./saved/atomic";
 import { unpackSaved } from "./saved/open";
 import { DamagedFile, purposeOf, readSaved } from "./saved/read";
 import { writeSaved } from "./saved/write";
 
-export interface Voice {
-  say(line: string): void;
-  warn(line: string): void;
+/** A value that has to be computed. */
+export interface Unbaked {
+  /** Why the file's value will not do; absent when there is no file yet. */
+  readonly stale?: string;
+  /** Saves the value, or what a promise settles to, and gives it back. */
+  keep<T>(value: T, warn: (text: string) => void): T;
 }
 
 /** What a baked value was computed from, as hashes. */
@@ -29,44 +32,44 @@ interface About extends Ingredients {
 
 type Finding = { readonly value: unknown } | { readonly stale: string };
 
-/** What `fn` returns: from the file if nothing that it uses has changed, else computed and saved. */
-export function bakeFile(
+/** The saved value of `fn`, if nothing that it uses has changed. */
+export function openBaked(
   given: string,
-  fn: () => unknown,
+  fn: object,
   dependsOn: unknown,
-  voice: Voice,
-): unknown {
+): { value: unknown } | Unbaked {
   // `fn` may change the working directory.
   const path = resolve(given);
   const { source, values, blindSpot } = inputsOf(fn);
   const now: Ingredients = { source, values: [...values], dependsOn: fingerprint(dependsOn) };
+  let found: Finding | undefined;
   if (holdsBaked(path)) {
-    const found: Finding =
+    found =
       blindSpot !== undefined && dependsOn === undefined
         ? {
             stale: `a change could go unseen: the function ${blindSpot}. List what matters in dependsOn`,
           }
         : lookUp(path, now, [fn, dependsOn]);
-    if ("value" in found) return found.value;
-    voice.say(`bake: recomputing "${given}", because ${found.stale}.`);
   }
+  if (found && "value" in found) return found;
   checkWritable(path);
-  const keep = (value: unknown, promised: boolean): unknown => {
-    try {
-      holdsBaked(path);
-      writeSaved(path, "BAKE", pack(value, { lenient: true }), {
-        ...now,
-        promised,
-      } satisfies About);
-    } catch (error) {
-      // Throwing would lose the value that has just been computed.
-      const { headline, details } = withContext(error, {});
-      voice.warn(`bake did not save its value: ${[headline, ...details].join(": ")}`);
-    }
-    return value;
+  return {
+    stale: found?.stale,
+    keep<T>(value: T, warn: (text: string) => void): T {
+      const about: About = { ...now, promised: isPromise(value) };
+      const save = <V>(settled: V): V => {
+        try {
+          holdsBaked(path);
+          writeSaved(path, "BAKE", pack(settled, { lenient: true }), about);
+        } catch (error) {
+          // Throwing would lose the value that has just been computed.
+          warn(`the value was not saved: ${inOneLine(error)}`);
+        }
+        return settled;
+      };
+      return isPromise(value) ? (value.then(save) as T) : save(value);
+    },
   };
-  const value = fn();
-  return isPromise(value) ? value.then((settled) => keep(settled, true)) : keep(value, false);
 }
 
 /** Whether there is a baked file at `path`. Any other file is an error. */

@@ -1,10 +1,11 @@
 import { resolve } from "node:path";
-import { PompError, withContext } from "../base/errors";
+import { PompError } from "../base/errors";
 import { describe } from "../base/text";
 import { fingerprint, pack } from "../hitch/closure";
+import type { Checkpoint } from "../methods/run";
 import type { Model } from "../model/types";
 import { drawSeed, type Seed } from "../random/streams";
-import { checkWritable, removeLeftovers } from "./saved/atomic";
+import { checkWritable, inOneLine, removeLeftovers } from "./saved/atomic";
 import { packageVersion } from "./saved/format";
 import { checkPath, unpackSaved } from "./saved/open";
 import { purposeOf, readSaved } from "./saved/read";
@@ -19,9 +20,7 @@ export interface Call {
   readonly previous?: unknown;
 }
 
-export interface CheckpointFile {
-  restored(part: string): unknown;
-  keep(part: string, state: () => unknown): void;
+export interface CheckpointFile extends Checkpoint {
   /** The one given, else the file's, else a new one. */
   readonly seed: Seed;
   /** Writes the final state. The file stays, so that the same call again returns at once. */
@@ -38,14 +37,14 @@ interface Contents {
 }
 
 /**
- * Opens, or starts, the checkpoint of one call. If a later write fails and `warn` is given, the
- * run goes on: losing its checkpoints is better than losing the run.
+ * Opens, or starts, the checkpoint of one call. If a later write fails, the run goes on with a
+ * warning: losing its checkpoints is better than losing the run.
  */
 export function openCheckpoint(
   given: string,
   call: Call,
   seedGiven: Seed | undefined,
-  warn?: (text: string) => void,
+  warn: (text: string) => void,
 ): CheckpointFile {
   const path = resolve(checkPath("checkpoint", given));
   const identity = identityOf(call);
@@ -66,9 +65,7 @@ export function openCheckpoint(
     try {
       write();
     } catch (error) {
-      if (!warn) throw error;
-      const { headline, details } = withContext(error, {});
-      if (!failed) warn(`the checkpoint is out of date: ${[headline, ...details].join(": ")}`);
+      if (!failed) warn(`the checkpoint is out of date: ${inOneLine(error)}`);
       failed = true;
     }
     const now = performance.now();

@@ -1,1 +1,2 @@
-export {};
+export { bake, type BakeOptions } from "./bake";
+export { load, type LoadOptions } from "./load";

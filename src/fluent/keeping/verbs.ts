@@ -1,5 +1,21 @@
+import { inVerb } from "../../base/errors";
+import { checkPath } from "../../io/saved/open";
+import { saveFile } from "../../io/saved/save";
 import type { Outcome } from "../../methods/run";
+import { printWarning } from "../../notebook/messages";
 import { WorkhorseVerbs } from "../workhorses/verbs";
 
 /** Saving to a file. */
-export abstract class KeepingVerbs<Known, O extends Outcome> extends WorkhorseVerbs<Known, O> {}
+export abstract class KeepingVerbs<Known, O extends Outcome> extends WorkhorseVerbs<Known, O> {
+  /**
+   * Writes this model or result to a file, from which `load` brings it back bit for bit. An older
+   * file at `path` is replaced, or left whole if the write fails.
+   *
+   * @example
+   * flu.simulate({ nsim: 10, seed: 1 }).save("simulations.pomp");
+   */
+  save(path: string): void {
+    const warnings = inVerb("save", () => saveFile(checkPath("the path", path), this));
+    for (const warning of warnings) printWarning(`save: ${warning}`);
+  }
+}

@@ -8,5 +8,5 @@ export { parseFunction, type ParsedFunction } from "./parse";
 export { closureOf, snapshot, snapshotValue, type Closure } from "./snapshot";
 export { unpack } from "./unpack";
 export { inputsOf, type Inputs } from "./inputs";
-export { likeness } from "./likeness";
+export { functionLikenesses, likeness } from "./likeness";
 export { vouchedBy } from "./vouch";

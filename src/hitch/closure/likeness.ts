@@ -1,7 +1,7 @@
 import type * as ES from "estree";
 import { digest } from "./digest";
 import { pack } from "./pack";
-import type { PackedNode, Ref } from "./packed";
+import type { Packed, PackedNode, Ref } from "./packed";
 import { parseFunction, staticKey } from "./parse";
 
 /**
@@ -11,7 +11,18 @@ import { parseFunction, staticKey } from "./parse";
  */
 export function likeness(value: unknown): string {
   const { root, nodes } = pack(value, { lenient: true });
-  const plain = nodes.map((node): PackedNode => {
+  return digest({ root, nodes: plainNodes(nodes) });
+}
+
+/** The likeness of each function in a table, by its position. */
+export function functionLikenesses({ nodes }: Packed): Map<number, string> {
+  const plain = plainNodes(nodes);
+  const positions = [...nodes.keys()].filter((at) => /^(function|missing)$/.test(nodes[at].type));
+  return new Map(positions.map((at) => [at, digest({ root: [at], nodes: plain })]));
+}
+
+function plainNodes(nodes: readonly PackedNode[]): PackedNode[] {
+  return nodes.map((node): PackedNode => {
     const { type, keys, items } = node;
     if (type === "function") return { type, items: tokensOf(String(items[0]), items[2], nodes) };
     if (type === "missing") return { type, items: tokensOf(String(items[1]), undefined, nodes) };
@@ -19,7 +30,6 @@ export function likeness(value: unknown): string {
     const given = keys.map((key, i) => [key, items[i]] as const).filter(([, x]) => x !== undefined);
     return { type, keys: given.map(([key]) => key), items: given.map(([, item]) => item) };
   });
-  return digest({ root, nodes: plain });
 }
 
 /** The syntax tree in order, with each outer value in place of the path that names it. */

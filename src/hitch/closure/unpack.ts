@@ -11,12 +11,14 @@ import { isHarmlessMaker, TRUST_ALL, TRUST_NONE, type Trust } from "./trust";
 export interface UnpackOptions {
   /** With `false` no code is evaluated: functions, C snippets included, become stand-ins. */
   readonly trustCode: boolean | Trust;
+  /** Values to use in place of some nodes, by position. */
+  readonly substitutes?: ReadonlyMap<number, unknown>;
 }
 
 /** The value that `pack` was given. Typed arrays are those of `packed`, not copies. */
-export function unpack<T = unknown>(packed: Packed, { trustCode }: UnpackOptions): T {
+export function unpack<T = unknown>(packed: Packed, { trustCode, substitutes }: UnpackOptions): T {
   const trust = trustCode === true ? TRUST_ALL : trustCode || TRUST_NONE;
-  const unpacker = new Unpacker(packed.nodes, trust);
+  const unpacker = new Unpacker(packed.nodes, trust, new Map(substitutes));
   const value = unpacker.value(packed.root);
   unpacker.checkDefinitions();
   return value as T;

@@ -1,7 +1,7 @@
 import * as fs from "node:fs";
 import { hostname } from "node:os";
 import { basename, dirname, join, resolve } from "node:path";
-import { PompError } from "../../base/errors";
+import { PompError, withContext } from "../../base/errors";
 
 export type Write = (bytes: Uint8Array) => void;
 
@@ -40,6 +40,12 @@ export function fileError(action: string, path: string, cause: unknown, hint?: s
   if (cause instanceof PompError) return cause;
   const details = [cause instanceof Error ? cause.message : String(cause)];
   return new PompError(`cannot ${action} "${path}"`, { details, hint, cause });
+}
+
+/** A failed write, for a warning. */
+export function inOneLine(error: unknown): string {
+  const { headline, details } = withContext(error, {});
+  return [headline, ...details].join(": ");
 }
 
 function withTemporary(

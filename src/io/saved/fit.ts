@@ -19,11 +19,6 @@ export function misfit(detail: string): PompError {
   });
 }
 
-/** The warning for code given to `load` that is not the code that was saved. */
-export function otherCode(names: readonly string[]): string {
-  return `the code given for ${quoted(names)} differs from the saved code or uses other values; it will be used, but it is not what made the saved result`;
-}
-
 /** Nothing in the result is code from `saved`, which need not have been disarmed. */
 export function fitDefinition(saved: Definition, given: Definition): Fitted {
   if (likeness(saved) === likeness(given)) return { definition: given, warnings: [] };
@@ -39,7 +34,13 @@ export function fitDefinition(saved: Definition, given: Definition): Fitted {
   const components = prior ? { ...given.components, prior } : given.components;
   const data = Object.fromEntries(kept.map((part) => [part, saved[part]]));
   const ignored = prior && changed.includes("prior") ? ["prior", ...kept] : kept;
-  const warnings = code.length > 0 ? [otherCode(code)] : [];
+  const warnings: string[] = [];
+  if (code.length > 0) {
+    warnings.push(
+      `the model given differs from the saved one in the code or outer values of ${quoted(code)}; ` +
+        "it will be used, but it is not what made this result",
+    );
+  }
   if (ignored.length > 0) {
     warnings.push(`the model given has another ${quoted(ignored)}; what was saved is kept`);
   }

@@ -1,14 +1,35 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { closureOf, fingerprint, isInert, likeness, NotPortable, pack, registerCodec, unpack, vouchedBy } from "#lib/hitch/closure/index";
+import {
+  closureOf,
+  fingerprint,
+  isInert,
+  likeness,
+  NotPortable,
+  pack,
+  registerCodec,
+  unpack,
+  vouchedBy,
+} from "#lib/hitch/closure/index";
 import { dist, PompError, probeMean, readCsv } from "pomp-ts";
 
 const through = (value, trustCode) => unpack(structuredClone(pack(value)), { trustCode });
 
 describe("pack and unpack", () => {
   it("carry any plain value", () => {
-    const values = fc.anything({ withBigInt: true, withDate: true, withMap: true, withSet: true, withNullPrototype: true, withTypedArray: true, withSparseArray: true });
-    fc.assert(fc.property(values, (value) => void expect(through(value, false)).toEqual(value)), { seed: 1 });
+    const values = fc.anything({
+      withBigInt: true,
+      withDate: true,
+      withMap: true,
+      withSet: true,
+      withNullPrototype: true,
+      withTypedArray: true,
+      withSparseArray: true,
+    });
+    fc.assert(
+      fc.property(values, (value) => void expect(through(value, false)).toEqual(value)),
+      { seed: 1 },
+    );
   });
 
   it("keep sharing, cycles, odd numbers and odd keys", () => {
@@ -35,11 +56,23 @@ describe("pack and unpack", () => {
         this.held = held;
       }
     }
-    registerCodec({ name: "Box", test: (x) => x instanceof Box, encode: (x) => x.held, decode: (x) => new Box(x) });
+    registerCodec({
+      name: "Box",
+      test: (x) => x instanceof Box,
+      encode: (x) => x.held,
+      decode: (x) => new Box(x),
+    });
     const box = new Box(dist.normal(3, 1));
     const error = new PompError("no", { verb: "abc", details: ["a"], hint: "b" });
-    const copy = through({ probe: probeMean("y", { transform: Math.sqrt }), read: () => [box][0].held.mean, error }, true);
-    expect([copy.probe({ y: [4] }), copy.read(), copy.error.message]).toEqual([2, 3, error.message]);
+    const copy = through(
+      { probe: probeMean("y", { transform: Math.sqrt }), read: () => [box][0].held.mean, error },
+      true,
+    );
+    expect([copy.probe({ y: [4] }), copy.read(), copy.error.message]).toEqual([
+      2,
+      3,
+      error.message,
+    ]);
   });
 
   it("refuse what cannot be copied, or store a stand-in when lenient", () => {
@@ -81,7 +114,10 @@ describe("unpacking without trust", () => {
   });
 
   it("follows no recipe but those of distributions and probes", () => {
-    const packed = { root: [0], nodes: [{ type: "recipe", name: "readCsv", items: ["absent.csv"] }] };
+    const packed = {
+      root: [0],
+      nodes: [{ type: "recipe", name: "readCsv", items: ["absent.csv"] }],
+    };
     for (const trustCode of [false, vouchedBy([() => readCsv("a.csv")])]) {
       expect(isInert(unpack(packed, { trustCode }))).toBe(true);
     }
@@ -90,7 +126,11 @@ describe("unpacking without trust", () => {
   const snippet = { kind: "Csnippet", code: "X = 1;" };
   const model = {
     definition: {
-      components: { rinit: snippet, rmeasure: "routine", rprocess: { kind: "gillespie", hmax: 1, events: [{ rate: snippet, change: { X: 1 } }] } },
+      components: {
+        rinit: snippet,
+        rmeasure: "routine",
+        rprocess: { kind: "gillespie", hmax: 1, events: [{ rate: snippet, change: { X: 1 } }] },
+      },
       native: { globals: "int n;", shlibArgs: ["-lm"], PACKAGE: "lib.so" },
     },
   };
@@ -98,7 +138,9 @@ describe("unpacking without trust", () => {
   it("treats C snippets, routines and build options as code", () => {
     const copy = through(model, false);
     const { components, native } = copy.definition;
-    expect([components.rinit, components.rmeasure, components.rprocess.events[0].rate].map(isInert)).toEqual([true, true, true]);
+    expect(
+      [components.rinit, components.rmeasure, components.rprocess.events[0].rate].map(isInert),
+    ).toEqual([true, true, true]);
     expect(native).toEqual({});
     expect(fingerprint(copy)).toBe(fingerprint(model));
     expect(through(model, vouchedBy([model]))).toEqual(model);
@@ -132,21 +174,58 @@ describe("fingerprint", () => {
   });
 
   it("tells different values apart", () => {
-    const ring = (...labels) => labels.map((label) => ({ label })).map((node, i, all) => Object.assign(node, { next: all[(i + 1) % all.length] }))[0];
+    const ring = (...labels) =>
+      labels
+        .map((label) => ({ label }))
+        .map((node, i, all) => Object.assign(node, { next: all[(i + 1) % all.length] }))[0];
     const times = (k) => (x) => k * x;
-    const counting = (k, n = 0) => () => k + n++;
+    const counting =
+      (k, n = 0) =>
+      () =>
+        k + n++;
     class Rate {
       constructor(k) {
         this.k = k;
       }
     }
-    const values = [0, -0, "0", null, undefined, NaN, [], {}, [[]], ["a,b"], ["a", "b"], Float64Array.of(0), Int32Array.of(0, 0), ring(1, 1, 1, 2), ring(1, 1, 1, 3), ring(1, 1, 2, 1), times(1), times(2), counting(1), counting(2), new Rate(1), new Rate(2), dist.normal(0, 1), dist.normal(0, 2)];
+    const values = [
+      0,
+      -0,
+      "0",
+      null,
+      undefined,
+      NaN,
+      [],
+      {},
+      [[]],
+      ["a,b"],
+      ["a", "b"],
+      Float64Array.of(0),
+      Int32Array.of(0, 0),
+      ring(1, 1, 1, 2),
+      ring(1, 1, 1, 3),
+      ring(1, 1, 2, 1),
+      times(1),
+      times(2),
+      counting(1),
+      counting(2),
+      new Rate(1),
+      new Rate(2),
+      dist.normal(0, 1),
+      dist.normal(0, 2),
+    ];
     expect(new Set(values.map(fingerprint)).size).toBe(values.length);
   });
 });
 
 describe("likeness", () => {
-  const compile = (text) => new Function("k", "exports", "pkg_1", "readCsv", `return ${text}`)(2, { k: 2, j: 3 }, { readCsv }, readCsv);
+  const compile = (text) =>
+    new Function("k", "exports", "pkg_1", "readCsv", `return ${text}`)(
+      2,
+      { k: 2, j: 3 },
+      { readCsv },
+      readCsv,
+    );
 
   it("sees through a compiler's spelling, and no further", () => {
     const [script, cell, ...others] = [

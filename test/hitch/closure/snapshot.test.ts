@@ -10,7 +10,8 @@ import { createRng, dist, probeMean } from "pomp-ts";
 const entry = createRequire(import.meta.url).resolve("#lib/hitch/closure/index");
 
 /** The value of a program's last expression, compiled as it is written. */
-const program = (text) => new Function("dist", "fs", `"use strict"; return eval(${JSON.stringify(text)})`)(dist, fs);
+const program = (text) =>
+  new Function("dist", "fs", `"use strict"; return eval(${JSON.stringify(text)})`)(dist, fs);
 const travelled = (fn) => unpack(structuredClone(pack(fn)), { trustCode: true });
 
 describe("snapshot", () => {
@@ -39,7 +40,10 @@ describe("snapshot", () => {
     ["a method", "const k = 3; ({ step(x) { return x + k; } }).step"],
     ["a method with a computed name", "const k = 3, n = 'f'; ({ [n](x) { return x + k; } }).f"],
     ["recursion", "const f = (n) => (n ? n + f(n - 1) : 2); f"],
-    ["mutual recursion", "function a(n) { return n ? b(n - 1) : 5; } function b(n) { return a(n); } a"],
+    [
+      "mutual recursion",
+      "function a(n) { return n ? b(n - 1) : 5; } function b(n) { return a(n); } a",
+    ],
     ["a shadowed global", "const Math = { abs: () => 5 }; (x) => Math.abs(x)"],
     ["a built-in under another name", "const { hypot } = Math; (x) => hypot(x + 1, 4)"],
     ["one of our exports", "(x) => dist.poisson(x + 3).mean"],
@@ -51,9 +55,18 @@ describe("snapshot", () => {
     ["a field of an instance", "const c = new (class { k = 5; })(); () => c.k"],
     ["`this` in an inner function", "() => ({ k: 5, f() { return this.k; } }).f()"],
     ["a sorted copy", "const a = [5, 9]; () => a.slice().sort()[0]"],
-    ["a local array beside an outer one", "const a = [5]; const id = (x) => x; () => { const b = [0]; b[0] = id(a)[0]; return b[0]; }"],
-    ["a local matrix, if outer ones are only read", "const a = [[5]]; () => { const m = [[0]]; m[0][0] = a[0][0]; return m[0][0]; }"],
-    ["esbuild's name helper", "const d = Object.defineProperty, __name = (f, value) => d(f, 'name', { value }); () => __name(() => 5, 'g')()"],
+    [
+      "a local array beside an outer one",
+      "const a = [5]; const id = (x) => x; () => { const b = [0]; b[0] = id(a)[0]; return b[0]; }",
+    ],
+    [
+      "a local matrix, if outer ones are only read",
+      "const a = [[5]]; () => { const m = [[0]]; m[0][0] = a[0][0]; return m[0][0]; }",
+    ],
+    [
+      "esbuild's name helper",
+      "const d = Object.defineProperty, __name = (f, value) => d(f, 'name', { value }); () => __name(() => 5, 'g')()",
+    ],
     ["a trailing comment", "const k = 5; () => {\n return k; // done\n}"],
   ])("copies %s", (_, text) => {
     const fn = program(text);
@@ -88,7 +101,10 @@ describe("snapshot", () => {
     ["const a = new Float64Array(1); () => { new Int8Array(a.buffer)[0] = 1; }", "may change"],
     ["const c = new Map([[1, []]]); () => c.get(1).push(1)", "may change"],
     ["(function f() { f.n = 1; })", 'assigns to the outer value "f.n"'],
-    ["let n = 0; const h = () => n++; () => h()", 'uses "h", which assigns to the outer variable "n"'],
+    [
+      "let n = 0; const h = () => n++; () => h()",
+      'uses "h", which assigns to the outer variable "n"',
+    ],
     ["(() => 1).bind(null)", "is a bound or native function"],
     ["(function () { return this.k; })", "uses `this`"],
     ["() => eval('1')", "uses `eval`"],
@@ -163,7 +179,8 @@ describe("reading scopes", () => {
     expect(await new Promise((ok, fail) => worker.on("message", ok).on("error", fail))).toBe(1);
   });
 
-  const run = (flags, text) => execFileSync(process.execPath, [...flags, "-e", text], { encoding: "utf8" });
+  const run = (flags, text) =>
+    execFileSync(process.execPath, [...flags, "-e", text], { encoding: "utf8" });
 
   it("works in an ES module, and keeps nothing alive", () => {
     const text = `import closure from ${JSON.stringify(entry)}; import { sep } from "node:path";
