@@ -19,7 +19,8 @@ function tabulateLogFactorials(): Float64Array {
 
 /** `log(n!)` of a whole number `n >= 0`. */
 export function logFactorial(n: number): number {
-  return n < logFactorials.length ? logFactorials[n] : logGamma(n + 1);
+  // The plus tells V8 that both branches give a number, so that neither is boxed.
+  return n < logFactorials.length ? logFactorials[n] : +logGamma(n + 1);
 }
 
 /** `log Γ(x)` for `x >= 0`. Near its zeros at 1 and 2 the error is absolute, about 1e-14. */

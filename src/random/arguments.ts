@@ -121,16 +121,20 @@ export function checkBetaBinomial(size: number, prob: number, theta: number): vo
 }
 
 export function checkEulerMultinomial(size: number, rates: ArrayLike<number>, dt: number): void {
-  if (!(isWhole(size) && size >= 0 && isFinite(dt) && dt >= 0))
-    refuse("eulerMultinomial", size, dt);
-  if (!isList(rates)) throw invalid("eulerMultinomial's rates", "an array of numbers", rates);
-  let total = 0;
-  for (let i = 0; i < rates.length; i++) {
+  let total = isWhole(size) && size >= 0 && isFinite(dt) && dt >= 0 && isList(rates) ? 0 : NaN;
+  for (let i = 0; total >= 0 && i < rates.length; i++) {
     const rate = rates[i];
-    if (!(isFinite(rate) && rate >= 0)) demand("eulerMultinomial", `rates[${i}]`, FROM_ZERO, rate);
-    total += rate;
+    total += typeof rate === "number" && rate >= 0 ? rate : NaN;
   }
-  if (total === Infinity) demand("eulerMultinomial", "sum of rates", FROM_ZERO, total);
+  if (!(total < Infinity)) refuseEulerMultinomial(size, rates, dt);
+}
+
+function refuseEulerMultinomial(size: number, rates: ArrayLike<number>, dt: number): never {
+  refuse("eulerMultinomial", size, dt);
+  for (let i = 0; isList(rates) && i < rates.length; i++) {
+    demand("eulerMultinomial", `rates[${i}]`, FROM_ZERO, rates[i]);
+  }
+  throw invalid("eulerMultinomial's rates", "an array of numbers with a finite sum", rates);
 }
 
 export function checkGammaWhiteNoise(sigma: number, dt: number): void {

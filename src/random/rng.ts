@@ -17,6 +17,7 @@ import { nextUniform } from "./bits";
 import { type Seed, stateAt } from "./keys";
 import { drawBinomial, drawPoisson } from "./samplers/counts";
 import { type Counts, drawEulerMultinomial } from "./samplers/euler-multinomial";
+import { drawExponential } from "./samplers/exponential";
 import { drawBeta, drawGamma, drawStudentT } from "./samplers/gamma";
 import { drawNormal } from "./samplers/normal";
 
@@ -58,7 +59,7 @@ export class Rng {
   /** A waiting time with mean `1 / rate`. */
   exponential(rate = 1): number {
     checkExponential(rate);
-    return -Math.log(nextUniform(this.state)) / rate;
+    return drawExponential(this.state) / rate;
   }
 
   /** A gamma variate with mean `shape * scale`. */

@@ -9,7 +9,7 @@ import {
   scoreNonCount,
 } from "../arguments";
 import { logBinomial, logPoisson } from "../saddle-point";
-import { sumFrom } from "../samplers/euler-multinomial";
+import { chanceOfLeaving, sumFrom } from "../samplers/euler-multinomial";
 import type { Family } from "./family";
 
 function isCount(x: number): boolean {
@@ -95,7 +95,9 @@ export const betaBinomial: Family = {
 function routeChances(size: number, rates: ArrayLike<number>, dt: number): number[] {
   checkEulerMultinomial(size, rates, dt);
   const total = sumFrom(rates, 0);
-  return Array.from(rates, (rate) => (rate === 0 ? 0 : (rate / total) * -Math.expm1(-total * dt)));
+  return Array.from(rates, (rate) =>
+    rate === 0 ? 0 : (rate / total) * chanceOfLeaving(total * dt),
+  );
 }
 
 export const eulerMultinomial: Family<
@@ -119,12 +121,10 @@ export const eulerMultinomial: Family<
     let leaving = sumFrom(x, 0);
     if (leaving > size) return -Infinity;
     const hazard = sumFrom(rates, 0) * dt;
-    // The chance of staying underflows long before its logarithm does.
-    log =
-      hazard > 700 && leaving < size
-        ? logBinomial(leaving, size - leaving, 1, Math.exp(-700)) -
-          (size - leaving) * (hazard - 700)
-        : logBinomial(leaving, size - leaving, -Math.expm1(-hazard), Math.exp(-hazard));
+    // The chance of staying underflows long before its logarithm does, so it is taken in two parts.
+    const first = Math.min(hazard, 700);
+    log = logBinomial(leaving, size - leaving, chanceOfLeaving(first), Math.exp(-first));
+    if (leaving < size) log -= (size - leaving) * (hazard - first);
     for (let i = 0; leaving > 0 && log > -Infinity; i++) {
       const rest = sumFrom(rates, i);
       leaving -= x[i];

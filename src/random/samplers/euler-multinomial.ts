@@ -11,6 +11,15 @@ export function sumFrom(rates: ArrayLike<number>, from: number): number {
   return sum;
 }
 
+/** `1 - exp(-hazard)`. In a short step the series is exact to rounding, and beats `Math.expm1`. */
+export function chanceOfLeaving(hazard: number): number {
+  if (hazard > 0.125) return -Math.expm1(-hazard);
+  const y = hazard * hazard;
+  const odd = 1 / 6 + y * (1 / 120 + y * (1 / 5040 + y * (1 / 362880)));
+  const even = 1 / 2 + y * (1 / 24 + y * (1 / 720 + y * (1 / 40320 + y * (1 / 3628800))));
+  return hazard - y * (even - hazard * odd);
+}
+
 /** Draws how many of `size` leave within `dt`, then shares them among the routes. */
 export function drawEulerMultinomial(
   state: State,
@@ -19,15 +28,15 @@ export function drawEulerMultinomial(
   dt: number,
   out: Counts,
 ): void {
+  const last = rates.length - 1;
+  if (last < 0) return;
   let rest = sumFrom(rates, 0);
-  let leaving = drawBinomial(state, size, -Math.expm1(-rest * dt));
-  for (let i = 0; i < rates.length; i++) {
-    const rate = rates[i];
-    const later = sumFrom(rates, i + 1);
-    const taken =
-      leaving === 0 || later === 0 ? leaving : drawBinomial(state, leaving, rate / rest);
+  let leaving = drawBinomial(state, size, chanceOfLeaving(rest * dt));
+  for (let i = 0; i < last; i++) {
+    const taken = leaving === 0 ? 0 : drawBinomial(state, leaving, rates[i] / rest);
     out[i] = taken;
     leaving -= taken;
-    rest = later;
+    if (i + 1 < last) rest = sumFrom(rates, i + 1);
   }
+  out[last] = leaving;
 }

@@ -1,10 +1,12 @@
-import { completeUniform, nextUniform, nextWord, type State } from "../bits";
+import { completeUniform, nextWord, type State } from "../bits";
+import { drawExponential } from "./exponential";
 import { drawNormal } from "./normal";
 
 /** A gamma variate of scale 1, for `shape >= 0`. */
 export function drawGamma(state: State, shape: number): number {
   if (shape >= 1) return marsagliaTsang(state, shape);
-  return marsagliaTsang(state, shape + 1) * Math.exp(Math.log(nextUniform(state)) / shape);
+  // Times a uniform to the power 1 / shape. Math.abs makes a shape of -0 give 0 too.
+  return marsagliaTsang(state, shape + 1) * Math.exp(-drawExponential(state) / Math.abs(shape));
 }
 
 /** Marsaglia and Tsang (2000), "A simple method for generating gamma variables"; `shape >= 1`. */
@@ -17,10 +19,16 @@ function marsagliaTsang(state: State, shape: number): number {
     if (t <= -1) continue;
     const v = (1 + t) * (1 + t) * (1 + t);
     const word = nextWord(state);
-    if (((word >>> 0) + 1) * 2 ** -32 < 1 - 0.0331 * x * x * x * x) return d * v;
-    const logAcceptance = 0.5 * x * x + d * (3 * Math.log1p(t) - t * (3 + t * (3 + t)));
-    if (Math.log(completeUniform(state, word)) < logAcceptance) return d * v;
+    // A tighter squeeze than the paper's: by the series of log(1 + t), the chance of rejection is at
+    // most 3dt⁴/4, divided by 1 + t when t is negative.
+    const margin = (~word >>> 0) * 2 ** -32 * (1 + 0.5 * (t - Math.abs(t)));
+    if (margin > 0.75 * d * (t * t) * (t * t)) return d * v;
+    if (isAccepted(completeUniform(state, word), d, t)) return d * v;
   }
+}
+
+function isAccepted(u: number, d: number, t: number): boolean {
+  return Math.log(u) < d * (3 * Math.log1p(t) - t * (3 - t * (1.5 - t)));
 }
 
 /** A beta variate, for `a, b >= 0`, not both 0. */
@@ -34,9 +42,8 @@ export function drawBeta(state: State, a: number, b: number): number {
   const ratio = marsagliaTsang(state, b + 1) / marsagliaTsang(state, a + 1);
   const least = Math.min(a, b);
   if (least === 0) return a === 0 ? 0 : 1;
-  const powers =
-    Math.log(nextUniform(state)) * (least / b) - Math.log(nextUniform(state)) * (least / a);
-  const logOdds = -Math.log(ratio) - powers / least;
+  const powers = drawExponential(state) * (least / b) - drawExponential(state) * (least / a);
+  const logOdds = powers / least - Math.log(ratio);
   const odds = Math.exp(-Math.abs(logOdds));
   return logOdds < 0 ? odds / (1 + odds) : 1 - odds / (1 + odds);
 }
@@ -49,5 +56,5 @@ export function drawStudentT(state: State, df: number): number {
   if (shape >= 1) return z * Math.sqrt(shape / marsagliaTsang(state, shape));
   // The root of the gamma variate's power is taken before it can underflow.
   const spread = Math.sqrt(shape / marsagliaTsang(state, shape + 1));
-  return z * spread * Math.exp(-Math.log(nextUniform(state)) / df);
+  return z * spread * Math.exp(drawExponential(state) / df);
 }
