@@ -26,7 +26,7 @@ export function logFactorial(n: number): number {
 /** `log Γ(x)` for `x >= 0`. Near its zeros at 1 and 2 the error is absolute, about 1e-14. */
 export function logGamma(x: number): number {
   if (x === 1 || x === 2) return 0;
-  if (x === Infinity) return x;
+  if (!(x < Infinity)) return x;
   if (x >= STIRLING_FROM) return (x - 0.5) * Math.log(x) - x + LOG_SQRT_2PI + stirlingError(x);
   let product = 1;
   let shifted = x;

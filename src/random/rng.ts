@@ -115,9 +115,8 @@ export class Rng {
   /** An increment of gamma white noise, with mean `dt` and variance `sigma² * dt`. */
   gammaWhiteNoise(sigma: number, dt: number): number {
     checkGammaWhiteNoise(sigma, dt);
-    const scale = sigma * sigma;
-    const shape = dt / scale;
-    return shape < Infinity ? scale * drawGamma(this.state, shape) : dt;
+    const shape = dt / (sigma * sigma);
+    return shape < Infinity ? sigma * (sigma * drawGamma(this.state, shape)) : dt;
   }
 }
 

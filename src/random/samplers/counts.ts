@@ -4,7 +4,7 @@
 //
 // One word and some low-precision arithmetic nearly always settle the count. Each shortcut knows
 // its own error, and when that leaves any doubt the variate is completed to 53 bits and inverted by
-// adding up probabilities. So the shortcuts change the time taken, never the answer.
+// adding up probabilities. So the shortcuts change the time taken, never the distribution.
 import { normalCdf } from "../../numeric/special";
 import { completeUniform, nextWord, type State } from "../bits";
 import { exactQuantile, IN_DOUBT, quantileByExpansion } from "./count-quantile";
