@@ -44,7 +44,7 @@ export function assemble(
       const process = components.rprocess;
       const advance =
         process?.kind === "gillespie"
-          ? gillespieProcess(context, process, joinRates(kernels, clock))
+          ? gillespieProcess(context, process, joinRates(kernels))
           : steppedProcess(kernel, clock);
       return { rprocess: withAccumulators(context, advance) };
     }

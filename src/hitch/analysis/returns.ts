@@ -6,6 +6,8 @@ import { propertyKey } from "./inputs";
 export interface Returns {
   /** Its own return statements, without those of functions inside it. */
   readonly statements: readonly ES.ReturnStatement[];
+  /** Each expression that it may end in, conditionals split; for a bare `return`, the statement. */
+  readonly values: readonly ES.Node[];
   /** The keys of the object literals that it returns, in order of first appearance. */
   readonly names: readonly string[];
   /** True if it can return no other names. */
@@ -25,6 +27,7 @@ export function plainKey(property: ES.Property | ES.SpreadElement): string | und
   return key === "__proto__" && !property.computed && !property.shorthand ? undefined : key;
 }
 
+/** The expressions that a conditional may end in. */
 function branches(node: ES.Node): ES.Node[] {
   if (node.type !== "ConditionalExpression") return [node];
   return [...branches(node.consequent), ...branches(node.alternate)];
@@ -35,14 +38,15 @@ export function returnsOf(parsed: ParsedFunction): Returns {
   const statements = [...parents.keys()].filter(
     (it): it is ES.ReturnStatement => it.type === "ReturnStatement" && ownerOf(parsed, it) === node,
   );
-  const values =
-    node.body.type === "BlockStatement" ? statements.map((it) => it.argument ?? it) : [node.body];
-  const keys = values
-    .flatMap(branches)
-    .flatMap((it) => (it.type === "ObjectExpression" ? it.properties.map(plainKey) : [undefined]));
+  const returned = statements.map((it) => it.argument ?? it);
+  const values = (node.body.type === "BlockStatement" ? returned : [node.body]).flatMap(branches);
+  const keys = values.flatMap((it) =>
+    it.type === "ObjectExpression" ? it.properties.map(plainKey) : [undefined],
+  );
   const plain = !node.async && !node.generator && values.length > 0;
   return {
     statements,
+    values,
     // By way of an object, which puts keys such as "1" first, as the returned one will.
     names: Object.keys(
       Object.fromEntries(keys.flatMap((key) => (key === undefined ? [] : [[key, 0]]))),

@@ -6,9 +6,10 @@ import type { Process } from "../../model/types";
 import type { Rng } from "../../random/rng";
 import type { Context } from "../site";
 import type { Block, Workhorses } from "../types";
+import { makeClock } from "./clock";
 
-/** Writes the rate of each event, for particle `i` at time `t`, to `rates`. */
-export type RateKernel = (block: Block, i: number, t: number, rates: Float64Array) => void;
+/** Writes the rate of each event, for particle `i` at `now`, to `rates`. */
+export type RateKernel = (block: Block, i: number, now: Float64Array, rates: Float64Array) => void;
 
 /** The budget is looked at once in this many events. */
 const CHECK_EVERY = 1024;
@@ -56,6 +57,7 @@ export function gillespieProcess(
   const states = changes.map((change) => Int32Array.from(change, ([j]) => j));
   const amounts = changes.map((change) => Float64Array.from(change, ([, amount]) => amount));
   const rates = new Float64Array(changes.length);
+  const clock = makeClock(context);
   const { hmax } = process;
 
   const fire = ({ x, stride }: Block, i: number, total: number, rng: Rng): void => {
@@ -78,7 +80,7 @@ export function gillespieProcess(
       // Time is counted from the interval's start, so that short waits are not rounded away.
       let [elapsed, events, firstRate] = [0, 0, -1];
       while (elapsed < span) {
-        rateKernel(block, i, from + elapsed, rates);
+        rateKernel(block, i, clock.at(from + elapsed), rates);
         let rate = 0;
         for (let e = 0; e < rates.length; e++) rate += rates[e];
         if (firstRate < 0) firstRate = rate;

@@ -41,12 +41,11 @@ export function steppedProcess(step: Kernel, clock: Clock): Workhorses["rprocess
 }
 
 /** One kernel for all the rates, from one for each. */
-export function joinRates(kernels: readonly Kernel[], clock: Clock): RateKernel {
+export function joinRates(kernels: readonly Kernel[]): RateKernel {
   let out = new Float64Array(0);
-  return (block, i, t, rates) => {
+  return (block, i, now, rates) => {
     if (out.length < block.stride) out = new Float64Array(block.stride);
     const one = particleOf(block, i);
-    const now = clock.at(t);
     for (let e = 0; e < kernels.length; e++) {
       kernels[e](one, now, out, undefined as never);
       rates[e] = out[i];
