@@ -16,13 +16,13 @@ export function measurement(
 ): { label: MeasureName | "measure"; component: Component } | undefined {
   const [own, measure] = [components[name], components.measure];
   if (own !== undefined) return { label: name, component: own };
-  if (measure === undefined || isRemoved(components, name)) return undefined;
+  if (measure === undefined || components.removed?.includes(name)) return undefined;
   return { label: "measure", component: measure };
 }
 
 /** The `prior` record, where it stands in for `name`. */
 export function priorFor(components: Components, name: "rprior" | "dprior"): Components["prior"] {
-  const replaced = components[name] !== undefined || isRemoved(components, name);
+  const replaced = components[name] !== undefined || components.removed?.includes(name);
   return replaced ? undefined : components.prior;
 }
 
@@ -52,11 +52,4 @@ const SUPPLY: Partial<Record<WorkhorseName, string>> = {
 
 export function missingComponent(name: WorkhorseName): PompError {
   return new PompError(`the model has no ${name}`, { hint: `Supply it with ${SUPPLY[name]}.` });
-}
-
-function isRemoved(
-  components: Components & { removed?: readonly string[] },
-  name: string,
-): boolean {
-  return components.removed?.includes(name) ?? false;
 }

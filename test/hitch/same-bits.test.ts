@@ -1,0 +1,67 @@
+import { prepare } from "#lib/hitch/workhorses";
+import { covariateTable, createRng, euler } from "pomp-ts";
+import { expect, test } from "vitest";
+import { evaluate, PARAMS, randomComponent } from "./random-components";
+import { bare, blockFor, recordOf } from "./support";
+
+const NEEDS = ["rinit", "rprocess", "rmeasure", "dmeasure", "emeasure", "vmeasure"];
+
+const base = bare({
+  times: [0.5, 1, 1, 2.2],
+  obsnames: ["y", "z"],
+  params: PARAMS,
+  userdata: { gain: 0.4, list: [1.5] },
+  covar: covariateTable({ time: [0, 1, 3], season: [0, 1, -1] }, { times: "time" }),
+  rinit: ({ a }, rng) => ({ X: rng.normal(a, 1), Y: rng.uniform(), C: 0 }),
+  accumvars: ["C"],
+});
+
+/** Everything that the workhorses give, ending with the message of a failure if there is one. */
+function outputs(step, measure, varying) {
+  const model = recordOf(base.with({ rprocess: euler(step, { deltaT: 0.3 }), measure }));
+  const { workhorses: horses, offers } = prepare(model, { needs: NEEDS, varying });
+  const block = blockFor(horses, model, 3, 1);
+  block.varying.forEach((value, i) => (block.varying[i] = value + i / 10));
+  const [rng, timeline] = [createRng(1), horses.timeline(0, model.times)];
+  const seen = [];
+  const fresh = (length) => (seen[seen.length] = new Float64Array(length));
+  try {
+    horses.rinit(block, 0, rng);
+    model.times.forEach((t, k) => {
+      horses.rprocess(block, timeline, k, rng);
+      fresh(15).set(block.x);
+      horses.rmeasure(block, t, fresh(10), rng);
+      horses.dmeasure(block, t, Float64Array.of(k, k === 1 ? NaN : 2), fresh(5));
+      horses.emeasure(block, t, fresh(10));
+      horses.vmeasure(block, t, fresh(20));
+    });
+    horses.simulate(block, timeline, fresh(24), fresh(36), rng);
+    horses.simulate(block, timeline, null, fresh(36), rng);
+    seen.push(rng.state);
+  } catch (error) {
+    seen.push(error.headline);
+  }
+  return {
+    seen,
+    hows: offers.flatMap(({ taken }) => [...taken.values()].slice(1).map(({ how }) => how)),
+  };
+}
+
+test("generated loops give the bits of the functions as written", () => {
+  let failures = 0;
+  const runs = Number(process.env.SAME_BITS_RUNS ?? 80);
+  for (let seed = 0; seed < runs; seed++) {
+    const rng = createRng(seed);
+    const sources = [randomComponent(rng, false), randomComponent(rng, true)];
+    const [step, measure] = sources.map(evaluate);
+    const varying = [[], ["b"], ["c.d", "a"]][seed % 3];
+    const generated = outputs(step, measure, varying);
+    // A bound function cannot be read, so it is called.
+    const written = outputs(step.bind(null), measure.bind(null), varying);
+    expect(new Set(generated.hows), sources.join("\n")).toEqual(new Set(["generated loop"]));
+    expect(written.hows.join()).not.toContain("generated");
+    expect(generated.seen, sources.join("\n")).toEqual(written.seen);
+    if (typeof written.seen.at(-1) === "string") failures++;
+  }
+  expect(failures).toBeLessThan(runs / 10);
+}, 120_000);
