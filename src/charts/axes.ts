@@ -35,7 +35,7 @@ const DATE_FORMATS = {
 };
 
 // Vega-Lite's own drag listens to the window, and so warns wherever there is none.
-const DRAG = "[pointerdown, view:pointerup] > view:pointermove!";
+const DRAG = "[pointerdown, view:pointerup] > view:pointermove![event.buttons]";
 
 function position(field: "x" | "y", axis: Axis, pixels: number): Spec {
   const { title, range, dated, log, integer, hide } = axis;
