@@ -1,6 +1,8 @@
 import type { Room } from "./figure";
 import { isoTime } from "./inline-data";
+import { literal } from "./literal";
 import type { Range } from "./ranges";
+import { textWidth } from "./text-width";
 import { COLORS } from "./theme";
 import type { Spec } from "./view";
 
@@ -24,25 +26,41 @@ function numberFormat({ range: [low, high], log }: Axis): string {
   return size >= 1e5 && high - low > size / 100 ? "~s" : "~f";
 }
 
-// Vega's own labels name a day by its weekday, and leave out the year unless January is in view.
-const DATE_FORMATS = {
-  hours: "%d %b %H:%M",
-  date: "%Y-%m-%d",
-  week: "%Y-%m-%d",
-  month: "%b %Y",
-  quarter: "%b %Y",
-  year: "%Y",
-};
+const DAY = 86_400_000;
+
+/** Vega's own labels name a day by its weekday, and give no year unless January is in view. */
+function dateTicks({ range: [from, to] }: Axis, pixels: number): Spec {
+  const tickCount = Math.max(4, Math.round(pixels / 60));
+  const date = "%Y-%m-%d";
+  const monthly = (to - from) / tickCount > 15 * DAY;
+  const [month, year] = monthly ? ["%b %Y", "%Y"] : [date, date];
+  const format = { hours: "%d %b %H:%M", date, week: date, month, quarter: month, year };
+  return { tickCount, format };
+}
+
+function numberTicks(field: "x" | "y", axis: Axis, pixels: number): Spec {
+  const [low, high] = axis.range;
+  const format = numberFormat(axis);
+  const longLabels = Math.max(-low, high) > 1e3 * (high - low);
+  const spacing = field === "y" ? 34 : longLabels ? 95 : 56;
+  return {
+    tickCount: Math.max(3, Math.round(pixels / spacing)),
+    format,
+    // Zero would read "0M" or "0e+0".
+    ...(format !== "~f" && { labelExpr: "datum.value === 0 ? '0' : datum.label" }),
+    ...(axis.integer && { tickMinStep: 1 }),
+  };
+}
+
+const UPRIGHT = { titleAngle: 0, titleAlign: "right", titleBaseline: "middle" };
 
 // Vega-Lite's own drag listens to the window, and so warns wherever there is none.
 const DRAG = "[pointerdown, view:pointerup] > view:pointermove![event.buttons]";
 
 function position(field: "x" | "y", axis: Axis, pixels: number): Spec {
-  const { title, range, dated, log, integer, hide } = axis;
+  const { title, range, dated, log, hide } = axis;
   const labels = hide !== "labels" && hide !== "all";
-  const wide =
-    dated || (field === "x" && Math.max(-range[0], range[1]) > 1e3 * (range[1] - range[0]));
-  const tickCount = Math.max(3, Math.round(pixels / (field === "y" ? 34 : wide ? 95 : 62)));
+  const ticks = dated ? dateTicks(axis, pixels) : numberTicks(field, axis, pixels);
   return {
     field,
     type: dated ? "temporal" : "quantitative",
@@ -50,12 +68,12 @@ function position(field: "x" | "y", axis: Axis, pixels: number): Spec {
       ? { type: "utc", domain: range.map(isoTime) }
       : { domain: [...range], nice: false, ...(log ? { type: "log" } : { zero: false }) },
     axis: {
-      title: hide === "title" || hide === "all" ? null : title,
+      title: hide === "title" || hide === "all" ? null : literal(title),
       titleLimit: pixels + 20,
       grid: field === "y" && labels,
-      ...(labels ? { tickCount } : { labels: false, ticks: false }),
-      ...(labels && (dated ? { format: { ...DATE_FORMATS } } : { format: numberFormat(axis) })),
-      ...(labels && integer && { tickMinStep: 1 }),
+      ...(labels ? ticks : { labels: false, ticks: false }),
+      // On its side, the name of the state I looks like a dash.
+      ...(field === "y" && textWidth(title, 11, true) < 22 && UPRIGHT),
     },
   };
 }
@@ -76,7 +94,16 @@ export function axesLayer(x: Axis, y: Axis, room: Room, zoom = false): Spec {
 export function caption(text: string | undefined, room: Room, alert = false): Spec {
   if (text === undefined) return {};
   const look = alert ? { color: "#b84a00" } : { color: COLORS.data, fontWeight: "normal" };
-  return { title: { text, fontSize: 11, offset: 3, frame: "group", limit: room.width, ...look } };
+  return {
+    title: {
+      text: literal(text),
+      fontSize: 11,
+      offset: 3,
+      frame: "group",
+      limit: room.width,
+      ...look,
+    },
+  };
 }
 
 export function quantity(field: string): Spec {

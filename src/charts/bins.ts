@@ -1,4 +1,4 @@
-import { allIntegers, bulkOf, type Range } from "./ranges";
+import { allIntegers, bulkOf, extent, type Range } from "./ranges";
 
 export interface Sample {
   readonly values: ArrayLike<number>;
@@ -16,7 +16,7 @@ export interface Bins {
 }
 
 function edgesFor({ values, weights }: Sample, window: Range, most: number): number[] {
-  const { range, quartileSpread } = bulkOf(values, weights);
+  const range = extent([values]);
   const [low, high] = [Math.max(range[0], window[0]), Math.min(range[1], window[1])];
   if (low > high) return [];
   const narrowest = (window[1] - window[0]) / 150;
@@ -29,7 +29,7 @@ function edgesFor({ values, weights }: Sample, window: Range, most: number): num
   }
   // Freedman and Diaconis's width, for the effective size of the part that is in view.
   const size = squares > 0 ? (sum * sum) / squares : 1;
-  const spread = Math.min(quartileSpread || Infinity, (high - low) / 2);
+  const spread = Math.min(bulkOf(values, weights).quartileSpread || Infinity, (high - low) / 2);
   const width = Math.max((2 * spread) / Math.cbrt(size), (high - low) / most, narrowest);
   const steps = (start: number, step: number, count: number): number[] =>
     Array.from({ length: count + 1 }, (_, i) => start + i * step);
@@ -54,7 +54,8 @@ export function binSample(sample: Sample, window: Range, most: number): Bins {
   const width = (high - low) / mass.length;
   let [total, cut] = [0, false];
   for (let i = 0; i < values.length; i++) {
-    const [x, weight] = [values[i], weights?.[i] ?? 1];
+    const x = values[i];
+    const weight = weights?.[i] ?? 1;
     if (!Number.isFinite(x) || !(weight > 0)) continue;
     total += weight;
     if (x >= low && x <= high)

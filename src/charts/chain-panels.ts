@@ -1,5 +1,6 @@
 import { autocorrelation } from "../numeric/autocorrelation";
-import type { Curve, Layer } from "./layers";
+import { firstFew } from "./figure";
+import type { Curve, Layer, Path } from "./layers";
 import { pooled } from "./pairs-chart";
 import { bulkOf, extent } from "./ranges";
 import type { Series } from "./series-panel";
@@ -14,45 +15,63 @@ export function chainLook(index: number, count: number): { color: string; label?
   return { color: seriesColor(index), ...(named && { label: `chain ${index + 1}` }) };
 }
 
-function chainLines(curves: readonly Pick<Curve, "x" | "y">[], look: Partial<Curve> = {}): Layer[] {
-  return curves.map((curve, i) => ({
+function chainLines(all: readonly Path[], look: Partial<Curve> = {}): Layer[] {
+  const [paths, cut] = firstFew(all, 48, "chains");
+  const note = [look.note ?? [], cut].flat().join(" ") || undefined;
+  return paths.slice(0, SERIES_COLORS).map((path, c) => ({
     kind: "line",
-    ...curve,
+    ...path,
+    others: paths.filter((_, other) => other > c && other % SERIES_COLORS === c),
     ...look,
-    ...chainLook(i, curves.length),
+    ...chainLook(c, paths.length),
+    note,
   }));
-}
-
-function counting(length: number): Float64Array {
-  return new Float64Array(length).map((_, i) => i);
 }
 
 function burninShade(burnin: number): Layer[] {
   return burnin > 0 ? [{ kind: "shade", x: [0, burnin], label: "burn-in" }] : [];
 }
 
-/** A line a chain over iterations 0, 1, …, with the first `burnin` of them shaded. */
-export function traceSeries(name: string, chains: Chains, burnin = 0): Series {
-  const iterations = counting(extent([chains.map((chain) => chain.length)])[1]);
-  const curves = chains.map((y) => ({ x: iterations.subarray(0, y.length), y }));
-  const look = { sampled: true, width: 1, opacity: chains.length > 1 ? 0.75 : 1 };
+/**
+ * A line a chain over iterations 0, 1, …, with the first `burnin` of them shaded. The scale covers
+ * the bulk of each chain and the values in `shown`, which by default are the starts.
+ */
+export function traceSeries(
+  name: string,
+  chains: Chains,
+  burnin = 0,
+  shown: readonly number[] = chains.map((chain) => chain[0]),
+): Series {
+  // Keeping peaks and troughs would fill the panel with ink, and hide how the chains mix.
+  const most = chains.length > 2 ? 250 : 500;
+  const paths = chains.map((chain) => {
+    const x = evenIndices(chain.length, most);
+    return { x, y: pick(chain, x) };
+  });
+  const thinned = chains.some((chain) => chain.length > most);
+  const note = thinned ? "Traces are thinned for drawing, to evenly spaced iterations." : undefined;
+  const look = { width: 1, opacity: chains.length > 1 ? 0.75 : 1, note };
   return {
     name,
-    layers: [...burninShade(burnin), ...chainLines(curves, look)],
-    range: extent(chains.map((chain) => bulkOf(chain).range)),
-    rows: chains.length > 2 ? 250 : 500,
+    layers: [...burninShade(burnin), ...chainLines(paths, look)],
+    range: extent([shown, ...paths.map(({ y }) => bulkOf(y).range)]),
   };
+}
+
+function moved(columns: Chains, i: number): boolean {
+  for (const column of columns) if (!Object.is(column[i], column[i - 1])) return true;
+  return false;
 }
 
 /** The share of iterations at which each chain moved, in about 50 windows. */
 export function acceptanceSeries(chains: readonly Chains[], burnin: number): Series {
   const curves = chains.map((columns) => {
-    const length = columns[0].length;
+    const length = columns[0]?.length ?? 0;
     const ends = evenIndices(length, Math.max(2, Math.min(51, Math.floor(length / 20))));
     const y = ends.slice(1).map((end, k) => {
       let moves = 0;
       for (let i = ends[k] + 1; i <= end; i++) {
-        if (columns.some((column) => !Object.is(column[i], column[i - 1]))) moves++;
+        if (moved(columns, i)) moves++;
       }
       return moves / (end - ends[k]);
     });
@@ -66,8 +85,6 @@ export function acceptanceSeries(chains: readonly Chains[], burnin: number): Ser
 /** Each chain's autocorrelation, out to about where the slowest has died away. */
 export function acfSeries(name: string, chains: Chains): Series {
   const correlations = chains.map((chain) => {
-    const [low, high] = extent([chain]);
-    if (!(high > low)) return new Float64Array(0);
     return autocorrelation(Float64Array.from(chain), Math.floor(chain.length / 2));
   });
   const faded = correlations.map((acf) => {
@@ -79,11 +96,13 @@ export function acfSeries(name: string, chains: Chains): Series {
     const x = evenIndices(Math.min(acf.length, lags + 1), 100);
     return { x, y: pick(acf, x) };
   });
-  const still = correlations.some((acf) => acf.length === 0);
+  const note = correlations.some((acf) => !(acf[0] > 0))
+    ? "A chain that is constant or not finite has no autocorrelation."
+    : undefined;
   return {
     name: "autocorrelation",
-    caption: still ? `${name} (a chain that never moved has no line)` : name,
-    layers: [{ kind: "rule", y: 0 }, ...chainLines(curves)],
+    caption: name,
+    layers: [{ kind: "rule", y: 0, note }, ...chainLines(curves)],
     range: extent([[0, 1], ...curves.map(({ y }) => y)]),
   };
 }

@@ -1,5 +1,6 @@
+import { literal } from "./literal";
 import { textWidth, wrapText } from "./text-width";
-import { NOTE_FONT_SIZE, PAGE_WIDTH, theme } from "./theme";
+import { LEGEND_LABEL_LIMIT, NOTE_FONT_SIZE, PAGE_WIDTH, theme } from "./theme";
 import type { Spec } from "./view";
 
 /** An entry of the legend. */
@@ -57,8 +58,8 @@ const ROWS = 16_000;
 
 /** An empty layer whose scales make the legend, so that marks can have plain colours. */
 function legendLayer(keys: readonly Key[]): Spec {
-  const domain = keys.map((key) => key.label);
-  const widths = domain.map((label) => Math.min(160, textWidth(label, 11)) + 34);
+  const domain = keys.map((key) => literal(key.label));
+  const widths = domain.map((label) => Math.min(LEGEND_LABEL_LIMIT, textWidth(label, 11)) + 34);
   const fits = widths.reduce((a, b) => a + b) <= INNER_WIDTH - 50;
   const columns = fits ? keys.length : Math.floor((INNER_WIDTH - 50) / Math.max(...widths));
   const channel = (range: string[]): Spec => ({
@@ -78,8 +79,10 @@ function legendLayer(keys: readonly Key[]): Spec {
 }
 
 function titleOf(title: string, notes: readonly string[]): Spec {
-  const subtitle = notes.flatMap((note) => wrapText(note, NOTE_FONT_SIZE, INNER_WIDTH));
-  return { text: title, limit: INNER_WIDTH, ...(subtitle.length > 0 && { subtitle }) };
+  const subtitle = notes
+    .flatMap((note) => wrapText(note, NOTE_FONT_SIZE, INNER_WIDTH))
+    .map(literal);
+  return { text: literal(title), limit: INNER_WIDTH, ...(subtitle.length > 0 && { subtitle }) };
 }
 
 /** A whole chart: a grid of panels under a title, notes and one legend, in the theme. */

@@ -1,4 +1,5 @@
 import type { Panel } from "./figure";
+import { literal } from "./literal";
 import { extent, padded, type Range } from "./ranges";
 import { textWidth } from "./text-width";
 import { tooltip } from "./tooltip";
@@ -33,7 +34,11 @@ export function heatmapPanel({ x, y, name, values, range }: Heatmap): Panel {
         : { scheme: "blues", domain: [low, high] };
     const cells = y.labels.flatMap((row, i) =>
       x.labels
-        .map((column, j) => ({ x: column, y: row, value: Number(values[i][j].toPrecision(4)) }))
+        .map((column, j) => ({
+          x: literal(column),
+          y: literal(row),
+          value: Number(values[i][j].toPrecision(4)),
+        }))
         .filter(({ value }) => Number.isFinite(value)),
     );
     const width = Math.min(room.width - LABEL_LIMIT - 90, 80 * x.labels.length);
@@ -41,9 +46,9 @@ export function heatmapPanel({ x, y, name, values, range }: Heatmap): Panel {
     const channel = (field: string, { title, labels }: Categories, labelAngle: number): object => ({
       field,
       type: "nominal",
-      scale: { domain: [...labels] },
+      scale: { domain: labels.map(literal) },
       axis: {
-        title,
+        title: literal(title),
         labelAngle,
         labelLimit: LABEL_LIMIT,
         labelOverlap: labelAngle !== 0 && labels.length > 36,
@@ -51,7 +56,12 @@ export function heatmapPanel({ x, y, name, values, range }: Heatmap): Panel {
         ticks: false,
       },
     });
-    const legend = { title: name, orient: "right", titleOrient: "right", gradientLength: 100 };
+    const legend = {
+      title: literal(name),
+      orient: "right",
+      titleOrient: "right",
+      gradientLength: 100,
+    };
     const encoding = {
       x: channel("x", x, slanted ? -45 : 0),
       y: channel("y", y, 0),

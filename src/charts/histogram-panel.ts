@@ -3,7 +3,7 @@ import { binSample, type Bins, type Sample } from "./bins";
 import type { Key, Panel } from "./figure";
 import { inlineData } from "./inline-data";
 import { drawLayer, type Rule } from "./layers";
-import { allIntegers, bulkOf, extent, padded, type Range } from "./ranges";
+import { allIntegers, anyValue, bulkOf, extent, padded, type Range } from "./ranges";
 import { OFF_SCALE } from "./series-panel";
 import { COLORS } from "./theme";
 import { hoverMark, tooltip } from "./tooltip";
@@ -48,10 +48,10 @@ function windowOf({ samples, marks = [] }: Histogram): Range {
 
 function binsLayer(sample: Distribution, { edges, density }: Bins, window: Range): Spec {
   const { color = COLORS.innerBand, outline, label = "density", values } = sample;
-  const shape = { interpolate: "step-after", color, clip: true };
+  const shape = { interpolate: "step-after", order: false, color, clip: true };
   // An outline drops to zero only where the sample really ends.
   const [least, greatest] = extent([values]);
-  const last = edges[edges.length - 1];
+
   const start = least < window[0] ? density[0] : 0;
   const end = greatest > window[1] ? density[density.length - 1] : 0;
   const data = inlineData({
@@ -60,7 +60,7 @@ function binsLayer(sample: Distribution, { edges, density }: Bins, window: Range
     y: [start, ...density, end],
   });
   const mark = outline
-    ? { type: "line", order: false, strokeWidth: 1.5, ...shape }
+    ? { type: "line", strokeWidth: 1.5, ...shape }
     : { type: "area", opacity: 1, ...shape };
   const tips = [
     { field: "x", title: "from" },
@@ -73,7 +73,7 @@ function binsLayer(sample: Distribution, { edges, density }: Bins, window: Range
     layer: [
       { mark },
       {
-        transform: [{ filter: `isValid(datum.x2) && datum.x < ${last}` }],
+        transform: [{ filter: "isValid(datum.x2)" }],
         mark: hoverMark("rect"),
         encoding: { x2: { field: "x2" }, y2: { datum: 0 }, tooltip: tooltip(tips) },
       },
@@ -90,12 +90,15 @@ export function histogramPanel(histogram: Histogram): Panel {
     const binned = samples
       .map((sample) => ({ sample, ...binSample(sample, window, sample.background ? 12 : most) }))
       .filter(({ density }) => density.length > 0);
-    const top = extent(binned.map(({ density }) => density))[1];
+    const peak = (some: typeof binned): number => extent(some.map(({ density }) => density))[1];
+    const front = peak(binned.filter(({ sample }) => !sample.background));
+    const top = Math.min(peak(binned), front > 0 ? 3 * front : Infinity);
     const range = padded(
       histogram.range ?? extent([window, ...binned.map(({ edges }) => edges)]),
       0.03,
     );
-    const integer = allIntegers(samples.map(({ values }) => values));
+    const columns = samples.map(({ values }) => values);
+    const integer = allIntegers(columns);
     const x = { title: name, range, integer, hide: histogram.hideX };
     const y: Axis = {
       title: "density",
@@ -116,10 +119,14 @@ export function histogramPanel(histogram: Histogram): Panel {
     }
     for (const { label, key } of rules) if (label !== undefined) keys.push({ label, ...key });
 
-    const notes = binned.some(({ sample, cut }) => cut && !sample.background) ? [OFF_SCALE] : [];
-    if (
-      samples.some(({ values }) => Array.prototype.some.call(values, (v) => !Number.isFinite(v)))
-    ) {
+    const notes = binned
+      .filter(({ cut }) => cut)
+      .map(({ sample }) =>
+        sample.background
+          ? `Part of the ${sample.label ?? "background"} lies off the scale.`
+          : OFF_SCALE,
+      );
+    if (anyValue(columns, (value) => !Number.isFinite(value))) {
       notes.push("Values that are missing or infinite are left out.");
     }
     const text = histogram.caption ?? (binned.length === 0 ? "no values to draw" : undefined);

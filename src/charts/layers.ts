@@ -3,7 +3,7 @@ import type { Key } from "./figure";
 import { inlineData } from "./inline-data";
 import { extent } from "./ranges";
 import { COLORS } from "./theme";
-import { evenIndices, outlineIndices, pick, stretches } from "./thin";
+import { outlineIndices, pick, stretches } from "./thin";
 import { hoverMark, tooltip, type Tip } from "./tooltip";
 import type { Spec } from "./view";
 
@@ -11,20 +11,25 @@ interface Look {
   /** Puts the layer in the legend. */
   readonly label?: string;
   readonly color?: string;
+  /** A sentence for the subtitle, such as how the values were thinned. */
+  readonly note?: string;
 }
 
-/** One series. A value that is not finite is a gap. Lines and steps need `x` in order. */
-export interface Curve extends Look {
-  readonly kind: "line" | "step" | "points";
+/** A value that is not finite is a gap. Lines and steps need `x` in order. */
+export interface Path {
   readonly x: ArrayLike<number>;
   readonly y: ArrayLike<number>;
+}
+
+export interface Curve extends Look, Path {
+  readonly kind: "line" | "step" | "points";
+  /** More series of the same look. They draw far faster than a layer each. */
+  readonly others?: readonly Path[];
   /** Marks each value of a line with a dot, where there is room. */
   readonly dots?: boolean;
   readonly dashed?: boolean;
   readonly opacity?: number;
   readonly width?: number;
-  /** Thins to evenly spaced values, as suits a chain, instead of keeping peaks and troughs. */
-  readonly sampled?: boolean;
 }
 
 export interface Band extends Look {
@@ -55,7 +60,7 @@ export interface Setting {
   readonly xTitle: string;
   readonly yTitle: string;
   readonly width: number;
-  /** The most rows that one layer may draw. */
+  /** The most rows that one series may draw. */
   readonly rows: number;
   /** On a dated axis, turns a layer's `x` into milliseconds. */
   readonly toMillis?: (x: number) => number;
@@ -69,7 +74,6 @@ export interface DrawnLayer {
 
 const DASH = [5, 3];
 const OUTLINED = "Long series are thinned for drawing; peaks and troughs are kept.";
-const SAMPLED = "Long runs are thinned for drawing, to evenly spaced values.";
 
 function xChannel({ toMillis }: Setting): Spec {
   return { field: "x", type: toMillis ? "temporal" : "quantitative" };
@@ -96,14 +100,30 @@ function isolated(y: readonly number[]): number[] {
   return [...y.keys()].filter((i) => present(i) && !present(i - 1) && !present(i + 1));
 }
 
+export function pathsOf(curve: Curve): Path[] {
+  return [curve, ...(curve.others ?? [])];
+}
+
+/** The outlines of several series as one, with a gap between each and the next. */
+function joined(paths: readonly Path[], most: number): { x: number[]; y: number[] } {
+  const [x, y]: number[][] = [[], []];
+  for (const path of paths) {
+    const kept = outlineIndices(path.x, path.y, most);
+    if (x.length > 0) {
+      x.push(x[x.length - 1]);
+      y.push(NaN);
+    }
+    x.push(...pick(path.x, kept));
+    y.push(...pick(path.y, kept));
+  }
+  return { x, y };
+}
+
 function drawCurve(curve: Curve, setting: Setting): DrawnLayer {
   const { kind, color = COLORS.model, opacity = 1, label, dashed } = curve;
   // A point takes several times the bytes of a vertex in the SVG.
-  const most = Math.ceil(setting.rows / (kind === "points" ? 3 : 1));
-  const kept = curve.sampled
-    ? evenIndices(curve.x.length, most)
-    : outlineIndices(curve.x, curve.y, most);
-  const [x, y] = [pick(curve.x, kept), pick(curve.y, kept)];
+  const most = Math.ceil(setting.rows / (kind === "points" ? 2 : 1));
+  const { x, y } = joined(pathsOf(curve), most);
   const roomy = x.length <= setting.width / 5;
   const dot = { type: "circle", color, opacity, size: roomy ? 20 : 10, clip: true };
   const layer: Spec[] = [];
@@ -130,7 +150,7 @@ function drawCurve(curve: Curve, setting: Setting): DrawnLayer {
       layer,
     },
     key: { color, symbol: kind === "points" ? "point" : dashed ? "dashed" : "line" },
-    note: kept.length === curve.x.length ? undefined : curve.sampled ? SAMPLED : OUTLINED,
+    note: pathsOf(curve).some((path) => path.x.length > most) ? OUTLINED : undefined,
   };
 }
 

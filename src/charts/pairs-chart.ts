@@ -13,6 +13,9 @@ export interface Pairs extends Heading {
   readonly groups: readonly PairsGroup[];
 }
 
+/** More variables would leave each cell too small to read. */
+export const MOST_PAIRED = 8;
+
 /** Columns laid end to end. */
 export function pooled(columns: readonly ArrayLike<number>[]): Float64Array {
   const all = new Float64Array(columns.reduce((sum, column) => sum + column.length, 0));
@@ -26,7 +29,7 @@ export function pooled(columns: readonly ArrayLike<number>[]): Float64Array {
 
 /** Every pair of variables as a scatter plot, under a diagonal of histograms. */
 export function pairsChart({ groups, title, notes = [], ...pairs }: Pairs): Spec {
-  const [names, cut] = firstFew(pairs.names, 8, "variables");
+  const [names, cut] = firstFew(pairs.names, MOST_PAIRED, "variables");
   const count = names.length;
   const ranges = names.map((_, j) =>
     cloudRange(groups.map((group) => ({ ...group, values: group.columns[j] }))),
@@ -62,7 +65,7 @@ export function pairsChart({ groups, title, notes = [], ...pairs }: Pairs): Spec
       hideY: row > 0 ? "all" : "labels",
     });
   };
-  const width = Math.min(680, 240 * Math.max(count, 1.5));
+  const width = Math.min(680, 300 * Math.max(count, 1.5));
   return figure({
     title,
     notes: [...notes, ...cut],
@@ -70,6 +73,6 @@ export function pairsChart({ groups, title, notes = [], ...pairs }: Pairs): Spec
     columns: count,
     width,
     gutter: 0,
-    height: Math.round(Math.max(70, Math.min(180, (0.75 * width) / count))),
+    height: Math.round(Math.max(70, Math.min(160, (0.7 * width) / count))),
   });
 }

@@ -1,11 +1,13 @@
 import { checkChoice } from "../base/check";
+import { formatCount } from "../base/text";
 import type { Columns } from "../model/types";
 import { acceptanceSeries, acfSeries, chainLook, rankSeries, traceSeries } from "./chain-panels";
 import { figure, firstFew, smallPanels, type Heading, type Panel } from "./figure";
 import { histogramPanel } from "./histogram-panel";
-import { pairsChart, pooled } from "./pairs-chart";
+import { MOST_PAIRED, pairsChart, pooled, type PairsGroup } from "./pairs-chart";
 import { seriesChart, seriesPanel, type Series } from "./series-panel";
-import { COLORS } from "./theme";
+import { COLORS, SERIES_COLORS } from "./theme";
+import { evenIndices, pick } from "./thin";
 import { chooseColumns, chooseVariables, gridColumns, type PanelOptions } from "./variables";
 import type { Spec } from "./view";
 
@@ -43,14 +45,15 @@ export interface PosteriorOptions extends PanelOptions {
 
 interface Parameter {
   readonly name: string;
-  readonly whole: readonly Float64Array[];
-  /** After the burn-in. */
-  readonly kept: readonly Float64Array[];
+  /** One series a chain. */
+  readonly draws: readonly Float64Array[];
 }
 
+/** Draws that one chart bins, ranks or correlates: well under a second's work. */
+const MOST_DRAWS = 500_000;
 const ITERATION = { title: "iteration" };
 
-function marginalPanel({ name, kept }: Parameter, { prior, weights }: Posterior): Panel {
+function marginalPanel({ name, draws: kept }: Parameter, { prior, weights }: Posterior): Panel {
   const draws = prior?.values[prior.names.indexOf(name)];
   const look = { label: "prior", color: COLORS.reference, outline: true, background: true };
   const posterior = { values: pooled(kept), weights, label: "posterior" };
@@ -61,13 +64,49 @@ function marginalPanel({ name, kept }: Parameter, { prior, weights }: Posterior)
 }
 
 function recordSeries({ name, chains, level }: RunRecord, burnin: number): Series {
-  const { layers, range = [0, 1], ...series } = traceSeries(name, chains, burnin);
-  if (!level || !Number.isFinite(level.value)) return { ...series, layers, range };
-  return {
-    ...series,
-    layers: [...layers, { kind: "rule", y: level.value, label: level.label, color: COLORS.data }],
-    range: [Math.min(range[0], level.value), Math.max(range[1], level.value)],
+  // A poor start can be orders of magnitude from the rest, so the scale need not reach it.
+  const series = traceSeries(name, chains, burnin, level ? [level.value] : []);
+  if (!level || !Number.isFinite(level.value)) return series;
+  const rule = { kind: "rule", y: level.value, label: level.label, color: COLORS.data } as const;
+  return { ...series, layers: [...series.layers, rule] };
+}
+
+/**
+ * The draws after the burn-in, cut down if there are too many: to the latest where their order
+ * matters, otherwise evenly. A weighted sample stays whole, as a few draws may hold all its weight.
+ */
+function settled(
+  parameters: readonly Parameter[],
+  burnins: readonly number[],
+  cut: "latest" | "evenly" | "never",
+): [Parameter[], string[]] {
+  const most = Math.max(2000, Math.floor(MOST_DRAWS / parameters.length / burnins.length));
+  const notes: string[] = [];
+  const settle = (whole: Float64Array, c: number): Float64Array => {
+    const draws = whole.subarray(burnins[c]);
+    if (cut === "never" || draws.length <= most) return draws;
+    notes[0] =
+      cut === "latest"
+        ? `Drawn from the last ${formatCount(most)} draws of each chain.`
+        : `Draws are thinned for drawing, to at most ${formatCount(most)} a chain.`;
+    return cut === "latest"
+      ? draws.subarray(-most)
+      : Float64Array.from(pick(draws, evenIndices(draws.length, most)));
   };
+  return [parameters.map(({ name, draws }) => ({ name, draws: draws.map(settle) })), notes];
+}
+
+function pairsGroups(
+  parameters: readonly Parameter[],
+  { chains, weights }: Posterior,
+): PairsGroup[] {
+  if (chains.length > SERIES_COLORS)
+    return [{ columns: parameters.map(({ draws }) => pooled(draws)) }];
+  return chains.map((_, c) => ({
+    ...chainLook(c, chains.length),
+    columns: parameters.map(({ draws }) => draws[c]),
+    weights,
+  }));
 }
 
 /** The charts of a posterior sample, chosen by `type`. A verdict goes in the heading's notes. */
@@ -76,72 +115,78 @@ export function posteriorChart(
   options: PosteriorOptions = {},
   { title, notes: given = [] }: Heading = {},
 ): Spec {
-  const { names, weights, burnin = 0, run = [] } = posterior;
+  const { names, chains, weights, burnin = 0, run = [] } = posterior;
   const independent = posterior.independent || weights !== undefined;
-  const type = checkChoice(
-    "type",
-    options.type ?? "overview",
-    independent ? SAMPLE_TYPES : CHAIN_TYPES,
-  );
-  const { chains } = posterior;
-  const burnins = chains.map((_, c) => (typeof burnin === "number" ? burnin : burnin[c]));
-  const all = names.map((name, p): Parameter => {
-    const whole = chains.map((chain) => chain[p]);
-    return { name, whole, kept: whole.map((draws, c) => draws.subarray(burnins[c])) };
-  });
-  const chosen = chooseVariables(all, options);
+  const types = independent ? SAMPLE_TYPES : CHAIN_TYPES;
+  const type = checkChoice("type", options.type ?? "overview", types);
   const nc = chooseColumns(options);
-  if (type === "pairs") {
-    const groups = chains.map((_, c) => ({
-      ...chainLook(c, chains.length),
-      columns: chosen.map(({ kept }) => kept[c]),
-      weights,
-    }));
-    return pairsChart({ title, notes: given, names: chosen.map(({ name }) => name), groups });
-  }
-
-  const [shown, cut] = firstFew(chosen, 16, "parameters");
-  const notes = [...given, ...cut];
-  if (type === "posterior" || independent) {
-    const panels = shown.map((parameter) => marginalPanel(parameter, posterior));
-    const columns = gridColumns(panels.length, options);
-    return figure({ title, notes, panels, columns, ...smallPanels(panels.length, columns) });
-  }
-  if (type === "acf" || type === "rank") {
-    const [series, axis] =
-      type === "acf" ? [acfSeries, "lag"] : [rankSeries, "rank among all chains' draws (%)"];
-    const panels = shown.map(({ name, kept }) => seriesPanel(series(name, kept), { title: axis }));
-    return figure({
-      title,
-      notes,
-      panels,
-      columns: gridColumns(panels.length, options),
-      height: 130,
-    });
-  }
-
+  const burnins = chains.map((_, c) => (typeof burnin === "number" ? burnin : burnin[c]));
   const shaded = Math.min(...burnins);
-  if (burnins.some((count) => count > shaded)) notes.push("The shortest burn-in is shaded.");
+  const shading = burnins.some((count) => count > shaded)
+    ? ["The shortest burn-in is shaded."]
+    : [];
   if (type === "run") {
     const panels = [
       acceptanceSeries(chains, shaded),
       ...run.map((record) => recordSeries(record, shaded)),
     ];
-    return seriesChart({ title, notes: given, across: ITERATION, panels, nc });
+    return seriesChart({ title, notes: [...given, ...shading], across: ITERATION, panels, nc });
   }
-  const traces = shown.map(({ name, whole }) => traceSeries(name, whole, shaded));
-  if (type === "traces")
-    return seriesChart({ title, notes, across: ITERATION, panels: traces, nc });
-  const panels = shown.flatMap((parameter, i) => [
-    seriesPanel(traces[i], { ...ITERATION, zoom: true }),
-    marginalPanel(parameter, posterior),
-  ]);
+
+  const all = names.map((name, p) => ({ name, draws: chains.map((chain) => chain[p]) }));
+  const [whole, cut] = firstFew(
+    chooseVariables(all, options),
+    type === "pairs" ? MOST_PAIRED : 16,
+    "parameters",
+  );
+  const traces = (): Series[] => whole.map(({ name, draws }) => traceSeries(name, draws, shaded));
+  if (type === "traces") {
+    const notes = [...given, ...cut, ...shading];
+    return seriesChart({ title, notes, across: ITERATION, panels: traces(), nc });
+  }
+
+  const [kept, thinning] = settled(
+    whole,
+    burnins,
+    weights ? "never" : type === "acf" ? "latest" : "evenly",
+  );
+  const notes = [...given, ...cut, ...thinning];
+  const columns = gridColumns(kept.length, options);
+  if (type === "pairs") {
+    const groups = pairsGroups(kept, posterior);
+    return pairsChart({ title, notes, names: kept.map(({ name }) => name), groups });
+  }
+  if (type === "acf" || type === "rank") {
+    const [series, axis] = type === "acf" ? [acfSeries, "lag"] : [rankSeries, "rank of draw (%)"];
+    const panels = kept.map(({ name, draws }) => seriesPanel(series(name, draws), { title: axis }));
+    return figure({
+      title,
+      notes,
+      panels,
+      columns,
+      gutter: 46,
+      height: kept.length > 6 ? 95 : 130,
+    });
+  }
+  const marginals = kept.map((parameter) => marginalPanel(parameter, posterior));
+  if (type === "posterior" || independent) {
+    return figure({
+      title,
+      notes,
+      panels: marginals,
+      columns,
+      ...smallPanels(kept.length, columns),
+    });
+  }
   return figure({
     title,
-    notes,
-    panels,
+    notes: [...notes, ...shading],
+    panels: traces().flatMap((trace, i) => [
+      seriesPanel(trace, { ...ITERATION, zoom: true }),
+      marginals[i],
+    ]),
     columns: [5, 3],
     gutter: 42,
-    height: shown.length > 3 ? 85 : 120,
+    height: kept.length > 3 ? 85 : 120,
   });
 }

@@ -54,7 +54,7 @@ export function probesChart(
   const panels = shown.map(({ name, value, values, p }) => {
     const alert = p < MISFIT;
     const look = alert
-      ? { label: `simulations that miss the data (p < ${MISFIT})`, color: "#f0a875" }
+      ? { label: `simulations, misfit (p < ${MISFIT})`, color: "#f0a875" }
       : { label: "simulations" };
     return histogramPanel({
       name,

@@ -15,26 +15,37 @@ export function extent(columns: readonly ArrayLike<number>[]): Range {
   return [low, high];
 }
 
+/** Nearer to the ends of the floating-point numbers, placing ticks overflows. */
+const LARGEST = 1e300;
+
 /** A range that an axis can show: never empty, with `margin` of its width added at each end. */
 export function padded([low, high]: Range, margin: number): Range {
   if (low > high) return [0, 1];
   const size = Math.max(-low, high);
+  if (size < 1 / LARGEST) return [-1, 1];
   const flat = high - low <= size * 1e-13;
   const room = flat
     ? Number.isInteger(low) && size < 1e6
       ? 1
       : size / 10
     : high * margin - low * margin;
-  return [Math.max(low - room, -Number.MAX_VALUE), Math.min(high + room, Number.MAX_VALUE)];
+  const clamp = (x: number): number => Math.max(-LARGEST, Math.min(x, LARGEST));
+  return [Math.min(clamp(low - room), LARGEST / 2), Math.max(clamp(high + room), -LARGEST / 2)];
+}
+
+/** Whether any value passes `test`. */
+export function anyValue(
+  columns: readonly ArrayLike<number>[],
+  test: (x: number) => boolean,
+): boolean {
+  return columns.some((values) => {
+    for (let i = 0; i < values.length; i++) if (test(values[i])) return true;
+    return false;
+  });
 }
 
 export function allIntegers(columns: readonly ArrayLike<number>[]): boolean {
-  return columns.every((values) => {
-    for (let i = 0; i < values.length; i++) {
-      if (Number.isFinite(values[i]) && !Number.isInteger(values[i])) return false;
-    }
-    return true;
-  });
+  return !anyValue(columns, (x) => Number.isFinite(x) && !Number.isInteger(x));
 }
 
 /** Where the bulk of a sample lies. The figures set scales and bins, and are never reported. */

@@ -1,3 +1,4 @@
+import { existsSync } from "node:fs";
 import type * as Threads from "node:worker_threads";
 import { join } from "node:path";
 import { invalid, isRecord } from "../base/check";
@@ -32,7 +33,15 @@ let unfit = false;
 function readyWorker(): Threads.Worker {
   if (worker && !unfit) return worker;
   void worker?.terminate();
-  const started = new (threads().Worker)(join(__dirname, "render-worker.js"), { execArgv: [] });
+  const file = join(__dirname, "render-worker.js");
+  // A worker that cannot start has no way to say so.
+  if (!existsSync(file)) {
+    throw new PompError("the chart renderer is missing", {
+      details: [file],
+      hint: "Reinstall pomp-ts, and keep it out of bundles.",
+    });
+  }
+  const started = new (threads().Worker)(file, { execArgv: [] });
   const forget = (): void => {
     if (worker === started) worker = undefined;
   };

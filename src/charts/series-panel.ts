@@ -2,8 +2,8 @@ import { toMillis } from "../model/calendar";
 import type { Calendar } from "../model/types";
 import { axesLayer, caption } from "./axes";
 import { figure, firstFew, type Heading, type Panel } from "./figure";
-import { drawLayer, type Layer } from "./layers";
-import { allIntegers, extent, padded, type Range } from "./ranges";
+import { drawLayer, pathsOf, type Layer } from "./layers";
+import { allIntegers, anyValue, extent, padded, type Range } from "./ranges";
 import type { Spec } from "./view";
 
 /** The horizontal axis: time, iteration, frequency, a profiled parameter. */
@@ -28,43 +28,48 @@ export interface Series {
   readonly range?: Range;
   /** A logarithmic scale, on which values of 0 or less are gaps. */
   readonly log?: boolean;
-  /** The most rows that one layer may draw. */
-  readonly rows?: number;
 }
 
-function xValues(layer: Layer): ArrayLike<number> {
-  return layer.kind === "rule" ? [layer.x ?? NaN] : layer.x;
+export const OFF_SCALE = "Some extreme values lie off the scale.";
+
+function xValues(layer: Layer): ArrayLike<number>[] {
+  if (layer.kind === "rule") return [[layer.x ?? NaN]];
+  return layer.kind === "band" || layer.kind === "shade"
+    ? [layer.x]
+    : pathsOf(layer).map(({ x }) => x);
 }
 
 function yValues(layer: Layer): ArrayLike<number>[] {
   if (layer.kind === "band") return [layer.low, layer.high];
   if (layer.kind === "rule") return [[layer.y ?? NaN]];
-  return layer.kind === "shade" ? [] : [layer.y];
+  return layer.kind === "shade" ? [] : pathsOf(layer).map(({ y }) => y);
 }
 
 function positiveOnly(layer: Layer): Layer {
   const keep = (values: ArrayLike<number>): Float64Array =>
     Float64Array.from(values).map((y) => (y > 0 ? y : NaN));
   if (layer.kind === "band") return { ...layer, low: keep(layer.low), high: keep(layer.high) };
-  return layer.kind === "rule" || layer.kind === "shade" ? layer : { ...layer, y: keep(layer.y) };
+  if (layer.kind === "rule" || layer.kind === "shade") return layer;
+  const others = layer.others?.map(({ x, y }) => ({ x, y: keep(y) }));
+  return { ...layer, y: keep(layer.y), others };
 }
 
-function verticalRange([low, high]: Range, log = false): Range {
+function verticalRange([low, high]: Range, log: boolean, counts: boolean): Range {
   if (log) {
     const [from, to] = padded(low > high ? [0, 0] : [Math.log(low), Math.log(high)], 0.04);
     return [Math.exp(from), Math.exp(to)];
   }
   // Counts that come near zero are read against it.
-  return padded([low > 0 && low < high / 5 ? 0 : low, high], 0.04);
+  return padded([counts && low > 0 && low < high / 5 ? 0 : low, high], 0.04);
 }
 
 /** One panel of lines, steps, points, bands, rules and shades. */
 export function seriesPanel(series: Series, across: Across): Panel {
   return (room) => {
-    const { name, log } = series;
+    const { name, log = false } = series;
     const { calendar } = across;
     const layers = log ? series.layers.map(positiveOnly) : series.layers;
-    const [xs, ys] = [layers.map(xValues), layers.flatMap(yValues)];
+    const [xs, ys] = [layers.flatMap(xValues), layers.flatMap(yValues)];
     const [from, to] = padded(across.range ?? extent(xs), 5 / room.width);
     const [low, high] = extent(ys);
     const millis = calendar ? (t: number): number => toMillis(t, calendar) : undefined;
@@ -75,16 +80,18 @@ export function seriesPanel(series: Series, across: Across): Panel {
       integer: !calendar && allIntegers(xs),
       hide: across.hideTitle ? ("title" as const) : undefined,
     };
-    const range = verticalRange(series.range ?? [low, high], log);
-    const y = { title: name, range, log, integer: !log && !series.range && allIntegers(ys) };
+    const integer = !log && !series.range && allIntegers(ys);
+    const range = verticalRange(series.range ?? [low, high], log, integer);
+    const y = { title: name, range, log, integer };
 
-    const share = room.rows / layers.filter((layer) => xValues(layer).length > 2).length;
-    const rows = Math.max(20, Math.floor(Math.min(series.rows ?? 2000, share)));
+    const share = room.rows / xs.filter((values) => values.length > 2).length;
+    const rows = Math.max(24, Math.floor(Math.min(2000, share)));
     const setting = { xTitle: x.title, yTitle: name, width: room.width, rows, toMillis: millis };
     const drawn = layers.map((layer) => ({ label: layer.label, ...drawLayer(layer, setting) }));
-    const notes = drawn.flatMap(({ note }) => note ?? []);
+    const notes = [...layers, ...drawn].flatMap(({ note }) => note ?? []);
     if (low <= high && (low < range[0] || high > range[1])) notes.push(OFF_SCALE);
-    if (ys.some(hasInfinity)) notes.push("Infinite values are left as gaps.");
+    if (anyValue(ys, (value) => Math.abs(value) === Infinity))
+      notes.push("Infinite values are left as gaps.");
     return {
       spec: {
         ...caption(series.caption ?? (low > high ? "no values to draw" : undefined), room),
@@ -94,13 +101,6 @@ export function seriesPanel(series: Series, across: Across): Panel {
       notes,
     };
   };
-}
-
-export const OFF_SCALE = "Some extreme values lie off the scale.";
-
-function hasInfinity(values: ArrayLike<number>): boolean {
-  for (let i = 0; i < values.length; i++) if (Math.abs(values[i]) === Infinity) return true;
-  return false;
 }
 
 export interface SeriesChart extends Heading {
@@ -116,7 +116,7 @@ export function seriesChart({ across, nc, notes = [], ...chart }: SeriesChart): 
   const [shown, cut] = firstFew(chart.panels, 24, "variables");
   const all = shown.length > 0 ? shown : [{ name: "value", layers: [] }];
   const columns = Math.min(nc ?? (all.length <= 4 ? 1 : 2), all.length);
-  const range = across.range ?? extent(all.flatMap(({ layers }) => layers.map(xValues)));
+  const range = across.range ?? extent(all.flatMap(({ layers }) => layers.flatMap(xValues)));
   const panels = all.map((series, i) =>
     seriesPanel(series, { ...across, range, zoom: true, hideTitle: i + columns < all.length }),
   );

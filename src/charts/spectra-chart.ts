@@ -20,10 +20,11 @@ export function spectraChart(
   options: PanelOptions = {},
   heading: Heading = {},
 ): Spec {
-  const panels = chooseVariables(variables, options).map(({ name, data, runs }) => ({
+  const chosen = chooseVariables(variables, options);
+  const panels = chosen.map(({ name, data, runs }) => ({
     name: "log10 power",
     caption: name,
-    layers: [...quantileLayers(frequencies, runs), dataLayer(frequencies, data)],
+    layers: [...quantileLayers(frequencies, runs, chosen.length), dataLayer(frequencies, data)],
   }));
   const across = { title: "frequency (cycles per observation)" };
   return seriesChart({ ...heading, across, panels, nc: chooseColumns(options) });

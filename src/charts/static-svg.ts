@@ -18,6 +18,10 @@ function roundPixels(numbers: string): string {
   return numbers.replace(/-?\d+\.\d{2,}(e-\d+)?/g, (x) => String(Math.round(Number(x) * 10) / 10));
 }
 
+/** Vega draws a dot as two arcs, in twice the bytes. */
+const DOT =
+  /^<path( aria-hidden="true")? transform="translate\(([^,"]+),([^)"]+)\)" d="M([\d.]+),0A\4,\4,0,1,1,-\4,0A\4,\4,0,1,1,\4,0"/;
+
 /**
  * Makes Vega's SVG small, and fit to share a page. Ids carry a hash of the picture, so one chart
  * always gives one string, and two ids are equal only where they define the same thing.
@@ -28,7 +32,10 @@ export function tidySvg(svg: string): string {
   const tidyTag = (tag: string): string =>
     tag
       .replace(/( id="|="url\(#| xlink:href="#)/g, `$1${prefix}`)
-      .replace(/ d="[^"]*"| transform="translate\([^)]*\)/g, roundPixels);
+      .replace(/ d="[^"]*"| transform="translate\([^)]*\)/g, roundPixels)
+      .replace(DOT, '<circle cx="$2" cy="$3" r="$4"')
+      .replace(/ (?:opacity|stroke-width)="1"/g, "")
+      .replace(/ stroke-width="[^"]*"/, (width) => (tag.includes(' stroke="') ? width : ""));
   return (
     svg
       .replace(

@@ -1,10 +1,11 @@
 /** Widths in ems, by class of character, a little above Helvetica's. */
 const WIDTHS: readonly (readonly [RegExp, number])[] = [
   [/\p{M}/u, 0],
-  [/[ijl'|]/, 0.25],
+  [/[ijl'|]/, 0.23],
   [/[ ftI.,:;!/\\[\]]/, 0.3],
   [/[r()\-"*{}]/, 0.37],
-  [/[mwMW@%…]/, 0.92],
+  [/[cksvxyzJ]/, 0.51],
+  [/[mwMW@%…]/, 0.95],
   [/\p{Lu}/u, 0.73],
   [/[\u2e80-\u{10ffff}]/u, 1.05],
 ];

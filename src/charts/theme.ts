@@ -35,6 +35,7 @@ export const HOVER_STYLE = "hover";
 /** The width in pixels that a whole chart keeps within: a notebook's output area. */
 export const PAGE_WIDTH = 760;
 export const NOTE_FONT_SIZE = 11;
+export const LEGEND_LABEL_LIMIT = 260;
 
 /** A chart is an opaque white card: no one ink has enough contrast on both light and dark pages. */
 export function theme(): Spec {
@@ -69,10 +70,11 @@ export function theme(): Spec {
     },
     legend: {
       orient: "top",
-      offset: 8,
+      offset: 10,
       labelColor: ink,
       labelFontSize: 11,
       titleColor: ink,
+      labelLimit: LEGEND_LABEL_LIMIT,
       columnPadding: 14,
     },
   };

@@ -1,3 +1,4 @@
+import { literal } from "./literal";
 import { HOVER_STYLE } from "./theme";
 import type { Spec } from "./view";
 
@@ -14,7 +15,7 @@ export interface Tip {
  * `title` and `image` meanings of their own, so only a plain name can be one.
  */
 function isPlain(title: string): boolean {
-  const reserved = title in Object.prototype || ["title", "image", "then"].includes(title);
+  const reserved = literal(title) !== title || ["title", "image", "then"].includes(title);
   return !reserved && /^[\p{L}\p{N}][\p{L}\p{N} _%.,:()[\]=+–-]*$/u.test(title);
 }
 

@@ -1,31 +1,18 @@
-import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
-import Ajv from "ajv";
+
 import { parse } from "csv-parse/sync";
 import { expect } from "vitest";
 import { render } from "#lib/charts/render";
+import { schemaChecker } from "./schema";
 
 const require = createRequire(import.meta.url);
 const requireOld = createRequire(require.resolve("vega-lite-5"));
 
-let validators;
-
-function schemaValidators() {
-  const paths = [
-    requireOld.resolve("vega-lite/build/vega-lite-schema.json"),
-    require.resolve("vega-lite/vega-lite-schema.json"),
-  ];
-  // Compiling the schemas is most of the cost, and these options cut it severalfold.
-  const options = {
-    strict: false,
-    validateFormats: false,
-    validateSchema: false,
-    inlineRefs: false,
-    messages: false,
-    code: { optimize: false },
-  };
-  return paths.map((path) => new Ajv(options).compile(JSON.parse(readFileSync(path, "utf8"))));
-}
+const SCHEMAS = [
+  requireOld.resolve("vega-lite/build/vega-lite-schema.json"),
+  require.resolve("vega-lite/vega-lite-schema.json"),
+];
+let checkers;
 
 async function complaintsOfVersion5(spec) {
   const { vega, vegaLite } = require("vega-lite-5");
@@ -46,14 +33,13 @@ async function complaintsOfVersion5(spec) {
  */
 export async function expectValidChart(spec) {
   expect(JSON.parse(JSON.stringify(spec))).toEqual(spec);
-  for (const validate of (validators ??= schemaValidators())) {
-    const faults = validate(spec) ? [] : validate.errors;
-    const deepest = faults.sort((a, b) => b.instancePath.length - a.instancePath.length);
-    expect(deepest.slice(0, 3)).toEqual([]);
+  for (const faultsOf of (checkers ??= SCHEMAS.map(schemaChecker))) {
+    const deepest = faultsOf(spec).sort((a, b) => b.length - a.length);
+    expect(deepest.slice(0, 3), "where the spec breaks the schema").toEqual([]);
   }
-  expect(await complaintsOfVersion5(structuredClone(spec))).toEqual([]);
+  expect(await complaintsOfVersion5(structuredClone(spec)), "warnings in version 5").toEqual([]);
   const { svg, warnings } = render(spec, { hover: true });
-  expect(warnings).toEqual([]);
+  expect(warnings, "warnings in version 6").toEqual([]);
   expect(svg).not.toMatch(/ (d|transform)="[^"]*(NaN|Infinity)/);
   expect(Number(/ width="(\d+)/.exec(svg)[1])).toBeLessThanOrEqual(780);
   return svg;
