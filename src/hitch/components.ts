@@ -34,6 +34,22 @@ export function hasComponent(model: Pick<Model, "definition">, name: WorkhorseNa
   return components[name] !== undefined;
 }
 
+/** The model with NaN for each parameter that has a prior but no value, ready for `rprior`. */
+export function withRoomForPrior(model: Model): Model {
+  const names = Object.keys(priorFor(model.definition.components, "rprior") ?? {});
+  const absent = names.filter((name) => !Object.hasOwn(model.params, name));
+  return {
+    ...model,
+    params: { ...model.params, ...Object.fromEntries(absent.map((name) => [name, NaN])) },
+  };
+}
+
+// prettier-ignore
+export const WORKHORSE_NAMES: readonly WorkhorseName[] = [
+  "rinit", "dinit", "rprocess", "dprocess", "rmeasure", "dmeasure", "emeasure", "vmeasure",
+  "skeleton", "rprior", "dprior", "partrans",
+];
+
 const MEASURE = "measure: ({ X }) => ({ y: dist.poisson(X) })";
 
 const SUPPLY: Partial<Record<WorkhorseName, string>> = {

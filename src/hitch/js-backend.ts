@@ -1,6 +1,7 @@
 import { analyse, closedOf, closureFor } from "./analysis/analyse";
 import type { Offer, Plan, Taken } from "./backend";
 import { whyNotInlinable, type Inlinable } from "./generate/fragment";
+import { indent } from "./generate/indent";
 import { generateKernel, generateRates } from "./generate/loops";
 import { generateSimulate } from "./generate/simulate";
 import { calledKernel, type UserFunction } from "./run/called";
@@ -61,5 +62,5 @@ export function jsBackend(plan: Plan): Offer {
     sources.push(source);
   }
   const notes = [...taken].flatMap(([site, { how }]) => notesOn(site, how));
-  return { taken, horses, notes, source: sources.join("\n\n") };
+  return { taken, horses, notes, source: sources.map(indent).join("\n\n") };
 }

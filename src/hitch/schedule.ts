@@ -28,7 +28,12 @@ export function wholeSteps(origin: number, t: number, deltaT: number): number {
   return Math.floor(steps + Math.min(ALLOWANCE * Math.max(1, Math.abs(steps)), 1e-3));
 }
 
-function covariateWarning(context: Context, from: number, to: number): string[] {
+/** What to say if the covariates do not cover a span of time. */
+export function covariateWarning(
+  context: Omit<Context, "layout">,
+  from: number,
+  to: number,
+): string[] {
   const { covar } = context.definition;
   if (!covar) return [];
   const [first, last] = [covar.times[0], covar.times[covar.times.length - 1]];

@@ -3,7 +3,7 @@ import type { Definition, Model } from "../model/types";
 import { assemble, type Horses } from "./assemble";
 import type { Offer } from "./backend";
 import { checkSiteNames } from "./check-names";
-import { hasComponent } from "./components";
+import { WORKHORSE_NAMES } from "./components";
 import { jsBackend } from "./js-backend";
 import { layoutOf } from "./layout";
 import { nativeBackend } from "./native/backend";
@@ -12,13 +12,9 @@ import { makeSchedule } from "./schedule";
 import { sitesOf } from "./sites";
 import type { WorkhorseRequest, Workhorses } from "./types";
 
-export { hasComponent };
+export { hasComponent } from "./components";
 
-// prettier-ignore
-const HORSES = [
-  "rinit", "dinit", "rprocess", "dprocess", "rmeasure", "dmeasure", "emeasure", "vmeasure",
-  "skeleton", "rprior", "dprior", "toEst", "fromEst",
-] as const;
+const HORSES = [...WORKHORSE_NAMES.filter((name) => name !== "partrans"), "toEst", "fromEst"];
 
 function unprepared(name: string): () => never {
   return () => {
@@ -78,15 +74,4 @@ export function workhorses(model: Model, request: WorkhorseRequest): Workhorses 
   let made = known.get(key);
   if (!made) known.set(key, (made = prepare(model, request).workhorses));
   return made;
-}
-
-/** How each of a model's components runs. */
-export function spy(model: Model): string {
-  const needs = (["rinit", "rprocess", "rmeasure"] as const).filter((name) =>
-    hasComponent(model, name),
-  );
-  const { offers } = prepare(model, { needs });
-  return offers
-    .flatMap(({ taken }) => [...taken].map(([site, { how }]) => `${site.label}: ${how}`))
-    .join("\n");
 }
