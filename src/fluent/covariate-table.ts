@@ -1,12 +1,17 @@
+import { checkOptions } from "../base/check";
 import { inVerb } from "../base/errors";
 import { counted } from "../base/text";
+import { covariatesChart } from "../charts/model-charts";
+import { PANEL_OPTIONS, type PanelOptions } from "../charts/variables";
 import type { View } from "../charts/view";
 import { toCsv } from "../io/write-csv";
 import { exportTime, formatTime, type Time, toTime } from "../model/calendar";
 import { type CovariateOptions, lookup, makeCovariates } from "../model/covariates";
 import type { ColumnNames, Data } from "../model/table";
 import type { Covariates } from "../model/types";
+import { Chart } from "../notebook/chart";
 import { Displayable, presented } from "../notebook/displayable";
+import { mean } from "../numeric/moments";
 
 /** The span of a covariate table, and the range and mean of each covariate over its rows. */
 export interface CovariateSummary<Name extends string = string> {
@@ -37,6 +42,7 @@ const records = new WeakMap<object, Covariates>();
 export class CovariateTable<Name extends string = string> extends Displayable {
   readonly #covar: Covariates;
 
+  /** @internal */
   constructor(covar: Covariates) {
     super();
     this.#covar = covar;
@@ -82,8 +88,16 @@ export class CovariateTable<Name extends string = string> extends Displayable {
     return presented(summary, () => textView(this.#covar));
   }
 
+  /** A chart with a panel for each covariate. */
+  plot(options: PanelOptions = {}): Chart {
+    return inVerb("plot", () => {
+      checkOptions(options, PANEL_OPTIONS);
+      return new Chart(covariatesChart(this.#covar, options));
+    });
+  }
+
   protected view(): View {
-    return textView(this.#covar);
+    return { ...textView(this.#covar), chart: () => covariatesChart(this.#covar) };
   }
 
   #byName<T>(value: (j: number) => T): Record<Name, T> {
@@ -95,7 +109,7 @@ export class CovariateTable<Name extends string = string> extends Displayable {
 function rangeAndMean(values: Float64Array): { min: number; mean: number; max: number } {
   return {
     min: values.reduce((a, b) => Math.min(a, b)),
-    mean: values.reduce((a, b) => a + b) / values.length,
+    mean: mean(values),
     max: values.reduce((a, b) => Math.max(a, b)),
   };
 }
@@ -104,8 +118,8 @@ function textView({ times, calendar, columns, order }: Covariates): View {
   const [start, end] = [times[0], times[times.length - 1]].map((t) => formatTime(t, calendar));
   const size = `${counted(columns.names.length, "covariate")} at ${counted(times.length, "time")}`;
   const rows = columns.names.map((name, j) => {
-    const { min, mean, max } = rangeAndMean(columns.values[j]);
-    return [name, min, mean, max];
+    const range = rangeAndMean(columns.values[j]);
+    return [name, range.min, range.mean, range.max];
   });
   return {
     title: `Covariate table: ${size} from ${start} to ${end}, piecewise ${order}`,

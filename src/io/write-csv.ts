@@ -2,6 +2,7 @@ import { isDate } from "node:util/types";
 import { isoText } from "../model/data/civil";
 import { rowColumns } from "../model/data/sources";
 import { guardFormula } from "./csv/formula-guard";
+import { isValueOrGap } from "./csv/header";
 
 /** Quotes whatever a reader could take for a separator, a comment or the end of a line. */
 function textField(text: string): string {
@@ -21,10 +22,10 @@ function field(cell: unknown): string {
   return isDate(cell) ? isoText(cell.getTime()) : textField(String(cell));
 }
 
-/** A name that starts like a number is quoted, which tells `readCsv` that this line is a header. */
+/** A name that could pass for a value is quoted, which tells `readCsv` that this line is a header. */
 function nameField(name: string): string {
   const text = textField(name);
-  return /^[\d.−]/.test(text) ? `"${text}"` : text;
+  return isValueOrGap(text) ? `"${text}"` : text;
 }
 
 /** Rows as CSV text with a header, for `readCsv`, R's `read.csv` and spreadsheets. */

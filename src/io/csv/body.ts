@@ -1,15 +1,12 @@
 import { PompError } from "../../base/errors";
-import { lazyModule } from "../../base/lazy";
-import { checkMemory } from "../../base/limits";
-import { counted, describe, formatCount } from "../../base/text";
+import { counted, describe } from "../../base/text";
 import type { RawColumn } from "../../model/data/cells";
 import { isDateText } from "../../model/data/date-text";
 import { eachRecord } from "./fields";
 import { unguardFormula } from "./formula-guard";
 import { filledWidth, isValue } from "./header";
 import type { Layout } from "./layout";
-
-const v8 = lazyModule<typeof import("node:v8")>("node:v8");
+import { checkRoom } from "./room";
 
 /** A column of a file, as text. */
 export interface TextColumn extends RawColumn {
@@ -18,35 +15,6 @@ export interface TextColumn extends RawColumn {
 
 /** What R, readr and pandas call the column of row names. */
 const ROW_NAMES = ["", "...1", "Unnamed: 0"];
-
-/** Heap bytes at the peak of reading, with a margin. */
-const BYTES_A_ROW = 80;
-const BYTES_A_CELL = 80;
-
-/** Running out of heap would end the kernel, so the need is estimated first. */
-function checkRoom(text: string, width: number): void {
-  let lines = 1;
-  for (let at = 0; (at = text.indexOf("\n", at) + 1) > 0;) lines++;
-  const cells = Math.min(lines * width, text.length);
-  const bytes = lines * BYTES_A_ROW + cells * BYTES_A_CELL + 2 * text.length;
-  const request = `${counted(lines, "line")} of ${counted(width, "column")}`;
-  checkMemory(request, bytes);
-  const free = v8().getHeapStatistics().total_available_size;
-  if (bytes <= free) return;
-  const [needed, left] = [bytes, free].map((size) => formatCount(size / 2 ** 20));
-  throw new PompError(`${request} would need about ${needed} MB, and Node has ${left} MB left`, {
-    hint: "Read a smaller file, or start Node with NODE_OPTIONS=--max-old-space-size=MEGABYTES.",
-  });
-}
-
-function fromLine(text: string, line: number): string {
-  let at = 0;
-  for (let n = 1; n < line; n++) {
-    at = text.indexOf("\n", at) + 1;
-    if (at === 0) return "";
-  }
-  return text.slice(at);
-}
 
 /** Cuts a `# remark` that follows a full row. In a column of text, `#` is an ordinary character. */
 function withoutRemark(fields: string[], width: number): string[] {
@@ -88,15 +56,19 @@ function checkDistinct(names: readonly string[], where: string): void {
 }
 
 /** The named columns of a file. Row names and columns with nothing in them are left out. */
-export function readColumns(text: string, layout: Layout): TextColumn[] {
+export function readColumns(source: readonly string[], layout: Layout): TextColumn[] {
   const names = layout.names.map(unguardFormula);
   const header = `line ${layout.headerLine ?? layout.bodyLine}`;
   checkDistinct(names, header);
   const width = filledWidth(names);
-  checkRoom(text, width);
+  checkRoom(
+    source.length,
+    width,
+    source.reduce((sum, line) => sum + line.length + 1, 0),
+  );
   const cells = names.slice(0, width).map((): string[] => []);
   const lines: number[] = [];
-  eachRecord(fromLine(text, layout.bodyLine), layout.delimiter, layout.bodyLine, (all, line) => {
+  eachRecord(source, layout.bodyLine - 1, layout.delimiter, (all, line) => {
     const fields = withoutRemark(all, width);
     if (fields.length < width || filledWidth(fields) > width)
       throw ragged(fields, line, width, layout);

@@ -3,86 +3,104 @@ import { lazyModule } from "../../base/lazy";
 
 const csv = lazyModule<typeof import("csv-parse/sync")>("csv-parse/sync");
 
-/** One space stands for any run of blanks, and two for any run but a single space. */
+/** The text of one record: a line, or several where a quoted field spans them. Lines count from 1. */
+export interface RecordText {
+  readonly text: string;
+  readonly line: number;
+  readonly lastLine: number;
+}
+
+/** As a delimiter, one space stands for any run of blanks, and two for any run but a single space. */
 const ALIGNED: ReadonlyMap<string, RegExp> = new Map([
-  [" ", /"[^"]*"|(?<![ \t])[ \t]+/g],
-  ["  ", /"[^"]*"|(?<![ \t])(?:[ \t]{2,}|\t)/g],
+  [" ", /"[^"]*"|[^\S\u00a0\u2009\u202f]+/g],
+  ["  ", /"[^"]*"|[ \t]{2,}|\t/g],
 ]);
 
-/** What a spreadsheet shows in a cell that it cannot compute or fit. */
-const CELL_ERROR = String.raw`#(?:N/A|[A-Z/0]+[!?])`;
-const COMMENT = new RegExp(String.raw`^ *(?!${CELL_ERROR})#`);
-const LEADING_CELL_ERROR = new RegExp(String.raw`^( *)(${CELL_ERROR}|#{3,}(?=[,;\t]))`, "gm");
+/** Records go to the parser in batches, because it is slow to start and to report each line. */
+const BATCH = 2000;
 
+/** A spreadsheet's `#N/A`, `#DIV/0!` or `#####` (too wide to show) starts a row, not a comment. */
 export function isComment(line: string): boolean {
-  return COMMENT.test(line);
+  return /^\s*(?!#N\/A\b|#[A-Z/0]+[!?]|#{3,}[,;\t][^,;\t])#/.test(line);
 }
 
 export function isAligned(delimiter: string): boolean {
   return ALIGNED.has(delimiter);
 }
 
-/** Puts one tab between aligned fields. */
-function collapse(text: string, gaps: RegExp): string {
-  const lines = text.split("\n").map((line) => line.trim());
-  return lines.map((line) => line.replace(gaps, (run) => (run[0] === '"' ? run : "\t"))).join("\n");
+function hasOddQuotes(line: string): boolean {
+  return line.includes('"') && line.split('"').length % 2 === 0;
 }
 
-function lineBreaks(fields: readonly string[]): number {
-  return fields.reduce(
-    (sum, field) => sum + (field.includes("\n") ? field.split("\n").length - 1 : 0),
-    0,
-  );
+/** The first record after line `after`, passing over blank lines and comments. */
+export function nextRecord(lines: readonly string[], after: number): RecordText | undefined {
+  let first = after;
+  while (first < lines.length && (lines[first].trim() === "" || isComment(lines[first]))) first++;
+  if (first >= lines.length) return undefined;
+  let last = first;
+  if (hasOddQuotes(lines[first])) {
+    do last++;
+    while (last < lines.length && !hasOddQuotes(lines[last]));
+  }
+  const text = last === first ? lines[first] : lines.slice(first, last + 1).join("\n");
+  return { text, line: first + 1, lastLine: last + 1 };
 }
 
-/**
- * Calls `visit` with the trimmed fields of each record and the line on which it starts. Comments
- * and records with nothing in them are passed over. `text` starts on line `firstLine` of its file.
- */
-export function eachRecord(
-  text: string,
-  delimiter: string,
-  firstLine: number,
-  visit: (fields: string[], line: number) => void,
-): void {
+/** The trimmed fields of each record, or the position of a field whose quotes do not match. */
+function split(texts: readonly string[], delimiter: string): string[][] | number {
   const gaps = ALIGNED.get(delimiter);
-  // In quotes, #N/A at the start of a line is not taken for a comment.
-  const input = (gaps ? collapse(text, gaps) : text).replace(LEADING_CELL_ERROR, '$1"$2"');
-  let lastLine = firstLine - 1;
+  const records = gaps
+    ? texts.map((text) => text.trim().replace(gaps, (run) => (run[0] === '"' ? run : "\t")))
+    : texts;
+  const input = `${records.join("\n")}\n`;
   try {
-    csv().parse(input, {
+    const parsed = csv().parse(input, {
       delimiter: gaps ? "\t" : delimiter,
       record_delimiter: "\n",
-      comment: "#",
-      comment_no_infix: true,
-      trim: true,
-      skip_empty_lines: true,
+      // The parser's own trimming is slow, and matters only around quotes.
+      trim: input.includes('"'),
       relax_column_count: true,
-      on_record: (record: string[], { lines }) => {
-        lastLine = firstLine - 1 + lines;
-        const line = lastLine - lineBreaks(record);
-        const fields = record.map((field) => field.trim());
-        if (fields.some((field) => field !== "")) visit(fields, line);
-        return null;
-      },
     });
+    return parsed.map((fields) => fields.map((field) => field.trim()));
   } catch (error) {
-    if (!(error instanceof csv().CsvError)) throw error;
-    const rest = input.split("\n").slice(lastLine - firstLine + 1);
-    const line = lastLine + 1 + rest.findIndex((next) => next.includes('"') && !isComment(next));
-    throw new PompError(`line ${line}, column ${Number(error.column) + 1} has an unmatched quote`, {
-      hint: 'Put a field wholly in quotes or not at all, and write a quote within it twice: "5"" tall".',
-    });
+    if (error instanceof csv().CsvError) return Number(error.column);
+    throw error;
   }
 }
 
 /** The fields of one record, or undefined if its quotes do not match. */
 export function fieldsOf(text: string, delimiter: string): string[] | undefined {
-  let found: string[] = [];
-  try {
-    eachRecord(text, delimiter, 1, (fields) => (found = fields));
-    return found;
-  } catch {
-    return undefined;
+  const parsed = split([text], delimiter);
+  return typeof parsed === "number" ? undefined : parsed[0];
+}
+
+function splitBatch(batch: readonly RecordText[], delimiter: string): string[][] {
+  const parsed = split(
+    batch.map(({ text }) => text),
+    delimiter,
+  );
+  if (typeof parsed !== "number") return parsed;
+  if (batch.length > 1) return batch.flatMap((record) => splitBatch([record], delimiter));
+  throw new PompError(`line ${batch[0].line}, column ${parsed + 1} has an unmatched quote`, {
+    hint: 'Put a field wholly in quotes or not at all, and write a quote within it twice: "5"" tall".',
+  });
+}
+
+/** Calls `visit` with each record after line `after` that has anything in it. */
+export function eachRecord(
+  lines: readonly string[],
+  after: number,
+  delimiter: string,
+  visit: (fields: string[], line: number) => void,
+): void {
+  let record = nextRecord(lines, after);
+  while (record) {
+    const batch: RecordText[] = [];
+    for (; record && batch.length < BATCH; record = nextRecord(lines, record.lastLine)) {
+      batch.push(record);
+    }
+    splitBatch(batch, delimiter).forEach((fields, i) => {
+      if (fields.some((field) => field !== "")) visit(fields, batch[i].line);
+    });
   }
 }

@@ -1,14 +1,12 @@
 import { isMissing } from "../../model/data/cells";
 import { isDateText } from "../../model/data/date-text";
 import { isTimeWord } from "../../model/data/time-column";
+import type { RecordText } from "./fields";
 import { isNumeral } from "./numerals";
 
-/** A record near the top of a file. Lines count from 1. */
-export interface Sampled {
-  readonly text: string;
+/** A record near the top of a file. */
+export interface Sampled extends RecordText {
   readonly fields: readonly string[];
-  readonly line: number;
-  readonly lastLine: number;
 }
 
 /** What the rows of a table look like, judged from those least likely to be titles. */
@@ -42,12 +40,17 @@ export function shapeOf(records: readonly Sampled[]): Shape {
   return { width: positions.length, rows, used, valued: holding(isValue) };
 }
 
+/** True for a field that a header would not usually hold. */
+export function isValueOrGap(field: string): boolean {
+  return isValue(field) || isMissing(field);
+}
+
+/** A ragged row or a stray word must not pass for a header, nor a line such as `Rows,3` for data. */
 function isData({ fields }: Sampled, { width, valued }: Shape): boolean {
-  if (valued.length === 0 || fields.length <= valued[0] || filledWidth(fields) > width)
-    return false;
-  const cells = valued.map((j) => fields[j] ?? "");
-  if (isValue(cells[0]) && fields.length === width) return true;
-  return cells.every((cell) => isValue(cell) || isMissing(cell));
+  if (fields.filter(isValue).length > 1 && fields.every(isValueOrGap)) return true;
+  if (valued.length === 0 || fields.length < width || filledWidth(fields) > width) return false;
+  const cells = valued.map((j) => fields[j]);
+  return isValue(cells[0]) || (cells.some(isValue) && cells.every(isValueOrGap));
 }
 
 /** True if the record has a name for every column in use, save perhaps R's row names. */
@@ -63,11 +66,14 @@ export function lacksFirstName({ fields }: Sampled, { width, used }: Shape): boo
 
 /** Of several lines above the data that could be the header, the first of the most likely. */
 function likeliest(candidates: Sampled[], records: readonly Sampled[], shape: Shape): Sampled {
+  const isSpaced = ({ text }: Sampled): boolean => /\t| {2}/.test(text);
   const signs: ((record: Sampled) => boolean)[] = [
-    ({ fields }) => fields.some(isTimeWord),
-    ({ fields }) => !fields.some(isValue),
+    ({ fields }) => isTimeWord(fields[0] || (fields[1] ?? "")),
+    (record) => isSpaced(record) === isSpaced(shape.rows[0]),
+    ({ fields }) => !fields.some((field) => field !== "" && isValueOrGap(field)),
     ({ lastLine }) => records.some(({ line }) => line === lastLine + 1),
     (record) => namesAll(record, shape),
+    ({ fields }) => fields.some(isTimeWord),
     ({ text }) => !/[,;:] /.test(text),
   ];
   return signs.reduce((left, sign) => (left.some(sign) ? left.filter(sign) : left), candidates)[0];
@@ -75,7 +81,7 @@ function likeliest(candidates: Sampled[], records: readonly Sampled[], shape: Sh
 
 /**
  * The header among the records above the first row of data; those before it are titles. Taking a
- * title for the header leads to an error at the real header, so a row of data is never lost.
+ * title for the header leads to an error at the real header, whereas the reverse would lose data.
  */
 export function findHeader(
   records: readonly Sampled[],
@@ -91,7 +97,7 @@ export function findHeader(
   const comment = commentAbove(records[start]);
   if (above.some(fits)) return likeliest(above.filter(fits), records, shape);
   if (comment && namesAll(comment, shape)) return comment;
-  if (start > 0) return above[start - 1];
+  if (start > 0) return likeliest(above, records, shape);
   const [first, second] = records.map(({ text }) => text.startsWith('"'));
   return first && !second ? records[0] : undefined;
 }

@@ -1,9 +1,10 @@
 import { PompError } from "../../base/errors";
-import { isMissing } from "../../model/data/cells";
-import { fieldsOf, isAligned, isComment } from "./fields";
+import { fieldsOf, isAligned, isComment, nextRecord } from "./fields";
 import {
+  filledWidth,
   findHeader,
   isValue,
+  isValueOrGap,
   lacksFirstName,
   namesAll,
   type Sampled,
@@ -30,25 +31,27 @@ export interface LayoutOptions {
 /** In order of preference, where two explain a file equally well. */
 const DELIMITERS = [",", "\t", ";", "|", " ", "  "];
 const SAMPLED_RECORDS = 120;
-const MOST_LINES_IN_A_FIELD = 20;
 
 function sample(lines: readonly string[], from: number, delimiter: string): Sampled[] {
   const records: Sampled[] = [];
-  for (let i = from; i < lines.length && records.length < SAMPLED_RECORDS; i++) {
-    if (lines[i].trim() === "" || isComment(lines[i])) continue;
-    let [text, more] = [lines[i], 0];
-    while (text.split('"').length % 2 === 0 && more < MOST_LINES_IN_A_FIELD) {
-      text += `\n${lines[i + ++more] ?? ""}`;
-    }
-    const fields = fieldsOf(text, delimiter);
-    const line = i + 1;
-    if (!fields) records.push({ text: lines[i], fields: [lines[i]], line, lastLine: line });
-    else if (fields.length > 0) records.push({ text, fields, line, lastLine: (i += more) + 1 });
+  let record = nextRecord(lines, from);
+  while (record && records.length < SAMPLED_RECORDS) {
+    const { line } = record;
+    const fields = fieldsOf(record.text, delimiter);
+    // A stray quote, as in a title, spoils only its own line.
+    const text = lines[line - 1];
+    const sampled = fields ? { ...record, fields } : { text, fields: [text], line, lastLine: line };
+    if (filledWidth(sampled.fields) > 0) records.push(sampled);
+    record = nextRecord(lines, sampled.lastLine);
   }
   return records;
 }
 
-function commentAbove(lines: string[], record: Sampled, delimiter: string): Sampled | undefined {
+function commentAbove(
+  lines: readonly string[],
+  record: Sampled,
+  delimiter: string,
+): Sampled | undefined {
   const line = record.line - 1;
   if (line < 1 || !isComment(lines[line - 1])) return undefined;
   const text = lines[line - 1].replace(/^ *#+/, "");
@@ -65,7 +68,7 @@ interface Guess {
 
 /** The right delimiter gives rows of one width, a header of that width, and fields that are values. */
 function guess(
-  lines: string[],
+  lines: readonly string[],
   from: number,
   delimiter: string,
   fixed: boolean,
@@ -77,7 +80,7 @@ function guess(
     ? records[0]
     : findHeader(records, shape, (record) => commentAbove(lines, record, delimiter));
   const fields = shape.rows.flatMap((row) => row.fields);
-  const values = fields.filter((field) => isValue(field) || isMissing(field)).length;
+  const values = fields.filter(isValueOrGap).length;
   const fit =
     header && namesAll(header, shape) ? 1 : header && lacksFirstName(header, shape) ? 0.5 : 0;
   const regular = shape.rows.length / Math.ceil(records.length / 2);
@@ -92,8 +95,7 @@ function namesOf(header: Sampled, { delimiter, shape }: Guess): readonly string[
 }
 
 /** Finds the delimiter and the header from the top of a file. */
-export function findLayout(text: string, options: LayoutOptions): Layout {
-  const lines = text.split("\n", (options.skip ?? 0) + 100 * SAMPLED_RECORDS);
+export function findLayout(lines: readonly string[], options: LayoutOptions): Layout {
   const declared = /^"?sep=(.)"?$/i.exec(lines[0])?.[1];
   const from = options.skip ?? (declared ? 1 : 0);
   const given = options.delimiter ?? declared;

@@ -12,6 +12,7 @@ import { checkDateOrder } from "../../model/data/time-column";
 import { readColumns } from "./body";
 import { readText } from "./decode";
 import { findLayout } from "./layout";
+import { splitLines } from "./room";
 import { readValues } from "./values";
 
 /** What to tell `readCsv` where a file does not speak for itself. */
@@ -64,9 +65,9 @@ function readRows(path: string, options: CsvOptions): Record<string, unknown>[] 
     missing: given("missing", checkNames) ?? [],
     text: given("text", checkNames) ?? [],
   };
-  const content = readText(path, given("encoding", checkString));
-  const layout = findLayout(content, settings);
-  const columns = readColumns(content, layout);
+  const lines = splitLines(readText(path, given("encoding", checkString)));
+  const layout = findLayout(lines, settings);
+  const columns = readColumns(lines, layout);
   const names = columns.map(({ name }) => name);
   for (const name of settings.text) indexOfName("column", name, names);
   const values = readValues(columns, layout.delimiter, settings);

@@ -27,7 +27,7 @@ function isNumeric({ cells }: TextColumn): boolean {
 }
 
 function numbers(column: TextColumn, mark: DecimalMark): Values {
-  return Float64Array.from(column.cells, (cell, i) => {
+  return column.cells.map((cell, i) => {
     const value = cell === "" ? NaN : readNumeral(cell, mark);
     if (value !== undefined) return value;
     const problem = `is not a number${isNumeral(cell) ? ` with the decimal mark "${mark}"` : ""}`;
@@ -44,12 +44,18 @@ function numbers(column: TextColumn, mark: DecimalMark): Values {
   });
 }
 
+/** Judged from the top of the column, where one date among notes does not make a column of dates. */
+function isMostlyDates(cells: readonly string[]): boolean {
+  const top = cells.filter((cell) => cell !== "").slice(0, 1000);
+  return 2 * top.filter(isDateText).length > top.length;
+}
+
 function otherValues(column: TextColumn, dateOrder: DateOrder | undefined): Values {
   const { cells } = column;
   if (cells.every((cell) => /^(?:true|false|)$/i.test(cell))) {
     return cells.map((cell) => (cell === "" ? NaN : Number(cell.toLowerCase() === "true")));
   }
-  if (cells.every((cell) => cell === "" || isDateText(cell))) {
+  if (isMostlyDates(cells)) {
     const { millis } = readDates(column, dateOrder);
     return Array.from(millis, (date) => (Number.isNaN(date) ? null : isoText(date)));
   }

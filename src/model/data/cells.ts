@@ -20,7 +20,7 @@ export function isMissing(cell: unknown): boolean {
 
 /** The value of text such as `-1.5e3` or `Inf`. Unlike `Number`, it refuses `0x1F` and blanks. */
 export function parseNumeral(text: string): number | undefined {
-  if (NUMERAL.test(text)) return Number(text.replaceAll("−", "-"));
+  if (NUMERAL.test(text)) return Number(text.includes("−") ? text.replaceAll("−", "-") : text);
   if (INFINITE.test(text)) return /^[-−]/.test(text) ? -Infinity : Infinity;
   return undefined;
 }

@@ -5,7 +5,9 @@ export const DAY = 86_400_000;
 /** The start of a day. Months count from 1, and a month or day out of range carries over. */
 export function startOfDay(year: number, month: number, day: number): number {
   // Date.UTC would take the years 0 to 99 for 1900 to 1999.
-  return new Date(0).setUTCFullYear(year, month - 1, day);
+  return year > 99
+    ? Date.UTC(year, month - 1, day)
+    : new Date(0).setUTCFullYear(year, month - 1, day);
 }
 
 export function daysInMonth(year: number, month: number): number {

@@ -81,6 +81,9 @@ function sinceMidnight([, hour, minute, second = "0", half]: string[]): number {
  * date that does not exist.
  */
 export function parseDate(text: string, order: DateOrder): Moment | undefined {
+  // The commonest form skips the tidying, which would take most of the time in a long column.
+  const iso = /^(\d{4})-(\d\d)-(\d\d)$/.exec(text);
+  if (iso) return { clock: validDay(+iso[1], +iso[2], +iso[3]), offset: 0 };
   if (text.length > 80) return undefined;
   const plain = text.trim().toLowerCase().replace(/\s+/g, " ").replace(WEEKDAY, "");
   const time = plain.includes(":") ? CLOCK.exec(plain) : null;
