@@ -1,7 +1,7 @@
 import { resolve } from "node:path";
 import { PompError } from "../base/errors";
 import { describe } from "../base/text";
-import { fingerprint, pack } from "../hitch/closure";
+import { fingerprint, pack, vouchedBy } from "../hitch/closure";
 import type { Checkpoint } from "../methods/run";
 import type { Model } from "../model/types";
 import { drawSeed, type Seed } from "../random/streams";
@@ -48,7 +48,7 @@ export function openCheckpoint(
 ): CheckpointFile {
   const path = resolve(checkPath("checkpoint", given));
   const identity = identityOf(call);
-  const earlier = readEarlier(path, identity, seedGiven);
+  const earlier = readEarlier(path, call, identity, seedGiven);
   const seed = seedGiven ?? earlier?.seed ?? drawSeed();
   const parts = new Map<string, () => unknown>();
   for (const [part, state] of earlier?.parts ?? []) parts.set(part, () => state);
@@ -58,7 +58,8 @@ export function openCheckpoint(
   let failed = false;
   const write = (): void => {
     const states = new Map([...parts].map(([part, state]) => [part, state()]));
-    writeSaved(path, "CKPT", pack({ identity, seed, parts: states } satisfies Contents));
+    const contents: Contents = { identity, seed, parts: states };
+    writeSaved(path, "CKPT", pack(contents, { lenient: true }));
   };
   const attempt = (): void => {
     const before = performance.now();
@@ -108,8 +109,7 @@ function identityOf({ verb, model, options, previous }: Call): Identity {
   ];
 }
 
-function readEarlier(
-  path: string,
+function readEarlier(path: string, call: Call,
   identity: Identity,
   seed: Seed | undefined,
 ): Contents | undefined {
@@ -117,7 +117,9 @@ function readEarlier(
   if (purpose === undefined) return undefined;
   const hint = "It was left as it is. Give another path, or delete the file to start afresh.";
   if (purpose !== "CKPT") throw new PompError(`"${path}" exists and is not a checkpoint`, { hint });
-  const contents = unpackSaved<Contents>(path, readSaved(path).packed, { trustCode: false });
+  // A part may hold functions, such as the probes in the settings that a pilot run chose.
+  const trustCode = vouchedBy([call]);
+  const contents = unpackSaved<Contents>(path, readSaved(path).packed, { trustCode });
   const [now, then] = [new Map(identity), new Map(contents.identity)];
   const difference = [...now.keys(), ...then.keys()].find((key) => now.get(key) !== then.get(key));
   if (difference)

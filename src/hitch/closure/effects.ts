@@ -73,7 +73,8 @@ function describeMutation(parsed: ParsedFunction, { kind, site }: Write, target:
 function callsHelper({ method }: Write, bindings: Bindings): boolean {
   const valuesOf = (node: ES.Node): unknown[] => {
     if (node.type === "MemberExpression") return membersOf(valuesOf(node.object), staticKey(node));
-    return node.type === "Identifier" ? [bindings[node.name]] : [];
+    if (node.type !== "Identifier") return [];
+    return [bindings[node.name] ?? (node.name === "Math" ? Math : undefined)];
   };
   return method !== undefined && valuesOf(method).some((value) => typeof value === "function");
 }
@@ -112,10 +113,17 @@ function leakAt(parsed: ParsedFunction, node: ES.Node, values: unknown[]): ES.No
   if (key === "buffer" && objects.some(ArrayBuffer.isView)) return node;
   const call = parsed.parents.get(parent);
   const isCalled = call?.type === "CallExpression" && call.callee === parent;
-  if (isCalled && key !== undefined && !objects.every((object) => Object.hasOwn(object, key))) {
-    return onlyReads(key, call) && !holdsObjects() ? undefined : node;
+  if (key !== undefined && objects.some((object) => inheritsMethod(object, key))) {
+    return isCalled && onlyReads(key, call) && !holdsObjects() ? undefined : node;
   }
   return leakAt(parsed, parent, membersOf(objects, key));
+}
+
+function inheritsMethod(object: object, key: string): boolean {
+  if (Object.hasOwn(object, key)) return false;
+  const prototype = Object.getPrototypeOf(object) as object | null;
+  if (!prototype) return false;
+  return typeof membersOf([prototype], key)[0] === "function" || inheritsMethod(prototype, key);
 }
 
 /** A callback is handed the collection itself as its last argument. */

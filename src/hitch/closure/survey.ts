@@ -1,4 +1,5 @@
 import type * as ES from "estree";
+import { withContext } from "../../base/errors";
 import { leavesOf, shownPath, type Bindings, type Capturer } from "./capture";
 import { effectsOf } from "./effects";
 import { inertOf } from "./inert";
@@ -65,12 +66,18 @@ export function survey(entry: object, capture: Capturer): Survey {
     if (typeof value === "function") return visitFunction(value, via);
     const shape = dataShape(value);
     if (typeof shape === "string") return blame(via, `${verb} ${shape}`);
+    if (shape.type === "buffer") return blame(via, `${verb} raw memory, which any view could change`);
     if (shape.type === "error") return blame(via, `${verb} an error object`);
     for (const item of shape.values) visit(item, via, verb === "uses" ? verb : "holds");
   };
 
   // The entry is not marked as seen: if a helper calls it, it is looked at again as a helper.
-  visitFunction(entry, undefined);
+  try {
+    visitFunction(entry, undefined);
+  } catch (error) {
+    // A getter of the user's that throws, or data nested deeper than the stack.
+    obstacle ??= `uses a value that cannot be examined (${withContext(error, {}).headline})`;
+  }
   if (leak && blindWrite) obstacle ??= `may change the outer value ${leak} through ${blindWrite}`;
   return { obstacle, usesMathRandom, read, written };
 }

@@ -1,6 +1,6 @@
 import type * as ES from "estree";
 import { OBJECT_WRITERS } from "./library";
-import { staticKey, type ParsedFunction } from "./parse";
+import { staticKey, textOf, type ParsedFunction } from "./parse";
 
 /** A place in a function that may change a variable or an object. */
 export interface Write {
@@ -34,15 +34,31 @@ export function rootOf(node: ES.Node): ES.Node {
   return node.type === "MemberExpression" ? rootOf(node.object) : node;
 }
 
-/** True for the `n` of the statements `n++` and `n.push(x)`, whose value affects nothing else. */
+/** True for the `n` of `n++;`, `n = n + 1;` and `n.push(x);`, whose value affects nothing else. */
 export function isOnlyWritten(parsed: ParsedFunction, id: ES.Identifier): boolean {
   return writesOf(parsed).some(({ site, target, kind, method }) => {
-    if (!target || rootOf(target) !== id) return false;
-    if (parsed.parents.get(site)?.type !== "ExpressionStatement") return false;
-    if (site.type === "AssignmentExpression" && /^(\?\?|&&|\|\|)=$/.test(site.operator))
-      return false;
-    return kind === "assignment" || (method !== undefined && staticKey(method) === "push");
+    if (!target || !isDiscarded(parsed, site)) return false;
+    if (site.type === "AssignmentExpression") {
+      if (/^(\?\?|&&|\|\|)=$/.test(site.operator)) return false;
+      if (readsOnlyFor(parsed, site.right, textOf(parsed, target), id)) return true;
+    }
+    const appends = method !== undefined && staticKey(method) === "push";
+    return rootOf(target) === id && (kind === "assignment" || appends);
   });
+}
+
+function isDiscarded({ parents }: ParsedFunction, node: ES.Node): boolean {
+  const parent = parents.get(node);
+  if (parent?.type === "SequenceExpression") return parent.expressions.at(-1) !== node;
+  return parent?.type === "ExpressionStatement";
+}
+
+/** Whether `id` starts `target` itself, somewhere in a sum such as `(target ?? 0) + 1`. */
+function readsOnlyFor(parsed: ParsedFunction, sum: ES.Node, target: string, id: ES.Node): boolean {
+  if (sum.type !== "BinaryExpression" && sum.type !== "LogicalExpression") {
+    return rootOf(sum) === id && textOf(parsed, sum) === target;
+  }
+  return sum.right.type === "Literal" && readsOnlyFor(parsed, sum.left, target, id);
 }
 
 function writesAt(parsed: ParsedFunction, site: ES.Node): Write[] {
@@ -79,7 +95,8 @@ function writesThrough(parsed: ParsedFunction, member: ES.MemberExpression): Wri
     ];
   }
   if (key !== undefined && INDIRECT.test(key)) return [{ site: member, kind: "call" }];
-  if (!called || (key !== undefined && !WRITING_METHOD.test(key))) return [];
+  if (key === undefined ? !called : !WRITING_METHOD.test(key)) return [];
+  if (!called) return [{ site: member, kind: "call" }];
   return [{ site, target: member.object, kind: "call", method: member }];
 }
 

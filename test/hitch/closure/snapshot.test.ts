@@ -67,6 +67,7 @@ describe("snapshot", () => {
       "esbuild's name helper",
       "const d = Object.defineProperty, __name = (f, value) => d(f, 'name', { value }); () => __name(() => 5, 'g')()",
     ],
+    ["a built-in chosen by name", "const name = 'abs'; () => Math[name](-5)"],
     ["a trailing comment", "const k = 5; () => {\n return k; // done\n}"],
   ])("copies %s", (_, text) => {
     const fn = program(text);
@@ -100,6 +101,10 @@ describe("snapshot", () => {
     ["const a = new Float64Array(1); () => { a.subarray(0)[0] = 1; }", "may change"],
     ["const a = new Float64Array(1); () => { new Int8Array(a.buffer)[0] = 1; }", "may change"],
     ["const c = new Map([[1, []]]); () => c.get(1).push(1)", "may change"],
+    ["const s = new Set(); () => [1].forEach(s.add, s)", "may change"],
+    ["const a = []; () => (a?.push)(1)", "may change"],
+    ["const b = new ArrayBuffer(8); () => { new Int8Array(b)[0] = 1; }", "raw memory"],
+    ["const exports = { get k() { throw new Error('no'); } }; () => exports.k", "examined (no)"],
     ["(function f() { f.n = 1; })", 'assigns to the outer value "f.n"'],
     [
       "let n = 0; const h = () => n++; () => h()",

@@ -1,0 +1,32 @@
+import { readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { describe, expect, it } from "vitest";
+import { outcomeOf } from "#lib/fluent/core/base";
+import { registeredKinds } from "#lib/fluent/core/kinds";
+import { load } from "pomp-ts";
+import { flu } from "../../fixtures/saved/model.mjs";
+
+const folder = join(import.meta.dirname, "../../fixtures/saved");
+const kinds = readdirSync(folder).flatMap((name) => /^(.*)\.pomp$/.exec(name)?.[1] ?? []);
+
+describe("files saved by earlier versions", () => {
+  it("cover every kind of result (test/fixtures/saved/make.mjs adds those missing)", () => {
+    expect(kinds.toSorted()).toEqual(registeredKinds().toSorted());
+  });
+
+  it.each(kinds)("%s opens without its code, with the table that it had", (kind) => {
+    const result = load(join(folder, `${kind}.pomp`));
+    expect(outcomeOf(result).kind).toBe(kind);
+    expect(result.toCsv()).toBe(readFileSync(join(folder, `${kind}.csv`), "utf8"));
+    expect(String(result.summary())).not.toBe("");
+    expect(result.plot().spec).toHaveProperty("$schema");
+  });
+
+  it("can be continued, with the saved code or with the model", () => {
+    const [trusted, given] = [{ trustCode: true }, { model: flu }].map((options) =>
+      load(join(folder, "abc.pomp"), options).continue({ Nabc: 10 }).traces(),
+    );
+    expect(trusted[0].R0).toHaveLength(41);
+    expect(given).toEqual(trusted);
+  });
+});
