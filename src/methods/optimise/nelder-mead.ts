@@ -1,0 +1,117 @@
+import { checkNumber, checkOptions } from "../../base/check";
+import { counted } from "../../base/text";
+import type { Point } from "./point";
+import { Search, SEARCH_CONTROLS } from "./search";
+import type { Optimum, Reporter, Scored, SearchControl } from "./search";
+
+/** The controls of `nelderMead`. */
+export interface NelderMeadControl extends SearchControl {
+  /** The search ends when a restart gains less than this share of the value. The default is 1e-8. */
+  reltol?: number;
+}
+
+/** A fresh simplex's edges, as a share of each parameter's size or of its `parscale`. */
+const FIRST_STEP = 0.1;
+
+/** A simplex this small has stopped even if its values differ, as they do across a jump in `fn`. */
+const COLLAPSED = 1e-12;
+
+/** No optimum lies out here, and a few more expansions would overflow. */
+const RUNAWAY = 1e300;
+
+/**
+ * The simplex method of Nelder and Mead (1965), with Gao and Han's (2012) coefficients. A simplex
+ * can flatten and stop away from any minimum (McKinnon 1998), so the search starts afresh from
+ * each stopping point until that gains nothing.
+ */
+export function runNelderMead(
+  par: unknown,
+  fn: (par: Point) => number,
+  control: NelderMeadControl,
+  reporter: Reporter,
+): Optimum {
+  checkOptions(control, [...SEARCH_CONTROLS, "reltol"]);
+  const search = new Search(par, fn, control, reporter);
+  const reltol = checkNumber("reltol", control.reltol ?? 1e-8, 0, 1);
+
+  let best = search.score(search.start);
+  for (let round = 0; ; round++) {
+    const found = descend(search, best, round % 2 === 0 ? 1 : -1, reltol);
+    if (found === null) break;
+    if (round > 0 && agree(found.cost, best.cost, reltol)) {
+      return search.finish("nelderMead", found.cost < Infinity ? 0 : 1);
+    }
+    best = found;
+  }
+  search.warnings.push(
+    search.spent
+      ? `The search had not converged after ${counted(search.maxit, "call")}. Raise maxit, or start again from the result.`
+      : "A parameter grew without limit, so fn seems to have no optimum.",
+  );
+  return search.finish("nelderMead", 1);
+}
+
+function agree(low: number, high: number, reltol: number): boolean {
+  return low === high || (high < Infinity && high - low <= reltol * (Math.abs(low) + reltol));
+}
+
+/** Runs one simplex from `start` until it stops; null if the search must end before that. */
+function descend(search: Search, start: Scored, sign: number, reltol: number): Scored | null {
+  const sizeOf = (x: number, i: number): number => Math.max(Math.abs(x), search.parscale[i]);
+  const simplex = [start];
+  for (const [i, x] of start.params.entries()) {
+    if (search.lower[i] === search.upper[i]) continue;
+    if (search.spent) return null;
+    // Stay inside the box, or the simplex would lie flat against its wall.
+    const step = Math.min(FIRST_STEP * sizeOf(x, i), (search.upper[i] - search.lower[i]) / 2);
+    const ahead = x + sign * step;
+    const inside = ahead >= search.lower[i] && ahead <= search.upper[i];
+    simplex.push(search.score(start.params.with(i, inside ? ahead : x - sign * step)));
+  }
+
+  for (;;) {
+    simplex.sort((a, b) => (a.cost === b.cost ? 0 : a.cost - b.cost));
+    const best = simplex[0];
+    const within = (share: number): boolean =>
+      simplex.every(({ params }) =>
+        params.every((x, i) => Math.abs(x - best.params[i]) <= share * sizeOf(best.params[i], i)),
+      );
+    // Equal values alone prove nothing: the corners may stand on either side of a valley.
+    const level = agree(best.cost, simplex[simplex.length - 1].cost, reltol);
+    if (within(level ? Math.max(Math.sqrt(reltol), COLLAPSED) : COLLAPSED)) return best;
+    if (search.spent || best.params.some((x) => Math.abs(x) > RUNAWAY)) return null;
+    search.checkRoomFor(search.trials.length);
+    improve(search, simplex);
+  }
+}
+
+/** Replaces the worst corner of a sorted simplex, or else shrinks it towards the best. */
+function improve(search: Search, simplex: Scored[]): void {
+  const last = simplex.length - 1;
+  const [best, worst] = [simplex[0], simplex[last]];
+  const dimension = Math.max(last, 2);
+  const others = simplex.slice(0, last);
+  const centroid = best.params.map((_, i) =>
+    others.reduce((sum, { params }) => sum + params[i] / last, 0),
+  );
+  // With no calls left, a point counts as no better than the worst.
+  const towards = (from: readonly number[], to: Scored, share: number): Scored =>
+    search.spent ? worst : search.score(from.map((x, i) => x + share * (to.params[i] - x)));
+
+  const reflected = towards(centroid, worst, -1);
+  if (reflected.cost < best.cost) {
+    const expanded = towards(centroid, worst, -(1 + 2 / dimension));
+    simplex[last] = expanded.cost < reflected.cost ? expanded : reflected;
+  } else if (reflected.cost < simplex[last - 1].cost) {
+    simplex[last] = reflected;
+  } else {
+    const outer = reflected.cost < worst.cost ? reflected : worst;
+    const contracted = towards(centroid, outer, 0.75 - 0.5 / dimension);
+    if (contracted.cost < outer.cost) simplex[last] = contracted;
+    else {
+      for (let k = 1; k <= last; k++) {
+        simplex[k] = towards(best.params, simplex[k], 1 - 1 / dimension);
+      }
+    }
+  }
+}
