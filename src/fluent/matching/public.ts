@@ -1,1 +1,9 @@
-export {};
+import "./match-result";
+import "./spect-result";
+
+export { nelderMead, sannbox } from "./optimisers";
+
+export type { MatchResult } from "./match-result";
+export type { OptimumResult } from "./optimum-result";
+export type { ObjectiveFunction } from "./run-match";
+export type { SpectResult } from "./spect-result";

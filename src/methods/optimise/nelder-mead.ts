@@ -1,8 +1,7 @@
 import { checkNumber, checkOptions } from "../../base/check";
 import { counted } from "../../base/text";
-import type { Point } from "./point";
 import { Search, SEARCH_CONTROLS } from "./search";
-import type { Optimum, Reporter, Scored, SearchControl } from "./search";
+import type { Optimum, Reporter, Scored, SearchControl, Steps } from "./search";
 
 /** The controls of `nelderMead`. */
 export interface NelderMeadControl extends SearchControl {
@@ -24,19 +23,18 @@ const RUNAWAY = 1e300;
  * can flatten and stop away from any minimum (McKinnon 1998), so the search starts afresh from
  * each stopping point until that gains nothing.
  */
-export function runNelderMead(
+export function* nelderMeadSteps(
   par: unknown,
-  fn: (par: Point) => number,
   control: NelderMeadControl,
   reporter: Reporter,
-): Optimum {
+): Steps<Optimum> {
   checkOptions(control, [...SEARCH_CONTROLS, "reltol"]);
-  const search = new Search(par, fn, control, reporter);
+  const search = new Search(par, control, reporter);
   const reltol = checkNumber("reltol", control.reltol ?? 1e-8, 0, 1);
 
-  let best = search.score(search.start);
+  let best = yield* search.score(search.start);
   for (let round = 0; ; round++) {
-    const found = descend(search, best, round % 2 === 0 ? 1 : -1, reltol);
+    const found = yield* descend(search, best, round % 2 === 0 ? 1 : -1, reltol);
     if (found === null) break;
     if (round > 0 && agree(found.cost, best.cost, reltol)) {
       return search.finish("nelderMead", found.cost < Infinity ? 0 : 1);
@@ -56,7 +54,7 @@ function agree(low: number, high: number, reltol: number): boolean {
 }
 
 /** Runs one simplex from `start` until it stops; null if the search must end before that. */
-function descend(search: Search, start: Scored, sign: number, reltol: number): Scored | null {
+function* descend(search: Search, start: Scored, sign: number, reltol: number): Steps<Scored | null> {
   const sizeOf = (x: number, i: number): number => Math.max(Math.abs(x), search.parscale[i]);
   const simplex = [start];
   for (const [i, x] of start.params.entries()) {
@@ -66,7 +64,7 @@ function descend(search: Search, start: Scored, sign: number, reltol: number): S
     const step = Math.min(FIRST_STEP * sizeOf(x, i), (search.upper[i] - search.lower[i]) / 2);
     const ahead = x + sign * step;
     const inside = ahead >= search.lower[i] && ahead <= search.upper[i];
-    simplex.push(search.score(start.params.with(i, inside ? ahead : x - sign * step)));
+    simplex.push(yield* search.score(start.params.with(i, inside ? ahead : x - sign * step)));
   }
 
   for (;;) {
@@ -81,12 +79,12 @@ function descend(search: Search, start: Scored, sign: number, reltol: number): S
     if (within(level ? Math.max(Math.sqrt(reltol), COLLAPSED) : COLLAPSED)) return best;
     if (search.spent || best.params.some((x) => Math.abs(x) > RUNAWAY)) return null;
     search.checkRoomFor(search.trials.length);
-    improve(search, simplex);
+    yield* improve(search, simplex);
   }
 }
 
 /** Replaces the worst corner of a sorted simplex, or else shrinks it towards the best. */
-function improve(search: Search, simplex: Scored[]): void {
+function* improve(search: Search, simplex: Scored[]): Steps<void> {
   const last = simplex.length - 1;
   const [best, worst] = [simplex[0], simplex[last]];
   const dimension = Math.max(last, 2);
@@ -95,22 +93,24 @@ function improve(search: Search, simplex: Scored[]): void {
     others.reduce((sum, { params }) => sum + params[i] / last, 0),
   );
   // With no calls left, a point counts as no better than the worst.
-  const towards = (from: readonly number[], to: Scored, share: number): Scored =>
-    search.spent ? worst : search.score(from.map((x, i) => x + share * (to.params[i] - x)));
+  function* towards(from: readonly number[], to: Scored, share: number): Steps<Scored> {
+    if (search.spent) return worst;
+    return yield* search.score(from.map((x, i) => x + share * (to.params[i] - x)));
+  }
 
-  const reflected = towards(centroid, worst, -1);
+  const reflected = yield* towards(centroid, worst, -1);
   if (reflected.cost < best.cost) {
-    const expanded = towards(centroid, worst, -(1 + 2 / dimension));
+    const expanded = yield* towards(centroid, worst, -(1 + 2 / dimension));
     simplex[last] = expanded.cost < reflected.cost ? expanded : reflected;
   } else if (reflected.cost < simplex[last - 1].cost) {
     simplex[last] = reflected;
   } else {
     const outer = reflected.cost < worst.cost ? reflected : worst;
-    const contracted = towards(centroid, outer, 0.75 - 0.5 / dimension);
+    const contracted = yield* towards(centroid, outer, 0.75 - 0.5 / dimension);
     if (contracted.cost < outer.cost) simplex[last] = contracted;
     else {
       for (let k = 1; k <= last; k++) {
-        simplex[k] = towards(best.params, simplex[k], 1 - 1 / dimension);
+        simplex[k] = yield* towards(best.params, simplex[k], 1 - 1 / dimension);
       }
     }
   }

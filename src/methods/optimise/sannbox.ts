@@ -4,8 +4,9 @@ import { PompError } from "../../base/errors";
 import { counted, formatCount } from "../../base/text";
 import type { Rng } from "../../random/rng";
 import { checkSeed, drawSeed, streamOf, type Seed } from "../../random/streams";
-import { inShape, readPoint, type Point } from "./point";
-import { Search, SEARCH_CONTROLS, type Optimum, type Reporter, type SearchControl } from "./search";
+import { inShape, readPoint } from "./point";
+import { Search, SEARCH_CONTROLS } from "./search";
+import type { Optimum, Reporter, SearchControl, Steps } from "./search";
 
 /** The controls of `sannbox`. */
 export interface SannboxControl<P = number[] | Record<string, number>> extends SearchControl {
@@ -30,24 +31,23 @@ export interface SannboxControl<P = number[] | Record<string, number>> extends S
 const CONTROLS = [...SEARCH_CONTROLS, "temp", "tmax", "sched", "candidateDist", "seed"];
 
 /** Simulated annealing (Kirkpatrick, Gelatt and Vecchi 1983) inside a box. */
-export function runSannbox(
+export function* sannboxSteps(
   par: unknown,
-  fn: (par: Point) => number,
   control: SannboxControl,
   reporter: Reporter,
-): Optimum {
+): Steps<Optimum> {
   checkOptions(control, CONTROLS);
-  const search = new Search(par, fn, control, reporter);
+  const search = new Search(par, control, reporter);
   search.checkRoomFor(search.maxit);
   const seed = checkSeed(control.seed ?? drawSeed());
   const rng = streamOf(seed, "sannbox");
   const temperatureOf = scheduleOf(control, search.maxit);
   const propose = proposalOf(control, search, rng);
 
-  let present = search.score(search.start);
+  let present = yield* search.score(search.start);
   for (let k = 1; !search.spent; k++) {
     const temperature = temperatureOf(k);
-    const candidate = search.score(propose(present.params, temperature));
+    const candidate = yield* search.score(propose(present.params, temperature));
     // Accepting a tie lets the walk cross a region in which nothing is finite.
     const noWorse = candidate.cost <= present.cost;
     if (noWorse || candidate.cost - present.cost < temperature * rng.exponential(1)) {

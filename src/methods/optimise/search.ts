@@ -1,11 +1,11 @@
-import { checkCount, checkFunction, checkNumber, checkPositive, invalid } from "../../base/check";
-import { PompError, withContext } from "../../base/errors";
+import { checkCount, checkNumber, checkPositive, invalid } from "../../base/check";
+import { PompError } from "../../base/errors";
 import { checkMemory } from "../../base/limits";
-import { assignments, counted, formatCount, formatNumber, quoted } from "../../base/text";
+import { counted, formatCount, formatNumber, quoted } from "../../base/text";
 import type { Seed } from "../../random/streams";
 import type { Progress } from "../progress";
-import { inShape, readPoint, readSetting, shapeOf } from "./point";
-import type { PerParameter, Point, Shape } from "./point";
+import { readPoint, readSetting, shapeOf } from "./point";
+import type { PerParameter, Shape } from "./point";
 
 /** The controls that both optimisers take. */
 export interface SearchControl {
@@ -61,7 +61,16 @@ export interface Scored {
   readonly cost: number;
 }
 
-/** The one way in which an optimiser calls `fn`: it keeps to the box, scales, counts and records. */
+/**
+ * A search yields each point whose value it wants, and is resumed with that value. So whoever runs
+ * it may call a plain function, or spread each evaluation over threads.
+ */
+export type Steps<Result> = Generator<readonly number[], Result, number>;
+
+/** An optimiser. It checks its arguments at the first step. */
+export type Optimiser<Control> = (par: unknown, control: Control, reporter: Reporter) => Steps<Optimum>;
+
+/** The one way in which an optimiser asks for values: it keeps to the box, scales, counts and records. */
 export class Search {
   readonly shape: Shape;
   readonly start: readonly number[];
@@ -78,11 +87,9 @@ export class Search {
 
   constructor(
     par: unknown,
-    private readonly fn: (par: Point) => number,
     control: SearchControl,
     private readonly reporter: Reporter,
   ) {
-    checkFunction("fn", fn);
     this.shape = shapeOf(par);
     const { names } = this.shape;
     this.maxit = checkCount("maxit", control.maxit ?? 10_000);
@@ -118,11 +125,11 @@ export class Search {
     return this.trials.length >= this.maxit;
   }
 
-  /** Calls `fn` at the nearest point of the box. */
-  score(candidate: readonly number[]): Scored {
+  /** Asks for the value at the nearest point of the box. */
+  *score(candidate: readonly number[]): Steps<Scored> {
     const { trials, trace } = this;
     const params = this.intoBox(candidate);
-    const value = this.call(params);
+    const value = yield params;
     const cost = Number.isFinite(value) ? value / this.fnscale : Infinity;
     const improved = trials.length === 0 || cost < this.lowest;
     trials.push({ params, value, best: improved ? trials.length : trials[trials.length - 1].best });
@@ -146,17 +153,6 @@ export class Search {
 
   private intoBox(params: readonly number[]): number[] {
     return params.map((x, i) => Math.min(Math.max(x, this.lower[i]), this.upper[i]));
-  }
-
-  private call(params: readonly number[]): number {
-    try {
-      const value: unknown = this.fn(inShape(this.shape, params));
-      if (typeof value === "number") return value;
-      throw invalid("the result of fn", "a number", value);
-    } catch (error) {
-      const where = `call ${this.trials.length + 1} of fn, at ${assignments(this.shape.names, params)}`;
-      throw withContext(error, { details: [where] });
-    }
   }
 
   private print(label: string, { value, params }: Trial): void {

@@ -1,0 +1,71 @@
+import { inVerb } from "../../base/errors";
+import { minimise } from "../../methods/optimise/minimise";
+import { nelderMeadSteps } from "../../methods/optimise/nelder-mead";
+import type { NelderMeadControl } from "../../methods/optimise/nelder-mead";
+import type { Point } from "../../methods/optimise/point";
+import { sannboxSteps } from "../../methods/optimise/sannbox";
+import type { SannboxControl } from "../../methods/optimise/sannbox";
+import type { Optimiser } from "../../methods/optimise/search";
+import { printLine, printWarning } from "../../notebook/messages";
+import { startProgress } from "../../notebook/progress";
+import { OptimumResult } from "./optimum-result";
+
+/** The shape of a starting point, with any numbers in it. */
+type Like<P> = P extends Float64Array
+  ? Float64Array
+  : P extends ArrayLike<number>
+    ? number[]
+    : { -readonly [Name in keyof P]: number };
+
+type Start = ArrayLike<number> | Readonly<Record<string, number>>;
+
+function optimise<P, Control>(
+  verb: string,
+  optimiser: Optimiser<Control>,
+  [par, fn, control]: [unknown, (par: P) => number, Control],
+): OptimumResult<P> {
+  return inVerb(verb, () => {
+    const progress = startProgress(verb);
+    try {
+      const print = (line: string): void => printLine(`${verb}: ${line}`);
+      const steps = optimiser(par, control, { progress, print });
+      const optimum = minimise(steps, par, fn as (par: Point) => number);
+      for (const text of optimum.warnings) printWarning(`${verb}: ${text}`);
+      return new OptimumResult<P>(optimum);
+    } finally {
+      progress.finish();
+    }
+  });
+}
+
+/**
+ * Minimises `fn` by simulated annealing inside a box (Kirkpatrick, Gelatt and Vecchi 1983). `par` is
+ * an array or a record, and `fn` gets points in that shape. It is called exactly `maxit` times
+ * (default 10,000), never outside the box; a value that is not finite counts as very bad.
+ *
+ * @example
+ * sannbox({ x: 0 }, ({ x }) => 3 - (x - 2) ** 2, { fnscale: -1, upper: 5, maxit: 500, seed: 1 }).par;
+ */
+export function sannbox<P extends Start>(
+  par: P,
+  fn: (par: Like<P>) => number,
+  control: SannboxControl<Like<P>> = {},
+): OptimumResult<Like<P>> {
+  return optimise("sannbox", sannboxSteps, [par, fn, control as SannboxControl]);
+}
+
+/**
+ * Minimises `fn` by the simplex method of Nelder and Mead (1965), starting afresh from each stopping
+ * point until that gains nothing. `par` is an array or a record, and `fn` gets points in that shape.
+ * It is called at most `maxit` times (default 10,000); a value that is not finite counts as very bad.
+ *
+ * @example
+ * nelderMead([-1.2, 1], ([x, y]) => 100 * (y - x * x) ** 2 + (1 - x) ** 2).par; // near [1, 1]
+ */
+export function nelderMead<P extends Start>(
+  par: P,
+  fn: (par: Like<P>) => number,
+  control: NelderMeadControl = {},
+): OptimumResult<Like<P>> {
+  return optimise("nelderMead", nelderMeadSteps, [par, fn, control]);
+}

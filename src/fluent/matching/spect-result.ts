@@ -1,0 +1,128 @@
+import { counted, quoted } from "../../base/text";
+import { spectraChart } from "../../charts/spectra-chart";
+import { PANEL_OPTIONS } from "../../charts/variables";
+import type { PanelOptions } from "../../charts/variables";
+import type { Spec, View } from "../../charts/view";
+import { spectralMismatch, spectralPvalues } from "../../methods/spect/compare";
+import type { SpectOutcome } from "../../methods/spect/spect";
+import { zipRecord } from "../../model/columns";
+import type { Chart } from "../../notebook/chart";
+import { presented } from "../../notebook/displayable";
+import { inVerb } from "../../base/errors";
+import type { Row } from "../core/base";
+import { chartOf } from "../core/chart";
+import { registerKind } from "../core/kinds";
+import { distinct } from "../core/rows";
+import { Verbs } from "../verbs";
+
+export interface SpectSummary {
+  /** The parameters that were simulated. */
+  readonly coef: Record<string, number>;
+  /** The simulations that have a spectrum. */
+  readonly nsim: number;
+  /** How often a simulation's spectrum is as unusual as the data's: by variable, and for `all`. */
+  readonly pvals: Record<string, number>;
+}
+
+/** Each variable's spectrum in the data and in every simulation, as views of the outcome. */
+function variablesOf({ vars, freq, datspec, simspec }: SpectOutcome): {
+  name: string;
+  data: Float64Array;
+  runs: Float64Array[];
+}[] {
+  return vars.map((name, v) => {
+    const part = (rows: Float64Array, i: number): Float64Array =>
+      rows.subarray(i * datspec.length + v * freq.length).subarray(0, freq.length);
+    const runs = Array.from({ length: simspec.length / datspec.length }, (_, i) => part(simspec, i));
+    return { name, data: part(datspec, 0), runs };
+  });
+}
+
+function summarise({ model, vars, datspec, simspec }: SpectOutcome): SpectSummary {
+  return {
+    coef: { ...model.params },
+    nsim: simspec.length / datspec.length,
+    pvals: zipRecord(distinct([...vars, "all"]), spectralPvalues(datspec, simspec, vars.length)),
+  };
+}
+
+function summaryView(outcome: SpectOutcome): View {
+  const { nsim, pvals } = summarise(outcome);
+  const misfits = outcome.vars.filter((name) => pvals[name] < 0.05);
+  return {
+    title: `The data's power spectrum against ${counted(nsim, "simulation")}`,
+    notes: [
+      misfits.length > 0
+        ? `The model misses the spectrum of ${quoted(misfits)} (p below 0.05).`
+        : "No variable's spectrum has a p-value below 0.05.",
+    ],
+    tables: [{ columns: ["variable", "p-value"], rows: Object.entries(pvals) }],
+  };
+}
+
+function draw(outcome: SpectOutcome, options: PanelOptions): Spec {
+  const frequencies = outcome.freq.map((_, k) => (k + 1) / outcome.model.times.length);
+  return spectraChart({ frequencies, variables: variablesOf(outcome) }, options);
+}
+
+/**
+ * The power spectrum of the data among those of simulations.
+ *
+ * @example
+ * const spectra = flu.spect({ kernelWidth: 3, nsim: 200, seed: 1 });
+ * [spectra.freq[0], spectra.datspec.cases[0], spectra.summary().pvals.cases];
+ */
+export class SpectResult<Known = unknown> extends Verbs<Known, SpectOutcome> {
+  /** The frequencies, in cycles per unit of the model's time. */
+  get freq(): number[] {
+    return [...this.outcome.freq];
+  }
+
+  /** For each variable, the base-10 logarithm of the data's power at each frequency. */
+  get datspec(): Record<string, number[]> {
+    const spectra = variablesOf(this.outcome).map(({ data }) => Array.from(data));
+    return zipRecord(this.outcome.vars, spectra);
+  }
+
+  /** For each variable, such a spectrum for every simulation. */
+  get simspec(): Record<string, number[][]> {
+    const spectra = variablesOf(this.outcome).map(({ runs }) => runs.map((run) => Array.from(run)));
+    return zipRecord(this.outcome.vars, spectra);
+  }
+
+  /**
+   * How well the spectra agree: minus the mismatch that `spectMatch` minimises, with equal weights.
+   * It is not a likelihood, and gives no likelihood ratio test or AIC.
+   */
+  logLik(): number {
+    const { datspec, simspec } = this.outcome;
+    return -inVerb("logLik", () => spectralMismatch(datspec, simspec, [1]));
+  }
+
+  /** One row for each simulation and frequency, then the data's, whose `.id` is `"data"`. */
+  toRows(): Row[] {
+    const { vars, freq } = this.outcome;
+    const variables = variablesOf(this.outcome);
+    const names = distinct([".id", "frequency", ...vars]);
+    const rowsOf = (id: number | string, spectra: Float64Array[]): Row[] =>
+      freq.map((f, k) => zipRecord(names, [id, f, ...spectra.map((power) => power[k])]));
+    const simulated = variables[0].runs.flatMap((_, i) => rowsOf(i, variables.map(({ runs }) => runs[i])));
+    return [...simulated, ...rowsOf("data", variables.map(({ data }) => data))];
+  }
+
+  /** A p-value for each variable's spectrum, and for all together. */
+  summary(): SpectSummary {
+    return presented(summarise(this.outcome), () => summaryView(this.outcome));
+  }
+
+  /** Each variable's spectrum in the data, over quantile bands of the simulations'. */
+  plot(options: PanelOptions = {}): Chart {
+    return chartOf(options, PANEL_OPTIONS, () => draw(this.outcome, options));
+  }
+
+  protected view(): View {
+    return { ...summaryView(this.outcome), chart: () => draw(this.outcome, {}) };
+  }
+}
+
+registerKind("spect", SpectResult);

@@ -1,0 +1,125 @@
+import { checkChoice, invalid, isRecord } from "../../base/check";
+import { PompError, withContext } from "../../base/errors";
+import { counted, formatCount } from "../../base/text";
+import { zipRecord } from "../../model/columns";
+import type { Model } from "../../model/types";
+import type { Plan } from "../../parallel/task";
+import { deriveSeed } from "../../random/streams";
+import { nelderMeadSteps } from "../optimise/nelder-mead";
+import type { NelderMeadControl } from "../optimise/nelder-mead";
+import { sannboxSteps } from "../optimise/sannbox";
+import type { SannboxControl } from "../optimise/sannbox";
+import type { Optimum, Steps } from "../optimise/search";
+import type { Findings, Method, Outcome, Run } from "../run";
+import { inheritWithin, OBJECTIVE_OPTIONS, placeOf, prepareObjective } from "./objective";
+import type { Criterion, Evaluation, Objective, ObjectiveOptions } from "./objective";
+
+export interface MatchOptions extends ObjectiveOptions {
+  /** The optimiser. Default: `"nelderMead"`. */
+  method?: "nelderMead" | "sannbox";
+  /** The optimiser's controls. `lower`, `upper` and `parscale` are on the estimation scale. */
+  control?: NelderMeadControl & SannboxControl<Record<string, number>>;
+}
+
+export interface MatchOutcome<Options = object> extends Outcome<Options & MatchOptions> {
+  readonly valueName: string;
+  /** The search, with its points on the natural scale. */
+  readonly optimum: Optimum;
+  /** The result that shows the fit at the estimates, such as that of `probe`. */
+  readonly fit: Outcome;
+}
+
+/** The verb that minimises a criterion, and gives the model at the estimates. */
+export function matchMethod<Options extends object>(
+  criterion: Criterion<Options>,
+): Method<MatchOutcome<Options>> {
+  const { display, match } = criterion;
+  return {
+    verb: match,
+    options: [...display.options, ...OBJECTIVE_OPTIONS, "method", "control"],
+    deterministic: display.deterministic,
+    inherit(earlier, given) {
+      const old: MatchOptions | undefined = inheritWithin([display.verb, match], earlier);
+      // One optimiser's controls mean nothing to the other.
+      const switched = given.method !== undefined && given.method !== (old?.method ?? "nelderMead");
+      return (old && switched ? { ...old, control: undefined } : old) as never;
+    },
+    plan: (model, options, run) => matchPlan(criterion, model, options, run),
+  };
+}
+
+function* matchPlan<Options extends object>(
+  criterion: Criterion<Options>,
+  model: Model,
+  options: Options & MatchOptions,
+  run: Run,
+): Plan<Findings<MatchOutcome<Options>>> {
+  const objective = prepareObjective(criterion, model, options, run);
+  const { est } = objective;
+  if (est.length === 0) {
+    const hint = `For example, est: ${JSON.stringify(Object.keys(model.params).slice(0, 2))}.`;
+    throw new PompError("est must name the parameters to estimate", { hint });
+  }
+
+  const steps = searchOf(objective, options, criterion.control, run);
+  const evaluations: Evaluation[] = [];
+  let firstFailure: Evaluation | undefined;
+  let step = steps.next();
+  while (!step.done) {
+    const evaluation = yield* objective.evaluate(step.value);
+    if (evaluation.failure && evaluations.length === 0) {
+      const details = [`at the start of the search: ${placeOf(objective, evaluation)}`];
+      throw withContext(evaluation.failure, { details });
+    }
+    if (evaluation.failure) firstFailure ??= evaluation;
+    evaluations.push(evaluation);
+    step = steps.next(evaluation.value);
+  }
+
+  const { trials, warnings } = step.value;
+  const best = evaluations[trials[trials.length - 1].best];
+  if (best.failure) {
+    throw new PompError(`failValue ${best.value} is better than every real value`, {
+      hint: "Raise failValue, or leave it out.",
+    });
+  }
+  warnings.forEach(run.warn);
+  if (firstFailure) {
+    const failed = evaluations.filter(({ failure }) => failure).length;
+    run.warn(
+      `${formatCount(failed)} of ${counted(trials.length, "point")} had no value, and counted as ` +
+        `very bad. At the first, ${placeOf(objective, firstFailure)}: ${firstFailure.failure?.headline}.`,
+    );
+  }
+
+  const fitted = { ...model, params: best.params };
+  const shown = yield* criterion.display.plan(fitted, options, { ...run, progress: { update() {} } });
+  const natural = trials.map((trial, i) => ({
+    ...trial,
+    params: est.map((name) => evaluations[i].params[name]),
+  }));
+  return {
+    kind: criterion.match,
+    model: fitted,
+    valueName: criterion.valueName,
+    optimum: { ...step.value, trials: natural },
+    fit: { ...shown, options: {}, seed: undefined, warnings: [] },
+  };
+}
+
+function searchOf(
+  { est, start }: Objective,
+  { method = "nelderMead", control = {} }: MatchOptions,
+  { maxit, reltol }: NelderMeadControl = {},
+  run: Run,
+): Steps<Optimum> {
+  if (!isRecord(control as unknown)) throw invalid("control", "an object", control);
+  const par = zipRecord(est, start);
+  const reporter = { progress: run.progress, print: (line: string) => run.say?.(line) };
+  const common = { maxit, trace: run.say ? 2 : 0 };
+  if (checkChoice("method", method, ["nelderMead", "sannbox"]) === "nelderMead") {
+    return nelderMeadSteps(par, { ...common, reltol, ...control }, reporter);
+  }
+  const seed = deriveSeed(run.seed, "search");
+  return sannboxSteps(par, { ...common, seed, ...control } as SannboxControl, reporter);
+}
