@@ -2,7 +2,7 @@ import type { Room } from "./figure";
 import { isoTime } from "./inline-data";
 import { literal } from "./literal";
 import type { Range } from "./ranges";
-import { textWidth } from "./text-width";
+
 import { COLORS } from "./theme";
 import type { Spec } from "./view";
 
@@ -52,7 +52,7 @@ function numberTicks(field: "x" | "y", axis: Axis, pixels: number): Spec {
   };
 }
 
-const UPRIGHT = { titleAngle: 0, titleAlign: "right", titleBaseline: "middle" };
+const UPRIGHT = { titleAngle: 0, titleAlign: "right", titleBaseline: "middle", titlePadding: 10 };
 
 // Vega-Lite's own drag listens to the window, and so warns wherever there is none.
 const DRAG = "[pointerdown, view:pointerup] > view:pointermove![event.buttons]";
@@ -73,7 +73,7 @@ function position(field: "x" | "y", axis: Axis, pixels: number): Spec {
       grid: field === "y" && labels,
       ...(labels ? ticks : { labels: false, ticks: false }),
       // On its side, the name of the state I looks like a dash.
-      ...(field === "y" && textWidth(title, 11, true) < 22 && UPRIGHT),
+      ...(field === "y" && title.length === 1 && UPRIGHT),
     },
   };
 }

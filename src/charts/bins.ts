@@ -20,12 +20,15 @@ function edgesFor({ values, weights }: Sample, window: Range, most: number): num
   const [low, high] = [Math.max(range[0], window[0]), Math.min(range[1], window[1])];
   if (low > high) return [];
   const narrowest = (window[1] - window[0]) / 150;
-  let [sum, squares] = [0, 0];
+  // A value that a chain repeats counts as one draw of greater weight.
+  let [sum, squares, run] = [0, 0, 0];
   for (let i = 0; i < values.length; i++) {
     if (!(values[i] >= low && values[i] <= high)) continue;
-    const weight = weights?.[i] ?? 1;
-    sum += weight;
-    squares += weight * weight;
+    run += weights?.[i] ?? 1;
+    if (values[i + 1] === values[i]) continue;
+    sum += run;
+    squares += run * run;
+    run = 0;
   }
   // Freedman and Diaconis's width, for the effective size of the part that is in view.
   const size = squares > 0 ? (sum * sum) / squares : 1;

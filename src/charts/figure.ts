@@ -82,7 +82,9 @@ function titleOf(title: string, notes: readonly string[]): Spec {
   const subtitle = notes
     .flatMap((note) => wrapText(note, NOTE_FONT_SIZE, INNER_WIDTH))
     .map(literal);
-  return { text: literal(title), limit: INNER_WIDTH, ...(subtitle.length > 0 && { subtitle }) };
+  // Vega-Lite drops an empty title, and the subtitle with it.
+  const text = title ? { text: literal(title) } : { text: " ", fontSize: 1, subtitlePadding: 0 };
+  return { ...text, limit: INNER_WIDTH, ...(subtitle.length > 0 && { subtitle }) };
 }
 
 /** A whole chart: a grid of panels under a title, notes and one legend, in the theme. */

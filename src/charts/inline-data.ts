@@ -24,12 +24,11 @@ export function isoTime(millis: number): string {
  * Columns as inline CSV, a fraction of the size of JSON rows in an indented notebook file. A value
  * that is not finite is left blank. `dated` says that the field `x` holds milliseconds.
  */
-export function inlineData(fields: Fields, dated = false): Spec {
+export function inlineData(fields: Fields, dated = false, xDigits = 4): Spec {
   const names = Object.keys(fields);
   const isDate = (name: string): boolean => dated && name === "x";
   const columns = names.map((name) => {
-    // `x` is what zooming magnifies.
-    const write = isDate(name) ? isoTime : numberWriter(fields[name], name === "x" ? 6 : 4);
+    const write = isDate(name) ? isoTime : numberWriter(fields[name], name === "x" ? xDigits : 4);
     return Array.from(fields[name], (x) => (Number.isFinite(x) ? write(x) : ""));
   });
   const rows = columns[0].map((_, i) => columns.map((column) => column[i]).join(","));

@@ -80,7 +80,8 @@ function xChannel({ toMillis }: Setting): Spec {
 }
 
 function dataOf({ x, ...rest }: Record<string, readonly number[]>, { toMillis }: Setting): Spec {
-  return inlineData({ x: toMillis ? x.map((t) => toMillis(t)) : x, ...rest }, Boolean(toMillis));
+  // Zooming magnifies `x`, so it keeps two more digits.
+  return inlineData({ x: toMillis ? x.map((t) => toMillis(t)) : x, ...rest }, Boolean(toMillis), 6);
 }
 
 function hoverLayer(mark: Spec, tips: readonly Tip[], { xTitle, toMillis }: Setting): Spec {
@@ -142,7 +143,7 @@ function drawCurve(curve: Curve, setting: Setting): DrawnLayer {
   }
   const title = label === undefined ? setting.yTitle : `${setting.yTitle} (${label})`;
   const tips = [{ field: "y", title, fallback: "value" }];
-  layer.push(hoverLayer(hoverMark("circle", { size: 160 }), tips, setting));
+  layer.push(hoverLayer(hoverMark("circle", { size: roomy ? 600 : 160 }), tips, setting));
   return {
     spec: {
       data: dataOf({ x, y }, setting),
@@ -171,7 +172,7 @@ function drawBand(band: Band, setting: Setting): DrawnLayer {
     const data = dataOf({ x: pick(x, alone), y: pick(y, alone), y2: pick(y2, alone) }, setting);
     layer.push({ data, mark: { type: "rule", color, strokeWidth: 6, clip: true } });
   }
-  const strokeWidth = Math.min(20, Math.ceil(setting.width / x.length));
+  const strokeWidth = Math.min(60, Math.ceil(setting.width / x.length));
   const tips = [
     { field: "y", title: `${label}, from`, fallback: "from" },
     { field: "y2", title: "to" },

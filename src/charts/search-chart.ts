@@ -31,7 +31,7 @@ export function searchChart(
     const { name, values } = variable;
     const leading = best.map((i) => values[i]);
     const layers: Layer[] = [
-      { kind: "points", x, y: values, label: "tried", color: COLORS.innerBand, sampled: true },
+      { kind: "points", x, y: values, label: "tried", color: COLORS.innerBand },
       { kind: "step", x, y: leading, label: "best so far", color: COLORS.data },
     ];
     return { name, layers, ...(variable === objective && objectiveScale(values, leading)) };

@@ -59,6 +59,7 @@ function verticalRange([low, high]: Range, log: boolean, counts: boolean): Range
     const [from, to] = padded(low > high ? [0, 0] : [Math.log(low), Math.log(high)], 0.04);
     return [Math.exp(from), Math.exp(to)];
   }
+  if (low === 0 && high === 0) return padded([0, 1], 0.04);
   // Counts that come near zero are read against it.
   return padded([counts && low > 0 && low < high / 5 ? 0 : low, high], 0.04);
 }

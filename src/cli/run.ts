@@ -1,7 +1,8 @@
-import { accessSync, constants, existsSync, mkdirSync, realpathSync } from "node:fs";
-import { constants as system } from "node:os";
+import { existsSync, realpathSync } from "node:fs";
+import { constants } from "node:os";
 import { dirname, parse, resolve } from "node:path";
 import { PompError, withContext } from "../base/errors";
+import { checkWritable } from "../io/saved/atomic";
 import { writeFile } from "../notebook/write-file";
 import type { Command } from "./command";
 import { executeCells } from "./execute";
@@ -25,10 +26,10 @@ export const run: Command = {
   async action(options, [source]) {
     const notebook = readNotebook(source);
     const stem = resolve(String(options.output ?? "out"), parse(source).name);
-    const target = options["in-place"] ? realpathSync(source) : `${stem}.ipynb`;
+    const target = options["in-place"] ? resolve(source) : `${stem}.ipynb`;
     if (!options["in-place"]) refuseOverwriting(source, target);
     // Found out now, and not after hours of computing.
-    for (const path of [stem, target]) prepareFolder(dirname(path));
+    for (const path of [target, `${stem}.html`]) checkWritable(path);
 
     const write = (notebookPath: string, pagePath: string): string => {
       writeFile(notebookPath, notebookJson(notebook));
@@ -52,16 +53,11 @@ function refuseOverwriting(source: string, target: string): void {
   });
 }
 
-function prepareFolder(path: string): void {
-  mkdirSync(path, { recursive: true });
-  accessSync(path, constants.W_OK);
-}
-
 async function execute(notebook: Notebook, directory: string): Promise<void> {
   const kernel = await KernelClient.spawn(directory);
   for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"] as const) {
     process.once(signal, () => {
-      process.exitCode = 128 + system.signals[signal];
+      process.exitCode = 128 + constants.signals[signal];
       void kernel.stop();
     });
   }

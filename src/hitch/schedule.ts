@@ -61,10 +61,11 @@ function accumulatorWarning({ definition }: Context, t0: number, times: Float64A
 
 function checkSteps(steps: number, process: Process | undefined): void {
   if (steps <= limit("steps")) return;
-  const deltaT = process && "deltaT" in process ? [`deltaT: ${process.deltaT}`] : [];
+  const [name, value] =
+    Object.entries(process ?? {}).find(([key]) => key === "deltaT" || key === "hmax") ?? [];
   throw new PompError(`one simulation would take about ${steps.toExponential(1)} steps`, {
-    details: deltaT,
-    hint: `Use a larger deltaT or a shorter span of time. ${raiseLimitHint("steps")}`,
+    details: name ? [`${name}: ${value}`] : [],
+    hint: `Use ${name ? `a larger ${name} or ` : ""}a shorter span of time. ${raiseLimitHint("steps")}`,
   });
 }
 

@@ -109,7 +109,9 @@ function identityOf({ verb, model, options, previous }: Call): Identity {
   ];
 }
 
-function readEarlier(path: string, call: Call,
+function readEarlier(
+  path: string,
+  call: Call,
   identity: Identity,
   seed: Seed | undefined,
 ): Contents | undefined {

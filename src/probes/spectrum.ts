@@ -16,12 +16,17 @@ export interface SpectrumSettings {
 
 function polynomialTrend(n: number, degree: number): LeastSquares {
   const trend = new LeastSquares(n, degree + 1);
-  trend.columns.forEach((column, power) => column.set(column.map((_, i) => (i / n - 0.5) ** power)));
+  trend.columns.forEach((column, power) =>
+    column.set(column.map((_, i) => (i / n - 0.5) ** power)),
+  );
   trend.factor();
   return trend;
 }
 
-function spectrumKernel(all: readonly Series[], { kernelWidth, detrend }: SpectrumSettings): Kernel {
+function spectrumKernel(
+  all: readonly Series[],
+  { kernelWidth, detrend }: SpectrumSettings,
+): Kernel {
   const n = all[0].length;
   const periodogram = smoothedPeriodogram(n, biweight, kernelWidth);
   const trend = TREND_DEGREES[detrend] > 0 ? polynomialTrend(n, TREND_DEGREES[detrend]) : null;

@@ -134,7 +134,8 @@ describe("a large result is thinned, and says so", () => {
     ],
   ])("%s", (_, note, chart) => {
     const spec = chart();
-    expect(spec.title.subtitle.join(" ")).toMatch(note);
-    expect(JSON.stringify(spec).length + toSvg(spec).length).toBeLessThan(200_000);
+    const svg = toSvg(spec);
+    expect(textsOf(svg).join(" ")).toMatch(note);
+    expect(JSON.stringify(spec).length + svg.length).toBeLessThan(200_000);
   });
 });

@@ -24,10 +24,14 @@ describe("bake", () => {
     const config = { used: 1, unrelated: [1] };
     const helper = () => k;
     const run = (dependsOn) =>
-      bake(path, () => {
-        calls = calls + 1;
-        return [helper(), config.used, NaN];
-      }, { dependsOn });
+      bake(
+        path,
+        () => {
+          calls = calls + 1;
+          return [helper(), config.used, NaN];
+        },
+        { dependsOn },
+      );
     run();
     config.unrelated.push(2);
     expect([run(), calls, said]).toEqual([[1, 1, NaN], 1, []]);
@@ -38,7 +42,12 @@ describe("bake", () => {
     run("new");
     expect(bake(path, () => 0)).toBe(0);
     expect(calls).toBe(4);
-    expect(said.map((line) => /because (.*) has changed/.exec(line)[1])).toEqual(['"helper"', '"config.used"', "dependsOn", "the function"]);
+    expect(said.map((line) => /because (.*) has changed/.exec(line)[1])).toEqual([
+      '"helper"',
+      '"config.used"',
+      "dependsOn",
+      "the function",
+    ]);
   });
 
   it("sees into instances and classes, and recomputes when it cannot see", () => {
@@ -79,7 +88,8 @@ describe("bake", () => {
       const second = bake(folder + "/b", () => (log("b"), first.continue({ Nabc: 20 })));
       console.log(JSON.stringify([second.continue({ Nabc: 5 }).traces(), first.simulate({ seed: 1 }).obs()]));`;
     const folder = scratch();
-    const run = () => attempt(process.execPath, ["--input-type=module", "-e", script, folder]).stdout;
+    const run = () =>
+      attempt(process.execPath, ["--input-type=module", "-e", script, folder]).stdout;
     const once = run();
     expect(JSON.parse(once)[0][0].R0).toHaveLength(46);
     expect(run()).toBe(once);

@@ -87,7 +87,12 @@ describe("checkpoint", () => {
 
   it("resumes a self-tuned run with a hand-written probe", () => {
     const checkpoint = join(scratch(), "run.pomp");
-    const options = { probes: [({ cases }) => Math.max(...cases)], Nabc: 20, threads: 1, checkpoint };
+    const options = {
+      probes: [({ cases }) => Math.max(...cases)],
+      Nabc: 20,
+      threads: 1,
+      checkpoint,
+    };
     const [first, again] = [0, 1].map(() => flu.abc(options).continue({ Nabc: 5 }).traces());
     expect(again).toEqual(first);
   });

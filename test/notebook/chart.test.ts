@@ -27,7 +27,7 @@ test("save refuses another format, and names a path that it cannot write", () =>
   expect(() => chart.save(join(folder, "a.png"))).toThrow(/save: path must be .* \.svg, \.html/);
   expect(() => chart.save()).toThrow("path must be a string");
   chart.save(join(folder, "a.svg"));
-  expect(() => chart.save(join(folder, "a.svg", "b.svg"))).toThrow(/while writing .*b\.svg/);
+  expect(() => chart.save(join(folder, "a.svg", "b.svg"))).toThrow(/cannot write .*b\.svg/);
   expect(readdirSync(folder)).toEqual(["a.svg"]);
 });
 

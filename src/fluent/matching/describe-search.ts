@@ -16,7 +16,11 @@ export function searchRows({ shape, trials }: Optimum): Record<string, number>[]
   );
 }
 
-export function drawSearch({ shape, trials }: Optimum, options: PanelOptions, valueName = "value"): Spec {
+export function drawSearch(
+  { shape, trials }: Optimum,
+  options: PanelOptions,
+  valueName = "value",
+): Spec {
   const [name] = distinct([...shape.names, valueName]).slice(-1);
   const path = {
     best: trials.map(({ best }) => best),

@@ -90,7 +90,9 @@ export class MatchResult<Known = unknown, FitSummary = object> extends Verbs<Kno
   plot(options: PanelOptions & { type?: "search" | "distributions" | "pairs" } = {}): Chart {
     const { optimum, valueName, fit } = this.outcome;
     if (!isRecord(options) || options.type !== "search") return wrap<Fit>(fit).plot(options);
-    return chartOf(options, [...PANEL_OPTIONS, "type"], () => drawSearch(optimum, options, valueName));
+    return chartOf(options, [...PANEL_OPTIONS, "type"], () =>
+      drawSearch(optimum, options, valueName),
+    );
   }
 
   protected view(): View {

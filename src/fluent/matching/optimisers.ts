@@ -51,7 +51,7 @@ export function sannbox<P extends Start>(
   fn: (par: Like<P>) => number,
   control: SannboxControl<Like<P>> = {},
 ): OptimumResult<Like<P>> {
-  return optimise("sannbox", sannboxSteps, [par, fn, control as SannboxControl]);
+  return optimise("sannbox", sannboxSteps, [par, fn, control as object]);
 }
 
 /**

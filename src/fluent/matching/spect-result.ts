@@ -33,7 +33,9 @@ function variablesOf({ vars, freq, datspec, simspec }: SpectOutcome): {
   return vars.map((name, v) => {
     const part = (rows: Float64Array, i: number): Float64Array =>
       rows.subarray(i * datspec.length + v * freq.length).subarray(0, freq.length);
-    const runs = Array.from({ length: simspec.length / datspec.length }, (_, i) => part(simspec, i));
+    const runs = Array.from({ length: simspec.length / datspec.length }, (_, i) =>
+      part(simspec, i),
+    );
     return { name, data: part(datspec, 0), runs };
   });
 }
@@ -106,8 +108,19 @@ export class SpectResult<Known = unknown> extends Verbs<Known, SpectOutcome> {
     const names = distinct([".id", "frequency", ...vars]);
     const rowsOf = (id: number | string, spectra: Float64Array[]): Row[] =>
       freq.map((f, k) => zipRecord(names, [id, f, ...spectra.map((power) => power[k])]));
-    const simulated = variables[0].runs.flatMap((_, i) => rowsOf(i, variables.map(({ runs }) => runs[i])));
-    return [...simulated, ...rowsOf("data", variables.map(({ data }) => data))];
+    const simulated = variables[0].runs.flatMap((_, i) =>
+      rowsOf(
+        i,
+        variables.map(({ runs }) => runs[i]),
+      ),
+    );
+    return [
+      ...simulated,
+      ...rowsOf(
+        "data",
+        variables.map(({ data }) => data),
+      ),
+    ];
   }
 
   /** A p-value for each variable's spectrum, and for all together. */

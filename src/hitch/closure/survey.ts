@@ -66,7 +66,8 @@ export function survey(entry: object, capture: Capturer): Survey {
     if (typeof value === "function") return visitFunction(value, via);
     const shape = dataShape(value);
     if (typeof shape === "string") return blame(via, `${verb} ${shape}`);
-    if (shape.type === "buffer") return blame(via, `${verb} raw memory, which any view could change`);
+    if (shape.type === "buffer")
+      return blame(via, `${verb} raw memory, which any view could change`);
     if (shape.type === "error") return blame(via, `${verb} an error object`);
     for (const item of shape.values) visit(item, via, verb === "uses" ? verb : "holds");
   };

@@ -93,7 +93,10 @@ function* matchPlan<Options extends object>(
   }
 
   const fitted = { ...model, params: best.params };
-  const shown = yield* criterion.display.plan(fitted, options, { ...run, progress: { update() {} } });
+  const shown = yield* criterion.display.plan(fitted, options, {
+    ...run,
+    progress: { update() {} },
+  });
   const natural = trials.map((trial, i) => ({
     ...trial,
     params: est.map((name) => evaluations[i].params[name]),

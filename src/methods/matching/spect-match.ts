@@ -17,7 +17,8 @@ export interface SpectMatchOptions extends SpectOptions {
 /** A weight for each frequency, with mean 1. */
 function weightsOf({ weights = 1 }: SpectMatchOptions, freq: readonly number[]): number[] {
   let given: number[];
-  if (typeof weights === "function") given = freq.map((f) => checkNumber(`weights(${f})`, weights(f), 0));
+  if (typeof weights === "function")
+    given = freq.map((f) => checkNumber(`weights(${f})`, weights(f), 0));
   else given = checkNumbers("weights", weights).map((w) => checkNumber("each of weights", w, 0));
   if (given.length === 1) given = freq.map(() => given[0]);
   if (given.length !== freq.length) {

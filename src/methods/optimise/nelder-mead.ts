@@ -54,7 +54,12 @@ function agree(low: number, high: number, reltol: number): boolean {
 }
 
 /** Runs one simplex from `start` until it stops; null if the search must end before that. */
-function* descend(search: Search, start: Scored, sign: number, reltol: number): Steps<Scored | null> {
+function* descend(
+  search: Search,
+  start: Scored,
+  sign: number,
+  reltol: number,
+): Steps<Scored | null> {
   const sizeOf = (x: number, i: number): number => Math.max(Math.abs(x), search.parscale[i]);
   const simplex = [start];
   for (const [i, x] of start.params.entries()) {

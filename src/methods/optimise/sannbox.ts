@@ -61,7 +61,8 @@ function scheduleOf(control: SannboxControl, maxit: number): (k: number) => numb
   const temp = checkPositive("temp", control.temp ?? 1);
   const tmax = checkCount("tmax", control.tmax ?? 10);
   const { sched } = control;
-  if (sched === undefined) return (k) => temp / Math.log(Math.floor((k - 1) / tmax) * tmax + Math.E);
+  if (sched === undefined)
+    return (k) => temp / Math.log(Math.floor((k - 1) / tmax) * tmax + Math.E);
   if (typeof sched === "function") {
     return (k) => checkNumber(`the temperature from sched(${k})`, sched(k, temp, tmax), 0);
   }

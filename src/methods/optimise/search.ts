@@ -68,7 +68,11 @@ export interface Scored {
 export type Steps<Result> = Generator<readonly number[], Result, number>;
 
 /** An optimiser. It checks its arguments at the first step. */
-export type Optimiser<Control> = (par: unknown, control: Control, reporter: Reporter) => Steps<Optimum>;
+export type Optimiser<Control> = (
+  par: unknown,
+  control: Control,
+  reporter: Reporter,
+) => Steps<Optimum>;
 
 /** The one way in which an optimiser asks for values: it keeps to the box, scales, counts and records. */
 export class Search {

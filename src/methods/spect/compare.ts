@@ -36,7 +36,11 @@ export function spectralMismatch(
  * data's among them, that lie at least as far from their common mean as the data's. Treating the
  * data as one more simulation makes the test exact.
  */
-export function spectralPvalues(datspec: Float64Array, simspec: Float64Array, count: number): number[] {
+export function spectralPvalues(
+  datspec: Float64Array,
+  simspec: Float64Array,
+  count: number,
+): number[] {
   const width = datspec.length;
   const nsim = simspec.length / width;
   const centre = columnMeans(simspec, width).map((m, j) => m + (datspec[j] - m) / (nsim + 1));

@@ -64,7 +64,9 @@ function settingsOf(model: Model, options: SpectOptions): SpectrumSettings {
 
 function checkSeries({ obs, times, calendar }: Model, { vars, transform }: SpectrumSettings): void {
   selectColumns("observable", obs, vars).values.forEach((values, j) => {
-    const bad = values.findIndex((x) => !Number.isFinite(transform && !Number.isNaN(x) ? transform(x) : x));
+    const bad = values.findIndex(
+      (x) => !Number.isFinite(transform && !Number.isNaN(x) ? transform(x) : x),
+    );
     if (bad >= 0) {
       const fault = Number.isNaN(values[bad]) ? "is missing" : "is not finite after any transform";
       throw new PompError(`"${vars[j]}" ${fault} at time ${formatTime(times[bad], calendar)}`, {
@@ -111,7 +113,8 @@ export function flatSeries(
 ): string | undefined {
   const lacking = new Set<string>();
   for (let i = 0; i < simspec.length; i++) {
-    if (!Number.isFinite(simspec[i])) lacking.add(vars[Math.floor(i / frequencyCount) % vars.length]);
+    if (!Number.isFinite(simspec[i]))
+      lacking.add(vars[Math.floor(i / frequencyCount) % vars.length]);
   }
   if (lacking.size === 0) return undefined;
   return `${quoted([...lacking])} had no power at some frequency, or was not finite`;

@@ -1,4 +1,12 @@
-import { chmodSync, lstatSync, readdirSync, readFileSync, statSync, symlinkSync, writeFileSync } from "node:fs";
+import {
+  chmodSync,
+  lstatSync,
+  readdirSync,
+  readFileSync,
+  statSync,
+  symlinkSync,
+  writeFileSync,
+} from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
@@ -17,8 +25,23 @@ function saved(value) {
 
 describe("the saved format", () => {
   it("brings back any plain value", () => {
-    const anything = fc.anything({ withBigInt: true, withDate: true, withMap: true, withSet: true, withTypedArray: true, withUnicodeString: true });
-    const values = [...fc.sample(anything, { seed: 1, numRuns: 200 }), NaN, -0, -Infinity, undefined, "\ud800", { is: "NaN" }];
+    const anything = fc.anything({
+      withBigInt: true,
+      withDate: true,
+      withMap: true,
+      withSet: true,
+      withTypedArray: true,
+      withUnicodeString: true,
+    });
+    const values = [
+      ...fc.sample(anything, { seed: 1, numRuns: 200 }),
+      NaN,
+      -0,
+      -Infinity,
+      undefined,
+      "\ud800",
+      { is: "NaN" },
+    ];
     expect(load(saved(values))).toEqual(values);
   });
 
@@ -32,7 +55,10 @@ describe("the saved format", () => {
   });
 
   it("splits long records and arrays over frames", () => {
-    const entries = Array.from({ length: 9000 }, (_, i) => [`k${i}`, i % 1000 ? "x".repeat(150) : Int32Array.of(i)]);
+    const entries = Array.from({ length: 9000 }, (_, i) => [
+      `k${i}`,
+      i % 1000 ? "x".repeat(150) : Int32Array.of(i),
+    ]);
     const value = Object.fromEntries(entries);
     expect(JSON.stringify(load(saved(value))) === JSON.stringify(value)).toBe(true);
   });
@@ -41,7 +67,10 @@ describe("the saved format", () => {
     const path = saved({ x: Float64Array.of(1) });
     const bytes = readFileSync(path);
     for (let at = 0; at < bytes.length; at++) {
-      for (const harmed of [bytes.map((byte, i) => (i === at ? byte ^ 1 : byte)), bytes.subarray(0, at)]) {
+      for (const harmed of [
+        bytes.map((byte, i) => (i === at ? byte ^ 1 : byte)),
+        bytes.subarray(0, at),
+      ]) {
         writeFileSync(path, harmed);
         expect(() => load(path)).toThrow(/^load: ".*a\.pomp".* damaged/);
       }

@@ -17,12 +17,22 @@ function saved(result) {
 
 describe("save and load", () => {
   it("continue in another process with the bits of an unbroken run", () => {
-    const options = { ...tuning, proposal: mvnRwAdaptive({ rwSd: { R0: 0.2, rho: 0.05 } }), chains: 2, seed: 1 };
+    const options = {
+      ...tuning,
+      proposal: mvnRwAdaptive({ rwSd: { R0: 0.2, rho: 0.05 } }),
+      chains: 2,
+      seed: 1,
+    };
     const path = saved(flu.abc({ ...options, Nabc: 300 }));
     const script = `import { load } from "pomp-ts"; import { flu } from "./test/fixtures/saved/model.mjs";
       const runs = [{ model: flu }, { trustCode: true }].map((o) => load(process.argv[1], o).continue({ Nabc: 200 }));
       console.log(JSON.stringify(runs.map((run) => run.traces())));`;
-    const { stdout, stderr } = attempt(process.execPath, ["--input-type=module", "-e", script, path]);
+    const { stdout, stderr } = attempt(process.execPath, [
+      "--input-type=module",
+      "-e",
+      script,
+      path,
+    ]);
     const whole = flu.abc({ ...options, Nabc: 500 }).traces();
     expect(stderr).not.toContain("load:");
     expect(JSON.parse(stdout)).toEqual([whole, whole]);
@@ -40,14 +50,19 @@ describe("save and load", () => {
 
   it("take hand-written probes and proposals again, and no others", () => {
     const own = (power) => ({
-      probes: [({ cases }) => Math.max(...cases) ** power, probeMean("cases", { transform: (y) => y / 2 })],
+      probes: [
+        ({ cases }) => Math.max(...cases) ** power,
+        probeMean("cases", { transform: (y) => y / 2 }),
+      ],
       proposal: (params, rng) => ({ ...params, R0: rng.normal(params.R0, 0.1) }),
     });
     const run = flu.abc({ ...tuning, ...own(0.5), Nabc: 20, seed: 1 });
     const path = saved(run);
     const more = (result) => result.continue({ Nabc: 20 }).traces();
     expect(load(path).summary().params).toEqual(run.summary().params);
-    expect(() => more(load(path, { model: flu }))).toThrow(/load\(path, \{ model, probes, proposal/);
+    expect(() => more(load(path, { model: flu }))).toThrow(
+      /load\(path, \{ model, probes, proposal/,
+    );
     expect(more(load(path, { model: flu, ...own(0.5) }))).toEqual(more(run));
     expect(() => load(path, { model: flu, ...own(1) })).toThrow("not one that was saved");
   });
@@ -85,9 +100,15 @@ describe("load with a model", () => {
   it("warns of other code, and keeps the saved parameters and prior", () => {
     stderr();
     const path = saved(flu.withCoef({ R0: 3 }));
-    const model = flu.with({ rinit: () => ({ S: 0, I: 0, C: 0 }), prior: { R0: dist.uniform(10, 11) } });
+    const model = flu.with({
+      rinit: () => ({ S: 0, I: 0, C: 0 }),
+      prior: { R0: dist.uniform(10, 11) },
+    });
     const loaded = load(path, { model });
-    expect(loaded.warnings).toEqual([expect.stringContaining('"rinit"'), expect.stringContaining('"prior"')]);
+    expect(loaded.warnings).toEqual([
+      expect.stringContaining('"rinit"'),
+      expect.stringContaining('"prior"'),
+    ]);
     expect([loaded.coef("R0"), loaded.simulate().states("S")[0]]).toEqual([3, 0]);
     expect(load(path, { model: flu }).warnings).toEqual([]);
   });

@@ -1,0 +1,90 @@
+import { join } from "node:path";
+import { afterAll, beforeAll, expect, test } from "vitest";
+import { startKernel } from "../support/kernel";
+import { readJson, ROOT, VEGA_LITE } from "../support/notebooks";
+
+// One session, begun as a user's would be: with the model of the first notebook.
+let kernel;
+beforeAll(async () => {
+  const { cells } = readJson(join(ROOT, "notebooks/01-school-outbreak.ipynb"));
+  kernel = await startKernel({ cwd: join(ROOT, "notebooks") });
+  await kernel.run(cells.find((cell) => cell.cell_type === "code").source.join(""));
+});
+afterAll(() => kernel?.stop());
+
+test("results keep their types from cell to cell, and draw themselves", async () => {
+  await kernel.run(`
+    import { covariateTable, mvnDiagRw, report } from "pomp-ts";
+    const probes = [probeMean("cases"), probeSd("cases")];
+    const covar = covariateTable({ time: [0, 40], school: [1, 0] });
+    const sims = flu.simulate({ nsim: 5, seed: 1 });
+    const probed = flu.probe({ probes, nsim: 30, seed: 1 });
+    const proposal = mvnDiagRw({ R0: 0.3 });
+    const fit = flu.abc({ probes, Nabc: 50, proposal, scale: 1, epsilon: 9, seed: 1 });
+    const [summary, chart, page] = [fit.summary(), fit.plot(), report([])];`);
+  for (const name of ["flu", "covar", "sims", "probed", "fit"]) {
+    const { displays } = await kernel.run(name);
+    expect(displays.map((data) => Object.keys(data)[0])).toEqual(["text/html", VEGA_LITE]);
+  }
+  const { stderr } = await kernel.attempt(
+    "summary.parms; chart.sav; page.sav; fit.trace; sims.lenght",
+  );
+  expect(stderr.match(/does not exist on type/g)).toHaveLength(5);
+});
+
+test.each([
+  [
+    "the same call",
+    `pomp({ time: [1] }).with({ params: { R0: 2, rho: 1 }, rinit: (v) => ({ S: v.‸ }) })`,
+  ],
+  ["an earlier cell", `flu.with({ rinit: ({ ‸ }) => ({ S: 1 }) })`],
+  [
+    "an earlier cell, inside euler",
+    `flu.with({ rprocess: euler((v) => ({ S: v.‸ }), { deltaT: 1 }) })`,
+  ],
+  ["a result's model", `flu.simulate().with({ measure: (v) => ({ cases: dist.poisson(v.‸) }) })`],
+])("a component completes the names of parameters from %s", async (_, code) => {
+  expect(await kernel.complete(code)).toEqual(expect.arrayContaining(["R0", "rho"]));
+});
+
+test("a name that is not known yet still type-checks as a number", async () => {
+  const cell = await kernel.attempt(
+    `const later = flu.with({ rinit: (v) => ({ S: v.later * 2 }) });`,
+  );
+  expect([cell.ok, cell.stderr]).toEqual([true, ""]);
+});
+
+test("2,000 short verbs stay within the message budget", async () => {
+  const { messages, stdout } = await kernel.run(`
+    let done = 0;
+    for (let seed = 0; seed < 2000; seed++) done += flu.simulate({ seed }).time().length / 32;
+    done`);
+  expect(stdout).toBe("2000\n");
+  expect(messages.length).toBeLessThan(500);
+});
+
+test("an interrupt ends ABC and its workers, and the next cell works", async () => {
+  const abc = (Nabc, threads) =>
+    `flu.abc({ probes: [probeMean("cases")], proposal: require("pomp-ts").mvnDiagRw({ R0: 0.3 }),
+      scale: 1, epsilon: 2, Nabc: ${Nabc}, chains: 2, threads: ${threads}, seed: 1 })`;
+  let interrupted = false;
+  const cell = await kernel.attempt(abc(3_000_000, 2), ({ content }) => {
+    // The acceptance rate shows once the chains are running.
+    if (/left.*accept/.test(content.data?.["text/plain"])) interrupted ||= kernel.interrupt();
+  });
+  expect([interrupted, cell.ok]).toEqual([true, false]);
+  expect(cell.stderr).toContain("interrupted");
+
+  const { stdout } = await kernel.run(`
+    import { setTimeout as sleep } from "node:timers/promises";
+    await sleep(3000);
+    const before = process.cpuUsage();
+    await sleep(2000);
+    process.cpuUsage(before).user / 1e6`);
+  expect(Number(stdout)).toBeLessThan(0.15);
+
+  const again = await kernel.run(
+    `JSON.stringify(${abc(3000, 2)}.traces()) === JSON.stringify(${abc(3000, 1)}.traces())`,
+  );
+  expect(again.stdout).toBe("true\n");
+});
