@@ -129,3 +129,50 @@ export const seasonalModel = (data = tableOf("seasonal")) =>
     accumvars: ["C"],
     measure: ({ C, rho, k }) => ({ cases: dist.negBinomial(k, rho * C) }),
   });
+
+const tenths = Array.from({ length: 251 }, (_, i) => i / 10);
+
+/** Lorenz (1996) on a ring of ten, with Gaussian noise and two covariates. */
+export const lorenzModel = (data = tableOf("lorenz")) =>
+  pomp(data, { times: "time", t0: 0 }).with({
+    params: { force: 3, amp: 0.5, sigma: 1, tau: 2 },
+    covar: covariateTable(
+      { season: tenths.map((t) => Math.sin(t)), damping: tenths.map((t) => 1 + t / 100) },
+      { times: tenths },
+    ),
+    rinit: ({ force: F }) => ({
+      X1: F + 1,
+      X2: F,
+      X3: F,
+      X4: F,
+      X5: F,
+      X6: F,
+      X7: F,
+      X8: F,
+      X9: F,
+      X10: F,
+    }),
+    rprocess: euler(
+      (
+        { X1, X2, X3, X4, X5, X6, X7, X8, X9, X10, force, amp, season, damping, sigma, dt },
+        rng,
+      ) => {
+        const F = force * (1 + amp * season);
+        const sd = sigma * Math.sqrt(dt);
+        return {
+          X1: X1 + ((X2 - X9) * X10 - damping * X1 + F) * dt + rng.normal(0, sd),
+          X2: X2 + ((X3 - X10) * X1 - damping * X2 + F) * dt + rng.normal(0, sd),
+          X3: X3 + ((X4 - X1) * X2 - damping * X3 + F) * dt + rng.normal(0, sd),
+          X4: X4 + ((X5 - X2) * X3 - damping * X4 + F) * dt + rng.normal(0, sd),
+          X5: X5 + ((X6 - X3) * X4 - damping * X5 + F) * dt + rng.normal(0, sd),
+          X6: X6 + ((X7 - X4) * X5 - damping * X6 + F) * dt + rng.normal(0, sd),
+          X7: X7 + ((X8 - X5) * X6 - damping * X7 + F) * dt + rng.normal(0, sd),
+          X8: X8 + ((X9 - X6) * X7 - damping * X8 + F) * dt + rng.normal(0, sd),
+          X9: X9 + ((X10 - X7) * X8 - damping * X9 + F) * dt + rng.normal(0, sd),
+          X10: X10 + ((X1 - X8) * X9 - damping * X10 + F) * dt + rng.normal(0, sd),
+        };
+      },
+      { deltaT: 0.025 },
+    ),
+    measure: ({ X1, X6, tau }) => ({ a: dist.normal(X1, tau), b: dist.normal(X6, tau) }),
+  });

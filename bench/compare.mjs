@@ -1,0 +1,45 @@
+import { inChild } from "./child.mjs";
+import { pompVersion, timePeers } from "./peers.mjs";
+import { printTable } from "./table.mjs";
+
+const round = (x) => +x.toPrecision(3);
+const best = (seconds) => Math.min(...seconds);
+const spread = (seconds) => `${round(best(seconds))}–${round(Math.max(...seconds))}`;
+
+/** Times workloads on one thread beside the peers. Gives false if an answer is wrong. */
+export function compareWithPeers({ names, backends, repeats, peers, cpu }) {
+  const version = peers ? pompVersion() : undefined;
+  if (peers && !version) console.log("R pomp is not installed, so these are our times alone.");
+  const details = [];
+  const ratios = [];
+  for (const workload of names) {
+    const theirs = version ? timePeers(workload, repeats) : {};
+    const ours = backends.map((backend) => {
+      const measured = inChild("measure.mjs", workload, backend, repeats);
+      return [backend, cpu ? measured.cpuSeconds : measured.seconds, measured];
+    });
+    const all = [...Object.entries(theirs), ...ours];
+    for (const [engine, seconds, { megabytes, check } = {}] of all) {
+      const answer = check && {
+        answer: check.answer.toFixed(2),
+        reference: check.reference.toFixed(2),
+        agrees: check.agrees ? "yes" : "NO",
+      };
+      details.push({ workload, engine, seconds: spread(seconds), "peak MB": megabytes, ...answer });
+    }
+    if (!version) continue;
+    const ratio = (seconds) => round(best(theirs.pomp) / seconds);
+    const cells = all
+      .filter(([engine]) => engine !== "pomp")
+      .map(([engine, s]) => [engine, `${ratio(best(s))} (${ratio(Math.max(...s))})`]);
+    ratios.push({ workload, ...Object.fromEntries(cells) });
+  }
+  printTable(`One thread: best and worst of ${repeats} runs`, details);
+  if (version) {
+    printTable(
+      `R pomp ${version}'s best time over each engine's best (and over its worst)`,
+      ratios,
+    );
+  }
+  return details.every(({ agrees }) => agrees !== "NO");
+}

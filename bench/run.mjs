@@ -1,0 +1,53 @@
+import { spawnSync } from "node:child_process";
+import { readdirSync } from "node:fs";
+import { availableParallelism, cpus } from "node:os";
+import { parseArgs } from "node:util";
+import { compareWithPeers } from "./compare.mjs";
+import { workloads } from "./workloads.mjs";
+
+const folder = new URL("sections/", import.meta.url);
+const sections = readdirSync(folder).map((file) => file.replace(/\.mjs$/, ""));
+const { values, positionals } = parseArgs({
+  allowPositionals: true,
+  options: {
+    backend: { type: "string" },
+    repeats: { type: "string", default: "5" },
+    "no-peers": { type: "boolean" },
+    cpu: { type: "boolean" },
+    help: { type: "boolean" },
+  },
+});
+
+const known = ["workloads", ...Object.keys(workloads), ...sections];
+const unknown = positionals.filter((name) => !known.includes(name));
+if (values.help || unknown.length > 0) {
+  console.log(`Usage: npm run bench -- [NAME...] [options]
+
+Runs everything, or what is named: ${known.join(", ")}.
+
+  --backend A,B  among js, native and snippets (default: all three, or js with no C compiler)
+  --repeats N    timed runs of each workload (default 5)
+  --no-peers     leave out R pomp and dust2
+  --cpu          report our processor time instead of elapsed time`);
+  process.exit(unknown.length > 0 ? 2 : 0);
+}
+
+const wanted = (...names) => positionals.length === 0 || names.some((n) => positionals.includes(n));
+console.log(`${cpus()[0].model}, ${availableParallelism()} cores, Node ${process.version}`);
+
+const names = Object.keys(workloads).filter((name) => wanted(name, "workloads"));
+if (names.length > 0) {
+  const compiles = spawnSync(process.env.CC ?? "cc", ["--version"]).status === 0;
+  if (!compiles) console.log("There is no C compiler, so the native backend is left out.");
+  const backends = values.backend?.split(",") ?? (compiles ? ["js", "native", "snippets"] : ["js"]);
+  const options = { repeats: Number(values.repeats), peers: !values["no-peers"], cpu: values.cpu };
+  if (!compareWithPeers({ names, backends, ...options })) process.exitCode = 1;
+}
+
+for (const name of sections.filter((section) => wanted(section))) {
+  const code = `await (await import(${JSON.stringify(new URL(`${name}.mjs`, folder))})).default();`;
+  const { status } = spawnSync(process.execPath, ["--input-type=module", "-e", code], {
+    stdio: "inherit",
+  });
+  if (status !== 0) process.exitCode = 1;
+}
