@@ -17,6 +17,7 @@ export interface SearchPath {
 
 interface Tried {
   readonly name: string;
+  readonly caption?: string;
   readonly values: readonly number[];
 }
 
@@ -28,13 +29,18 @@ export function searchChart(
 ): Spec {
   const x = best.map((_, i) => i + 1);
   const panels = chooseVariables([objective, ...params], options).map((variable): Series => {
-    const { name, values } = variable;
+    const { name, caption, values } = variable;
     const leading = best.map((i) => values[i]);
     const layers: Layer[] = [
       { kind: "points", x, y: values, label: "tried", color: COLORS.innerBand },
       { kind: "step", x, y: leading, label: "best so far", color: COLORS.data },
     ];
-    return { name, layers, ...(variable === objective && objectiveScale(values, leading)) };
+    return {
+      name,
+      caption,
+      layers,
+      ...(variable === objective && objectiveScale(values, leading)),
+    };
   });
   const across = { title: "call of the objective function" };
   return seriesChart({ ...heading, across, panels, nc: chooseColumns(options) });

@@ -6,6 +6,8 @@ import type { Spec } from "./view";
 
 export interface Spectra {
   readonly frequencies: ArrayLike<number>;
+  /** The span of time in which `frequencies` count cycles. The default is "observation". */
+  readonly per?: string;
   /** Base-10 logarithms of power along `frequencies`: the data's, and one series a simulation. */
   readonly variables: readonly {
     readonly name: string;
@@ -16,7 +18,7 @@ export interface Spectra {
 
 /** The data's power spectrum over quantile bands of the simulations'. */
 export function spectraChart(
-  { frequencies, variables }: Spectra,
+  { frequencies, per = "observation", variables }: Spectra,
   options: PanelOptions = {},
   heading: Heading = {},
 ): Spec {
@@ -26,6 +28,6 @@ export function spectraChart(
     caption: name,
     layers: [...quantileLayers(frequencies, runs, chosen.length), dataLayer(frequencies, data)],
   }));
-  const across = { title: "frequency (cycles per observation)" };
+  const across = { title: `frequency (cycles per ${per})` };
   return seriesChart({ ...heading, across, panels, nc: chooseColumns(options) });
 }

@@ -19,12 +19,12 @@ export function searchRows({ shape, trials }: Optimum): Record<string, number>[]
 export function drawSearch(
   { shape, trials }: Optimum,
   options: PanelOptions,
-  valueName = "value",
+  caption?: string,
 ): Spec {
-  const [name] = distinct([...shape.names, valueName]).slice(-1);
+  const [name] = distinct([...shape.names, "value"]).slice(-1);
   const path = {
     best: trials.map(({ best }) => best),
-    objective: { name, values: trials.map(({ value }) => value) },
+    objective: { name, caption, values: trials.map(({ value }) => value) },
     params: shape.names.map((name, j) => ({ name, values: trials.map(({ params }) => params[j]) })),
   };
   return searchChart(path, options);

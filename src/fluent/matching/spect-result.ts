@@ -63,8 +63,9 @@ function summaryView(outcome: SpectOutcome): View {
 }
 
 function draw(outcome: SpectOutcome, options: PanelOptions): Spec {
-  const frequencies = outcome.freq.map((_, k) => (k + 1) / outcome.model.times.length);
-  return spectraChart({ frequencies, variables: variablesOf(outcome) }, options);
+  const { calendar, timeName } = outcome.model;
+  const per = calendar?.unit ?? `unit of ${timeName}`;
+  return spectraChart({ frequencies: outcome.freq, per, variables: variablesOf(outcome) }, options);
 }
 
 /**

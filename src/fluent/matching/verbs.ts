@@ -9,7 +9,7 @@ import { spect } from "../../methods/spect/spect";
 import type { SpectOptions } from "../../methods/spect/spect";
 import { perform } from "../core/perform";
 import { KeepingVerbs } from "../keeping/verbs";
-import type { Seeded, VerbOptions } from "../model/options";
+import type { Resumable, Seeded, VerbOptions } from "../model/options";
 import type { ProbeSummary } from "../simulation/probe-result";
 import type { MatchResult } from "./match-result";
 import { performMatch, performObjfun } from "./run-match";
@@ -52,7 +52,7 @@ export abstract class MatchingVerbs<Known, O extends Outcome> extends KeepingVer
    * flu.probeMatch({ probes, est: ["rho"], partrans: { logit: ["rho"] }, nsim: 100, seed: 1 });
    */
   probeMatch(
-    options: VerbOptions<Known, ProbeOptions & MatchOptions & Seeded> = {},
+    options: VerbOptions<Known, ProbeOptions & MatchOptions & Seeded & Resumable> = {},
   ): MatchResult<Known, ProbeSummary> {
     return performMatch(probeMatch, this.outcome, options);
   }
@@ -78,7 +78,7 @@ export abstract class MatchingVerbs<Known, O extends Outcome> extends KeepingVer
    * flu.spectMatch({ kernelWidth: 3, est: ["rho"], partrans: { logit: ["rho"] }, nsim: 50, seed: 1 });
    */
   spectMatch(
-    options: VerbOptions<Known, SpectMatchOptions & MatchOptions & Seeded> = {},
+    options: VerbOptions<Known, SpectMatchOptions & MatchOptions & Seeded & Resumable> = {},
   ): MatchResult<Known, SpectSummary> {
     return performMatch(spectMatch, this.outcome, options);
   }

@@ -2,7 +2,7 @@ import { checkChoice, invalid, isRecord } from "../../base/check";
 import { PompError, withContext } from "../../base/errors";
 import { counted, formatCount } from "../../base/text";
 import { zipRecord } from "../../model/columns";
-import type { Model } from "../../model/types";
+import type { Model, Params } from "../../model/types";
 import type { Plan } from "../../parallel/task";
 import { deriveSeed } from "../../random/streams";
 import { nelderMeadSteps } from "../optimise/nelder-mead";
@@ -12,7 +12,7 @@ import type { SannboxControl } from "../optimise/sannbox";
 import type { Optimum, Steps } from "../optimise/search";
 import type { Findings, Method, Outcome, Run } from "../run";
 import { inheritWithin, OBJECTIVE_OPTIONS, placeOf, prepareObjective } from "./objective";
-import type { Criterion, Evaluation, Objective, ObjectiveOptions } from "./objective";
+import type { Criterion, Objective, ObjectiveOptions } from "./objective";
 
 export interface MatchOptions extends ObjectiveOptions {
   /** The optimiser. Default: `"nelderMead"`. */
@@ -38,6 +38,7 @@ export function matchMethod<Options extends object>(
     verb: match,
     options: [...display.options, ...OBJECTIVE_OPTIONS, "method", "control"],
     deterministic: display.deterministic,
+    iterative: true,
     inherit(earlier, given) {
       const old: MatchOptions | undefined = inheritWithin([display.verb, match], earlier);
       // One optimiser's controls mean nothing to the other.
@@ -62,34 +63,24 @@ function* matchPlan<Options extends object>(
   }
 
   const steps = searchOf(objective, options, criterion.control, run);
-  const evaluations: Evaluation[] = [];
-  let firstFailure: Evaluation | undefined;
-  let step = steps.next();
-  while (!step.done) {
-    const evaluation = yield* objective.evaluate(step.value);
-    if (evaluation.failure && evaluations.length === 0) {
-      const details = [`at the start of the search: ${placeOf(objective, evaluation)}`];
-      throw withContext(evaluation.failure, { details });
-    }
-    if (evaluation.failure) firstFailure ??= evaluation;
-    evaluations.push(evaluation);
-    step = steps.next(evaluation.value);
+  const { optimum, visits } = yield* follow(steps, objective, options, run);
+  const { trials, warnings } = optimum;
+  const best = visits[trials[trials.length - 1].best];
+  const failed = visits.filter(({ failure }) => failure !== undefined);
+  const first = (): string =>
+    `At the first, ${placeOf(objective, failed[0])}: ${failed[0].failure}.`;
+  if (failed.length === visits.length) {
+    throw new PompError("no point of the search had a value", { hint: first() });
   }
-
-  const { trials, warnings } = step.value;
-  const best = evaluations[trials[trials.length - 1].best];
-  if (best.failure) {
+  if (best.failure !== undefined) {
     throw new PompError(`failValue ${best.value} is better than every real value`, {
       hint: "Raise failValue, or leave it out.",
     });
   }
   warnings.forEach(run.warn);
-  if (firstFailure) {
-    const failed = evaluations.filter(({ failure }) => failure).length;
-    run.warn(
-      `${formatCount(failed)} of ${counted(trials.length, "point")} had no value, and counted as ` +
-        `very bad. At the first, ${placeOf(objective, firstFailure)}: ${firstFailure.failure?.headline}.`,
-    );
+  if (failed.length > 0) {
+    const share = `${formatCount(failed.length)} of ${counted(trials.length, "point")}`;
+    run.warn(`${share} had no value, and counted as very bad. ${first()}`);
   }
 
   const fitted = { ...model, params: best.params };
@@ -99,15 +90,53 @@ function* matchPlan<Options extends object>(
   });
   const natural = trials.map((trial, i) => ({
     ...trial,
-    params: est.map((name) => evaluations[i].params[name]),
+    params: est.map((name) => visits[i].params[name]),
   }));
   return {
     kind: criterion.match,
     model: fitted,
     valueName: criterion.valueName,
-    optimum: { ...step.value, trials: natural },
+    optimum: { ...optimum, trials: natural },
     fit: { ...shown, options: {}, seed: undefined, warnings: [] },
   };
+}
+
+/** One evaluation of a search, as plain data that a checkpoint can hold. */
+interface Visit {
+  readonly point: readonly number[];
+  readonly params: Params;
+  readonly value: number;
+  readonly failure: string | undefined;
+}
+
+/**
+ * Gives a search each value that it asks for. The values decide its course, so a search resumes by
+ * starting again and reading those that an earlier attempt kept.
+ */
+function* follow(
+  steps: Steps<Optimum>,
+  objective: Objective,
+  { failValue }: MatchOptions,
+  run: Run,
+): Plan<{ optimum: Optimum; visits: Visit[] }> {
+  const visits = [...((run.checkpoint.restored("search") ?? []) as Visit[])];
+  let step = steps.next();
+  let call = 0;
+  for (; !step.done; call++) {
+    const point = step.value;
+    // A `candidateDist` that ignores its `rng` takes another course the second time.
+    if (!visits[call]?.point.every((x, i) => x === point[i])) {
+      const { params, value, failure } = yield* objective.evaluate(point);
+      if (failure && call === 0 && failValue === undefined) {
+        const details = [`at the start of the search: ${placeOf(objective, { params })}`];
+        throw withContext(failure, { details });
+      }
+      visits.splice(call, Infinity, { point, params, value, failure: failure?.headline });
+      run.checkpoint.keep("search", () => visits);
+    }
+    step = steps.next(visits[call].value);
+  }
+  return { optimum: step.value, visits: visits.slice(0, call) };
 }
 
 function searchOf(

@@ -71,8 +71,10 @@ export function prepareObjective<Options extends object>(
     est,
     start: est.map((name) => estimates[name]),
     *evaluate(point) {
-      const params = est.length > 0 ? mergeEstimates(model, zipRecord(est, point)) : model.params;
+      // Where the transform itself fails, a point has no natural values.
+      let params = { ...model.params, ...Object.fromEntries(est.map((name) => [name, NaN])) };
       try {
+        if (est.length > 0) params = mergeEstimates(model, zipRecord(est, point));
         const value = yield* valueAt(params);
         if (Number.isFinite(value)) return { params, value };
         throw new PompError(`the ${criterion.valueName} is ${value}`);
@@ -85,7 +87,7 @@ export function prepareObjective<Options extends object>(
 }
 
 /** The estimated parameters' natural values in an evaluation, for a message. */
-export function placeOf({ est }: Objective, { params }: Evaluation): string {
+export function placeOf({ est }: Objective, { params }: Pick<Evaluation, "params">): string {
   const values = est.map((name) => params[name]);
   return est.length > 0 ? assignments(est, values) : "the model's parameters";
 }

@@ -12,8 +12,11 @@ export interface NelderMeadControl extends SearchControl {
 /** A fresh simplex's edges, as a share of each parameter's size or of its `parscale`. */
 const FIRST_STEP = 0.1;
 
-/** A simplex this small has stopped even if its values differ, as they do across a jump in `fn`. */
-const COLLAPSED = 1e-12;
+/** A restart looks this many `parscale`s away, to see past the pits of a rough `fn`. */
+const RESTART_STEP = 0.5;
+
+/** Below this relative size, a simplex's shape is mostly rounding. */
+const SMALLEST = 1e-12;
 
 /** No optimum lies out here, and a few more expansions would overflow. */
 const RUNAWAY = 1e300;
@@ -34,7 +37,7 @@ export function* nelderMeadSteps(
 
   let best = yield* search.score(search.start);
   for (let round = 0; ; round++) {
-    const found = yield* descend(search, best, round % 2 === 0 ? 1 : -1, reltol);
+    const found = yield* descend(search, best, round, reltol);
     if (found === null) break;
     if (round > 0 && agree(found.cost, best.cost, reltol)) {
       return search.finish("nelderMead", found.cost < Infinity ? 0 : 1);
@@ -57,16 +60,18 @@ function agree(low: number, high: number, reltol: number): boolean {
 function* descend(
   search: Search,
   start: Scored,
-  sign: number,
+  round: number,
   reltol: number,
 ): Steps<Scored | null> {
   const sizeOf = (x: number, i: number): number => Math.max(Math.abs(x), search.parscale[i]);
+  const [sign, reach] = [round % 2 === 0 ? 1 : -1, round === 0 ? FIRST_STEP : RESTART_STEP];
   const simplex = [start];
   for (const [i, x] of start.params.entries()) {
     if (search.lower[i] === search.upper[i]) continue;
     if (search.spent) return null;
     // Stay inside the box, or the simplex would lie flat against its wall.
-    const step = Math.min(FIRST_STEP * sizeOf(x, i), (search.upper[i] - search.lower[i]) / 2);
+    const edge = Math.max(FIRST_STEP * Math.abs(x), reach * search.parscale[i]);
+    const step = Math.min(edge, (search.upper[i] - search.lower[i]) / 2);
     const ahead = x + sign * step;
     const inside = ahead >= search.lower[i] && ahead <= search.upper[i];
     simplex.push(yield* search.score(start.params.with(i, inside ? ahead : x - sign * step)));
@@ -81,7 +86,8 @@ function* descend(
       );
     // Equal values alone prove nothing: the corners may stand on either side of a valley.
     const level = agree(best.cost, simplex[simplex.length - 1].cost, reltol);
-    if (within(level ? Math.max(Math.sqrt(reltol), COLLAPSED) : COLLAPSED)) return best;
+    // A far smaller simplex has stopped even if its values differ, as they do across a jump in `fn`.
+    if (within(Math.max(reltol ** (level ? 0.5 : 1.5), SMALLEST))) return best;
     if (search.spent || best.params.some((x) => Math.abs(x) > RUNAWAY)) return null;
     search.checkRoomFor(search.trials.length);
     yield* improve(search, simplex);
