@@ -22,6 +22,14 @@ export interface Offer {
   readonly notes?: readonly string[];
   /** The code that `spy()` shows. */
   readonly source?: string;
+  readonly library?: Library;
+}
+
+/** Where compiled C snippets are: the library `name` in `dir`, built from the C text `src`. */
+export interface Library {
+  readonly name: string;
+  readonly dir: string;
+  readonly src: string;
 }
 
 export interface Taken {

@@ -32,6 +32,8 @@ const NATIVE_READERS: {
   PACKAGE: checkString,
 };
 
+export const NATIVE_OPTIONS = Object.keys(NATIVE_READERS);
+
 const NAME_LISTS = ["accumvars", "statenames", "paramnames", "obsnames"] as const;
 
 /** Everything that `.with()` takes. */
@@ -43,7 +45,7 @@ export const MODEL_OPTIONS: readonly string[] = [
   "userdata",
   "backend",
   ...NAME_LISTS,
-  ...Object.keys(NATIVE_READERS),
+  ...NATIVE_OPTIONS,
 ];
 
 export const EMPTY_DEFINITION: Definition = {
@@ -67,7 +69,13 @@ function withNative(native: NativeOptions, given: Given): NativeOptions {
   return Object.fromEntries(entries.filter(([, value]) => value !== undefined));
 }
 
-function redefine({ definition: old, calendar }: Model, given: Given): Definition {
+/** A definition with entries replaced. Functions keep the outer values that they have now. */
+export function withDefinition(
+  { definition: old, calendar }: Pick<Model, "definition" | "calendar">,
+  entries: Given,
+): Definition {
+  // One snapshot of them all, since one component may write to what another reads.
+  const given = snapshotValue(entries);
   function entry<K extends keyof Definition>(
     name: K,
     read: (value: unknown) => Definition[K],
@@ -102,15 +110,14 @@ function redefine({ definition: old, calendar }: Model, given: Given): Definitio
   };
 }
 
-/** The model with what `.with()` takes applied. Functions keep the outer values that they have now. */
+/** The model with what `.with()` takes applied. */
 export function withOptions(model: Model, given: Given): Model {
   checkOptions(given, MODEL_OPTIONS);
   const { params, ...rest } = given;
-  // One snapshot of them all, since one component may write to what another reads.
   const redefined = Object.values(rest).some((value) => value !== undefined);
   return {
     ...model,
     params: params === null ? {} : { ...model.params, ...checkParams("params", params ?? {}) },
-    definition: redefined ? redefine(model, snapshotValue(rest)) : model.definition,
+    definition: redefined ? withDefinition(model, rest) : model.definition,
   };
 }

@@ -33,7 +33,7 @@ export class Moments {
     if (this.single || !isList(given)) return Array.from({ length }, () => given);
     if (given.length === length) return Array.from(given);
     throw new PompError(
-      `${name} has ${counted(given.length, "entry", "entries")}, but there are ${counted(length, "time")}`,
+      `${name} has ${counted(given.length, "entry", "entries")}, but times has ${length}`,
       {
         hint: `With an array of times, ${name} has an entry for each. Give one time as a number, not in an array.`,
       },

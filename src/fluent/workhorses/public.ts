@@ -1,1 +1,1 @@
-export {};
+export { hitch } from "./hitch";
