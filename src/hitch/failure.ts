@@ -146,3 +146,13 @@ export function notRecord(value: unknown, role: string): PompError {
     hint: "An arrow function needs parentheses around an object that it returns: () => ({ X: 1 }).",
   });
 }
+
+export function notDistribution(name: string, value: unknown): PompError {
+  return new PompError(`returned ${describe(value)} for "${name}", not a distribution`, {
+    hint: "measure returns a distribution for each observable, such as { y: dist.poisson(X) }.",
+  });
+}
+
+export function twoCovariances(first: string, second: string, a: number, b: number): PompError {
+  return new PompError(`gives "${first}" and "${second}" two covariances: ${a}, ${b}`);
+}

@@ -36,7 +36,7 @@ export function prepare(
 
   const native = nativeBackend({ ...context, sites });
   const js = jsBackend({ ...context, sites: sites.filter((site) => !native?.taken.has(site)) });
-  const offers = native ? [native, js] : [js];
+  const offers = native ? [js, native] : [js];
   const taken = new Map(offers.flatMap((offer) => [...offer.taken]));
 
   const parts = Object.fromEntries(

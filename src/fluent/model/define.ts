@@ -9,6 +9,7 @@ import {
 } from "../../base/check";
 import { indexOfName } from "../../base/suggest";
 import { snapshotValue } from "../../hitch/closure";
+import { compileEarly } from "../../hitch/native/backend";
 import { alignCovariates } from "../../model/covariates";
 import { checkParams } from "../../model/params";
 import type { Definition, Model, NativeOptions } from "../../model/types";
@@ -115,9 +116,11 @@ export function withOptions(model: Model, given: Given): Model {
   checkOptions(given, MODEL_OPTIONS);
   const { params, ...rest } = given;
   const redefined = Object.values(rest).some((value) => value !== undefined);
-  return {
+  const changed = {
     ...model,
     params: params === null ? {} : { ...model.params, ...checkParams("params", params ?? {}) },
     definition: redefined ? withDefinition(model, rest) : model.definition,
   };
+  if (redefined) compileEarly(changed);
+  return changed;
 }

@@ -1,1 +1,1 @@
-export {};
+export { Csnippet } from "./snippet";

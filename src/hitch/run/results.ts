@@ -1,9 +1,8 @@
 import { isList, isRecord } from "../../base/check";
-import { PompError } from "../../base/errors";
-import { describe } from "../../base/text";
 import type { Distribution } from "../../random/distribution";
 import type { Rng } from "../../random/rng";
-import { absentOutput, badDensity, badRate, badValue, notRecord, unknownOutput } from "../failure";
+import { absentOutput, badDensity, badRate, badValue, notRecord } from "../failure";
+import { notDistribution, twoCovariances, unknownOutput } from "../failure";
 import { NOW_COVARS, readSlot, type MeasureUse, type Result, type Site } from "../site";
 import type { Block } from "../types";
 
@@ -87,9 +86,7 @@ function clearCovariance(values: Float64Array, n: number): void {
 
 function distributionFor(name: string, value: unknown): Distribution & Record<string, unknown> {
   if (isRecord(value) && "logDensity" in value) return value as never;
-  throw new PompError(`returned ${describe(value)} for "${name}", not a distribution`, {
-    hint: "measure returns a distribution for each observable, such as { y: dist.poisson(X) }.",
-  });
+  throw notDistribution(name, value);
 }
 
 function measureReader({ context: { layout } }: Site, use: MeasureUse): ResultReader {
@@ -136,9 +133,7 @@ function covarianceReader({ context: { layout } }: Site): ResultReader {
         const value = numberFor(a === b ? first : `${first}, ${second}`, entry);
         const mirror = values[b * n + a];
         if (given.has(b * n + a) && Math.abs(value - mirror) > 1e-8 * Math.abs(value)) {
-          throw new PompError(
-            `gives "${first}" and "${second}" two covariances: ${mirror}, ${value}`,
-          );
+          throw twoCovariances(first, second, mirror, value);
         }
         given.add(a * n + b);
         values[a * n + b] = values[b * n + a] = value;

@@ -1,0 +1,53 @@
+/* For code lowered from TypeScript: the operations whose meaning differs from C's. */
+#ifndef POMP_JAVASCRIPT_H
+#define POMP_JAVASCRIPT_H
+
+#include <math.h>
+#include <stdint.h>
+
+#include "distributions.h"
+#include "routine.h"
+
+static inline double pomp_js_pow(double x, double y) {
+  return y != y || (fabs(x) == 1 && isinf(y)) ? NAN : pow(x, y);
+}
+
+/* Halves go up. Adding one half first would round 0.49999999999999994 to 1. */
+static inline double pomp_js_round(double x) {
+  double below = floor(x);
+  return copysign(x - below >= 0.5 ? below + 1 : below, x);
+}
+
+static inline double pomp_js_max(double a, double b) {
+  return a > b || a != a || (a == b && signbit(b)) ? a : b;
+}
+
+static inline double pomp_js_min(double a, double b) {
+  return a < b || a != a || (a == b && signbit(a)) ? a : b;
+}
+
+static inline double pomp_js_sign(double x) { return x > 0 ? 1 : x < 0 ? -1 : x; }
+
+static inline uint32_t pomp_js_uint32(double x) {
+  return isfinite(x) ? (uint32_t)(int64_t)fmod(x, 0x1p32) : 0;
+}
+
+static inline int32_t pomp_js_int32(double x) { return (int32_t)pomp_js_uint32(x); }
+
+static inline double pomp_js_clz32(double x) {
+  return pomp_js_uint32(x) ? __builtin_clz(pomp_js_uint32(x)) : 32;
+}
+
+/* NaN stands for `undefined`, which is what an array has at any other index. */
+static inline double pomp_js_element(const double *table, int length, double index) {
+  return index >= 0 && index < length && index == (int)index ? table[(int)index] : NAN;
+}
+
+/* An interrupt cannot stop C, so a loop that seems endless stops itself. */
+#define POMP_JS_LOOP \
+  for (int passes = 0; passes++ < 100000000 || (pomp_error("a loop has not ended after 1e8 passes"), 0);)
+
+/* Ends the run at the numbered `throw` or run-time check of the lowered code. */
+void pomp_js_throw(int site, int count, const double *values) __attribute__((noreturn));
+
+#endif

@@ -1,0 +1,60 @@
+import { copyFileSync, mkdtempSync, rmSync } from "node:fs";
+import { basename, dirname, join } from "node:path";
+import { isMainThread } from "node:worker_threads";
+import { PompError } from "../../../base/errors";
+import type { Context } from "../../site";
+import { build, type Unit } from "./build";
+import { koffi, type LibraryHandle } from "./koffi";
+import { runtimeUnit, type RuntimePart } from "./runtime-units";
+
+export function loadLibrary(path: string, { global = false, shownAs = path } = {}): LibraryHandle {
+  const { load } = koffi();
+  try {
+    return load(path, { global });
+  } catch (cause) {
+    throw new PompError(`the library "${shownAs}" cannot be loaded`, {
+      details: [(cause as Error).message],
+      hint: "It must be built for this system, and define or link to every function that it calls.",
+      cause,
+    });
+  }
+}
+
+/** Loads a copy, whose static variables then belong to the caller alone. */
+export function loadPrivately(path: string): LibraryHandle {
+  const scratch = mkdtempSync(join(dirname(path), "loading-"));
+  try {
+    const copy = join(scratch, basename(path));
+    copyFileSync(path, copy);
+    return loadLibrary(copy);
+  } finally {
+    rmSync(scratch, { recursive: true, force: true });
+  }
+}
+
+/** Where a model's `verbose` sends what the compiler is asked, and what it says. */
+export function loggerOf({ definition }: Context): ((text: string) => void) | undefined {
+  if (!definition.native.verbose || !isMainThread) return undefined;
+  return (text) => void process.stderr.write(`${text}\n`);
+}
+
+/** Loaded once and never replaced: every other library finds its functions in these. */
+const runtime = new Map<RuntimePart, LibraryHandle>();
+
+/** Loads the parts of the runtime, `scalar` first, and gives the paths of the units' libraries. */
+export function buildWithRuntime(
+  parts: readonly RuntimePart[],
+  units: readonly Unit[],
+  log?: (text: string) => void,
+): string[] {
+  const needed = parts.filter((part) => !runtime.has(part));
+  if (needed.length + units.length === 0) return [];
+  const paths = build([...needed.map(runtimeUnit), ...units], log);
+  needed.forEach((part, p) => runtime.set(part, loadLibrary(paths[p], { global: true })));
+  return paths.slice(needed.length);
+}
+
+/** The library of runtime/scalar/, once `buildWithRuntime` has loaded it. */
+export function driverLibrary(): LibraryHandle {
+  return runtime.get("scalar") as LibraryHandle;
+}

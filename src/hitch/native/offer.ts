@@ -1,0 +1,85 @@
+import { PompError } from "../../base/errors";
+import type { Model } from "../../model/types";
+import type { Offer, Plan, Taken } from "../backend";
+import { WORKHORSE_NAMES, withRoomForPrior } from "../components";
+import { layoutOf } from "../layout";
+import type { Site } from "../site";
+import { buildWithRuntime, loadLibrary, loggerOf } from "./build/libraries";
+import { loweredUnit } from "./emit/source";
+import { lowerSite } from "./lower/lower";
+import { namedRoutine, routineIn } from "./routines";
+import { kernelOf, processHorses } from "./run/calls";
+import type { Compiled } from "./run/component";
+import { nativeModel } from "./run/model";
+import { UndeclaredName } from "./snippets/diagnostics";
+import { allSnippets, refuseMeasure, snippetLibrary } from "./snippets/library";
+import { snippetReads, symbolOf } from "./snippets/source";
+
+/** Some of a plan's sites as loaded routines, with the C that was generated for them. */
+interface Batch {
+  readonly compiled: readonly (Compiled & Taken)[];
+  readonly source?: string;
+}
+
+function compileSnippets(plan: Plan, sites: readonly Site[]): Batch {
+  const { handle, lib } = snippetLibrary(plan, sites);
+  const compiled = sites.map((site) => {
+    const scalar = routineIn(handle, symbolOf(site));
+    return { site, scalar, reads: snippetReads(site), how: "compiled C snippet" };
+  });
+  return { compiled, source: lib.src };
+}
+
+function compileFunctions(plan: Plan, sites: readonly Site[]): Batch {
+  const { unit, emitted } = loweredUnit(sites.map(lowerSite));
+  const [path] = buildWithRuntime(["scalar", "lanes"], [unit], loggerOf(plan));
+  const handle = loadLibrary(path);
+  const compiled = emitted.map(({ site, errors, how, ...symbols }) => {
+    const lanes = symbols.lanes === undefined ? undefined : routineIn(handle, symbols.lanes);
+    return { site, errors, how, lanes, scalar: routineIn(handle, symbols.scalar) };
+  });
+  return { compiled, source: unit.source };
+}
+
+function findRoutines(_: Plan, sites: readonly Site[]): Batch {
+  const how = "routine of a compiled library";
+  return { compiled: sites.map((site) => ({ site, scalar: namedRoutine(site), how })) };
+}
+
+const COMPILERS = { object: compileSnippets, function: compileFunctions, string: findRoutines };
+
+export function nativeOffer(plan: Plan, sites: readonly Site[]): Offer {
+  sites.forEach(refuseMeasure);
+  const batches = Object.entries(COMPILERS).flatMap(([type, compile]) => {
+    const alike = sites.filter(({ component }) => typeof component === type);
+    return alike.length > 0 ? compile(plan, alike) : [];
+  });
+  const compiled = batches.flatMap((batch) => batch.compiled);
+  const model = nativeModel(plan, compiled);
+  return {
+    taken: new Map(
+      compiled.map(({ site, how }, id) => [site, { how, kernel: kernelOf(model, id) }]),
+    ),
+    horses: (parts) => processHorses(model, plan, parts),
+    source: batches.flatMap(({ source }) => source ?? []).join("\n"),
+  };
+}
+
+/** Names that a snippet lacks may yet come from a later `.with()`, so they are no error here. */
+export function compileIfComplete(given: Model): void {
+  const model = withRoomForPrior(given);
+  let context;
+  try {
+    const layout = layoutOf(model, { needs: WORKHORSE_NAMES });
+    context = { definition: model.definition, calendar: model.calendar, layout };
+  } catch (error) {
+    if (error instanceof PompError) return;
+    throw error;
+  }
+  const sites = allSnippets(context);
+  try {
+    if (sites.length > 0) snippetLibrary(context, sites);
+  } catch (error) {
+    if (!(error instanceof UndeclaredName)) throw error;
+  }
+}

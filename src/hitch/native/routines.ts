@@ -1,0 +1,60 @@
+import { existsSync, readFileSync, renameSync, writeFileSync } from "node:fs";
+import { join, resolve } from "node:path";
+import { threadId } from "node:worker_threads";
+import { PompError } from "../../base/errors";
+import type { Site } from "../site";
+import { digest } from "./build/build";
+import { cacheFolder } from "./build/cache-folder";
+import { isFile } from "./build/compiler";
+import { koffi, type LibraryHandle } from "./build/koffi";
+import { buildWithRuntime, loadLibrary, loggerOf } from "./build/libraries";
+import { isIdentifier } from "./snippets/names";
+
+/** A C function in a loaded library. The library is unloaded once nothing refers to it. */
+export interface Routine {
+  readonly library: LibraryHandle;
+  readonly address: bigint;
+}
+
+export function routineIn(library: LibraryHandle, symbol: string): Routine {
+  return { library, address: koffi().address(library.symbol(symbol)) };
+}
+
+/** A copy named for its contents. Asked for the same path, the loader would ignore a rebuild. */
+function copyOf(path: string): string {
+  if (!isFile(path)) {
+    throw new PompError(`PACKAGE is "${path}", but there is no such file`, {
+      hint: 'Give the path of the compiled library, such as "./model.so".',
+    });
+  }
+  const contents = readFileSync(path);
+  const copy = join(cacheFolder(), `routines-${digest([contents])}.so`);
+  if (!existsSync(copy)) {
+    const draft = `${copy}.${process.pid}.${threadId}.tmp`;
+    writeFileSync(draft, contents, { mode: 0o700 });
+    renameSync(draft, copy);
+  }
+  return copy;
+}
+
+/** The routine that a site names, in the library at `PACKAGE`. */
+export function namedRoutine({ label, component, context }: Site): Routine {
+  const name = component as string;
+  const { PACKAGE } = context.definition.native;
+  if (PACKAGE === undefined || !isIdentifier(name)) {
+    throw new PompError(`${label} is the text ${JSON.stringify(name.slice(0, 60))}`, {
+      hint: "Wrap C code in Csnippet(…). The name of a compiled routine needs PACKAGE, its library's path.",
+    });
+  }
+  const copy = copyOf(resolve(PACKAGE));
+  buildWithRuntime(["scalar", "r-names"], [], loggerOf(context));
+  const library = loadLibrary(copy, { shownAs: PACKAGE });
+  try {
+    return routineIn(library, name);
+  } catch (cause) {
+    throw new PompError(`${label} names the routine "${name}", which "${PACKAGE}" does not have`, {
+      hint: `Define void ${name}(const pomp_frame *frame), and do not make it static.`,
+      cause,
+    });
+  }
+}

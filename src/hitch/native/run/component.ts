@@ -1,0 +1,76 @@
+import type { PompError } from "../../../base/errors";
+import { resultWidth } from "../../run/results";
+import type { Site } from "../../site";
+import type { Routine } from "../routines";
+import { struct } from "./struct";
+
+/** A site with the C that runs it. */
+export interface Compiled {
+  readonly site: Site;
+  readonly scalar: Routine;
+  /** The same for many particles at once. */
+  readonly lanes?: Routine;
+  /** The inputs that it reads, where they are known. */
+  readonly reads?: ReadonlySet<string>;
+  /** For lowered code, the error of each `throw` and check, from the numbers that it reports. */
+  readonly errors?: readonly ((values: number[]) => PompError | Error)[];
+}
+
+/** `POMP_MISSING` of runtime/include/pomp/routine.h. JavaScript would not keep its bits. */
+const MISSING = 0x7ff8_0000_0000_07a2n;
+
+const [FROM_BLANKS, FROM_STATES, FROM_PARAMS] = [0, 1, 2];
+
+export function isCovariance({ result }: Site): boolean {
+  return result.kind === "covariance" || (result.kind === "measure" && result.use === "variance");
+}
+
+export function isDensity({ result }: Site): boolean {
+  return result.kind === "density" || (result.kind === "measure" && result.use === "logDensity");
+}
+
+/** `measure` is given no generator, but its distributions are drawn from. */
+export function draws({ random, workhorse }: Site): boolean {
+  return random || workhorse === "rmeasure";
+}
+
+function isObservation(site: Site): boolean {
+  return ["rmeasure", "emeasure", "vmeasure"].includes(site.workhorse);
+}
+
+/** What the outputs hold before the routine runs, unless they start as states or parameters. */
+function blanksOf(site: Site): Float64Array {
+  const { layout, definition } = site.context;
+  const blanks = new Float64Array(resultWidth(site)).fill(NaN);
+  if (isObservation(site)) new BigUint64Array(blanks.buffer).fill(MISSING);
+  for (let j = 0; j < blanks.length; j++) {
+    if (isCovariance(site) && j % (layout.obs.length + 1) !== 0) blanks[j] = 0;
+    if (site.workhorse === "rinit" && definition.accumvars.includes(layout.states[j]))
+      blanks[j] = 0;
+  }
+  return blanks;
+}
+
+/** A `pomp_component` of runtime/scalar/model.h. `event` counts Gillespie rates from 1. */
+export function componentStruct(compiled: Compiled, id: number, event: number): BigUint64Array {
+  const { site, scalar, lanes } = compiled;
+  const { result } = site;
+  const kept = result.kind === "record" && result.absent === "keep" ? result.role : undefined;
+  const range = Float64Array.of(
+    result.kind === "rate" ? 0 : -Infinity,
+    result.kind === "rate" || isDensity(site) ? Number.MAX_VALUE : Infinity,
+  );
+  const fields = [
+    id,
+    scalar.address,
+    lanes?.address ?? null,
+    resultWidth(site),
+    kept === undefined ? FROM_BLANKS : kept === "state" ? FROM_STATES : FROM_PARAMS,
+    blanksOf(site),
+    range,
+    isObservation(site),
+    draws(site),
+    event,
+  ];
+  return struct(fields, [compiled]);
+}
