@@ -1,0 +1,63 @@
+import { expect, test, vi } from "vitest";
+import { mcap } from "pomp-ts";
+import { pack, unpack } from "#lib/hitch/closure/index";
+import { expectValidChart, textsOf } from "../../support/charts";
+import { expectClose, fixture } from "../../support/close";
+
+const { profiles } = fixture("search/expected.json");
+const parameter = Array.from({ length: 21 }, (_, i) => i);
+const parabola = (peak, se) => parameter.map((x) => -100 - 0.5 * ((x - peak) / se) ** 2);
+vi.spyOn(process.stderr, "write").mockReturnValue(true);
+
+test.each(Object.keys(profiles))("matches R pomp on %s points", (name) => {
+  const { logLik, options, figures, at, ...curves } = profiles[name];
+  const result = mcap(logLik, options);
+  for (const [key, value] of Object.entries(figures)) expectClose(result[key], value, 1e-7);
+  for (const [key, values] of Object.entries(curves)) {
+    expectClose(
+      at.map((i) => result.fit[key][i]),
+      values,
+      1e-10,
+    );
+  }
+});
+
+test("a parabola with no noise gives the Wald interval, however far from zero it lies", () => {
+  const result = mcap(parabola(9, 2), { parameter: parameter.map((x) => x + 1e9), Ngrid: 20_001 });
+  expectClose(
+    result.ci.map((x) => x - 1e9),
+    [9 - 3.92, 9 + 3.92],
+    0,
+    0.002,
+  );
+  expectClose([result.seStat, result.seMc, result.delta], [2, 0, 1.92073], 0, 1e-5);
+  expect(result.warnings).toEqual([]);
+});
+
+test("warns of an interval that the range cuts short, and of a second peak", () => {
+  expect(mcap(parabola(18, 2), { parameter }).warnings).toEqual([
+    expect.stringMatching(/reaches the highest value profiled, 20/),
+  ]);
+  const twin = parameter.map((x) => 4 * Math.cos(((x - 5) * Math.PI) / 5) - x / 100);
+  expect(mcap(twin, { parameter, span: 0.35 }).warnings.join()).toMatch(/more than one peak/);
+});
+
+test.each([
+  [parameter.map((x) => x * x), { parameter }, /does not curve down/],
+  [parameter.map(() => -7), { parameter }, /does not curve down/],
+  [[-3, -1, 0, -1.5, -4], { parameter: [1, 2, 3, 4, 5] }, /too few points/],
+  [parabola(9, 2), { parameter: parameter.map(() => 1) }, /too few points/],
+  [parabola(9, 2).with(3, -Infinity), { parameter }, /logLik\[3\] must be a finite/],
+  [[1, 2], { parameter }, /21 values, but logLik has 2/],
+  [parabola(9, 2), parameter, /Write mcap\(logLik, \{ parameter \}\)/],
+  [parabola(9, 2), { parameter, level: 95 }, /level must be below 1/],
+])("refuses what has no interval: %#", (logLik, options, message) => {
+  expect(() => mcap(logLik, options)).toThrow(message);
+});
+
+test("draws its interval, and survives being stored", async () => {
+  const result = mcap(profiles.repeated.logLik, profiles.repeated.options);
+  expect(textsOf(await expectValidChart(result.plot().spec))).toContain("95% interval");
+  const copy = unpack(pack(result), { trustCode: false });
+  expect([copy.summary(), copy.toCsv()]).toEqual([result.summary(), result.toCsv()]);
+});
