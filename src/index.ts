@@ -1,4 +1,5 @@
 import { registerLibrary } from "./hitch/closure";
+import { mendLaterCells } from "./notebook/cell-names";
 
 export { PompError } from "./base/errors";
 export * from "./numeric/public";
@@ -13,3 +14,4 @@ export * from "./fluent/public";
 
 // So that a user's function can name our exports, and still travel to a thread or a file.
 registerLibrary(module.exports);
+mendLaterCells();

@@ -68,10 +68,13 @@ registerKind("pomp", Pomp);
  * pomp(datasets.schoolFlu(), { times: "day", t0: 0 });
  * pomp({ time: [1, 2, 3] }); // no data yet
  */
-export function pomp<D extends Data>(
+export function pomp<D extends Data, Times extends string = "time" | "t">(
   data: D,
-  options: DataOptions & Omit<WithOptions, keyof DataOptions> = {},
-): Pomp<Named<ColumnNames<D> & string>> {
+  options: DataOptions & { times?: Times | DataOptions["times"] } & Omit<
+      WithOptions,
+      keyof DataOptions
+    > = {},
+): Pomp<Named<Exclude<ColumnNames<D> & string, Times>>> {
   return inVerb("pomp", () => {
     checkOptions(options, [...new Set([...DATA_OPTIONS, ...MODEL_OPTIONS])]);
     const bare = {

@@ -10,16 +10,21 @@ export type Code<V, Returns> = ((v: V, rng: Rng) => Returns) | Snippet | string;
 /** Values by name, where a branch may leave some out. */
 export type Changes = Readonly<Record<string, number | undefined>>;
 
-/** Carries `V` from `.with()` into a plugin's call, so that names complete there. */
-interface Reading<V> {
-  readonly reads?: (v: V) => void;
-}
+/**
+ * A plugin whose functions read `V`. It cannot be called: the signature carries `V` from `.with()`,
+ * and makes TypeScript check the plugin after `params`, so that their names complete inside it.
+ */
+export type Plugin<Kind, V> = { readonly kind: Kind; (this: never, v: V): never };
 
 /** What `euler`, `discreteTime`, `onestep` and `gillespie` give, for `rprocess`. */
-export type ProcessPlugin<V = Inputs> = Process & Reading<V>;
+export type ProcessPlugin<V = Inputs> = Plugin<Process["kind"], V>;
 
 /** What `map` and `vectorfield` give, for `skeleton`. */
-export type SkeletonPlugin<V = Inputs> = Skeleton & Reading<V>;
+export type SkeletonPlugin<V = Inputs> = Plugin<Skeleton["kind"], V>;
+
+function plugin<P>(verb: string, make: () => Process | Skeleton): P {
+  return inVerb(verb, make) as P;
+}
 
 export function checkComponent(name: string, value: unknown): Component {
   const snippet = isRecord(value) && value.kind === "Csnippet";
@@ -45,7 +50,7 @@ export function euler<V extends Inputs = Inputs>(
   step: Code<V, Changes>,
   options: { deltaT: number },
 ): ProcessPlugin<V> {
-  return inVerb("euler", () => ({
+  return plugin("euler", () => ({
     kind: "euler",
     step: checkComponent("the step", step),
     deltaT: deltaTOf(options ?? {}),
@@ -63,7 +68,7 @@ export function discreteTime<V extends Inputs = Inputs>(
   step: Code<V, Changes>,
   options: { deltaT?: number } = {},
 ): ProcessPlugin<V> {
-  return inVerb("discreteTime", () => ({
+  return plugin("discreteTime", () => ({
     kind: "discreteTime",
     step: checkComponent("the step", step),
     deltaT: deltaTOf(options, 1),
@@ -77,7 +82,7 @@ export function discreteTime<V extends Inputs = Inputs>(
  * onestep(({ x, sigma, dt }, rng) => ({ x: x + rng.normal(0, sigma * Math.sqrt(dt)) }));
  */
 export function onestep<V extends Inputs = Inputs>(step: Code<V, Changes>): ProcessPlugin<V> {
-  return inVerb("onestep", () => ({ kind: "onestep", step: checkComponent("the step", step) }));
+  return plugin("onestep", () => ({ kind: "onestep", step: checkComponent("the step", step) }));
 }
 
 /**
@@ -95,7 +100,7 @@ export function gillespie<V extends Inputs = Inputs>(
   events: readonly { rate: Code<V, number>; change: Params }[],
   options: { hmax?: number } = {},
 ): ProcessPlugin<V> {
-  return inVerb("gillespie", () => {
+  return plugin("gillespie", () => {
     checkOptions(options, ["hmax"]);
     if (!Array.isArray(events) || events.length === 0) {
       throw invalid("the events", "an array of { rate, change }", events);
@@ -123,7 +128,7 @@ export function map<V extends Inputs = Inputs>(
   f: Code<V, Changes>,
   options: { deltaT?: number } = {},
 ): SkeletonPlugin<V> {
-  return inVerb("map", () => ({
+  return plugin("map", () => ({
     kind: "map",
     f: checkComponent("the map", f),
     deltaT: deltaTOf(options, 1),
@@ -137,7 +142,7 @@ export function map<V extends Inputs = Inputs>(
  * vectorfield(({ N, r, K }) => ({ N: r * N * (1 - N / K) }));
  */
 export function vectorfield<V extends Inputs = Inputs>(f: Code<V, Changes>): SkeletonPlugin<V> {
-  return inVerb("vectorfield", () => ({
+  return plugin("vectorfield", () => ({
     kind: "vectorfield",
     f: checkComponent("the vector field", f),
   }));

@@ -37,6 +37,10 @@ test.each([
     "the same call",
     `pomp({ time: [1] }).with({ params: { R0: 2, rho: 1 }, rinit: (v) => ({ S: v.‸ }) })`,
   ],
+  [
+    "the same call, inside euler",
+    `pomp({ time: [1] }).with({ params: { R0: 2, rho: 1 }, rinit: ({ R0 }) => ({ S: R0 }), rprocess: euler(({ ‸ }) => ({}), { deltaT: 1 }) })`,
+  ],
   ["an earlier cell", `flu.with({ rinit: ({ ‸ }) => ({ S: 1 }) })`],
   [
     "an earlier cell, inside euler",
@@ -52,6 +56,16 @@ test("a name that is not known yet still type-checks as a number", async () => {
     `const later = flu.with({ rinit: (v) => ({ S: v.later * 2 }) });`,
   );
   expect([cell.ok, cell.stderr]).toEqual([true, ""]);
+});
+
+test("user data keep their types, also inside a plugin of the same call", async () => {
+  const { stdout } = await kernel.run(`flu.with({
+    userdata: { w: [1, 2], twice: (x: number) => 2 * x },
+    params: { k: 1 },
+    rinit: ({ w, k }) => ({ S: w[0] + k, I: 0, C: 0 }),
+    rprocess: euler(({ S, w, twice }) => ({ S: S + twice(w[1]) }), { deltaT: 1 }),
+  }).simulate().states("S")[0]`);
+  expect(stdout).toBe("6\n");
 });
 
 test("2,000 short verbs stay within the message budget", async () => {

@@ -13,7 +13,7 @@ import type { Resumable, Seeded, VerbOptions } from "../model/options";
 import { McmcResult } from "../posterior/mcmc-result";
 import type { ChainStyle } from "../posterior/mcmc-result";
 
-interface AbcFigures {
+export interface AbcFigures {
   readonly epsilon: number;
   readonly scale: Record<string, number>;
   /** Which of `scale`, `epsilon`, `proposal` and `starts` a pilot run chose. */

@@ -13,7 +13,15 @@ export type Values<Known> = Known & { t: number; dt: number } & Inputs;
 export type Named<Name extends string> = string extends Name ? unknown : { [N in Name]: number };
 
 /** `T`, but nothing is inferred from this place. tslab's TypeScript has no `NoInfer`. */
-type Shielded<T> = [T][T extends unknown ? 0 : never];
+export type Shielded<T> = [T][T extends unknown ? 0 : never];
+
+/**
+ * `Values`, with the numbers and user data of the call that is being written. Each is a mapped type,
+ * since a name that is not yet inferred would otherwise hide all the others from a plugin.
+ */
+export type ValuesInCall<Known, Name extends string, Key extends string, Userdata> = Values<
+  Known & { [N in Name]: number } & { [N in Key]: Userdata[N & keyof Userdata] }
+>;
 
 /** How parameters go to the scale on which they are estimated, and back. */
 export interface PartransOptions<V = Inputs> {
@@ -90,17 +98,23 @@ export interface WithOptions<
   State extends string = string,
   Covar extends string = string,
   Userdata = unknown,
+  Key extends string = never,
 >
   extends
     SettingOptions,
     ComponentOptions<
-      Values<Shielded<Known & Named<Param> & Named<Prior> & Named<State> & Named<Covar> & Userdata>>
+      ValuesInCall<
+        Known,
+        Shielded<Param | Prior | State | Covar>,
+        Shielded<Key>,
+        Shielded<Userdata>
+      >
     > {
   /** Merged by name into the present parameters. */
   params?: { readonly [N in Param]: number } | null;
   /** Returns every state at `t0`. Default: parameters named `X_0` start the states `X`. */
   rinit?: Code<
-    Values<Shielded<Known & Named<Param> & Named<Prior> & Named<Covar> & Userdata>>,
+    ValuesInCall<Known, Shielded<Param | Prior | Covar>, Shielded<Key>, Shielded<Userdata>>,
     { readonly [N in State]: number }
   > | null;
   /** A distribution for each parameter to estimate. Gives `rprior` and `dprior`. */
@@ -108,7 +122,7 @@ export interface WithOptions<
   /** Covariates, from `covariateTable(…)`. */
   covar?: CovariateTable<Covar> | null;
   /** Any other values for the components to read, merged by name into the present ones. */
-  userdata?: Userdata | null;
+  userdata?: (Userdata & { readonly [N in Key]: unknown }) | null;
 }
 
 /** What a verb takes beside its own options: all that `.with()` does, for this one call. */

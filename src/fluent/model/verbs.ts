@@ -28,8 +28,9 @@ export abstract class ModelVerbs<Known, O extends Outcome> extends Base<Known, O
     State extends string = never,
     Covar extends string = never,
     Userdata = unknown,
+    Key extends string = never,
   >(
-    options: WithOptions<Known, Param, Prior, State, Covar, Userdata>,
+    options: WithOptions<Known, Param, Prior, State, Covar, Userdata, Key>,
   ): Pomp<Known & Named<Param | Prior | State | Covar> & Userdata> {
     return this.derive("with", (model) => withOptions(model, options as Record<string, unknown>));
   }
