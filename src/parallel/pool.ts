@@ -8,6 +8,9 @@ import type { JobQueue } from "./queue";
 
 export type Share = Extract<Request, { type: "share" }>;
 
+/** What the caller does while the first jobs run. `check` throws if one of them has failed. */
+export type Meanwhile = (check: () => void) => void;
+
 interface Member {
   readonly port: MessagePort;
   share?: Share;
@@ -34,7 +37,11 @@ class Pool {
     this.supervisor.unref();
   }
 
-  drain(queue: JobQueue, share: Share, threads: number): void {
+  drain(queue: JobQueue, share: Share, threads: number, meanwhile?: Meanwhile): void {
+    if (meanwhile) {
+      this.dispatch(queue, share, threads);
+      meanwhile(() => this.receive(queue));
+    }
     for (;;) {
       const rung = Atomics.load(this.bell, 0);
       this.receive(queue);
@@ -98,18 +105,20 @@ export function poolIsWarm(): boolean {
   return idle !== undefined;
 }
 
-/**
- * Runs a queue's jobs on up to `threads` workers. Any `threads` jobs that wait together run at the
- * same time, so they may meet at a barrier in shared memory.
- */
-export function drainOnPool(queue: JobQueue, share: Share, threads: number): void {
+/** Runs a queue's jobs on up to `threads` workers. */
+export function drainOnPool(
+  queue: JobQueue,
+  share: Share,
+  threads: number,
+  meanwhile?: Meanwhile,
+): void {
   const pool = idle ?? new Pool();
   idle = undefined;
   // An interrupt skips `catch` and `finally` alike. But a verb is synchronous, so if the event loop
   // turns before this is cleared, the run was abandoned and its workers must stop.
   const abandoned = setImmediate(() => pool.stop());
   try {
-    pool.drain(queue, share, threads);
+    pool.drain(queue, share, threads, meanwhile);
     idle = pool;
   } catch (error) {
     pool.stop();

@@ -6,7 +6,7 @@ export class JobQueue {
   private readonly peeked: unknown[] = [];
   private readonly followUps: unknown[] = [];
 
-  constructor(private readonly batch: Batch) {
+  constructor(private readonly batch: Pick<Batch, "inputs" | "collect">) {
     this.inputs = batch.inputs[Symbol.iterator]();
   }
 

@@ -23,13 +23,18 @@ export function threadsFor(requested: number | undefined, seconds: number): numb
   return poolIsWarm() || seconds + unsharedSeconds >= COLD_SECONDS ? availableParallelism() : 1;
 }
 
+/** Counts work that ran on this thread alone although it could have been divided. */
+export function noteUnshared(seconds: number): void {
+  unsharedSeconds += seconds;
+}
+
 /** One batch's task and shared value, made ready for this thread or for workers when first needed. */
-class Assignment {
+export class Assignment {
   private local?: (input: unknown, slice: Slice) => unknown;
   private packed?: Share | null;
 
   constructor(
-    readonly batch: Batch,
+    readonly batch: Pick<Batch, "task" | "shared">,
     private readonly warn: (text: string) => void,
   ) {}
 
@@ -67,7 +72,7 @@ function execute(batch: Batch, assignment: Assignment, requested: number | undef
     queue.complete(input, assignment.runHere(input));
     elapsed = (performance.now() - start) / 1000;
   }
-  if (divisible && requested === undefined && elapsed > WARM_SECONDS) unsharedSeconds += elapsed;
+  if (divisible && requested === undefined && elapsed > WARM_SECONDS) noteUnshared(elapsed);
 }
 
 /** Runs a plan to its end, on worker threads where they repay their cost. */

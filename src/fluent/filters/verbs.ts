@@ -1,5 +1,48 @@
+import { pfilter, wpfilter } from "../../methods/filters/pfilter";
+import type { PfilterOptions, WpfilterOptions } from "../../methods/filters/pfilter";
+import { mif2 } from "../../methods/mif2/mif2";
+import type { Mif2Options } from "../../methods/mif2/mif2";
 import type { Outcome } from "../../methods/run";
+import { perform } from "../core/perform";
 import { MatchingVerbs } from "../matching/verbs";
+import type { Resumable, Seeded, VerbOptions } from "../model/options";
+import type { Mif2Result } from "./mif2-result";
+import type { PfilterResult } from "./pfilter-result";
 
 /** Particle filters, and the methods that are built on them. */
-export abstract class FilterVerbs<Known, O extends Outcome> extends MatchingVerbs<Known, O> {}
+export abstract class FilterVerbs<Known, O extends Outcome> extends MatchingVerbs<Known, O> {
+  /**
+   * Estimates the likelihood and the states with a particle filter (Gordon et al. 1993), which
+   * resamples systematically at every observation. `reps` runs several, for a standard error.
+   *
+   * @example
+   * flu.pfilter({ Np: 500, reps: 5, filterMean: true, seed: 1 });
+   */
+  pfilter(options: VerbOptions<Known, PfilterOptions & Seeded> = {}): PfilterResult<Known> {
+    return perform(pfilter, this.outcome, options);
+  }
+
+  /**
+   * A particle filter whose particles carry weights (Liu and Chen 1998). It resamples only when
+   * the effective sample size falls below `trigger * Np`, and each particle then keeps the power
+   * `target` of its weight.
+   *
+   * @example
+   * flu.wpfilter({ Np: 500, trigger: 0.5, target: 0, seed: 1 }).logLik();
+   */
+  wpfilter(options: VerbOptions<Known, WpfilterOptions & Seeded> = {}): PfilterResult<Known> {
+    return perform(wpfilter, this.outcome, options);
+  }
+
+  /**
+   * Maximises the likelihood by iterated filtering, IF2 (Ionides et al. 2015): each particle's
+   * parameters take a random walk on the estimation scale, whose steps cool from one pass to the
+   * next. `starts` runs many searches at once.
+   *
+   * @example
+   * flu.mif2({ rwSd: { R0: 0.02, rho: 0.02 }, starts: [{ R0: 1.5 }, { R0: 3 }], Nmif: 10, Np: 200, seed: 1 });
+   */
+  mif2(options: VerbOptions<Known, Mif2Options & Seeded & Resumable> = {}): Mif2Result<Known> {
+    return perform(mif2, this.outcome, options);
+  }
+}

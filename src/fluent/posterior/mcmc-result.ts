@@ -1,4 +1,4 @@
-import { checkOptions, invalid } from "../../base/check";
+import { checkOptions } from "../../base/check";
 import { inVerb } from "../../base/errors";
 import { checkMemory } from "../../base/limits";
 import { counted, formatCount } from "../../base/text";
@@ -7,7 +7,7 @@ import type { PosteriorOptions } from "../../charts/posterior-chart";
 import { PANEL_OPTIONS } from "../../charts/variables";
 import type { Spec, Table, View } from "../../charts/view";
 import { traceColumn } from "../../methods/driver";
-import { acceptanceStatus, burninOf, withChains } from "../../methods/mcmc/chains";
+import { acceptanceStatus, burninOf, checkChainIndex, withChains } from "../../methods/mcmc/chains";
 import type { McmcOutcome } from "../../methods/mcmc/chains";
 import { chainSampler, covmat } from "../../methods/mcmc/draws";
 import type { CovmatOptions } from "../../methods/mcmc/draws";
@@ -70,9 +70,7 @@ export abstract class McmcResult<
   chain(index: number): this {
     const { chains, settings, estimated } = this.outcome;
     return inVerb("chain", () => {
-      if (!Number.isInteger(index) || index < 0 || index >= chains.length) {
-        throw invalid("the index", `a whole number from 0 to ${chains.length - 1}`, index);
-      }
+      checkChainIndex(index, chains);
       return wrap(
         withChains<McmcOutcome>(this.outcome, {
           chains: [chains[index]],

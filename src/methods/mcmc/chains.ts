@@ -39,6 +39,11 @@ export interface McmcOutcome<
 
 type Chains = Pick<McmcOutcome, "names" | "estimated" | "chains">;
 
+export function checkChainIndex(index: number, chains: readonly unknown[]): number {
+  if (Number.isInteger(index) && index >= 0 && index < chains.length) return index;
+  throw invalid("the index", `a whole number from 0 to ${chains.length - 1}`, index);
+}
+
 /** Writes the leading part of a row. */
 export function writeRow(
   row: Float64Array,
@@ -96,7 +101,11 @@ export function paramsAt(names: readonly string[], chain: Chain<unknown>, row: n
 }
 
 /** `estimated`, with any other parameter that differs between two rows of these chains. */
-export function withVarying({ names, estimated, chains }: Chains): string[] {
+export function withVarying({
+  names,
+  estimated,
+  chains,
+}: Omit<Chains, "chains"> & { chains: readonly Chain<unknown>[] }): string[] {
   const first = chains[0].trace;
   return names.filter((name, j) => {
     return (
@@ -138,6 +147,20 @@ export function withChains<O extends McmcOutcome>(
   return { ...changed, model: atPosteriorMean(outcome.model, changed) };
 }
 
+/** The parameters that the user changed on continuing. Their names must stay as they were. */
+export function changedParams(
+  { names, model: before }: Pick<McmcOutcome, "names" | "model">,
+  model: Model,
+  horses: Workhorses,
+): string[] {
+  if (fingerprint(horses.layout.params) !== fingerprint(names)) {
+    throw new PompError("a continued run must keep the same parameters, in the same order", {
+      details: [`before: ${quoted(names)}`, `now: ${quoted(horses.layout.params)}`],
+    });
+  }
+  return names.filter((name) => model.params[name] !== before.params[name]);
+}
+
 /**
  * The chains of `previous`, ready to go on under `model`: parameters that the user changed are put
  * in, and the log prior is worked out anew. `retargeted` says that the method's own settings now
@@ -151,12 +174,7 @@ export function resumeChains<State extends McmcState>(
   run: Run,
 ): Chain<State>[] {
   const { names } = previous;
-  if (fingerprint(horses.layout.params) !== fingerprint(names)) {
-    throw new PompError("a continued run must keep the same parameters, in the same order", {
-      details: [`before: ${quoted(names)}`, `now: ${quoted(horses.layout.params)}`],
-    });
-  }
-  const set = names.filter((name) => model.params[name] !== previous.model.params[name]);
+  const set = changedParams(previous, model, horses);
   const remodelled =
     model.definition !== previous.model.definition &&
     fingerprint(model.definition) !== fingerprint(previous.model.definition);

@@ -1,0 +1,34 @@
+import { counted, formatCount, formatNumber } from "../../base/text";
+import { describeFailure, describeObservation } from "../../methods/filters/failures";
+import type { Fit } from "../../methods/filters/filter";
+import { mostOf } from "../../methods/filters/particles";
+import type { Model } from "../../model/types";
+
+/** With fewer effective particles than this, one observation's likelihood is largely guesswork. */
+const FEW_PARTICLES = 10;
+
+/** A log likelihood matters to within a fraction of a unit, however large it is. */
+export function formatLogLik(logLik: number): string {
+  return logLik.toFixed(2);
+}
+
+export function describeParticles(counts: readonly number[]): string {
+  const most = mostOf(counts);
+  return `${counts.every((count) => count === most) ? "" : "up to "}${counted(most, "particle")}`;
+}
+
+export function leastEss({ ess }: Fit): number {
+  return ess.reduce((least, value) => Math.min(least, value));
+}
+
+/** Where a filter had most trouble, and what to do if that was serious. */
+export function describeHealth(model: Model, fit: Fit): string {
+  const failure = describeFailure(model, fit.condLogLik);
+  if (failure) return `The filter failed: ${failure}.`;
+  const least = leastEss(fit);
+  const size = least < 100 ? formatNumber(least, 2) : formatCount(least);
+  const where = `The effective sample size is least, ${size}, at ${describeObservation(model, fit.ess.indexOf(least))}.`;
+  return least < FEW_PARTICLES
+    ? `${where} That is too few to trust: try more particles, or parameters that fit better.`
+    : where;
+}

@@ -1,0 +1,114 @@
+import { PompError, inVerb } from "../../base/errors";
+import { filterChart } from "../../charts/filter-chart";
+import { PANEL_OPTIONS } from "../../charts/variables";
+import type { PanelOptions } from "../../charts/variables";
+import type { View } from "../../charts/view";
+import { MOMENTS } from "../../methods/filters/record";
+import type { Moment } from "../../methods/filters/record";
+import type { Outcome } from "../../methods/run";
+import { readColumns } from "../../model/columns";
+import type { Variable } from "../../model/columns";
+import type { Columns } from "../../model/types";
+import type { Chart } from "../../notebook/chart";
+import type { Row } from "../core/base";
+import { chartOf } from "../core/chart";
+import { rowsOverTime } from "../core/rows";
+import { Verbs } from "../verbs";
+
+/** What any filter finds at each time. Moments that it did not keep are absent. */
+export interface FilteredOutcome extends Outcome, Readonly<Partial<Record<Moment, Columns>>> {
+  readonly condLogLik: Float64Array;
+  readonly ess?: Float64Array;
+}
+
+/** The error for something that a filter keeps only when `option` asks for it. */
+export function notKept({ kind }: Outcome, option: string): PompError {
+  return new PompError("this run did not keep that", {
+    hint: `Run the filter again with .${kind}({ ${option} }).`,
+  });
+}
+
+/** A copy of a table of states that the outcome holds under the name of its accessor and option. */
+export function readKept<O extends Outcome>(
+  outcome: O,
+  name: keyof O & string,
+  which?: Variable | readonly Variable[],
+): number[] | Record<string, number[]> {
+  return inVerb(name, () => {
+    if (!outcome[name]) throw notKept(outcome, `${name}: true`);
+    return readColumns("state", outcome[name] as unknown as Columns, which);
+  });
+}
+
+/** What the results of filters at fixed parameters share. */
+export abstract class FilterResult<Known, O extends FilteredOutcome> extends Verbs<Known, O> {
+  /** The title, notes and tables that go with the chart. */
+  protected abstract summaryView(): View;
+
+  /**
+   * The log likelihood of each observation, given those before it. They add up to `logLik()`.
+   *
+   * @example
+   * flu.pfilter({ Np: 200, seed: 1 }).condLogLik();
+   */
+  condLogLik(): number[] {
+    return Array.from(this.outcome.condLogLik);
+  }
+
+  /**
+   * Each state's mean at each time, given the data up to and including that time.
+   *
+   * @example
+   * flu.pfilter({ Np: 200, filterMean: true, seed: 1 }).filterMean("I");
+   */
+  filterMean(state: Variable): number[];
+  filterMean(states?: readonly Variable[]): Record<string, number[]>;
+  filterMean(which?: Variable | readonly Variable[]): number[] | Record<string, number[]> {
+    return readKept<FilteredOutcome>(this.outcome, "filterMean", which);
+  }
+
+  /**
+   * Each state's mean at each time, given the data before that time.
+   *
+   * @example
+   * flu.pfilter({ Np: 200, predMean: true, seed: 1 }).predMean().I;
+   */
+  predMean(state: Variable): number[];
+  predMean(states?: readonly Variable[]): Record<string, number[]>;
+  predMean(which?: Variable | readonly Variable[]): number[] | Record<string, number[]> {
+    return readKept<FilteredOutcome>(this.outcome, "predMean", which);
+  }
+
+  /**
+   * Each state's variance at each time, given the data before that time.
+   *
+   * @example
+   * flu.pfilter({ Np: 200, predVar: true, seed: 1 }).predVar(["S", "I"]);
+   */
+  predVar(state: Variable): number[];
+  predVar(states?: readonly Variable[]): Record<string, number[]>;
+  predVar(which?: Variable | readonly Variable[]): number[] | Record<string, number[]> {
+    return readKept<FilteredOutcome>(this.outcome, "predVar", which);
+  }
+
+  /** One row for each time: the data, `ess`, `condLogLik`, and moments such as `filterMean.I`. */
+  toRows(): Row[] {
+    const { model, ess, condLogLik } = this.outcome;
+    const names = [...model.obs.names, ...(ess ? ["ess"] : []), "condLogLik"];
+    const values = [...model.obs.values, ...(ess ? [ess] : []), condLogLik];
+    for (const moment of MOMENTS) {
+      names.push(...(this.outcome[moment]?.names.map((name) => `${moment}.${name}`) ?? []));
+      values.push(...(this.outcome[moment]?.values ?? []));
+    }
+    return rowsOverTime(model, { names, values });
+  }
+
+  /** The data, the states that were kept, and how well the filter coped with each observation. */
+  plot(options: PanelOptions = {}): Chart {
+    return chartOf(options, PANEL_OPTIONS, () => filterChart(this.outcome, options));
+  }
+
+  protected view(): View {
+    return { ...this.summaryView(), chart: () => filterChart(this.outcome) };
+  }
+}

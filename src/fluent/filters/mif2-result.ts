@@ -1,0 +1,140 @@
+import { checkChoice } from "../../base/check";
+import { PompError, inVerb } from "../../base/errors";
+import { checkMemory } from "../../base/limits";
+import { counted } from "../../base/text";
+import { filterChart } from "../../charts/filter-chart";
+import { mif2Chart } from "../../charts/mif2-chart";
+import { PANEL_OPTIONS } from "../../charts/variables";
+import type { PanelOptions } from "../../charts/variables";
+import type { Spec, View } from "../../charts/view";
+import { traceColumn } from "../../methods/driver";
+import type { Fit } from "../../methods/filters/filter";
+import { checkChainIndex, withVarying } from "../../methods/mcmc/chains";
+import { atBestSearch, bestSearch, mif2, searchLogLik } from "../../methods/mif2/mif2";
+import type { Mif2Options, Mif2Outcome } from "../../methods/mif2/mif2";
+import { searchTraces } from "../../methods/mif2/traces";
+import { zipRecord } from "../../model/columns";
+import type { Chart } from "../../notebook/chart";
+import { presented } from "../../notebook/displayable";
+import type { Row } from "../core/base";
+import { chartOf } from "../core/chart";
+import { registerKind, wrap } from "../core/kinds";
+import { resume } from "../core/perform";
+import { distinct } from "../core/rows";
+import { flags } from "../model/access";
+import type { Resumable, Seeded, VerbOptions } from "../model/options";
+import { Verbs } from "../verbs";
+import { searchView, summariseSearches } from "./mif2-summary";
+import type { Mif2Summary } from "./mif2-summary";
+
+export interface Mif2PlotOptions extends PanelOptions {
+  /** The searches by iteration (the default), or the best one's last filter by time. */
+  readonly type?: "traces" | "filter";
+}
+
+function lastFit({ chains }: Mif2Outcome): Fit {
+  const { fit } = chains[bestSearch(chains)].state;
+  if (fit) return fit;
+  throw new PompError("no iteration has run yet", {
+    hint: "Run some with .continue({ Nmif: 50 }).",
+  });
+}
+
+function draw(outcome: Mif2Outcome, options: Mif2PlotOptions): Spec {
+  const { model, names, chains } = outcome;
+  if (checkChoice("type", options.type ?? "traces", ["traces", "filter"]) === "filter") {
+    return filterChart({ model, ...lastFit(outcome) }, options);
+  }
+  const traced = distinct([...names, "loglik"]).map((name, j) => ({
+    name,
+    chains: chains.map((chain) => traceColumn(chain, j)),
+  }));
+  return mif2Chart(traced[names.length], traced.slice(0, -1), withVarying(outcome), options);
+}
+
+/**
+ * Searches for the maximum likelihood by iterated filtering. Its model holds the estimate of the
+ * best search: the one whose last iteration scored highest.
+ *
+ * @example
+ * const fit = flu.mif2({ rwSd: { R0: 0.02, rho: 0.02 }, Nmif: 10, Np: 200, seed: 1 });
+ * [fit.coef(), fit.pfilter({ reps: 5, seed: 2 }).logLik({ se: true })];
+ */
+export class Mif2Result<Known = unknown> extends Verbs<Known, Mif2Outcome> {
+  /**
+   * The log likelihood of the best search's last iteration. That belongs to the model with
+   * perturbed parameters: for the estimate's own, run `.pfilter({ reps: 10 })`.
+   */
+  logLik(): number {
+    const { chains } = this.outcome;
+    inVerb("logLik", () => lastFit(this.outcome));
+    return searchLogLik(chains[bestSearch(chains)]);
+  }
+
+  /** The terms of `logLik()`, one for each observation. */
+  condLogLik(): number[] {
+    return inVerb("condLogLik", () => Array.from(lastFit(this.outcome).condLogLik));
+  }
+
+  /** The effective sample size at each time, in the best search's last iteration. */
+  effSampleSize(): number[] {
+    return inVerb("effSampleSize", () => Array.from(lastFit(this.outcome).ess));
+  }
+
+  /**
+   * For each search, every parameter at its start and after each iteration, and that iteration's
+   * `loglik` (NaN at the start). With `transform: true`, they are on the estimation scale.
+   */
+  traces(options: { transform?: boolean } = {}): Record<string, number[]>[] {
+    return inVerb("traces", () => {
+      const [transform] = flags(options, "transform");
+      const names = distinct([...this.outcome.names, "loglik"]);
+      return searchTraces(this.outcome, transform).map((columns) => zipRecord(names, columns));
+    });
+  }
+
+  /** One search, counted from 0, as a result of its own. */
+  chain(index: number): Mif2Result<Known> {
+    const { model, names, chains } = this.outcome;
+    const one = [chains[inVerb("chain", () => checkChainIndex(index, chains))]];
+    return wrap({
+      ...this.outcome,
+      model: atBestSearch(model, names, one),
+      chains: one,
+    } as Mif2Outcome);
+  }
+
+  /** Runs every search for `Nmif` more iterations, with exactly the result of one longer run. */
+  continue(
+    options: VerbOptions<Known, Omit<Mif2Options, "chains" | "starts"> & Seeded & Resumable> = {},
+  ): Mif2Result<Known> {
+    return resume(mif2, this.outcome, options);
+  }
+
+  /** One row for each search and iteration. `.chain` counts from 1, and `.iteration` from 0, the start. */
+  toRows(): Row[] {
+    const { names, chains } = this.outcome;
+    const total = chains.reduce((sum, chain) => sum + chain.iterations + 1, 0);
+    inVerb("toRows", () => checkMemory(counted(total, "row"), 80 * total * (3 + names.length)));
+    const columns = distinct([".chain", ".iteration", ...names, "loglik"]);
+    return searchTraces(this.outcome, false).flatMap((traces, c) =>
+      traces[0].map((_, i) => zipRecord(columns, [c + 1, i, ...traces.map((trace) => trace[i])])),
+    );
+  }
+
+  /** Where each search ended, which is best, and whether they have settled. */
+  summary(): Mif2Summary {
+    return presented(summariseSearches(this.outcome), () => searchView(this.outcome));
+  }
+
+  /** The log likelihood and the estimated parameters by iteration, a line a search. */
+  plot(options: Mif2PlotOptions = {}): Chart {
+    return chartOf(options, [...PANEL_OPTIONS, "type"], () => draw(this.outcome, options));
+  }
+
+  protected view(): View {
+    return { ...searchView(this.outcome), chart: () => draw(this.outcome, {}) };
+  }
+}
+
+registerKind("mif2", Mif2Result);
