@@ -92,3 +92,29 @@ export const seasonalModel = (data = tableOf("seasonal")) =>
     rmeasure: Csnippet("cases = rnbinom_mu(k, rho * C);"),
     dmeasure: Csnippet("lik = dnbinom_mu(cases, k, rho * C, give_log);"),
   });
+
+const tenths = Array.from({ length: 251 }, (_, i) => i / 10);
+
+export const lorenzModel = (data = tableOf("lorenz")) =>
+  pomp(data, { times: "time", t0: 0 }).with({
+    params: { force: 3, amp: 0.5, sigma: 1, tau: 2 },
+    statenames: Array.from({ length: 10 }, (_, i) => `X${i + 1}`),
+    paramnames: ["force", "amp", "sigma", "tau"],
+    covar: covariateTable(
+      { season: tenths.map((t) => Math.sin(t)), damping: tenths.map((t) => 1 + t / 100) },
+      { times: tenths },
+    ),
+    rinit: Csnippet("double *X = &X1; for (int i = 0; i < 10; i++) X[i] = force + (i == 0);"),
+    rprocess: euler(
+      Csnippet(`
+        double *X = &X1, next[10], F = force * (1 + amp * season), sd = sigma * sqrt(dt);
+        for (int i = 0; i < 10; i++)
+          next[i] = X[i] + ((X[(i + 1) % 10] - X[(i + 8) % 10]) * X[(i + 9) % 10] - damping * X[i] + F) * dt + rnorm(0, sd);
+        for (int i = 0; i < 10; i++) X[i] = next[i];`),
+      { deltaT: 0.025 },
+    ),
+    rmeasure: Csnippet("a = rnorm(X1, tau); b = rnorm(X6, tau);"),
+    dmeasure: Csnippet(`
+      lik = dnorm(a, X1, tau, 1) + dnorm(b, X6, tau, 1);
+      if (!give_log) lik = exp(lik);`),
+  });

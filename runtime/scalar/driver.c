@@ -44,10 +44,15 @@ static void store(const double *columns, int64_t width, double *to, int64_t stri
   }
 }
 
-/* Priors and transforms have no block of particles and no time, only one set of parameters. */
-static void evaluate_parameters(pomp_run *run, const pomp_component *c, double *out) {
-  pomp_apply_to_row(run, c);
-  for (int j = 0; j < c->width; j++) out[j] = run->model->row_out[j];
+/* Priors and transforms have no particles and no time, only whole sets of parameters, end to end. */
+static void evaluate_sets(pomp_run *run, const pomp_component *c, int count, const double *params,
+                          double *out) {
+  const pomp_model *m = run->model;
+  for (int set = 0; set < count; set++) {
+    for (int j = 0; j < m->nparams; j++) m->row_params[j] = *params++;
+    pomp_apply_to_row(run, c);
+    for (int j = 0; j < c->width; j++) *out++ = m->row_out[j];
+  }
 }
 
 /* One component at one moment. `x2` is null but for dprocess, and `now` for a prior or transform. */
@@ -58,7 +63,7 @@ int pomp_evaluate(const pomp_model *m, const pomp_component *c, int start, int c
   begin(&run, m, params, stream);
   if (_setjmp(run.escape)) return end(FAILED);
   if (!now) {
-    evaluate_parameters(&run, c, out);
+    evaluate_sets(&run, c, count, params, out);
     return end(0);
   }
   run.frame.t = now[NOW_T];

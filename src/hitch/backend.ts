@@ -22,7 +22,6 @@ export interface Offer {
   readonly notes?: readonly string[];
   /** The code that `spy()` shows. */
   readonly source?: string;
-  readonly library?: Library;
 }
 
 /** Where compiled C snippets are: the library `name` in `dir`, built from the C text `src`. */

@@ -58,13 +58,11 @@ export interface Context extends Pick<Model, "definition" | "calendar"> {
  * A component applied to each particle of a block, in order. `out` has the block's stride, and may
  * be `block.x` or `block.params` itself. Only `dprocess` is given `next`.
  */
-export type Kernel = (
-  block: Block,
-  now: Float64Array,
-  out: Float64Array,
-  rng: Rng,
-  next?: Float64Array,
-) => void;
+export interface Kernel {
+  (block: Block, now: Float64Array, out: Float64Array, rng: Rng, next?: Float64Array): void;
+  /** For a transform: `block.params` and `out` may hold `block.count` whole sets, end to end. */
+  readonly takesSets?: boolean;
+}
 
 /** A `now` array for a layout. */
 export function makeNow({ covars, obs }: Layout): Float64Array {

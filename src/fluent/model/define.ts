@@ -10,6 +10,7 @@ import {
 import { indexOfName } from "../../base/suggest";
 import { snapshotValue } from "../../hitch/closure";
 import { compileEarly } from "../../hitch/native/backend";
+import { hitchedWith, snippetsIn } from "../../hitch/native/snippet";
 import { alignCovariates } from "../../model/covariates";
 import { checkParams } from "../../model/params";
 import type { Definition, Model, NativeOptions } from "../../model/types";
@@ -111,6 +112,14 @@ export function withDefinition(
   };
 }
 
+/** The options, with those that hitched snippets bring wherever the model has none of its own. */
+function withHitched({ statenames, paramnames, native }: Definition, given: Given): Given {
+  const present: Given = { statenames, paramnames, ...native, ...given };
+  const brought = snippetsIn(given).flatMap((it) => Object.entries(hitchedWith.get(it) ?? {}));
+  const isUnset = (value: unknown): boolean => value === undefined || String(value) === "";
+  return { ...given, ...Object.fromEntries(brought.filter(([name]) => isUnset(present[name]))) };
+}
+
 /** The model with what `.with()` takes applied. */
 export function withOptions(model: Model, given: Given): Model {
   checkOptions(given, MODEL_OPTIONS);
@@ -119,7 +128,9 @@ export function withOptions(model: Model, given: Given): Model {
   const changed = {
     ...model,
     params: params === null ? {} : { ...model.params, ...checkParams("params", params ?? {}) },
-    definition: redefined ? withDefinition(model, rest) : model.definition,
+    definition: redefined
+      ? withDefinition(model, withHitched(model.definition, rest))
+      : model.definition,
   };
   if (redefined) compileEarly(changed);
   return changed;

@@ -5,7 +5,8 @@ import type { Library } from "../../hitch/backend";
 import { checkSiteNames } from "../../hitch/check-names";
 import { isObject } from "../../hitch/closure/library";
 import { isMeasureName, WORKHORSE_NAMES } from "../../hitch/components";
-import { nativeBackend } from "../../hitch/native/backend";
+import { libraryFor } from "../../hitch/native/backend";
+import { hitchedWith, snippetsIn } from "../../hitch/native/snippet";
 import type { Site } from "../../hitch/site";
 import { sitesOf } from "../../hitch/sites";
 import { checkComponent, map, onestep, type Code } from "../../model/plugins";
@@ -94,7 +95,15 @@ function libraryOf(definition: Definition, options: Given): Library | null {
   const context = { definition, calendar: null, layout };
   const sites = WORKHORSE_NAMES.flatMap((name) => sitesOf(context, name));
   for (const site of sites) checkAgainstLists(site, options);
-  return nativeBackend({ ...context, sites })?.library ?? null;
+  return libraryFor({ ...context, sites });
+}
+
+/** Lets `.with(funs)` find what the snippets need. Only a C rinit settles which states there are. */
+function rememberSettings({ components, statenames, paramnames, native }: Definition): void {
+  const states = typeof components.rinit === "object" ? { statenames } : {};
+  const { globals, shlibArgs, cdir } = native;
+  const settings = { ...states, paramnames, globals, shlibArgs, cdir };
+  for (const snippet of snippetsIn(components)) hitchedWith.set(snippet, settings);
 }
 
 function hitchAll(components: Given, options: Given): Hitched<Given> {
@@ -113,6 +122,7 @@ function hitchAll(components: Given, options: Given): Hitched<Given> {
     { definition: EMPTY_DEFINITION, calendar: null },
     { ...settings, ...Object.fromEntries(entries) },
   );
+  rememberSettings(definition);
   const funs = templates.map((template, j) => {
     const value = components[names[j]];
     if (!isObject(value) || hitched.has(value)) return [names[j], value];

@@ -1,8 +1,9 @@
 import { lazyModule } from "../../base/lazy";
-import type { Definition, Model } from "../../model/types";
-import type { Offer, Plan } from "../backend";
+import type { Model } from "../../model/types";
+import type { Library, Offer, Plan } from "../backend";
 import type { Site } from "../site";
 import { isTimeless } from "../sites";
+import { snippetsIn } from "./snippet";
 
 // Most models have no use for the rest of this folder.
 const offers = lazyModule<typeof import("./offer")>("../hitch/native/offer");
@@ -19,17 +20,14 @@ export function nativeBackend(plan: Plan): Offer | undefined {
   return sites.length > 0 ? offers().nativeOffer(plan, sites) : undefined;
 }
 
-function hasSnippet(part: unknown): boolean {
-  if (typeof part !== "object" || part === null) return false;
-  return Reflect.get(part, "kind") === "Csnippet" || Object.values(part).some(hasSnippet);
-}
-
-/** Whether a definition holds C snippets that are to be compiled at once. */
-function compilesNow({ components, native }: Definition): boolean {
-  return native.compile !== false && hasSnippet({ ...components, prior: null });
+/** The library of a plan's C snippets; null if there are none. */
+export function libraryFor(plan: Plan): Library | null {
+  return plan.sites.some(isNative) ? offers().checkedLibrary(plan) : null;
 }
 
 /** Compiles a new model's snippets, so that a mistake in one shows where it was made. */
 export function compileEarly(model: Model): void {
-  if (compilesNow(model.definition)) offers().compileIfComplete(model);
+  const { components, native } = model.definition;
+  if (native.compile === false || snippetsIn(components).length === 0) return;
+  offers().compileIfComplete(model);
 }

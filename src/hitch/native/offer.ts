@@ -1,9 +1,9 @@
 import { PompError } from "../../base/errors";
 import type { Model } from "../../model/types";
-import type { Offer, Plan, Taken } from "../backend";
+import type { Library, Offer, Plan, Taken } from "../backend";
 import { WORKHORSE_NAMES, withRoomForPrior } from "../components";
 import { layoutOf } from "../layout";
-import type { Site } from "../site";
+import type { Context, Site } from "../site";
 import { buildWithRuntime, loadLibrary, loggerOf } from "./build/libraries";
 import { loweredUnit } from "./emit/source";
 import { lowerSite } from "./lower/lower";
@@ -12,7 +12,7 @@ import { kernelOf, processHorses } from "./run/calls";
 import type { Compiled } from "./run/component";
 import { nativeModel } from "./run/model";
 import { UndeclaredName } from "./snippets/diagnostics";
-import { allSnippets, refuseMeasure, snippetLibrary } from "./snippets/library";
+import { allSnippets, refuseMeasure, snippetLibrary, unbuiltLibrary } from "./snippets/library";
 import { snippetReads, symbolOf } from "./snippets/source";
 
 /** Some of a plan's sites as loaded routines, with the C that was generated for them. */
@@ -65,10 +65,21 @@ export function nativeOffer(plan: Plan, sites: readonly Site[]): Offer {
   };
 }
 
+/** Compiles the snippets among a plan's sites, and looks for the routines that it names. */
+export function checkedLibrary({ sites, ...context }: Plan): Library | null {
+  sites.forEach(refuseMeasure);
+  const snippets = allSnippets(context);
+  if (context.definition.native.compile === false) {
+    return snippets.length > 0 ? unbuiltLibrary(context) : null;
+  }
+  sites.filter(({ component }) => typeof component === "string").forEach(namedRoutine);
+  return snippets.length > 0 ? snippetLibrary(context, snippets).lib : null;
+}
+
 /** Names that a snippet lacks may yet come from a later `.with()`, so they are no error here. */
 export function compileIfComplete(given: Model): void {
   const model = withRoomForPrior(given);
-  let context;
+  let context: Context;
   try {
     const layout = layoutOf(model, { needs: WORKHORSE_NAMES });
     context = { definition: model.definition, calendar: model.calendar, layout };

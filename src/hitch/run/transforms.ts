@@ -6,12 +6,19 @@ import { parameterBlock } from "./priors";
 import { checkDomain, fromScale, scalesOf, toScale, type Scale } from "./scales";
 
 type Pair = Pick<Workhorses, "toEst" | "fromEst">;
-type Whole = (params: Float64Array) => void;
+/** Transforms whole sets of parameters, which lie end to end. */
+type Whole = (params: Float64Array, sets?: number) => void;
 
 const NO_TIME = new Float64Array(3);
 
 function agree(a: number, b: number): boolean {
   return a === b || Math.abs(a - b) <= 1e-6 * Math.min(Math.abs(a), Math.abs(b)) + 1e-12;
+}
+
+function tied(name: string): PompError {
+  return new PompError(`partrans ties "${name}", which is fixed, to parameters that vary`, {
+    hint: `Estimate "${name}" as well, or transform it on its own.`,
+  });
 }
 
 /** The scales of the parameters that vary. A barycentric group cannot be moved in part. */
@@ -55,21 +62,27 @@ function wholeTransform(
 ): Whole {
   const places = scales.map((scale) => scale.names.map((name) => names.indexOf(name)));
   const declared = new Set(places.flat());
-  const changed = new Float64Array(names.length);
-  return (params) => {
+  const n = names.length;
+  let changed = new Float64Array(n);
+  return (params, sets = 1) => {
     if (custom) {
+      if (changed.length !== params.length) changed = new Float64Array(params.length);
       changed.set(params);
-      custom(parameterBlock(params), NO_TIME, changed, undefined as never);
-      for (let j = 0; j < changed.length; j++) {
-        if (declared.has(j) && !Object.is(changed[j], params[j])) {
-          throw new PompError(`partrans transforms "${names[j]}" twice`, {
+      const block = parameterBlock(params);
+      block.count = sets;
+      custom(block, NO_TIME, changed, undefined as never);
+      for (let j = 0; j < sets * n; j++) {
+        if (!Object.is(changed[j], params[j]) && declared.has(j % n)) {
+          throw new PompError(`partrans transforms "${names[j % n]}" twice`, {
             hint: "Leave it out of log, logit and barycentric, or out of toEst and fromEst.",
           });
         }
       }
       params.set(changed);
     }
-    for (let s = 0; s < scales.length; s++) apply(scales[s], params, places[s], 0);
+    for (let s = 0; s < scales.length; s++) {
+      for (let set = 0; set < sets; set++) apply(scales[s], params, places[s], set * n);
+    }
   };
 }
 
@@ -87,9 +100,11 @@ export function transforms({ layout, definition }: Context, custom: readonly Ker
   const undeclared = [...names.keys()].filter((j) => !declared.includes(names[j]));
   const one = new Float64Array(names.length);
 
-  const checkedForth: Whole = (params) => {
-    for (let s = 0; s < moving.length; s++) checkDomain(moving[s], params, places[s], 0);
-    forth(params);
+  const checkedForth: Whole = (params, sets = 1) => {
+    for (let at = 0; at < sets * names.length; at += names.length) {
+      for (let s = 0; s < moving.length; s++) checkDomain(moving[s], params, places[s], at);
+    }
+    forth(params, sets);
   };
   /** The parameters on the estimation scale, once they are known to come back from it. */
   const roundTrip = (natural: Float64Array, there: Whole): Float64Array => {
@@ -116,6 +131,8 @@ export function transforms({ layout, definition }: Context, custom: readonly Ker
 
   const columns = varying.map((name) => names.indexOf(name));
   const fixed = undeclared.filter((j) => !columns.includes(j));
+  const most = custom.every((kernel) => kernel.takesSets) ? 256 : 1;
+  const batch = new Float64Array(most * names.length);
   /** Transforms each particle's whole set, whose fixed parameters must go from `before` to `after`. */
   const eachParticle = (
     block: Block,
@@ -124,20 +141,17 @@ export function transforms({ layout, definition }: Context, custom: readonly Ker
     after: Float64Array,
   ): void => {
     const { start, count, stride, varying: values } = block;
-    for (let i = start; i < start + count; i++) {
-      one.set(before);
-      for (let c = 0; c < columns.length; c++) one[columns[c]] = values[c * stride + i];
-      apply(one);
-      for (const j of fixed) {
-        if (agree(one[j], after[j])) continue;
-        throw new PompError(
-          `partrans ties "${names[j]}", which is fixed, to parameters that vary`,
-          {
-            hint: `Estimate "${names[j]}" as well, or transform it on its own.`,
-          },
-        );
+    for (let first = start; first < start + count; first += most) {
+      const sets = Math.min(most, start + count - first);
+      for (let i = first, at = 0; i < first + sets; i++, at += names.length) {
+        batch.set(before, at);
+        for (let c = 0; c < columns.length; c++) batch[at + columns[c]] = values[c * stride + i];
       }
-      for (let c = 0; c < columns.length; c++) values[c * stride + i] = one[columns[c]];
+      apply(batch, sets);
+      for (let i = first, at = 0; i < first + sets; i++, at += names.length) {
+        for (const j of fixed) if (!agree(batch[at + j], after[j])) throw tied(names[j]);
+        for (let c = 0; c < columns.length; c++) values[c * stride + i] = batch[at + columns[c]];
+      }
     }
   };
   return {

@@ -1,5 +1,5 @@
 // The checks of src/hitch/run/results.ts, made on values that are not yet known.
-import { PompError } from "../../../base/errors";
+import type { PompError } from "../../../base/errors";
 import { absentOutput, badDensity, badRate, badValue, notRecord } from "../../failure";
 import { notDistribution, twoCovariances, unknownOutput } from "../../failure";
 import { NOW_COVARS, type MeasureUse, type Result, type Site } from "../../site";

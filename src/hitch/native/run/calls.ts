@@ -56,12 +56,13 @@ export function kernelOf(model: NativeModel, id: number): Kernel {
   const width = resultWidth(site);
   const isRandom = draws(site);
   const timed = !isTimeless(site.workhorse);
-  return (block, now, out, rng, next) => {
+  const kernel: Kernel = (block, now, out, rng, next) => {
     const { start, count, stride, x, params, varying } = block;
     if (timed) checkBlock(model, block);
-    else checkLength(params, model.context.layout.params.length);
+    else checkLength(params, count * model.context.layout.params.length);
     if (next) checkColumns(block, next, model.context.layout.states.length);
-    checkColumns(block, out, width);
+    if (timed) checkColumns(block, out, width);
+    else checkLength(out, count * width);
     // prettier-ignore
     const status = evaluate(
       model.struct, component, start, count, stride, x, params, varying, next ?? null,
@@ -69,6 +70,7 @@ export function kernelOf(model: NativeModel, id: number): Kernel {
     );
     if (status !== 0) settle(model, status, timed ? now : undefined);
   };
+  return Object.assign(kernel, { takesSets: !timed });
 }
 
 const schedules = new WeakMap<Timeline, BigUint64Array>();

@@ -11,22 +11,18 @@ import { isMainThread } from "node:worker_threads";
 import { invalid } from "../../../base/check";
 import { PompError } from "../../../base/errors";
 import type { NativeOptions } from "../../../model/types";
+import type { Library } from "../../backend";
 import { WORKHORSE_NAMES } from "../../components";
 import type { Context, Site } from "../../site";
 import { sitesOf } from "../../sites";
+import { digest } from "../build/build";
+import { cacheFolder } from "../build/cache-folder";
 import type { LibraryHandle } from "../build/koffi";
 import { buildWithRuntime, loadLibrary, loadPrivately, loggerOf } from "../build/libraries";
 import { UndeclaredName } from "./diagnostics";
 import { wordsOf } from "./names";
 import { BANNER, snippetSource } from "./source";
 import { snippetUnit } from "./unit";
-
-/** Where a model's compiled snippets are: `name.so` in `dir`, built from the C text `src`. */
-export interface Library {
-  readonly name: string;
-  readonly dir: string;
-  readonly src: string;
-}
 
 interface Loaded {
   readonly handle: LibraryHandle;
@@ -82,13 +78,26 @@ export function snippetLibrary(context: Context, needed: readonly Site[]): Loade
   }
 }
 
-/** Describes the library at `path`. With `cdir` or `cfile`, it and its source are copied there. */
-function publish(path: string, src: string, { cdir, cfile }: NativeOptions): Library {
+/** The library that is cached at `path`, or its copy if there is a `cdir` or a `cfile`. */
+function describeLibrary(path: string, src: string, { cdir, cfile }: NativeOptions): Library {
   if (cfile !== undefined && (cfile === "" || cfile !== basename(cfile))) {
     throw invalid("cfile", "a file's name with no folder", cfile, "Give the folder as cdir.");
   }
   const name = cfile?.replace(/\.c$/, "") ?? basename(path, ".so");
-  const dir = cdir === undefined ? dirname(path) : resolve(cdir);
+  return { name, dir: cdir === undefined ? dirname(path) : resolve(cdir), src };
+}
+
+/** The source of a model's snippets, with no compiler started and no file written. */
+export function unbuiltLibrary(context: Context): Library {
+  const { native } = context.definition;
+  const { text } = snippetSource(allSnippets(context), native.globals);
+  return describeLibrary(join(cacheFolder(), `snippets-${digest([text])}.so`), text, native);
+}
+
+/** With `cdir` or `cfile`, copies the library at `path` and its source there. */
+function publish(path: string, src: string, options: NativeOptions): Library {
+  const { cdir, cfile } = options;
+  const { name, dir } = describeLibrary(path, src, options);
   if ((cdir === undefined && cfile === undefined) || !isMainThread) return { name, dir, src };
   const stem = join(dir, name);
   const isOurs = existsSync(`${stem}.c`) && readFileSync(`${stem}.c`, "utf8").startsWith(BANNER);
