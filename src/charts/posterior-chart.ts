@@ -36,7 +36,7 @@ export interface Posterior {
 }
 
 const SAMPLE_TYPES = ["overview", "posterior", "pairs"] as const;
-const CHAIN_TYPES = [...SAMPLE_TYPES, "traces", "acf", "rank", "run"] as const;
+export const CHAIN_TYPES = [...SAMPLE_TYPES, "traces", "acf", "rank", "run"] as const;
 
 export interface PosteriorOptions extends PanelOptions {
   /** Which chart. `"traces"`, `"acf"`, `"rank"` and `"run"` need Markov chains. */

@@ -10,6 +10,7 @@ import { zipRecord } from "../../model/columns";
 import { registerKind } from "../core/kinds";
 import { resume } from "../core/perform";
 import type { Resumable, Seeded, VerbOptions } from "../model/options";
+import { describeProposal } from "../posterior/describe-proposal";
 import { McmcResult } from "../posterior/mcmc-result";
 import type { ChainStyle } from "../posterior/mcmc-result";
 
@@ -24,14 +25,6 @@ export interface AbcFigures {
 }
 
 export type AbcSummary = ChainsSummary & AbcFigures;
-
-function describeProposal(proposal: Proposal): string {
-  if (typeof proposal === "function") return "your own proposal";
-  const steps = proposal.names.map(
-    (name, i) => `${name} ${formatNumber(Math.sqrt(proposal.covariance[i][i]), 3)}`,
-  );
-  return `${proposal.adaptation ? "adaptive steps, at first" : "steps"} with sd ${steps.join(", ")}`;
-}
 
 /**
  * ABC-MCMC chains. Its model holds the posterior mean.

@@ -1,7 +1,9 @@
 import "./mif2-result";
 import "./pfilter-result";
+import "./pmcmc-result";
 
 export { ivp, rwSd } from "../../methods/mif2/rw-sd";
 
 export type { Mif2Result } from "./mif2-result";
 export type { PfilterResult } from "./pfilter-result";
+export type { PmcmcResult } from "./pmcmc-result";

@@ -2,12 +2,15 @@ import { pfilter, wpfilter } from "../../methods/filters/pfilter";
 import type { PfilterOptions, WpfilterOptions } from "../../methods/filters/pfilter";
 import { mif2 } from "../../methods/mif2/mif2";
 import type { Mif2Options } from "../../methods/mif2/mif2";
+import { pmcmc } from "../../methods/pmcmc/pmcmc";
+import type { PmcmcOptions } from "../../methods/pmcmc/pmcmc";
 import type { Outcome } from "../../methods/run";
 import { perform } from "../core/perform";
 import { MatchingVerbs } from "../matching/verbs";
 import type { Resumable, Seeded, VerbOptions } from "../model/options";
 import type { Mif2Result } from "./mif2-result";
 import type { PfilterResult } from "./pfilter-result";
+import type { PmcmcResult } from "./pmcmc-result";
 
 /** Particle filters, and the methods that are built on them. */
 export abstract class FilterVerbs<Known, O extends Outcome> extends MatchingVerbs<Known, O> {
@@ -44,5 +47,17 @@ export abstract class FilterVerbs<Known, O extends Outcome> extends MatchingVerb
    */
   mif2(options: VerbOptions<Known, Mif2Options & Seeded & Resumable> = {}): Mif2Result<Known> {
     return perform(mif2, this.outcome, options);
+  }
+
+  /**
+   * Samples the exact posterior by particle MCMC (Andrieu et al. 2010): a Metropolis–Hastings chain
+   * in which a particle filter stands in for the likelihood. Without a `proposal`, an adaptive
+   * random walk moves the parameters that have a prior.
+   *
+   * @example
+   * flu.pmcmc({ Nmcmc: 50, Np: 50, chains: 2, seed: 1 });
+   */
+  pmcmc(options: VerbOptions<Known, PmcmcOptions & Seeded & Resumable> = {}): PmcmcResult<Known> {
+    return perform(pmcmc, this.outcome, options);
   }
 }

@@ -10,6 +10,7 @@ import type { Chain } from "../driver";
 import { acceptanceStatus, atPosteriorMean, resumeChains, withVarying } from "../mcmc/chains";
 import type { McmcOutcome } from "../mcmc/chains";
 import { movedBy, proposerOf } from "../mcmc/proposer";
+import { inheritStarts } from "../mcmc/starts";
 import type { StartOptions } from "../mcmc/starts";
 import { warnOfPriorGaps, withPriorParams } from "../prior";
 import { probeSimulator, requireProbes } from "../probe-simulator";
@@ -171,14 +172,10 @@ function inherit(earlier: Outcome, given: AbcOptions): AbcOptions | undefined {
   const { probes, scale, epsilon, proposal } = settings[0];
   const newProbes = given.probes !== undefined;
   const keeps = (name: Tunable, stale: boolean): boolean => !(stale && tuned.includes(name));
-  // Starts are kept only for as many chains as before, and unless `params` now says where to start.
-  const fits =
-    !Array.isArray(options.starts) || options.starts.length === (given.chains ?? chains.length);
   return {
     probes,
     Nabc: options.Nabc,
-    chains: Array.isArray(given.starts) ? undefined : chains.length,
-    starts: fits && !("params" in given) ? options.starts : undefined,
+    ...inheritStarts(options, chains.length, given),
     scale: keeps("scale", newProbes)
       ? tuned.includes("scale")
         ? scale

@@ -1,6 +1,4 @@
 import { checkPositive } from "../../base/check";
-import { PompError } from "../../base/errors";
-import { quoted } from "../../base/text";
 import { hasComponent } from "../../hitch/workhorses";
 import { paramVector } from "../../model/params";
 import type { Model } from "../../model/types";
@@ -9,10 +7,9 @@ import type { Probes } from "../../probes/probe-set";
 import { streamOf } from "../../random/streams";
 import { checkProposal } from "../mcmc/proposals";
 import type { Proposal } from "../mcmc/proposals";
-import { movedBy } from "../mcmc/proposer";
+import { estimatedBy } from "../mcmc/proposer";
 import { checkStart, readStarts } from "../mcmc/starts";
 import type { StartOptions } from "../mcmc/starts";
-import { priorDraws } from "../prior";
 import type { ProbeSimulator } from "../probe-simulator";
 import { checkpointed } from "../run";
 import type { Run } from "../run";
@@ -68,24 +65,6 @@ function matches(model: Model, settings: AbcSettings, start: Float64Array, run: 
     run.progress.update(0, "trying the start");
   }
   return false;
-}
-
-function estimatedBy(
-  proposal: Proposal | undefined,
-  model: Model,
-  names: readonly string[],
-  base: Float64Array,
-): readonly string[] {
-  const estimated = proposal ? movedBy(proposal, names, base) : priorDraws(model, 200).names;
-  if (estimated.length > 0) return estimated;
-  if (proposal) throw new PompError("the proposal moves no parameter");
-  throw new PompError(
-    "there is no prior to draw from and no proposal, so nothing says what to estimate",
-    {
-      details: [`parameters: ${quoted(names)}`],
-      hint: "Supply prior: { name: dist.uniform(low, high) }, or proposal: mvnDiagRw({ name: sd }).",
-    },
-  );
 }
 
 /** Keeps what the user gave, and has a pilot run choose the rest. */

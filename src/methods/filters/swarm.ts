@@ -1,4 +1,4 @@
-import type { WorkhorseRequest } from "../../hitch/types";
+import type { WorkhorseName } from "../../hitch/types";
 import type { Model } from "../../model/types";
 import type { Memory } from "../../parallel/team";
 import { harness } from "../setup";
@@ -19,16 +19,15 @@ export interface FilterDesign {
   readonly confined?: boolean;
   /** Particles carry log weights from one time to the next. */
   readonly weighted?: boolean;
+  /** Workhorses that the method needs beside the filter's own. */
+  readonly needs?: readonly WorkhorseName[];
 }
 
-export function filterHarness({ model, varying = [], confined }: FilterDesign, run?: Run): Harness {
-  const needs: WorkhorseRequest["needs"] = [
-    "rinit",
-    "rprocess",
-    "dmeasure",
-    ...(varying.length > 0 ? (["partrans"] as const) : []),
-    ...(confined ? (["dprior"] as const) : []),
-  ];
+export function filterHarness(design: FilterDesign, run?: Run): Harness {
+  const { model, varying = [], confined } = design;
+  const needs: WorkhorseName[] = ["rinit", "rprocess", "dmeasure", ...(design.needs ?? [])];
+  if (varying.length > 0) needs.push("partrans");
+  if (confined) needs.push("dprior");
   return harness(model, { needs, varying }, run);
 }
 

@@ -4,9 +4,12 @@ import { fingerprint } from "../../hitch/closure";
 import { withChains } from "./chains";
 import type { McmcOutcome } from "./chains";
 
-/** What decides the distribution that a chain aims at: everything in its settings but how it moves. */
+/**
+ * What decides the distribution that a chain aims at: everything in its settings but how it moves,
+ * and the particles and trajectories of PMCMC.
+ */
 function targetOf(settings: unknown): string {
-  const { proposal, ...target } = settings as Record<string, unknown>;
+  const { proposal, counts, traced, ...target } = settings as Record<string, unknown>;
   return fingerprint(target);
 }
 

@@ -1,10 +1,12 @@
-import { withContext } from "../../base/errors";
+import { PompError, withContext } from "../../base/errors";
 import { indexOfName } from "../../base/suggest";
-import { assignments } from "../../base/text";
+import { assignments, quoted } from "../../base/text";
 import { zipRecord } from "../../model/columns";
 import { checkParams } from "../../model/params";
+import type { Model } from "../../model/types";
 import type { Rng } from "../../random/rng";
 import { streamOf } from "../../random/streams";
+import { priorDraws } from "../prior";
 import { adapt, adaptedCovariance, newAdaptation } from "./adaptation";
 import type { Adaptation } from "./adaptation";
 import type { Proposal, RandomWalk } from "./proposals";
@@ -87,4 +89,23 @@ export function movedBy(
     to.forEach((value, j) => (moved[j] ||= value !== from[j]));
   }
   return names.filter((_, j) => moved[j]);
+}
+
+/** What a chain estimates: the parameters that its proposal moves, or else those that the prior varies. */
+export function estimatedBy(
+  proposal: Proposal | undefined,
+  model: Model,
+  names: readonly string[],
+  base: Float64Array,
+): readonly string[] {
+  const estimated = proposal ? movedBy(proposal, names, base) : priorDraws(model, 200).names;
+  if (estimated.length > 0) return estimated;
+  if (proposal) throw new PompError("the proposal moves no parameter");
+  throw new PompError(
+    "there is no prior to draw from and no proposal, so nothing says what to estimate",
+    {
+      details: [`parameters: ${quoted(names)}`],
+      hint: "Supply prior: { name: dist.uniform(low, high) }, or proposal: mvnDiagRw({ name: sd }).",
+    },
+  );
 }

@@ -48,3 +48,17 @@ export function checkStart(horses: Workhorses, start: Float64Array): void {
     hint: "Give params or starts that the prior allows.",
   });
 }
+
+/** What a re-run keeps of the `earlier` options of a run that now has `count` chains. */
+export function inheritStarts(
+  earlier: StartOptions,
+  count: number,
+  given: StartOptions,
+): StartOptions {
+  // Starts are kept only for as many chains as before, and unless `params` now says where to start.
+  const fits = !Array.isArray(earlier.starts) || earlier.starts.length === (given.chains ?? count);
+  return {
+    chains: Array.isArray(given.starts) ? undefined : count,
+    starts: fits && !("params" in given) ? earlier.starts : undefined,
+  };
+}

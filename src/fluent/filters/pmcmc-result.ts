@@ -1,0 +1,166 @@
+import { checkChoice } from "../../base/check";
+import { inVerb } from "../../base/errors";
+import { checkMemory } from "../../base/limits";
+import { counted } from "../../base/text";
+import { CHAIN_TYPES } from "../../charts/posterior-chart";
+import type { PosteriorOptions } from "../../charts/posterior-chart";
+import { simulationsChart } from "../../charts/simulations-chart";
+import { PANEL_OPTIONS } from "../../charts/variables";
+import type { PanelOptions } from "../../charts/variables";
+import type { Spec } from "../../charts/view";
+import { snapshotValue } from "../../hitch/closure";
+import { traceColumn } from "../../methods/driver";
+import { mostOf } from "../../methods/filters/particles";
+import { burninOf } from "../../methods/mcmc/chains";
+import type { Proposal } from "../../methods/mcmc/proposals";
+import type { ChainsSummary } from "../../methods/mcmc/summary";
+import { ROW } from "../../methods/pmcmc/kernel";
+import { pmcmc } from "../../methods/pmcmc/pmcmc";
+import type { PmcmcOptions, PmcmcOutcome } from "../../methods/pmcmc/pmcmc";
+import { trajectoriesOf } from "../../methods/pmcmc/trajectories";
+import { NO_COLUMNS, selectColumns, zipRecord } from "../../model/columns";
+import type { Variable } from "../../model/columns";
+import type { Chart } from "../../notebook/chart";
+import { chartOf } from "../core/chart";
+import { registerKind } from "../core/kinds";
+import { resume } from "../core/perform";
+import { distinct } from "../core/rows";
+import type { Resumable, Seeded, VerbOptions } from "../model/options";
+import { describeProposal } from "../posterior/describe-proposal";
+import { McmcResult } from "../posterior/mcmc-result";
+import type { BurninOptions, ChainStyle } from "../posterior/mcmc-result";
+import { describeParticles } from "./describe";
+import { notKept } from "./filter-result";
+
+export interface PmcmcFigures {
+  /** The number of particles; the most, if it varies. */
+  readonly Np: number;
+}
+
+export type PmcmcSummary = ChainsSummary & PmcmcFigures;
+
+export interface PmcmcPlotOptions extends PanelOptions, BurninOptions {
+  /** Any chart of a posterior, or `"states"` for bands of the sampled trajectories. */
+  readonly type?: PosteriorOptions["type"] | "states";
+}
+
+function tracedStates(outcome: PmcmcOutcome): readonly string[] {
+  if (outcome.settings.every(({ traced }) => traced.length > 0)) return outcome.settings[0].traced;
+  throw notKept(outcome, "filterTraj: true");
+}
+
+function readTrajectories(
+  outcome: PmcmcOutcome,
+  which?: Variable | readonly Variable[],
+): unknown[] {
+  const traced = tracedStates(outcome);
+  const one = which !== undefined && !Array.isArray(which);
+  const wanted = which === undefined ? traced : [which].flat();
+  const { names } = selectColumns("state", { ...NO_COLUMNS, names: traced }, wanted);
+  const draws = outcome.chains.reduce((sum, chain) => sum + chain.iterations + 1, 0);
+  const bytes = draws * names.length * (64 + 8 * outcome.model.times.length);
+  checkMemory(`the trajectories of ${counted(draws, "draw")}`, bytes);
+  return outcome.chains.map((chain) => {
+    const paths = names.map((name) =>
+      trajectoriesOf(outcome, chain, traced.indexOf(name)).map((path) => Array.from(path)),
+    );
+    return one ? paths[0] : zipRecord(names, paths);
+  });
+}
+
+function drawStates(outcome: PmcmcOutcome, options: PmcmcPlotOptions): Spec {
+  const { model, chains } = outcome;
+  const dropped = burninOf(chains, options.burnin);
+  const variables = tracedStates(outcome).map((name, j) => ({
+    name,
+    runs: chains.flatMap((chain, c) => trajectoriesOf(outcome, chain, j, dropped[c])),
+  }));
+  const times = Float64Array.from([model.t0, ...model.times]);
+  return simulationsChart({ ...model, times, variables }, options, {
+    title: "The states, given the data",
+  });
+}
+
+/**
+ * Particle MCMC chains. Its model holds the posterior mean.
+ *
+ * @example
+ * const fit = flu.pmcmc({ Nmcmc: 50, Np: 50, seed: 1 });
+ * [fit.summary().params.R0.mean, fit.continue({ Nmcmc: 20 }).traces()[0].R0.length];
+ */
+export class PmcmcResult<Known = unknown> extends McmcResult<Known, PmcmcOutcome, PmcmcFigures> {
+  /** The proposal, as given or as chosen, ready to give to another run. */
+  get proposal(): Proposal {
+    return snapshotValue(this.outcome.settings[0].proposal);
+  }
+
+  /** The estimated log likelihood at the first chain's last point; `.chain(i)` gives another's. */
+  logLik(): number {
+    const { names, chains } = this.outcome;
+    return traceColumn(chains[0], names.length + ROW.logLik, chains[0].iterations)[0];
+  }
+
+  /** For each chain, every parameter, `loglik` and `logPrior`, at its start and after each iteration. */
+  override traces(): Record<string, number[]>[] {
+    const { names, chains } = this.outcome;
+    const labels = distinct([...names, "loglik", "logPrior"]);
+    const columns = [...names.keys(), names.length + ROW.logLik, names.length + ROW.logPrior];
+    return chains.map((chain) =>
+      zipRecord(
+        labels,
+        columns.map((column) => Array.from(traceColumn(chain, column))),
+      ),
+    );
+  }
+
+  /**
+   * For each chain, the trajectory that was drawn with each row of its trace: a state's values at
+   * `t0` and at each time. After the burn-in, they are draws of the states given all the data.
+   *
+   * @example
+   * const [chain] = flu.pmcmc({ Nmcmc: 20, Np: 50, seed: 1 }).filterTraj();
+   * chain.I[20]; // the infectious, day by day, in the last draw
+   */
+  filterTraj(states?: readonly Variable[]): Record<string, number[][]>[];
+  filterTraj(state: Variable): number[][][];
+  filterTraj(which?: Variable | readonly Variable[]): unknown[] {
+    return inVerb("filterTraj", () => readTrajectories(this.outcome, which));
+  }
+
+  /** Runs every chain for `Nmcmc` more iterations, with exactly the result of one longer run. */
+  continue(
+    options: VerbOptions<
+      Known,
+      Pick<PmcmcOptions, "Np" | "Nmcmc" | "proposal"> & Seeded & Resumable
+    > = {},
+  ): PmcmcResult<Known> {
+    return resume(pmcmc, this.outcome, options);
+  }
+
+  /**
+   * By default, the traces beside each posterior and its prior. `type` chooses `"traces"`,
+   * `"posterior"`, `"pairs"`, `"acf"`, `"rank"`, `"run"` or `"states"` instead.
+   */
+  override plot(options: PmcmcPlotOptions = {}): Chart {
+    const types = [...CHAIN_TYPES, "states"] as const;
+    const type = inVerb("plot", () => checkChoice("type", options?.type ?? "overview", types));
+    if (type !== "states") return super.plot(options as PosteriorOptions);
+    return chartOf(options, [...PANEL_OPTIONS, "type", "burnin"], () =>
+      drawStates(this.outcome, options),
+    );
+  }
+
+  protected style(): ChainStyle<PmcmcFigures> {
+    const { counts, proposal } = this.outcome.settings[0];
+    return {
+      name: "PMCMC",
+      iterations: "Nmcmc",
+      whenStuck: "Try more particles, or smaller proposal steps.",
+      score: "log likelihood",
+      extra: { Np: mostOf(counts) },
+      notes: [`Filters of ${describeParticles(counts)}; ${describeProposal(proposal)}.`],
+    };
+  }
+}
+
+registerKind("pmcmc", PmcmcResult);

@@ -1,0 +1,121 @@
+import type { Model } from "../../model/types";
+import type { Rng } from "../../random/rng";
+import { defineIteration } from "../driver";
+import type { Stepper } from "../driver";
+import { ParticleFilter, sumOf } from "../filters/filter";
+import type { Company, Pass } from "../filters/filter";
+import { Paths } from "../filters/paths";
+import { writeRow } from "../mcmc/chains";
+import type { McmcState } from "../mcmc/chains";
+import type { Proposal } from "../mcmc/proposals";
+import { proposerOf } from "../mcmc/proposer";
+
+export interface PmcmcSettings {
+  readonly proposal: Proposal;
+  /** The particles that leave `t0` and each observation time. */
+  readonly counts: readonly number[];
+  /** The states whose trajectories are kept: all or none. */
+  readonly traced: readonly string[];
+}
+
+export interface PmcmcState extends McmcState {
+  /** The estimate that brought the chain here; NaN if it must be made anew. */
+  logLik: number;
+  /** The trajectory drawn with it: each traced state in turn, from `t0` on. */
+  readonly path: Float64Array;
+}
+
+export interface Sampling {
+  readonly model: Model;
+  readonly settings: readonly PmcmcSettings[];
+  readonly company: Omit<Company, "run">;
+}
+
+/** After the parameters, a row holds the acceptance, the log likelihood, the log prior and the path. */
+export const ROW = { logLik: 1, logPrior: 2, path: 3 } as const;
+
+export function rowWidth(params: number, { traced, counts }: PmcmcSettings): number {
+  return params + ROW.path + traced.length * counts.length;
+}
+
+/** Particle marginal Metropolis–Hastings (Andrieu et al. 2010). */
+function pmcmcKernel(
+  { model, settings, company }: Sampling,
+  chain: number,
+): Stepper<Float64Array, PmcmcState> {
+  const { proposal, counts, traced } = settings[chain];
+  const filter = new ParticleFilter({ model, counts, needs: ["dprior"] }, company);
+  const { horses, layout } = filter;
+  const proposer = proposerOf(proposal, layout.params);
+  const paths = traced.length > 0 ? new Paths(filter.shape) : undefined;
+  const candidate = new Float64Array(layout.params.length);
+  const candidatePath = new Float64Array(traced.length * counts.length);
+
+  function estimate(params: Float64Array, path: Float64Array, rng: Rng): number {
+    // Drawn whether or not paths are kept, so that the chain is the same either way.
+    const u = rng.uniform();
+    const pass: Pass = {
+      params,
+      hasty: true,
+      begun: (cloud) => paths?.plant(cloud),
+      weighed: (cloud) => paths?.grow(cloud),
+      settled(cloud, k) {
+        if (!paths) return;
+        paths.resampled = true;
+        if (k + 2 === counts.length) paths.draw(cloud, u, path, counts.length);
+      },
+    };
+    path.fill(NaN);
+    return sumOf(filter.pass(pass, rng).condLogLik);
+  }
+
+  function move(state: PmcmcState, rng: Rng, iteration: number): boolean {
+    proposer.propose(state.params, candidate, state.learnt, rng);
+    const logPrior = horses.dprior(candidate);
+    if (logPrior === -Infinity) return false;
+    const logLik = estimate(candidate, candidatePath, rng);
+    if (logLik === -Infinity) return false;
+    // Compared as logs, so that a far better proposal cannot overflow.
+    const logRatio = logLik - state.logLik + (logPrior - state.logPrior);
+    if (logRatio < 0 && Math.log(rng.uniform()) >= logRatio) return false;
+    // Until now the chain was where the posterior has no mass, so the burn-in starts here.
+    if (state.logLik === -Infinity) state.changedAt = iteration;
+    state.params.set(candidate);
+    state.path.set(candidatePath);
+    state.logLik = logLik;
+    state.logPrior = logPrior;
+    state.accepted++;
+    return true;
+  }
+
+  function write(row: Float64Array, state: PmcmcState, accepted: boolean): void {
+    writeRow(row, state.params, accepted, state.logLik);
+    row[candidate.length + ROW.logPrior] = state.logPrior;
+    row.set(state.path, candidate.length + ROW.path);
+  }
+
+  return {
+    init(start, rng, row) {
+      const path = candidatePath.slice();
+      const state = {
+        params: start.slice(),
+        logPrior: horses.dprior(start),
+        accepted: 0,
+        learnt: proposer.start(),
+        changedAt: 0,
+        logLik: estimate(start, path, rng),
+        path,
+      };
+      write(row, state, false);
+      return state;
+    },
+    step(state, rng, row, iteration) {
+      if (Number.isNaN(state.logLik)) state.logLik = estimate(state.params, state.path, rng);
+      const accepted = move(state, rng, iteration);
+      proposer.learn(state.learnt, state.params, accepted);
+      write(row, state, accepted);
+    },
+  };
+}
+
+export const pmcmcIteration = defineIteration("pmcmc", pmcmcKernel);
