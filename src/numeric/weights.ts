@@ -1,4 +1,5 @@
 import { PompError } from "../base/errors";
+import { quickExp } from "./exp";
 
 /** What is needed of some weights, each of which has been divided by the largest. */
 export interface WeightSums {
@@ -29,7 +30,7 @@ export function exponentiate(values: Float64Array, start = 0, end = values.lengt
   let sum = 0;
   let squares = 0;
   for (let i = start; i < end; i++) {
-    const weight = Math.exp(values[i] - shift);
+    const weight = quickExp(values[i] - shift);
     values[i] = weight;
     sum += weight;
     squares += weight * weight;

@@ -2,6 +2,7 @@ import { PompError } from "../../base/errors";
 import { indexOfName } from "../../base/suggest";
 import { assignments, quoted } from "../../base/text";
 import type { Transforms } from "../../model/types";
+import { quickExp } from "../../numeric/exp";
 
 /** One of the built-in transforms, for one parameter or one barycentric group. */
 export interface Scale {
@@ -16,6 +17,8 @@ const DOMAINS = {
 };
 
 const BELOW_ONE = 1 - Number.EPSILON / 2;
+/** Within this of 0, neither inverse rounds to the edge of its domain. */
+const WELL_INSIDE = 30;
 
 export function scalesOf(transforms: Transforms | undefined, params: readonly string[]): Scale[] {
   const scales: Scale[] = [
@@ -71,6 +74,24 @@ export function fromScale(scale: Scale, values: Float64Array, at: number[], i: n
     for (const j of at) values[j + i] = inside(Math.exp(values[j + i] - most) / sum, 1);
   }
   if (Number.isNaN(y)) throw notInvertible(scale, values, at, i);
+}
+
+/** `fromScale` for the particles `start` up to `end`. Iterated filtering does this at every step. */
+export function columnFromScale(
+  scale: Scale,
+  values: Float64Array,
+  at: number[],
+  start: number,
+  end: number,
+): void {
+  const column = at[0];
+  const isLog = scale.kind === "log";
+  const bound = scale.kind === "barycentric" ? 0 : WELL_INSIDE;
+  for (let i = start; i < end; i++) {
+    const y = values[column + i];
+    if (!(y < bound && y > -bound)) fromScale(scale, values, at, i);
+    else values[column + i] = isLog ? quickExp(y) : 1 / (1 + quickExp(-y));
+  }
 }
 
 function inside(x: number, most: number): number {

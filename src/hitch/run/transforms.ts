@@ -3,7 +3,7 @@ import { quoted } from "../../base/text";
 import type { Context, Kernel } from "../site";
 import type { Block, Workhorses } from "../types";
 import { parameterBlock } from "./priors";
-import { checkDomain, fromScale, scalesOf, toScale, type Scale } from "./scales";
+import { checkDomain, columnFromScale, fromScale, scalesOf, toScale, type Scale } from "./scales";
 
 type Pair = Pick<Workhorses, "toEst" | "fromEst">;
 /** Transforms whole sets of parameters, which lie end to end. */
@@ -38,16 +38,18 @@ function varyingScales(scales: Scale[], varying: readonly string[]): Scale[] {
 /** Built-in scales alone, applied down the columns of the varying parameters. */
 function columnTransforms(scales: Scale[], varying: readonly string[]): Pair {
   const each =
-    (...passes: (typeof toScale)[]) =>
+    (apply: typeof columnFromScale) =>
     ({ start, count, stride, varying: values }: Block): void => {
       for (const scale of scales) {
         const at = scale.names.map((name) => varying.indexOf(name) * stride);
-        for (const pass of passes) {
-          for (let i = start; i < start + count; i++) pass(scale, values, at, i);
-        }
+        apply(scale, values, at, start, start + count);
       }
     };
-  return { toEst: each(checkDomain, toScale), fromEst: each(fromScale) };
+  const toEst = each((scale, values, at, start, end) => {
+    for (let i = start; i < end; i++) checkDomain(scale, values, at, i);
+    for (let i = start; i < end; i++) toScale(scale, values, at, i);
+  });
+  return { toEst, fromEst: each(columnFromScale) };
 }
 
 /**

@@ -69,7 +69,7 @@ export function moverOf(design: FilterDesign, horses: Workhorses, shape: Shape):
   function toNatural(block: Block, estimates: Float64Array): void {
     const { start, count, varying: natural } = block;
     for (let from = start; from < size * stride; from += stride) {
-      for (let i = from; i < from + count; i++) natural[i] = estimates[i];
+      natural.set(estimates.subarray(from, from + count), from);
     }
     horses.fromEst(block);
     for (const c of whole) {
