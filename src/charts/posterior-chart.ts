@@ -43,7 +43,7 @@ export interface PosteriorOptions extends PanelOptions {
   readonly type?: (typeof CHAIN_TYPES)[number];
 }
 
-interface Parameter {
+export interface Parameter {
   readonly name: string;
   /** One series a chain. */
   readonly draws: readonly Float64Array[];
@@ -53,7 +53,11 @@ interface Parameter {
 const MOST_DRAWS = 500_000;
 const ITERATION = { title: "iteration" };
 
-function marginalPanel({ name, draws: kept }: Parameter, { prior, weights }: Posterior): Panel {
+/** One parameter's posterior over its prior. */
+export function marginalPanel(
+  { name, draws: kept }: Parameter,
+  { prior, weights }: Posterior,
+): Panel {
   const draws = prior?.values[prior.names.indexOf(name)];
   const look = { label: "prior", color: COLORS.reference, outline: true, background: true };
   const posterior = { values: pooled(kept), weights, label: "posterior" };

@@ -43,6 +43,15 @@ export function tallyRow(tally: Tally, rows: Float64Array, offset: number, dista
   }
 }
 
+/** Counts every row, with its distance if there are any. */
+export function tallyRows(tally: Tally, rows: Float64Array, distances?: Float64Array): Tally {
+  const width = tally.lowest.length;
+  for (let i = 0; i < rows.length / width; i++) {
+    tallyRow(tally, rows, i * width, distances?.[i] ?? NaN);
+  }
+  return tally;
+}
+
 export function mergeTallies(tallies: readonly Tally[]): Tally {
   const total = newTally(tallies[0].lowest.length);
   for (const tally of tallies) {
@@ -67,8 +76,29 @@ export interface Observed {
 /** With fewer simulations, a right model's data would often fall outside their range by chance. */
 const ENOUGH_FOR_RANGE = 200;
 
-/** What the simulations say against the model or the probes. */
-export function tallyWarnings(tally: Tally, { labels, datvals }: Observed): string[] {
+const DOUBT = "The model or the prior may be wrong, and then the posterior means little.";
+
+/** Whether the data's value of probe `j` lies beyond those of a tally, by more than rounding. */
+function isOutside({ lowest, highest }: Tally, datvals: Float64Array, j: number): boolean {
+  const rounding = 1e-12 * Math.abs(datvals[j]);
+  return datvals[j] < lowest[j] - rounding || datvals[j] > highest[j] + rounding;
+}
+
+/** Each probe may be within reach on its own, and yet the accepted simulations all miss on one side. */
+function jointWarnings(matched: Tally, { labels, datvals }: Observed): string[] {
+  const j = labels.findIndex((_, k) => isOutside(matched, datvals, k));
+  if (j < 0 || matched.simulations < ENOUGH_FOR_RANGE) return [];
+  return [
+    `The data lie outside what the model produced, if the probes are taken together: "${labels[j]}" is ` +
+      `${formatNumber(datvals[j])}, but ran from ${formatNumber(matched.lowest[j])} to ` +
+      `${formatNumber(matched.highest[j])} in the ${formatCount(matched.simulations)} simulations ` +
+      `that were accepted. ${DOUBT}`,
+  ];
+}
+
+/** What the simulations say against the model or the probes. `matched` are those accepted. */
+export function tallyWarnings(tally: Tally, observed: Observed, matched?: Tally): string[] {
+  const { labels, datvals } = observed;
   const { simulations, failed, lowest, highest } = tally;
   const warnings: string[] = [];
   if (failed > 0) {
@@ -79,17 +109,18 @@ export function tallyWarnings(tally: Tally, { labels, datvals }: Observed): stri
   }
   if (simulations - failed < ENOUGH_FOR_RANGE) return warnings;
   labels.forEach((label, j) => {
-    if (datvals[j] < lowest[j] || datvals[j] > highest[j]) {
+    if (isOutside(tally, datvals, j)) {
       warnings.push(
         `The data lie outside what the model produced: "${label}" is ${formatNumber(datvals[j])}, but ran ` +
           `from ${formatNumber(lowest[j])} to ${formatNumber(highest[j])} in ${counted(simulations, "simulation")}. ` +
-          "The model or the prior may be wrong, and then the posterior means little.",
+          DOUBT,
       );
     } else if (lowest[j] === highest[j]) {
       warnings.push(`The probe "${label}" was the same on every simulation, so it tells nothing.`);
     }
   });
-  return warnings;
+  const reachable = labels.every((_, j) => !isOutside(tally, datvals, j));
+  return matched && reachable ? [...warnings, ...jointWarnings(matched, observed)] : warnings;
 }
 
 /** How near the simulations came, and which probe kept the nearest one out. */

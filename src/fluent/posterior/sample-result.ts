@@ -1,0 +1,139 @@
+import { checkCount, checkOptions } from "../../base/check";
+import { inVerb } from "../../base/errors";
+import { counted, formatCount } from "../../base/text";
+import { posteriorChart } from "../../charts/posterior-chart";
+import type { Posterior } from "../../charts/posterior-chart";
+import { PANEL_OPTIONS } from "../../charts/variables";
+import type { PanelOptions } from "../../charts/variables";
+import type { Spec, Table, View } from "../../charts/view";
+import { predictiveOf } from "../../methods/predictive";
+import type { PredictiveOptions } from "../../methods/predictive";
+import { summariseSample, weightedSampler } from "../../methods/sample";
+import type { SampleOutcome, SampleSummary } from "../../methods/sample";
+import { readColumns, splitRows, zipRecord } from "../../model/columns";
+import type { Chart } from "../../notebook/chart";
+import { presented } from "../../notebook/displayable";
+import type { Row } from "../core/base";
+import { chartOf } from "../core/chart";
+import { perform } from "../core/perform";
+import { distinct } from "../core/rows";
+import { tableOf } from "../core/tables";
+import type { Seeded, VerbOptions } from "../model/options";
+import type { Simulations } from "../simulation/simulations";
+import { Verbs } from "../verbs";
+import { priorToDraw } from "./prior";
+
+/** How one kind of weighted sample presents itself. */
+export interface SampleStyle<Extra> {
+  readonly title: string;
+  /** More fields for the summary, and sentences and tables for the display. */
+  readonly extra: Extra;
+  readonly notes?: readonly string[];
+  readonly tables?: readonly Table[];
+}
+
+/** `More` names any charts that one kind of sample adds. */
+export interface SamplePlotOptions<More extends string = never> extends PanelOptions {
+  readonly type?: "overview" | "posterior" | "pairs" | More;
+}
+
+/** What the results that hold a posterior as independent weighted draws share. */
+export abstract class SampleResult<
+  Known,
+  O extends SampleOutcome,
+  Extra extends object = object,
+  More extends string = never,
+> extends Verbs<Known, O> {
+  protected abstract style(): SampleStyle<Extra>;
+
+  /** The draws of each estimated parameter. They count as `weights` says. */
+  get draws(): Record<string, number[]> {
+    const { estimated, draws } = this.outcome;
+    return readColumns("parameter", splitRows(estimated, draws)) as Record<string, number[]>;
+  }
+
+  /** The weight of each draw. They add up to 1. */
+  get weights(): number[] {
+    return Array.from(this.outcome.weights);
+  }
+
+  /**
+   * Simulations from posterior draws, which display as bands over the data.
+   *
+   * @example
+   * flu.abcRejection({ probes: probeMean("cases"), nsim: 2000, seed: 1 }).predictive({ nsim: 100 });
+   */
+  predictive(options: VerbOptions<Known, PredictiveOptions & Seeded> = {}): Simulations<Known> {
+    const method = predictiveOf(() => weightedSampler(this.outcome));
+    return perform(method, this.outcome, options);
+  }
+
+  /** Every draw, numbered from 1, with its `.log_weight` as R's posterior expects. */
+  toRows(): Row[] {
+    const { estimated, draws, weights } = this.outcome;
+    const columns = distinct([".draw", ".log_weight", ...estimated]);
+    const width = estimated.length;
+    return Array.from(weights, (weight, i) =>
+      zipRecord(columns, [i + 1, Math.log(weight), ...draws.subarray(i * width, (i + 1) * width)]),
+    );
+  }
+
+  /**
+   * Each parameter's weighted posterior, with the effective sample size and MCSE. Independent draws
+   * have no burn-in, so `burnin` changes nothing.
+   *
+   * @example
+   * flu.abcRejection({ probes: probeMean("cases"), nsim: 2000, seed: 1 }).summary().params.R0.mean;
+   */
+  summary(options: { burnin?: number } = {}): SampleSummary & Extra {
+    return inVerb("summary", () => {
+      checkOptions(options, ["burnin"]);
+      checkCount("burnin", options.burnin ?? 0, 0);
+      const [summary, style] = [summariseSample(this.outcome), this.style()];
+      return presented({ ...summary, ...style.extra }, () => summaryView(summary, style));
+    });
+  }
+
+  /**
+   * Each posterior over its prior, or with `type: "pairs"`, every pair of parameters.
+   *
+   * @example
+   * flu.abcRejection({ probes: probeMean("cases"), nsim: 2000, seed: 1 }).plot({ type: "pairs" });
+   */
+  plot(options: SamplePlotOptions<More> = {}): Chart {
+    return chartOf(options, [...PANEL_OPTIONS, "type"], () =>
+      this.draw(posteriorOf(this.outcome), options),
+    );
+  }
+
+  protected draw(posterior: Posterior, options: SamplePlotOptions<More>): Spec {
+    return posteriorChart(posterior, options as SamplePlotOptions);
+  }
+
+  protected view(): View {
+    return {
+      ...summaryView(summariseSample(this.outcome), this.style()),
+      chart: () => this.draw(posteriorOf(this.outcome), {}),
+    };
+  }
+}
+
+function posteriorOf({ model, estimated, draws, weights }: SampleOutcome): Posterior {
+  return {
+    names: estimated,
+    chains: [splitRows(estimated, draws).values],
+    independent: true,
+    weights: weights.some((weight) => weight !== weights[0]) ? weights : undefined,
+    prior: priorToDraw(model),
+  };
+}
+
+function summaryView(
+  { params, draws, ess }: SampleSummary,
+  { title, notes, tables = [] }: SampleStyle<unknown>,
+): View {
+  const worth = Math.round(ess) < draws ? `, worth ${formatCount(ess)} of equal weight` : "";
+  const fields = ["mean", "sd", "q025", "q50", "q975", "mcse"] as const;
+  const caption = `Posterior from ${counted(draws, "draw")}${worth}`;
+  return { title, notes, tables: [tableOf("parameter", params, fields, caption), ...tables] };
+}

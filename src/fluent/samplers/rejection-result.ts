@@ -1,0 +1,79 @@
+import { checkOptions } from "../../base/check";
+import { PompError, inVerb } from "../../base/errors";
+import { counted, formatCount, formatNumber } from "../../base/text";
+import { countOf } from "../../methods/samplers/particles";
+import type { RejectionOutcome, ToleranceOptions } from "../../methods/samplers/rejection";
+import { adjustmentOf, recutOf } from "../../methods/samplers/reuse";
+import { registerKind, wrap } from "../core/kinds";
+import { compute } from "../core/perform";
+import type { SampleStyle } from "../posterior/sample-result";
+import { AbcSampleResult } from "./abc-sample";
+import type { Matching } from "./abc-sample";
+
+export interface RejectionFigures {
+  /** The share of the simulations that was kept. */
+  readonly acceptance: number;
+  readonly adjusted: boolean;
+}
+
+/**
+ * The draws from the prior whose simulations came nearest to the data. Its model holds the
+ * posterior mean.
+ *
+ * @example
+ * const fit = flu.abcRejection({ probes: probeMean("cases"), nsim: 2000, keep: 100, seed: 1 });
+ * [fit.summary().params.R0.mean, fit.epsilon];
+ */
+export class AbcRejectionResult<Known = unknown> extends AbcSampleResult<
+  Known,
+  RejectionOutcome,
+  RejectionFigures
+> {
+  /**
+   * Corrects each draw for the gap between its probes and the data's, by local-linear regression
+   * (Beaumont et al. 2002). The draws stay within the prior's support.
+   *
+   * @example
+   * flu.abcRejection({ probes: probeMean("cases"), nsim: 2000, keep: 200, seed: 1 }).adjust();
+   */
+  adjust(): AbcRejectionResult<Known> {
+    const { options, seed } = this.outcome;
+    return wrap({ ...compute(adjustmentOf(this.outcome), this.outcome, {}), options, seed });
+  }
+
+  /**
+   * The same simulations, cut at another `keep` or `epsilon`. A looser cut needs those that were
+   * rejected: unless the run had `table: true`, they are made again from its seed.
+   *
+   * @example
+   * const fit = flu.abcRejection({ probes: probeMean("cases"), nsim: 2000, table: true, seed: 1 });
+   * fit.withTolerance({ keep: 400 });
+   */
+  withTolerance(options: ToleranceOptions & { threads?: number }): AbcRejectionResult<Known> {
+    inVerb("withTolerance", () => {
+      checkOptions(options, ["keep", "epsilon", "threads"]);
+      if ((options.keep ?? options.epsilon) === undefined)
+        throw new PompError("give keep or epsilon");
+    });
+    const { keep, epsilon, ...rest } = this.outcome.options;
+    const found = compute(recutOf(this.outcome), this.outcome, options);
+    return wrap({ ...found, options: { ...rest, ...found.options }, seed: this.outcome.seed });
+  }
+
+  protected matching(): Matching {
+    return this.outcome;
+  }
+
+  protected ownStyle(): SampleStyle<RejectionFigures> {
+    const { kept, adjusted } = this.outcome;
+    return {
+      title:
+        `ABC by rejection: ${formatCount(countOf(kept))} of ${counted(this.simulations, "simulation")} ` +
+        `kept, tolerance ${formatNumber(this.epsilon, 3)}`,
+      extra: { acceptance: countOf(kept) / this.simulations, adjusted },
+      notes: adjusted ? ["The draws are adjusted by local-linear regression."] : [],
+    };
+  }
+}
+
+registerKind("abcRejection", AbcRejectionResult);

@@ -1,0 +1,115 @@
+import { PompError } from "../../base/errors";
+import { formatCount } from "../../base/text";
+import { defineTask } from "../../parallel/task";
+import type { Probes } from "../../probes/probe-set";
+import type { Rng } from "../../random/rng";
+import type { Seed } from "../../random/streams";
+import { distanceOf } from "../abc/distance";
+import { newTally, tallyRow } from "../abc/tally";
+import type { Tally } from "../abc/tally";
+import { forEachBlock } from "../blocks";
+import type { Span } from "../blocks";
+import { picker } from "../sample";
+import { Drawer, inCandidate } from "./candidate";
+import type { Candidate } from "./candidate";
+import { KernelProposer } from "./local-kernel";
+import type { LocalKernel } from "./local-kernel";
+import type { Particles } from "./particles";
+
+export interface Source {
+  readonly candidates: readonly Candidate[];
+  readonly probes: Probes;
+  readonly seed: Seed;
+}
+
+/** Lets in the simulations whose scaled distance from the data is below `epsilon`. */
+export interface Region {
+  readonly scale: Float64Array;
+  readonly epsilon: number;
+}
+
+/** How often to propose a model, and from what: a kernel, or with null, its prior. */
+export interface Offer {
+  readonly share: number;
+  readonly kernel: LocalKernel | null;
+}
+
+/** What to simulate, and which simulations to hand back. */
+export interface Order {
+  /** Names the streams. */
+  readonly stage: string | number;
+  /** One for each candidate. By default all are proposed equally often, from their priors. */
+  readonly offers?: readonly Offer[];
+  /** A particle must lie in all of them. The tally's distances are those of the last. */
+  readonly regions: readonly Region[];
+  /** The probe values of this many first simulations come back, accepted or not. */
+  readonly watched?: number;
+}
+
+export interface Haul {
+  readonly particles: Particles;
+  readonly tally: Tally;
+  readonly watched: Float64Array;
+}
+
+const MOST_REFUSALS = 100_000;
+
+/** Proposes, simulates and sifts. A span counts simulations, not proposals. */
+export const drawTask = defineTask("abc draws", ({ candidates, probes, seed }: Source) => {
+  const drawers = candidates.map((candidate) => new Drawer(candidate, probes));
+  const { datvals } = drawers[0].simulator;
+  const width = Math.max(...drawers.map(({ places }) => places.length));
+  const row = new Float64Array(datvals.length);
+  const even = candidates.map(() => ({ share: 1 / candidates.length, kernel: null }));
+
+  return ({ stage, offers = even, regions, watched = 0, ...span }: Order & Span): Haul => {
+    const proposers = offers.map(
+      ({ kernel }, m) => kernel && new KernelProposer(kernel, candidates[m].space.whole),
+    );
+    const pick = offers.length > 1 ? picker(offers.map(({ share }) => share)) : () => 0;
+    const [models, logWeights, params, values, seen]: number[][] = [[], [], [], [], []];
+    const tally = newTally(row.length);
+    const last = regions.at(-1);
+    const within = ({ scale, epsilon }: Region): boolean =>
+      distanceOf(row, 0, datvals, scale) < epsilon;
+
+    // A refused proposal is drawn again from the start, model and parent too. The density of those
+    // that remain then changes by one factor for them all, which normalising the weights removes.
+    function propose(rng: Rng): number {
+      for (let refusals = 0; refusals < MOST_REFUSALS; refusals++) {
+        const m = pick(rng);
+        if (drawers[m].propose(proposers[m], rng)) return m;
+      }
+      throw new PompError(`dprior was 0 at ${formatCount(MOST_REFUSALS)} proposals in a row`, {
+        hint: "dprior must return the log of the density from which rprior draws.",
+      });
+    }
+
+    forEachBlock(span, [seed, "abc draws", stage], (offset, count, rng) => {
+      for (let i = 0; i < count; i++) {
+        const m = propose(rng);
+        const drawer = drawers[m];
+        inCandidate(candidates[m], () => drawer.simulator.simulate(drawer.params, 1, rng, row));
+        const distance = last ? distanceOf(row, 0, datvals, last.scale) : NaN;
+        tallyRow(tally, row, 0, distance);
+        if (span.first + offset + i < watched) seen.push(...row);
+        if (
+          last ? !(distance < last.epsilon && regions.every(within)) : !row.every(Number.isFinite)
+        )
+          continue;
+        const odds = candidates[m].probability / offers[m].share;
+        models.push(m);
+        logWeights.push(Math.log(odds) + drawer.logWeight(proposers[m]));
+        for (let j = 0; j < width; j++) params.push(drawer.params[drawer.places[j]] ?? 0);
+        values.push(...row);
+      }
+    });
+    const particles = {
+      models: Float64Array.from(models),
+      logWeights: Float64Array.from(logWeights),
+      params: Float64Array.from(params),
+      values: Float64Array.from(values),
+    };
+    return { particles, tally, watched: Float64Array.from(seen) };
+  };
+});
