@@ -1,6 +1,7 @@
 // How much two threads gain over one, and what leaving `threads` to the default costs a small call.
 import { fluModel, fluProbes } from "../models.mjs";
 import { printTable } from "../table.mjs";
+import { bestTimes } from "../timing.mjs";
 import { modelFor, workloads } from "../workloads.mjs";
 
 const large = [
@@ -10,25 +11,12 @@ const large = [
   ["one filter of 40,000", "sir-pfilter", { Np: 40_000 }],
 ];
 
-/** The best time of each call, in seconds. They take turns, so that both meet the same conditions. */
-function race(calls, repeats) {
-  const best = calls.map(() => Infinity);
-  for (let i = 0; i < repeats; i++) {
-    calls.forEach((call, j) => {
-      const start = performance.now();
-      call();
-      best[j] = Math.min(best[j], (performance.now() - start) / 1000);
-    });
-  }
-  return best;
-}
-
 export default async function () {
   const rows = [];
   for (const [work, workload, options] of large) {
     const model = await modelFor(workload, "js");
     const on = (threads) => () => workloads[workload].run(model, { ...options, threads, seed: 1 });
-    const [one, two] = race([on(1), on(2)], 4);
+    const [one, two] = bestTimes([on(1), on(2)], 4);
     rows.push({ workload, work, "1 thread, s": one, "2 threads, s": two, gain: one / two });
   }
   printTable("Threads: best of 4", rows);
@@ -42,7 +30,7 @@ export default async function () {
   printTable(
     "Small calls: best of 200",
     Object.entries(small).map(([call, run]) => {
-      const [one, usual] = race([() => run(1), () => run(undefined)], 200);
+      const [one, usual] = bestTimes([() => run(1), () => run(undefined)], 200);
       return { call, "1 thread, ms": 1000 * one, "default, ms": 1000 * usual };
     }),
   );

@@ -1,6 +1,9 @@
 import { totalmem } from "node:os";
 import { PompError } from "./errors";
+import { lazyModule } from "./lazy";
 import { formatCount, formatNumber } from "./text";
+
+const v8 = lazyModule<typeof import("node:v8")>("node:v8");
 
 const MEGABYTE = 2 ** 20;
 
@@ -43,5 +46,17 @@ export function checkMemory(request: string, bytes: number): void {
     size < 1024 ? `${formatNumber(size, 3)} MB` : `${formatNumber(size / 1024, 3)} GB`;
   throw new PompError(`${request} would need about ${estimate} of memory`, {
     hint: `Ask for less. ${raiseLimitHint("memory")}`,
+  });
+}
+
+/** `checkMemory` for objects and strings, which must also fit Node's heap, or the kernel would end. */
+export function checkHeap(request: string, bytes: number): void {
+  checkMemory(request, bytes);
+  if (bytes < MEGABYTE) return;
+  const free = v8().getHeapStatistics().total_available_size;
+  if (bytes <= free) return;
+  const [needed, left] = [bytes, free].map((size) => formatCount(size / MEGABYTE));
+  throw new PompError(`${request} would need about ${needed} MB, and Node has ${left} MB left`, {
+    hint: "Ask for less, or start Node with NODE_OPTIONS=--max-old-space-size=MEGABYTES.",
   });
 }

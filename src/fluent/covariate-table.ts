@@ -4,6 +4,7 @@ import { counted } from "../base/text";
 import { covariatesChart } from "../charts/model-charts";
 import { PANEL_OPTIONS, type PanelOptions } from "../charts/variables";
 import type { View } from "../charts/view";
+import { registerCodec } from "../hitch/closure";
 import { toCsv } from "../io/write-csv";
 import { exportTime, formatTime, type Time, toTime } from "../model/calendar";
 import { type CovariateOptions, lookup, makeCovariates } from "../model/covariates";
@@ -131,6 +132,13 @@ function textView({ times, calendar, columns, order }: Covariates): View {
 export function covariatesOf(value: unknown): Covariates | undefined {
   return records.get(value as object);
 }
+
+registerCodec({
+  name: "covariates",
+  test: (value) => records.has(value),
+  encode: (value) => records.get(value) as Covariates,
+  decode: (covar) => new CovariateTable(covar),
+});
 
 /**
  * A lookup table of time-varying covariates, for a model's `covar`. Every component but the prior

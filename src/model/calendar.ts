@@ -11,13 +11,6 @@ import type { Calendar } from "./types";
 /** A time: a number in the model's unit or, if the data are dated, a date as text or a `Date`. */
 export type Time = number | string | Date;
 
-interface FullCalendar extends Calendar {
-  /** Set if the data lie whole months apart: their day of the month, 31 for its last. */
-  readonly monthDay?: number;
-  /** Set if the data have times of day. */
-  readonly timed?: boolean;
-}
-
 const UNIT_MILLIS = { day: DAY, week: 7 * DAY, year: 365.25 * DAY };
 
 /** The last millisecond that a `Date` can hold. */
@@ -36,7 +29,7 @@ function monthsBetween(from: number, to: number): number {
 }
 
 /** The calendar of a sorted series of dates: time 0 is the first. */
-export function calendarOf(millis: Float64Array, unit: Calendar["unit"]): FullCalendar {
+export function calendarOf(millis: Float64Array, unit: Calendar["unit"]): Calendar {
   const origin = millis[0];
   const first = new Date(origin).getUTCDate();
   const monthDay = [first, 31, 30, 29].find((day) =>
@@ -54,7 +47,7 @@ export function calendarOf(millis: Float64Array, unit: Calendar["unit"]): FullCa
  * The model time of a date. In years, a monthly or annual series counts calendar months as
  * twelfths, and any other counts 365.25 days, so that equal steps of either kind stay equal.
  */
-export function fromMillis(millis: number, { origin, unit, monthDay }: FullCalendar): number {
+export function fromMillis(millis: number, { origin, unit, monthDay }: Calendar): number {
   if (unit !== "year" || monthDay === undefined) return (millis - origin) / UNIT_MILLIS[unit];
   let months = monthsBetween(origin, millis);
   if (monthsAfter(origin, monthDay, months) > millis) months--;
@@ -63,7 +56,7 @@ export function fromMillis(millis: number, { origin, unit, monthDay }: FullCalen
 }
 
 /** The date of a model time, in whole milliseconds since 1970 (UTC). */
-export function toMillis(t: number, { origin, unit, monthDay }: FullCalendar): number {
+export function toMillis(t: number, { origin, unit, monthDay }: Calendar): number {
   if (unit !== "year" || monthDay === undefined) return origin + Math.round(t * UNIT_MILLIS[unit]);
   const months = Math.floor(12 * t);
   const start = monthsAfter(origin, monthDay, months);
@@ -72,7 +65,7 @@ export function toMillis(t: number, { origin, unit, monthDay }: FullCalendar): n
 }
 
 /** One observation interval before the first time; one unit before, if there is no interval. */
-export function intervalBefore(times: Float64Array, calendar: FullCalendar | null): number {
+export function intervalBefore(times: Float64Array, calendar: Calendar | null): number {
   const next = times.find((time) => time > times[0]);
   if (next === undefined) return times[0] - 1;
   if (calendar?.monthDay === undefined) return times[0] - (next - times[0]);
@@ -85,7 +78,7 @@ export function intervalBefore(times: Float64Array, calendar: FullCalendar | nul
 export function toTime(
   name: string,
   value: unknown,
-  calendar: FullCalendar | null,
+  calendar: Calendar | null,
   order?: DateOrder,
 ): number {
   if (typeof value === "number") return checkNumber(name, value);
@@ -107,7 +100,7 @@ export function toTime(
 }
 
 /** A time for a table that leaves the package: the number itself, or an ISO 8601 date. */
-export function exportTime(t: number, calendar: FullCalendar | null): number | string {
+export function exportTime(t: number, calendar: Calendar | null): number | string {
   if (!calendar) return t;
   const millis = toMillis(t, calendar);
   return Math.abs(millis) <= LAST_DATE ? isoText(millis, calendar.timed) : t;

@@ -1,6 +1,6 @@
 import { checkCount, checkOptions, invalid, isList, isRecord } from "../base/check";
 import { inVerb } from "../base/errors";
-import { checkMemory } from "../base/limits";
+import { checkHeap } from "../base/limits";
 import type { Model, Params } from "./types";
 
 /** A private copy of `{ name: number }`. Infinite values are allowed, missing ones are not. */
@@ -51,7 +51,7 @@ export function parmat(
     checkOptions(options, ["nrep"]);
     const sets = checkParamSets("params", params);
     const count = sets.length * checkCount("nrep", options.nrep ?? 1);
-    checkMemory(`nrep: ${options.nrep}`, count * (64 + 24 * Object.keys(sets[0]).length));
+    checkHeap(`nrep: ${options.nrep}`, count * (64 + 24 * Object.keys(sets[0]).length));
     return Array.from({ length: count }, (_, i) => ({ ...sets[i % sets.length] }));
   });
 }

@@ -1,4 +1,5 @@
 import { expect, it } from "vitest";
+import { pomp } from "pomp-ts";
 import { covariatesOf, covariateTable } from "#lib/fluent/covariate-table";
 
 const weather = covariateTable({ date: ["2020-01-01", "2020-01-05"], rain: [0, 8], heat: [5, 1] });
@@ -42,4 +43,13 @@ it("keeps its record out of sight", () => {
 
 it("names itself in errors", () => {
   expect(() => covariateTable([])).toThrow("covariateTable: the table has no rows");
+});
+
+it("can be an outer value of a component, on any thread", () => {
+  const sims = pomp({ time: [1, 2] }).simulate({
+    rmeasure: ({ t, k }) => ({ y: k * weather.lookup(t).rain }),
+    params: [{ k: 1 }, { k: 10 }],
+    threads: 2,
+  });
+  expect([sims.at(1).obs("y"), sims.warnings]).toEqual([[20, 40], []]);
 });

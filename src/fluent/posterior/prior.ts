@@ -3,7 +3,7 @@ import { priorDraws } from "../../methods/prior";
 import type { Columns, Model } from "../../model/types";
 
 /** Enough for a smooth outline behind a posterior. */
-const DRAWS = 4000;
+const DRAWS = 30_000;
 
 /** Draws of the prior for a chart; none if that would take code from a file that is not trusted. */
 export function priorToDraw(model: Model): Columns | undefined {

@@ -1,6 +1,6 @@
 import { invalid } from "../../base/check";
 import { inVerb } from "../../base/errors";
-import { checkMemory } from "../../base/limits";
+import { checkHeap } from "../../base/limits";
 import { counted } from "../../base/text";
 import { simulationsChart } from "../../charts/simulations-chart";
 import type { SimulatedVariable, SimulationsOptions } from "../../charts/simulations-chart";
@@ -130,7 +130,7 @@ export class Simulations<Known = unknown> extends Verbs<Known, SimulationsOutcom
   toRows(): Row[] {
     const { outcome, length } = this;
     const cells = outcome.obs.values.length + outcome.states.values.length;
-    inVerb("toRows", () => checkMemory(`the rows of ${counted(length, "simulation")}`, 80 * cells));
+    inVerb("toRows", () => checkHeap(`the rows of ${counted(length, "simulation")}`, 80 * cells));
     return Array.from({ length }, (_, i) => {
       const model = simulationAt(outcome, i);
       return rowsOverTime(model, joinColumns(model.obs, model.states), { ".id": i });
