@@ -6,8 +6,9 @@ import type { Command } from "./command";
 import { installKernel } from "./install-kernel";
 import { packageVersion } from "./package";
 import { run } from "./run";
+import { worker } from "./worker";
 
-const COMMANDS: Record<string, Command> = { run, "install-kernel": installKernel };
+const COMMANDS: Record<string, Command> = { run, "install-kernel": installKernel, worker };
 
 const USAGE = [
   "Usage: pomp-ts COMMAND [options]",

@@ -26,3 +26,4 @@ export * from "./kalman/public";
 export * from "./deterministic/public";
 export * from "./search/public";
 export * from "./samplers/public";
+export * from "./cluster/public";

@@ -13,7 +13,7 @@ export interface WorkerSetup {
 
 export type Request =
   | { readonly type: "share"; readonly task: string; readonly shared: Packed }
-  | { readonly type: "job"; readonly input: unknown }
+  | { readonly type: "job"; readonly input: unknown; readonly milliseconds?: number }
   | { readonly type: "release" };
 
 /** An error as plain data. */

@@ -25,8 +25,10 @@ export class JobQueue {
     return this.peeked.length > 0 ? this.peeked.shift() : this.followUps.shift();
   }
 
-  complete(input: unknown, output: unknown): void {
+  /** Says whether a further job follows from this one. */
+  complete(input: unknown, output: unknown): boolean {
     const next = this.batch.collect(output, input);
     if (next !== undefined) this.followUps.push(next);
+    return next !== undefined;
   }
 }

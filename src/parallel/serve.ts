@@ -17,10 +17,10 @@ export function serve({ port, bell }: WorkerSetup): void {
   let share: Extract<Request, { type: "share" }> | undefined;
   let run: ((input: unknown, slice: Slice) => unknown) | undefined;
 
-  function answer(input: unknown): Reply {
+  function answer(input: unknown, milliseconds = SLICE_MILLISECONDS): Reply {
     if (!share) throw new Error("a job arrived before its task");
     run ??= taskNamed(share.task).prepare(unpack(share.shared, { trustCode: true }));
-    return { output: run(input, sliceOf(SLICE_MILLISECONDS)) };
+    return { output: run(input, sliceOf(milliseconds)) };
   }
 
   port.on("message", (request: Request) => {
@@ -30,7 +30,7 @@ export function serve({ port, bell }: WorkerSetup): void {
       return;
     }
     try {
-      port.postMessage(answer(request.input));
+      port.postMessage(answer(request.input, request.milliseconds));
     } catch (error) {
       port.postMessage({ failure: toFailure(error) } satisfies Reply);
     }

@@ -3,20 +3,41 @@ import { PompError, inVerb } from "../../base/errors";
 import { snapshotValue } from "../../hitch/closure";
 import { openCheckpoint } from "../../io/checkpoint";
 import type { Checkpoint, Method, Outcome, Run } from "../../methods/run";
+import type { Model } from "../../model/types";
 import { printLine, printWarning } from "../../notebook/messages";
 import { startProgress } from "../../notebook/progress";
 import type { Plan } from "../../parallel/task";
 import { runOnThreads } from "../../parallel/threads";
 import { checkSeed, drawSeed } from "../../random/streams";
+import type { Seed } from "../../random/streams";
 import { MODEL_OPTIONS, withOptions } from "../model/define";
 import { wrap } from "./kinds";
 
 type Given = Readonly<Record<string, unknown>>;
 
-const NO_CHECKPOINT: Checkpoint = { restored: () => undefined, keep() {} };
+/** Keeps each part in all of `places`, and restores it from the first that has it. */
+function checkpointIn(...places: (Checkpoint | undefined)[]): Checkpoint {
+  return {
+    restored: (part) =>
+      places.map((place) => place?.restored(part)).find((state) => state !== undefined),
+    keep: (part, state) => places.forEach((place) => place?.keep(part, state)),
+  };
+}
 
 /** One call of a verb, checked and ready for threads or a cluster to run. */
 export interface Call<O extends Outcome> {
+  readonly model: Model;
+  /** All that decides the result. */
+  readonly identity: object;
+  /** The seed that was given, or that a checkpoint file holds. */
+  readonly seed: Seed | undefined;
+  start(host?: Host): Started<O>;
+}
+
+/** What a cluster brings to a run. */
+export type Host = Pick<Run, "seed" | "checkpoint" | "threads">;
+
+export interface Started<O extends Outcome> {
   readonly run: Run;
   readonly plan: Plan<O>;
   /** Ends the progress bar, whether the plan succeeded or not. */
@@ -79,38 +100,39 @@ export function prepareCall<O extends Outcome>(
     if (!warnings.has(text)) printWarning(`${method.verb}: ${text}`);
     warnings.add(text);
   }
+  const call = { verb: method.verb, model, options: own, previous };
   const file =
     given.checkpoint === undefined
       ? undefined
-      : openCheckpoint(
-          checkString("checkpoint", given.checkpoint),
-          { verb: method.verb, model, options: own, previous },
-          chosen,
-          warn,
-        );
-  const seed = file?.seed ?? chosen ?? drawSeed();
-  const progress = startProgress(method.verb);
-  const run: Run = {
-    seed,
-    given: Object.keys(given),
-    threads,
-    progress,
-    checkpoint: file ?? NO_CHECKPOINT,
-    warn,
-    say: verbose ? (text) => printLine(`${method.verb}: ${text}`) : undefined,
-  };
-  function* plan(): Plan<O> {
+      : openCheckpoint(checkString("checkpoint", given.checkpoint), call, chosen, warn);
+  const seed = file?.seed ?? chosen;
+
+  function* plan(run: Run): Plan<O> {
     const findings = yield* method.plan(model, own, run, previous);
     file?.finish();
     const outcome: Outcome = {
       ...findings,
       options: own,
-      seed: method.deterministic ? undefined : seed,
+      seed: method.deterministic ? undefined : run.seed,
       warnings: [...warnings],
     };
     return outcome as O;
   }
-  return { run, plan: plan(), close: () => progress.finish() };
+  function start(host?: Host): Started<O> {
+    const progress = startProgress(method.verb);
+    const run: Run = {
+      seed: seed ?? drawSeed(),
+      threads,
+      ...host,
+      given: Object.keys(given),
+      progress,
+      checkpoint: checkpointIn(host?.checkpoint, file),
+      warn,
+      say: verbose ? (text) => printLine(`${method.verb}: ${text}`) : undefined,
+    };
+    return { run, plan: plan(run), close: () => progress.finish() };
+  }
+  return { model, identity: { ...call, seed, reseeded: "seed" in given }, seed, start };
 }
 
 /** Runs a method on the model of `earlier`, which may also lend it options, and gives the record. */
@@ -121,7 +143,7 @@ export function compute<O extends Outcome>(
   continuing = false,
 ): O {
   return inVerb(continuing ? "continue" : method.verb, () => {
-    const { run, plan, close } = prepareCall(method, earlier, options, continuing);
+    const { run, plan, close } = prepareCall(method, earlier, options, continuing).start();
     try {
       return runOnThreads(plan, run.threads, run.warn);
     } finally {

@@ -1,5 +1,5 @@
 import { lazyModule } from "../../base/lazy";
-import type { Model } from "../../model/types";
+import type { Definition, Model } from "../../model/types";
 import type { Library, Offer, Plan } from "../backend";
 import type { Site } from "../site";
 import { isTimeless } from "../sites";
@@ -30,4 +30,9 @@ export function compileEarly(model: Model): void {
   const { components, native } = model.definition;
   if (native.compile === false || snippetsIn(components).length === 0) return;
   offers().compileIfComplete(model);
+}
+
+/** Whether running a model may take a C compiler. */
+export function needsCompiler({ components, backend }: Definition): boolean {
+  return backend === "native" || snippetsIn(components).length > 0;
 }

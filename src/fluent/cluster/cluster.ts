@@ -1,0 +1,120 @@
+import { invalid } from "../../base/check";
+import { withContext } from "../../base/errors";
+import { abc } from "../../methods/abc/abc";
+import type { Method, Outcome } from "../../methods/run";
+import { outcomeOf } from "../core/base";
+import { wrap } from "../core/kinds";
+import type { Pomp } from "../pomp";
+import { sweep, sweepOptions, sweepValues } from "../search/sweep";
+import type { Sweep, SweepDesign, SweepFunction } from "../search/sweep";
+import { connectRemote } from "./remote";
+import type { ClusterOptions, Remote } from "./remote";
+
+/** Any model or result. */
+export interface HasModel<Known> {
+  readonly model: Pomp<Known>;
+}
+
+/** A verb's options on a cluster. `threads` has no effect there. */
+export type OnCluster<Options> = NonNullable<Options> & {
+  /** Cancels the jobs that are left. */
+  signal?: AbortSignal;
+};
+
+/** The verbs that a cluster runs with one options object. */
+export type ClusterVerb = "abc";
+
+/** What a model's own verb takes, and what it gives. */
+export type OptionsOf<Known, V extends ClusterVerb> = OnCluster<Parameters<Pomp<Known>[V]>[0]>;
+export type ResultOf<Known, V extends ClusterVerb> = Promise<ReturnType<Pomp<Known>[V]>>;
+
+const CONTINUING = [abc] as unknown as Method<Outcome>[];
+
+const remotes = new WeakMap<object, Remote>();
+const remoteOf = (grid: object): Remote => remotes.get(grid) as Remote;
+
+/**
+ * Workers on other machines. Each verb takes a model or a result first, then the options of the
+ * model's own verb, and gives the same bits as that would.
+ *
+ * @example
+ * const grid: Cluster = await cluster("redis://127.0.0.1:6379");
+ * await grid.close();
+ */
+export class Cluster {
+  /** These come from `cluster()`. */
+  constructor(remote: Remote) {
+    remotes.set(this, remote);
+  }
+
+  /**
+   * `model.sweep`, with a job for each row.
+   *
+   * @example
+   * const grid = await cluster("redis://127.0.0.1:6379");
+   * await grid.sweep(flu, [{ R0: 2 }, { R0: 3 }], (m, seed) => m.pfilter({ Np: 100, seed }).logLik());
+   * await grid.close();
+   */
+  async sweep<Known, T>(
+    model: HasModel<Known>,
+    design: SweepDesign,
+    fn: SweepFunction<Known, T>,
+    options: OnCluster<Parameters<Pomp<Known>["sweep"]>[2]> = {},
+  ): Promise<Sweep<T>> {
+    return sweepValues(
+      await remoteOf(this).compute(sweep, model, sweepOptions(design, fn, options)),
+    );
+  }
+
+  /** `model.abc`, with the pilot run and the chains spread over the workers. */
+  async abc<Known>(
+    model: HasModel<Known>,
+    options: OptionsOf<Known, "abc"> = {},
+  ): ResultOf<Known, "abc"> {
+    return wrap(await remoteOf(this).compute(abc, model, options));
+  }
+
+  /** `result.continue`, for a result of one of the verbs here, wherever it was made. */
+  async continue<R extends { continue(options?: never): unknown }>(
+    result: R,
+    options?: OnCluster<Parameters<R["continue"]>[0]>,
+  ): Promise<R> {
+    const method = CONTINUING.find(({ verb }) => verb === outcomeOf(result)?.kind);
+    if (method) return wrap(await remoteOf(this).compute(method, result, options ?? {}, true));
+    const expected = `a result of ${CONTINUING.map(({ verb }) => verb).join(", ")}`;
+    throw withContext(invalid("the first argument", expected, result), { verb: "continue" });
+  }
+
+  /** Cancels any call that is running, and disconnects, so that a script can end. */
+  close(): Promise<void> {
+    return remoteOf(this).close();
+  }
+
+  /** The address, without its password. */
+  toString(): string {
+    return `Cluster at ${remoteOf(this).label}`;
+  }
+
+  static {
+    Object.defineProperty(this.prototype, Symbol.for("nodejs.util.inspect.custom"), {
+      value: this.prototype.toString,
+    });
+  }
+}
+
+/**
+ * Connects to the Redis that `pomp-ts worker` processes take their jobs from. It needs the packages
+ * `bullmq` and `ioredis`. `url` is `redis://[[USER]:PASSWORD@]HOST[:PORT][/DB]`, or `rediss://…`.
+ *
+ * @example
+ * const grid = await cluster("redis://127.0.0.1:6379", { secret: process.env.POMP_CLUSTER_SECRET });
+ * await grid.abc(flu, { probes: [probeMean("cases")], Nabc: 1000, chains: 4, seed: 1 });
+ * await grid.close();
+ */
+export async function cluster(url: string, options: ClusterOptions = {}): Promise<Cluster> {
+  try {
+    return new Cluster(await connectRemote(url, options));
+  } catch (error) {
+    throw withContext(error, { verb: "cluster" });
+  }
+}

@@ -1,0 +1,3 @@
+export { cluster } from "./cluster";
+
+export type { Cluster } from "./cluster";

@@ -1,0 +1,47 @@
+import { createHash } from "node:crypto";
+import { readFileSync, readdirSync } from "node:fs";
+import { join } from "node:path";
+import type { Redis } from "ioredis";
+import { connect, readAddress } from "./redis";
+import type { Address } from "./redis";
+import { Signer } from "./signer";
+
+/** What a notebook and its workers must agree on. */
+export interface LinkOptions {
+  readonly url: unknown;
+  readonly secret: unknown;
+  readonly ca?: string;
+  readonly version: string;
+}
+
+/** One end's way to the others. */
+export interface Link {
+  readonly address: Address;
+  readonly redis: Redis;
+  readonly signer: Signer;
+  /** The version of pomp-ts, with a hash of its code. */
+  readonly build: string;
+  /** Each secret and build has its own, so that no worker takes a job that it cannot run. */
+  readonly queue: string;
+}
+
+/** Two installations from a repository can differ in their code, and so in their bits, under one version. */
+function hashOfCode(): string {
+  const root = join(__dirname, "..", "..");
+  const hash = createHash("sha256");
+  const files = readdirSync(root, { recursive: true, encoding: "utf8" });
+  for (const file of files
+    .filter((name) => name.endsWith(".js"))
+    .map((name) => name.replaceAll("\\", "/"))
+    .sort()) {
+    hash.update(readFileSync(join(root, file)));
+  }
+  return hash.digest("hex").slice(0, 8);
+}
+
+export async function openLink({ url, secret, ca, version }: LinkOptions): Promise<Link> {
+  const signer = new Signer(secret);
+  const address = readAddress(url, ca);
+  const build = `${version}+${hashOfCode()}`;
+  return { address, redis: await connect(address), signer, build, queue: signer.name(build) };
+}

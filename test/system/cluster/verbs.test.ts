@@ -1,0 +1,91 @@
+import { inspect } from "node:util";
+import { PompError, probeMean } from "pomp-ts";
+import { expect, test } from "vitest";
+import { outcomeOf } from "#lib/fluent/core/base";
+import { fingerprint } from "#lib/hitch/closure/index";
+import { drifts, eventually, testbed, watchStderr } from "../../support/cluster";
+import { driftingWalk, fluModel, fluProbes } from "../../support/models";
+
+const [flu, walk] = [fluModel(), driftingWalk()];
+const bits = (result) => fingerprint(outcomeOf(result));
+
+const CALLS = {
+  abc: { probes: fluProbes, Nabc: 500, chains: 3 },
+};
+
+test("every verb gives the bits of a local run, and leaves nothing behind", async () => {
+  watchStderr();
+  const bed = await testbed();
+  await Promise.all([bed.worker(), bed.worker({ args: ["--threads", "2"] })]);
+  const grid = await bed.grid();
+  for (const [verb, given] of Object.entries(CALLS)) {
+    const options = { ...given, seed: 1 };
+    const [there, here] = [await grid[verb](flu, options), flu[verb](options)];
+    expect(there.toCsv(), verb).toBe(here.toCsv());
+    expect(bits(there), verb).toBe(bits(here));
+    if (here.continue) expect(bits(await grid.continue(there)), verb).toBe(bits(here.continue()));
+  }
+
+  const design = [{ R0: 2 }, { R0: -1 }, { R0: 3 }];
+  const fn = (m, seed) => m.probe({ probes: probeMean("cases"), nsim: 20, seed });
+  for (const model of [flu, flu.with({ backend: "native" })]) {
+    const [there, here] = [
+      await grid.sweep(model, design, fn, { seed: 1 }),
+      model.sweep(design, fn, { seed: 1 }),
+    ];
+    expect(there.successes.map(bits)).toEqual(here.successes.map(bits));
+    expect(there[1]).toBeInstanceOf(PompError);
+    expect([there.successes.length, there.warnings]).toEqual([2, here.warnings]);
+  }
+  await eventually(async () => expect(await bed.leftovers()).toEqual([]));
+});
+
+test("a model is sent once, and fetched once by each worker", async () => {
+  const bed = await testbed();
+  await bed.worker({ args: ["--threads", "2"] });
+  const commands = await bed.record();
+  const big = walk.with({ userdata: { table: new Float64Array(50_000) } });
+  await (await bed.grid()).sweep(big, drifts(30), (m) => m.coef("drift"));
+  await eventually(() =>
+    expect(commands.some(([name, key]) => name === "del" && /:call:/.test(key))).toBe(true),
+  );
+  expect(
+    commands.filter((words) => words.join().length > 10_000 && !/^eval/i.test(words[0])),
+  ).toHaveLength(1);
+  expect(commands.filter(([name, , field]) => name === "hget" && /^work/.test(field))).toHaveLength(
+    1,
+  );
+});
+
+test("like calls at the same time keep apart", async () => {
+  const bed = await testbed();
+  await bed.worker();
+  const [one, other] = [await bed.grid(), await bed.grid()];
+  const all = (options) =>
+    Promise.all(
+      [one, one, other].map((grid) => grid.sweep(walk, drifts(3), (_, seed) => seed, options)),
+    );
+  expect(new Set((await all({})).flat()).size).toBe(9);
+  expect(new Set((await all({ seed: 1 })).flat()).size).toBe(3);
+});
+
+test("failures explain themselves as they do locally", async () => {
+  const bed = await testbed();
+  await bed.worker();
+  const grid = await bed.grid();
+  const broken = { ...CALLS.abc, seed: 1, threads: 1, params: { gamma: -1 } };
+  const error = await grid.abc(flu, broken).catch((thrown) => thrown);
+  expect(() => flu.abc(broken)).toThrow(error.message);
+  await eventually(async () => expect(await bed.leftovers()).toEqual([]));
+
+  let count = 0;
+  await expect(grid.sweep(walk, drifts(2), () => count++)).rejects.toThrow(
+    /outer variable "count"[^]*stand alone/,
+  );
+  await expect(grid.abc(flu, { nabc: 1 })).rejects.toThrow(/Did you mean "Nabc"/);
+  await expect(grid.abc({ Nabc: 1 })).rejects.toThrow(/must be a model or a result/);
+  await expect(grid.continue(flu)).rejects.toThrow(/must be a result of abc/);
+  expect(inspect(grid)).toBe(`Cluster at ${bed.server.url}`);
+  await grid.close();
+  await expect(grid.abc(flu, CALLS.abc)).rejects.toThrow(/the cluster is closed/);
+});
