@@ -27,3 +27,4 @@ export * from "./deterministic/public";
 export * from "./search/public";
 export * from "./samplers/public";
 export * from "./cluster/public";
+export * from "./examples/public";

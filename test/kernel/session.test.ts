@@ -51,6 +51,20 @@ test.each([
   expect(await kernel.complete(code)).toEqual(expect.arrayContaining(["R0", "rho"]));
 });
 
+test("the examples, and a model with splines, complete their names", async () => {
+  await kernel.run(`
+    import { covariateTable, examples, periodicBsplineBasis, sannbox } from "pomp-ts";
+    const sir = examples.sir({ times: [0.02, 0.04] });
+    const seasons = covariateTable(periodicBsplineBasis([0, 1], { nbasis: 3 }), { times: [0, 1] });
+    const seasonal = sir.with({ covar: seasons, params: { amp: 1 } });
+    const objective = sir.probeObjfun({ probes: probeMean("reports"), est: "rho", nsim: 9 });
+    const best = sannbox({ rho: 0 }, objective, { maxit: 2 });`);
+  expect(await kernel.complete("seasonal.with({ dmeasure: (v) => v.‸ })")).toEqual(
+    expect.arrayContaining(["beta1", "S", "seas_1", "reports", "amp"]),
+  );
+  expect(await kernel.complete("best.par.‸")).toEqual(["rho"]);
+});
+
 test("a name that is not known yet still type-checks as a number", async () => {
   const cell = await kernel.attempt(
     `const later = flu.with({ rinit: (v) => ({ S: v.later * 2 }) });`,

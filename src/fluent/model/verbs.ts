@@ -31,7 +31,7 @@ export abstract class ModelVerbs<Known, O extends Outcome> extends Base<Known, O
     Key extends string = never,
   >(
     options: WithOptions<Known, Param, Prior, State, Covar, Userdata, Key>,
-  ): Pomp<Known & Named<Param | Prior | State | Covar> & Userdata> {
+  ): Pomp<Known & Named<Param> & Named<Prior> & Named<State> & Named<Covar> & Userdata> {
     return this.derive("with", (model) => withOptions(model, options as Record<string, unknown>));
   }
 
