@@ -1,4 +1,4 @@
-import { isRecord } from "../../base/check";
+import { checkChoice } from "../../base/check";
 import { formatNumber } from "../../base/text";
 import { PANEL_OPTIONS } from "../../charts/variables";
 import type { PanelOptions } from "../../charts/variables";
@@ -89,10 +89,12 @@ export class MatchResult<Known = unknown, FitSummary = object> extends Verbs<Kno
    */
   plot(options: PanelOptions & { type?: "search" | "distributions" | "pairs" } = {}): Chart {
     const { optimum, valueName, fit } = this.outcome;
-    if (!isRecord(options) || options.type !== "search") return wrap<Fit>(fit).plot(options);
-    return chartOf(options, [...PANEL_OPTIONS, "type"], () =>
-      drawSearch(optimum, options, valueName),
-    );
+    return chartOf(options, [...PANEL_OPTIONS, "type"], () => {
+      const types = ["search", ...(fit.kind === "probe" ? ["distributions", "pairs"] : [])];
+      if (options.type !== undefined) checkChoice("type", options.type, types);
+      if (options.type === "search") return drawSearch(optimum, options, valueName);
+      return wrap<Fit>(fit).plot(options).spec;
+    });
   }
 
   protected view(): View {

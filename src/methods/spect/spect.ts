@@ -64,16 +64,15 @@ function settingsOf(model: Model, options: SpectOptions): SpectrumSettings {
 
 function checkSeries({ obs, times, calendar }: Model, { vars, transform }: SpectrumSettings): void {
   selectColumns("observable", obs, vars).values.forEach((values, j) => {
-    const bad = values.findIndex(
-      (x) => !Number.isFinite(transform && !Number.isNaN(x) ? transform(x) : x),
-    );
+    const series = values.map((x) => (transform && !Number.isNaN(x) ? transform(x) : x));
+    const bad = series.findIndex((x) => !Number.isFinite(x));
     if (bad >= 0) {
       const fault = Number.isNaN(values[bad]) ? "is missing" : "is not finite after any transform";
       throw new PompError(`"${vars[j]}" ${fault} at time ${formatTime(times[bad], calendar)}`, {
         hint: "A spectrum needs a finite value at every time. Choose other vars, or a window.",
       });
     }
-    if (values.every((x) => x === values[0])) {
+    if (series.every((x) => x === series[0])) {
       throw new PompError(`"${vars[j]}" is constant, so it has no spectrum`);
     }
   });
