@@ -99,7 +99,7 @@ export function loess(
 }
 
 export function tooFewPoints(near: number): PompError {
-  return new PompError(`too few points lie near ${formatNumber(near)} to fit a curve`, {
+  return new PompError(`too few points lie near ${formatNumber(near, 3)} to fit a curve`, {
     hint: "Profile over more values of the parameter (ten or more), or raise span.",
   });
 }

@@ -1,6 +1,9 @@
 import { invalid } from "../../base/check";
 import { withContext } from "../../base/errors";
 import { abc } from "../../methods/abc/abc";
+import { mif2 } from "../../methods/mif2/mif2";
+import { pmcmc } from "../../methods/pmcmc/pmcmc";
+import { profile } from "../../methods/search/profile";
 import type { Method, Outcome } from "../../methods/run";
 import { outcomeOf } from "../core/base";
 import { wrap } from "../core/kinds";
@@ -22,13 +25,13 @@ export type OnCluster<Options> = NonNullable<Options> & {
 };
 
 /** The verbs that a cluster runs with one options object. */
-export type ClusterVerb = "abc";
+export type ClusterVerb = "profile" | "abc" | "mif2" | "pmcmc";
 
 /** What a model's own verb takes, and what it gives. */
 export type OptionsOf<Known, V extends ClusterVerb> = OnCluster<Parameters<Pomp<Known>[V]>[0]>;
 export type ResultOf<Known, V extends ClusterVerb> = Promise<ReturnType<Pomp<Known>[V]>>;
 
-const CONTINUING = [abc] as unknown as Method<Outcome>[];
+const CONTINUING = [abc, mif2, pmcmc, profile] as unknown as Method<Outcome>[];
 
 const remotes = new WeakMap<object, Remote>();
 const remoteOf = (grid: object): Remote => remotes.get(grid) as Remote;
@@ -72,6 +75,30 @@ export class Cluster {
     options: OptionsOf<Known, "abc"> = {},
   ): ResultOf<Known, "abc"> {
     return wrap(await remoteOf(this).compute(abc, model, options));
+  }
+
+  /** `model.mif2`, with the searches spread over the workers. */
+  async mif2<Known>(
+    model: HasModel<Known>,
+    options: OptionsOf<Known, "mif2"> = {},
+  ): ResultOf<Known, "mif2"> {
+    return wrap(await remoteOf(this).compute(mif2, model, options));
+  }
+
+  /** `model.pmcmc`, with the chains spread over the workers. */
+  async pmcmc<Known>(
+    model: HasModel<Known>,
+    options: OptionsOf<Known, "pmcmc"> = {},
+  ): ResultOf<Known, "pmcmc"> {
+    return wrap(await remoteOf(this).compute(pmcmc, model, options));
+  }
+
+  /** `model.profile`, with the searches and their filters spread over the workers. */
+  async profile<Known>(
+    model: HasModel<Known>,
+    options: OptionsOf<Known, "profile"> = {},
+  ): ResultOf<Known, "profile"> {
+    return wrap(await remoteOf(this).compute(profile, model, options));
   }
 
   /** `result.continue`, for a result of one of the verbs here, wherever it was made. */

@@ -1,5 +1,8 @@
+import "./profile-result";
+
 export { profileDesign, runifDesign, sliceDesign, sobolDesign } from "../../methods/search/designs";
 export { mcap } from "./mcap";
 
 export type { McapResult } from "./mcap";
+export type { ProfileResult } from "./profile-result";
 export type { Sweep } from "./sweep";

@@ -1,7 +1,10 @@
 import type { Outcome } from "../../methods/run";
-import { compute } from "../core/perform";
+import { profile } from "../../methods/search/profile";
+import type { ProfileOptions } from "../../methods/search/profile";
+import { compute, perform } from "../core/perform";
 import { DeterministicVerbs } from "../deterministic/verbs";
 import type { Resumable, Seeded, VerbOptions } from "../model/options";
+import type { ProfileResult } from "./profile-result";
 import { sweep, sweepOptions, sweepValues } from "./sweep";
 import type { Sweep, SweepDesign, SweepFunction } from "./sweep";
 
@@ -22,5 +25,20 @@ export abstract class SearchVerbs<Known, O extends Outcome> extends Deterministi
     options: VerbOptions<Known, Seeded & Resumable> = {},
   ): Sweep<T> {
     return sweepValues(compute(sweep, this.outcome, sweepOptions(design, fn, options)));
+  }
+
+  /**
+   * A profile likelihood. At each of `values` it holds `parameter` fixed, maximises over those in
+   * `rwSd` with `mif2`, and scores the result with `reps` particle filters. The best score at each
+   * value goes into a Monte Carlo adjusted confidence interval (Ionides et al. 2017).
+   *
+   * @example
+   * const values = [1.2, 1.4, 1.6, 1.8, 2, 2.2, 2.4, 2.6, 2.8, 3];
+   * flu.profile({ parameter: "R0", values, rwSd: { rho: 0.05 }, Np: 50, Nmif: 3, reps: 2, seed: 1 });
+   */
+  profile(
+    options: VerbOptions<Known, ProfileOptions & Seeded & Resumable> = {},
+  ): ProfileResult<Known> {
+    return perform(profile, this.outcome, options);
   }
 }

@@ -142,6 +142,27 @@ export function sliceDesign(center: Params, slices: DesignValues): SliceRow[] {
   });
 }
 
+/** The rows of `profileDesign`. Without a seed, the box is filled with Sobol's points. */
+export function profileRows(
+  axes: readonly (readonly [name: string, values: readonly number[]])[],
+  box: Box,
+  nprof: number,
+  seed?: Seed,
+): Design {
+  const both = axes.find(([name]) => Object.hasOwn(checkBox(box).lower, name));
+  if (both) throw new PompError(`"${both[0]}" is profiled, so it cannot be in lower and upper too`);
+  const count = axes.reduce((product, [, values]) => product * values.length, nprof);
+  return fill(box, count, seed).map((others, i) => {
+    let place = Math.floor(i / nprof);
+    const point = axes.map(([name, values]) => {
+      const value = values[place % values.length];
+      place = Math.floor(place / values.length);
+      return [name, value];
+    });
+    return { ...Object.fromEntries(point), ...others };
+  });
+}
+
 /**
  * Starts for a profile likelihood: every combination of the profiled values, the first name moving
  * fastest, each with `nprof` points from a box of the other parameters.
@@ -155,21 +176,7 @@ export function profileDesign(profiled: DesignValues, options: ProfileDesignOpti
     checkOptions(options, ["lower", "upper", "nprof", "type", "seed"]);
     const nprof = checkCount("nprof", options.nprof);
     const type = checkChoice("type", options.type ?? "runif", ["runif", "sobol"]);
-    const both = axes.find(([name]) => Object.hasOwn(checkBox(options).lower, name));
-    if (both) {
-      throw new PompError(`"${both[0]}" is profiled, so it cannot be in lower and upper too`);
-    }
-    const count = axes.reduce((product, [, values]) => product * values.length, nprof);
-    const make = (seed?: Seed): Design =>
-      fill(options, count, seed).map((others, i) => {
-        let place = Math.floor(i / nprof);
-        const point = axes.map(([name, values]) => {
-          const value = values[place % values.length];
-          place = Math.floor(place / values.length);
-          return [name, value];
-        });
-        return { ...Object.fromEntries(point), ...others };
-      });
+    const make = (seed?: Seed): Design => profileRows(axes, options, nprof, seed);
     return type === "sobol" ? make() : seeded(options.seed, make);
   });
 }

@@ -75,6 +75,8 @@ export function adjustProfile(
   options: SmoothingOptions,
 ): AdjustedProfile {
   const { level, span, Ngrid } = checkSmoothing(options);
+  if (parameter.length === 0)
+    throw new PompError("no log likelihood is finite", { hint: "Use more particles." });
   const smooth = loess(parameter, logLik, span);
   const [low, high] = [Math.min, Math.max].map((pick) => parameter.reduce((a, b) => pick(a, b)));
   const grid = Array.from({ length: Ngrid }, (_, i) => low + (i * (high - low)) / (Ngrid - 1));

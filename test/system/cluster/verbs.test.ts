@@ -11,6 +11,9 @@ const bits = (result) => fingerprint(outcomeOf(result));
 
 const CALLS = {
   abc: { probes: fluProbes, Nabc: 500, chains: 3 },
+  mif2: { rwSd: { R0: 0.05 }, Np: 50, Nmif: 3, starts: [{ R0: 1.5 }, { R0: 3 }] },
+  pmcmc: { Np: 20, Nmcmc: 20, chains: 2, filterTraj: true },
+  profile: { parameter: "R0", values: [1.5, 2], rwSd: { rho: 0.05 }, Np: 50, Nmif: 3, reps: 2 },
 };
 
 test("every verb gives the bits of a local run, and leaves nothing behind", async () => {

@@ -1,0 +1,94 @@
+import { checkOptions } from "../../base/check";
+import { PompError, inVerb } from "../../base/errors";
+import { PANEL_OPTIONS } from "../../charts/variables";
+import type { PanelOptions } from "../../charts/variables";
+import type { View } from "../../charts/view";
+import { SMOOTHING_OPTIONS } from "../../methods/search/mcap";
+import type { SmoothingOptions } from "../../methods/search/mcap";
+import { bestEnds, pointsOf, profile, searchOptions } from "../../methods/search/profile";
+import type { ProfileOptions, ProfileOutcome } from "../../methods/search/profile";
+import type { ProfileStartOptions } from "../../methods/search/profile-starts";
+import { zipRecord } from "../../model/columns";
+import type { Chart } from "../../notebook/chart";
+import { presented } from "../../notebook/displayable";
+import type { Row } from "../core/base";
+import { chartOf } from "../core/chart";
+import { registerKind, wrap } from "../core/kinds";
+import { resume } from "../core/perform";
+import { distinct } from "../core/rows";
+import type { Mif2Result } from "../filters/mif2-result";
+import type { Resumable, Seeded, VerbOptions } from "../model/options";
+import { Verbs } from "../verbs";
+import { draw, summariseProfile, summaryView, topLogLik } from "./describe-profile";
+import type { ProfileSummary } from "./describe-profile";
+import { mcapOf } from "./mcap";
+import type { McapResult } from "./mcap";
+
+/**
+ * A profile likelihood. Its model holds the parameters of the search that scored highest.
+ *
+ * @example
+ * const values = [1.2, 1.4, 1.6, 1.8, 2, 2.2, 2.4, 2.6, 2.8, 3];
+ * const options = { parameter: "R0", values, rwSd: { rho: 0.05 }, Np: 50, Nmif: 3, reps: 2, seed: 1 };
+ * flu.profile(options).summary().ci;
+ */
+export class ProfileResult<Known = unknown> extends Verbs<Known, ProfileOutcome> {
+  /** The searches, as one result of `mif2`, whose traces show whether they converged. */
+  get searches(): Mif2Result<Known> {
+    const { search, parameter, options, seed } = this.outcome;
+    if (!search)
+      throw new PompError("there were no searches, because rwSd moves no other parameter");
+    return wrap({ ...search, options: searchOptions(parameter, options), seed, warnings: [] });
+  }
+
+  /** The highest log likelihood that a search reached. */
+  logLik(): number {
+    return topLogLik(this.outcome);
+  }
+
+  /** The smooth curve through the best search at each value, and its interval, with any other settings. */
+  mcap(options: SmoothingOptions = {}): McapResult {
+    const { outcome } = this;
+    return inVerb("mcap", () => {
+      checkOptions(options, SMOOTHING_OPTIONS);
+      const points = pointsOf(outcome.parameter, bestEnds(outcome));
+      return mcapOf(outcome.parameter, points, { ...outcome.options, ...options });
+    });
+  }
+
+  /** Runs every search for `Nmif` more iterations, with exactly the result of one longer run. */
+  continue(
+    options: VerbOptions<
+      Known,
+      Omit<ProfileOptions, keyof ProfileStartOptions> & Seeded & Resumable
+    > = {},
+  ): ProfileResult<Known> {
+    return resume(profile, this.outcome, options);
+  }
+
+  /** One row for each search: the parameters at its end, `logLik` and its standard error `logLikSe`. */
+  toRows(): Row[] {
+    const names = Object.keys(this.outcome.model.params);
+    const columns = distinct([...names, "logLik", "logLikSe"]);
+    return this.outcome.ends.map(({ params, logLik, se }) =>
+      zipRecord(columns, [...names.map((name) => params[name]), logLik, se]),
+    );
+  }
+
+  /** The estimate of the focal parameter, and its Monte Carlo adjusted interval. */
+  summary(): ProfileSummary {
+    const { outcome } = this;
+    return presented(summariseProfile(outcome), () => summaryView(outcome));
+  }
+
+  /** The profile with its interval. `variables` takes `"logLik"` and the other estimated parameters. */
+  plot(options: PanelOptions = {}): Chart {
+    return chartOf(options, PANEL_OPTIONS, () => draw(this.outcome, options));
+  }
+
+  protected view(): View {
+    return { ...summaryView(this.outcome), chart: () => draw(this.outcome, {}) };
+  }
+}
+
+registerKind("profile", ProfileResult);
