@@ -3,7 +3,10 @@ import { dot } from "./linalg";
 import { centre } from "./moments";
 
 /** About as many lags as can be summed directly in the time that the transform takes for all. */
-const DIRECT_LAGS = 48;
+const DIRECT_LAGS = 16;
+
+/** Enough lags for most chains, in transforms that still fit the processor's cache. */
+const FIRST_LAGS = 8192;
 
 /**
  * The autocovariance by lag, with divisor `n`, averaged over chains of length `n`. Lags are
@@ -16,10 +19,12 @@ export function autocovariance(chains: readonly Float64Array[]): (lag: number) =
     centre(chain, deviations);
     return deviations;
   });
-  let all: Float64Array | undefined;
+  let known: Float64Array = new Float64Array(0);
   return (lag) => {
-    if (lag >= DIRECT_LAGS) return (all ??= laggedProducts(centred))[lag] / draws;
-    return centred.reduce((sum, chain) => sum + dot(chain, chain, lag), 0) / draws;
+    if (lag < DIRECT_LAGS)
+      return centred.reduce((sum, chain) => sum + dot(chain, chain, lag), 0) / draws;
+    if (lag >= known.length) known = laggedProducts(centred, Math.max(FIRST_LAGS, 16 * lag));
+    return known[lag] / draws;
   };
 }
 

@@ -1,6 +1,6 @@
 import { autocovariance } from "./autocorrelation";
 import { mean, variance } from "./moments";
-import { quantile, quantiles } from "./quantile";
+import { countPlaces, rankDraws, rankedQuantiles } from "./ranks";
 import { normalQuantile } from "./special";
 
 // Vehtari, Gelman, Simpson, Carpenter and Bürkner (2021), "Rank-normalization, folding, and
@@ -9,56 +9,57 @@ import { normalQuantile } from "./special";
 
 type Chains = readonly Float64Array[];
 
-/** The larger of the rank-normalised split R-hats of the draws and of their distance from the median. */
-export function rhat(chains: Chains): number {
-  return diagnose(chains, (draws, count) => {
-    const median = quantile(draws, 0.5);
-    const folded = draws.map((x) => Math.abs(x - median));
-    const of = (values: Float64Array): number =>
-      scaleReduction(normalScores(halves(values, count)), 2 * count);
-    const bulk = of(draws);
+export interface Diagnostics {
+  /** The effective sample size of the rank-normalised split chains. */
+  readonly ess: number;
+  /** The smaller of the effective sample sizes of the 5% and 95% quantiles. */
+  readonly essTail: number;
+  /** The larger of the rank-normalised split R-hats of the draws and of their distance from the median. */
+  readonly rhat: number;
+  /** The Monte Carlo standard error of the mean. */
+  readonly mcse: number;
+}
+
+export function diagnose(chains: Chains): Diagnostics {
+  const draws = endToEnd(chains);
+  const spread = variance(draws);
+  if (!(spread > 0 && spread < Infinity)) return { ess: NaN, essTail: NaN, rhat: NaN, mcse: NaN };
+  const count = 2 * chains.length;
+  const ranking = rankDraws(draws);
+  const [low, median, high] = rankedQuantiles(ranking, [0.05, 0.5, 0.95]);
+  // Every transform is made of the distinct values alone, and then spread over the split draws.
+  const { values } = ranking;
+  const places = halves(ranking.places, chains.length);
+  const folded = rankDraws(values.map((x) => Math.abs(x - median))).places;
+  const scores = normalScores(places, values.length);
+  const bulk = scaleReduction(scores, count);
+  const tail = scaleReduction(
+    normalScores(gather(folded, places, places.slice()), values.length),
+    count,
+  );
+  const sizeOf = (table: Float64Array): number =>
+    effectiveSize(gather(table, places, new Float64Array(places.length)), count);
+  return {
+    ess: effectiveSize(scores, count),
+    essTail: Math.min(...[low, high].map((cut) => sizeOf(values.map((x) => (x <= cut ? 1 : 0))))),
     // Two chains stuck at different values fold onto one, whose NaN must not hide that they differ.
-    return bulk === Infinity ? bulk : Math.max(bulk, of(folded));
-  });
+    rhat: bulk === Infinity ? bulk : Math.max(bulk, tail),
+    mcse: Math.sqrt(spread / sizeOf(values)),
+  };
 }
 
-/** The effective sample size of the rank-normalised split chains. */
-export function essBulk(chains: Chains): number {
-  return diagnose(chains, (draws, count) =>
-    effectiveSize(normalScores(halves(draws, count)), 2 * count),
-  );
-}
-
-/** The smaller of the effective sample sizes of the 5% and 95% quantiles. */
-export function essTail(chains: Chains): number {
-  return diagnose(chains, (draws, count) => {
-    const split = halves(draws, count);
-    const sizes = quantiles(draws, [0.05, 0.95]).map((cut) => {
-      const below = split.map((x) => (x <= cut ? 1 : 0));
-      return effectiveSize(below, 2 * count);
-    });
-    return Math.min(...sizes);
-  });
-}
-
-/** The Monte Carlo standard error of the mean. */
-export function mcseMean(chains: Chains): number {
-  return diagnose(chains, (draws, count) =>
-    Math.sqrt(variance(draws) / effectiveSize(halves(draws, count), 2 * count)),
-  );
-}
-
-/** Lays the chains end to end at one length, and applies `statistic` if it can have a value. */
-function diagnose(
-  chains: Chains,
-  statistic: (draws: Float64Array, count: number) => number,
-): number {
+/** The chains end to end at one length; empty if that is too short. */
+function endToEnd(chains: Chains): Float64Array {
   const n = chains.reduce((least, chain) => Math.min(least, chain.length), Infinity);
-  if (chains.length === 0 || n < 4) return NaN;
+  if (chains.length === 0 || n < 4) return new Float64Array(0);
   const draws = new Float64Array(n * chains.length);
   chains.forEach((chain, c) => draws.set(chain.subarray(chain.length - n), c * n));
-  const spread = variance(draws);
-  return spread > 0 && spread < Infinity ? statistic(draws, chains.length) : NaN;
+  return draws;
+}
+
+function gather<T extends Int32Array | Float64Array>(table: T, places: Int32Array, out: T): T {
+  for (let i = 0; i < places.length; i++) out[i] = table[places[i]];
+  return out;
 }
 
 function pieces(draws: Float64Array, count: number): Float64Array[] {
@@ -67,39 +68,27 @@ function pieces(draws: Float64Array, count: number): Float64Array[] {
 }
 
 /** The same draws as twice as many chains: without the middle draw of a chain of odd length. */
-function halves(draws: Float64Array, count: number): Float64Array {
-  const half = Math.floor(draws.length / count / 2);
-  const split = new Float64Array(2 * half * count);
-  pieces(draws, count).forEach((chain, c) => {
-    split.set(chain.subarray(0, half), 2 * c * half);
-    split.set(chain.subarray(chain.length - half), (2 * c + 1) * half);
-  });
+function halves(draws: Int32Array, count: number): Int32Array {
+  const n = draws.length / count;
+  const half = Math.floor(n / 2);
+  const split = new Int32Array(2 * half * count);
+  for (let c = 0; c < count; c++) {
+    split.set(draws.subarray(c * n, c * n + half), 2 * c * half);
+    split.set(draws.subarray((c + 1) * n - half, (c + 1) * n), (2 * c + 1) * half);
+  }
   return split;
 }
 
-/** Each draw's rank as a normal quantile. Ties share their mean rank. */
-function normalScores(draws: Float64Array): Float64Array {
-  const n = draws.length;
-  const sorted = draws.slice().sort();
-  const scores = new Float64Array(n);
-  let distinct = 0;
-  for (let from = 0, to = 0; from < n; from = to) {
-    while (to < n && sorted[to] === sorted[from]) to++;
-    scores[distinct] = normalQuantile(((from + to + 1) / 2 - 3 / 8) / (n + 1 / 4));
-    sorted[distinct++] = sorted[from];
+/** Each draw's rank as a normal quantile, from its place among `distinct` values. Ties share their mean rank. */
+function normalScores(places: Int32Array, distinct: number): Float64Array {
+  const n = places.length;
+  const counts = countPlaces(places, distinct);
+  const scores = new Float64Array(distinct);
+  for (let k = 0, below = 0; k < distinct; below += counts[k++]) {
+    if (counts[k] > 0)
+      scores[k] = normalQuantile((below + (counts[k] + 1) / 2 - 3 / 8) / (n + 1 / 4));
   }
-  const result = new Float64Array(n);
-  for (let i = 0, at = 0; i < n; i++) {
-    // After a rejected proposal the draw is the one before, and needs no search.
-    if (sorted[at] !== draws[i]) {
-      at = 0;
-      for (let size = distinct; size > 1; size -= size >> 1) {
-        at += (size >> 1) & -Number(sorted[at + (size >> 1)] <= draws[i]);
-      }
-    }
-    result[i] = scores[at];
-  }
-  return result;
+  return gather(scores, places, new Float64Array(n));
 }
 
 function varianceOfMeans(chains: Chains): number {

@@ -44,22 +44,34 @@ export function fourierPower(n: number): (values: Float64Array, out: Float64Arra
   };
 }
 
-/** For each lag, the sum of `x[i] * x[i + lag]` over all of several series of one length. */
-export function laggedProducts(series: readonly Float64Array[]): Float64Array {
-  const n = series[0].length;
-  const fft = planFor(2 * n);
+/**
+ * For each lag below `lags`, the sum of `x[i] * x[i + lag]` over all of several series of one length.
+ * A series is cut into blocks that long, each paired with itself and the next, so that a few lags of
+ * a long series need only short transforms.
+ */
+export function laggedProducts(series: readonly Float64Array[], lags = Infinity): Float64Array {
+  const count = Math.min(lags, series[0].length);
+  const fft = planFor(2 * count);
+  const block = fft.size / 2;
   const padded = new Float64Array(fft.size);
-  const power = new Float64Array(fft.size);
-  const spectrum = new Float64Array(2 * fft.size);
+  const total = new Float64Array(2 * fft.size);
+  let [now, before] = [total.slice(), total.slice()];
   for (const values of series) {
-    padded.set(values);
-    fft.realTransform(spectrum, padded);
-    for (let k = 0; k <= fft.size / 2; k++) {
-      power[k] += spectrum[2 * k] ** 2 + spectrum[2 * k + 1] ** 2;
+    before.fill(0);
+    for (let from = 0; from < values.length; from += block) {
+      padded.fill(0).set(values.subarray(from, from + block));
+      fft.realTransform(now, padded);
+      // A delay of half the transform's length flips the sign at every odd frequency.
+      for (let k = 0, sign = 1; k <= fft.size; k += 2, sign = -sign) {
+        const real = now[k] + sign * before[k];
+        const imaginary = now[k + 1] + sign * before[k + 1];
+        total[k] += real * now[k] + imaginary * now[k + 1];
+        total[k + 1] += real * now[k + 1] - imaginary * now[k];
+      }
+      [now, before] = [before, now];
     }
   }
-  for (let k = 1; k < fft.size / 2; k++) power[fft.size - k] = power[k];
-  // The power is real and even, so its forward transform is its inverse but for a factor.
-  fft.realTransform(spectrum, power);
-  return padded.subarray(0, n).map((_, lag) => spectrum[2 * lag] / fft.size);
+  fft.completeSpectrum(total);
+  fft.inverseTransform(now, total);
+  return padded.subarray(0, count).map((_, lag) => now[2 * lag]);
 }

@@ -1,10 +1,13 @@
 import { expect, test } from "vitest";
 import { autocorrelation } from "#lib/numeric/autocorrelation";
-import { essBulk, essTail, mcseMean, rhat } from "#lib/numeric/diagnostics";
+import { diagnose } from "#lib/numeric/diagnostics";
 import { expectClose, fixture } from "../support/close";
 
 const typed = (chains) => chains.map((chain) => Float64Array.from(chain));
-const all = (chains) => [rhat, essBulk, essTail, mcseMean].map((f) => f(typed(chains)));
+const all = (chains) => {
+  const { rhat, ess, essTail, mcse } = diagnose(typed(chains));
+  return [rhat, ess, essTail, mcse];
+};
 const reference = fixture("reference/diagnostics.json");
 
 test("four chains match the reference", () => {
@@ -34,7 +37,7 @@ test("constant, broken and tiny chains give NaN", () => {
 });
 
 test("chains stuck at different values never look converged", () => {
-  const stuck = (values) => rhat(typed(values.map((value) => Array(50).fill(value))));
+  const stuck = (values) => all(values.map((value) => Array(50).fill(value)))[0];
   expect(stuck([1, 2, 4])).toBe(Infinity);
   expect(stuck([1, 2])).toBe(Infinity);
 });

@@ -114,9 +114,9 @@ describe("Fourier transforms", () => {
 
   test.each([1, 2, 5, 32, 77])("lagged products of %i values match direct sums", (n) => {
     const [a, b] = [noise(n), noise(n)];
-    expectClose(
-      laggedProducts([a, b]),
-      a.map((_, lag) => dot(a, a, lag) + dot(b, b, lag)),
-    );
+    const direct = a.map((_, lag) => dot(a, a, lag) + dot(b, b, lag));
+    for (const lags of [1, 3, 8, 30, Infinity]) {
+      expectClose(laggedProducts([a, b], lags), direct.slice(0, lags));
+    }
   });
 });

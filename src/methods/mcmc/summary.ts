@@ -1,6 +1,6 @@
 import { counted, formatCount, formatNumber, quoted } from "../../base/text";
 import { zipRecord } from "../../model/columns";
-import { essBulk, essTail, mcseMean, rhat } from "../../numeric/diagnostics";
+import { diagnose } from "../../numeric/diagnostics";
 import { describeDraws, poolDraws } from "../posterior";
 import type { ParameterSummary } from "../posterior";
 import { acceptanceRate, burninOf, drawsOf } from "./chains";
@@ -112,10 +112,7 @@ export function summariseChains(
     const draws = drawsOf(outcome, name, burnin);
     return {
       ...describeDraws(poolDraws(draws)),
-      ess: essBulk(draws),
-      essTail: essTail(draws),
-      rhat: rhat(draws),
-      mcse: mcseMean(draws),
+      ...diagnose(draws),
     };
   });
   return {
