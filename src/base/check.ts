@@ -45,6 +45,13 @@ export function checkCount(name: string, value: unknown, min = 1): number {
   throw invalid(name, `a whole number, at least ${min}`, value);
 }
 
+/** A position among `length` items, from 0. A negative one counts back from the end. */
+export function checkIndex(index: number, length: number): number {
+  if (Number.isInteger(index) && index >= -length && index < length)
+    return (index + length) % length;
+  throw invalid("the index", `a whole number from ${-length} to ${length - 1}`, index);
+}
+
 export function checkBoolean(name: string, value: unknown): boolean {
   if (typeof value === "boolean") return value;
   throw invalid(name, "true or false", value);

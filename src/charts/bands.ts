@@ -4,7 +4,8 @@ import type { Layer } from "./layers";
 import { COLORS } from "./theme";
 import { evenIndices } from "./thin";
 
-const PROBABILITIES = [0.025, 0.25, 0.5, 0.75, 0.975];
+/** The quantiles that bands show. */
+export const PROBABILITIES = [0.025, 0.25, 0.5, 0.75, 0.975];
 const MOST_POSITIONS = 2000;
 /** Values that a whole chart sorts: about half a second's work. */
 const MOST_VALUES = 5e6;
@@ -30,7 +31,6 @@ export function quantileLayers(
     const sorted = column.subarray(0, count).sort();
     PROBABILITIES.forEach((p, k) => (quantiles[k][i] = quantileSorted(sorted, p)));
   });
-  const [lowest, low, median, high, highest] = quantiles;
   const where = at.map((position) => x[position]);
   const cuts = [
     runs.length < all.length &&
@@ -38,10 +38,19 @@ export function quantileLayers(
     at.length < x.length && `at ${formatCount(at.length)} of the ${counted(x.length, "point")}`,
   ].filter(Boolean);
   const note = cuts.length > 0 ? `Bands are drawn ${cuts.join(", ")}.` : undefined;
+  return bandLayers(where, quantiles, note);
+}
+
+/** The same from known quantiles: a series for each of `PROBABILITIES`. */
+export function bandLayers(
+  x: ArrayLike<number>,
+  [lowest, low, median, high, highest]: readonly ArrayLike<number>[],
+  note?: string,
+): Layer[] {
   return [
-    { kind: "band", x: where, low: lowest, high: highest, label: "central 95%" },
-    { kind: "band", x: where, low, high, label: "central 50%", color: COLORS.innerBand },
-    { kind: "line", x: where, y: median, label: "median", note },
+    { kind: "band", x, low: lowest, high: highest, label: "central 95%" },
+    { kind: "band", x, low, high, label: "central 50%", color: COLORS.innerBand },
+    { kind: "line", x, y: median, label: "median", note },
   ];
 }
 

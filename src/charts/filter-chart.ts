@@ -16,24 +16,32 @@ export interface Filtered {
   readonly filterMean?: Columns;
   readonly predMean?: Columns;
   readonly predVar?: Columns;
+  /** The observables, given the rows before. */
+  readonly forecastMean?: Columns;
+  readonly forecastVar?: Columns;
   /** Starts at `t0`. */
   readonly filterTraj?: Columns;
+}
+
+function predictionLayers(
+  x: Float64Array,
+  means?: Float64Array,
+  variances?: Float64Array,
+): Layer[] {
+  if (!means) return [];
+  const look = { color: COLORS.reference, dashed: true, width: 1 };
+  const line: Layer = { kind: "line", x, y: means, label: "prediction mean", ...look };
+  if (!variances) return [line];
+  const [low, high] = [-2, 2].map((z) =>
+    means.map((mean, k) => mean + z * Math.sqrt(variances[k])),
+  );
+  return [{ kind: "band", x, low, high, label: "prediction ± 2 sd" }, line];
 }
 
 function statePanels({ model, filterMean, predMean, predVar, filterTraj }: Filtered): Series[] {
   const x = model.times;
   return ((filterMean ?? predMean ?? filterTraj)?.names ?? []).map((name, j) => {
-    const layers: Layer[] = [];
-    if (predMean && predVar) {
-      const [low, high] = [-2, 2].map((z) =>
-        predMean.values[j].map((mean, k) => mean + z * Math.sqrt(predVar.values[j][k])),
-      );
-      layers.push({ kind: "band", x, low, high, label: "prediction ± 2 sd" });
-    }
-    if (predMean) {
-      const look = { color: COLORS.reference, dashed: true, width: 1 };
-      layers.push({ kind: "line", x, y: predMean.values[j], label: "prediction mean", ...look });
-    }
+    const layers = predictionLayers(x, predMean?.values[j], predVar?.values[j]);
     if (filterTraj) {
       const y = filterTraj.values[j].subarray(1);
       layers.push({ kind: "line", x, y, label: "one trajectory", color: COLORS.alert, width: 1 });
@@ -49,7 +57,7 @@ export function filterChart(
   options: PanelOptions = {},
   heading: Heading = {},
 ): Spec {
-  const { model, condLogLik, ess } = filtered;
+  const { model, condLogLik, ess, forecastMean, forecastVar } = filtered;
   const line = { kind: "line", x: model.times, dots: true } as const;
   const failures = Array.from(model.times)
     .filter((_, k) => condLogLik[k] === -Infinity)
@@ -58,7 +66,10 @@ export function filterChart(
   const panels: Series[] = [
     ...model.obs.names.map((name, j) => ({
       name,
-      layers: [{ ...line, y: model.obs.values[j], color: COLORS.data }],
+      layers: [
+        ...predictionLayers(model.times, forecastMean?.values[j], forecastVar?.values[j]),
+        { ...line, y: model.obs.values[j], color: COLORS.data, label: forecastMean && "data" },
+      ],
     })),
     ...statePanels(filtered),
     ...(ess ? [{ name: "ess", layers: [{ ...line, y: ess }], range: extent([[0], ess]) }] : []),

@@ -1,5 +1,5 @@
 import { checkBoolean } from "../base/check";
-import { dataLayer, quantileLayers } from "./bands";
+import { bandLayers, dataLayer, quantileLayers } from "./bands";
 import type { Heading } from "./figure";
 import type { Layer } from "./layers";
 import type { TimeAxis } from "./model-charts";
@@ -13,6 +13,8 @@ export interface SimulatedVariable {
   readonly name: string;
   /** One series a simulation, along `times`. */
   readonly runs: readonly ArrayLike<number>[];
+  /** A series for each of the bands' `PROBABILITIES`, to draw in place of those of the runs. */
+  readonly quantiles?: readonly ArrayLike<number>[];
   /** The observations, along `dataTimes`. */
   readonly data?: ArrayLike<number>;
   /** A state is drawn only on request, or when there is no observable. */
@@ -48,9 +50,10 @@ export function simulationsChart(
     const look = { label: "simulation", width: 1, opacity: runs.length > 3 ? 0.55 : 0.9 };
     return first ? [{ kind: "line", ...first, others, ...look }] : [];
   };
-  const panels = chosen.map(({ name, runs, data }) => {
+  const panels = chosen.map(({ name, runs, quantiles, data }) => {
     const observed = data && extent([data])[0] < Infinity ? [dataLayer(dataTimes, data)] : [];
-    return { name, layers: [...simulated(runs), ...observed] };
+    const spread = quantiles ? bandLayers(times, quantiles) : simulated(runs);
+    return { name, layers: [...spread, ...observed] };
   });
   const across = { title: timeName, calendar };
   return seriesChart({ ...heading, across, panels, nc: chooseColumns(options) });

@@ -2,7 +2,7 @@ import { PompError } from "../base/errors";
 import { limit, raiseLimitHint } from "../base/limits";
 import { formatNumber } from "../base/text";
 import { formatTime } from "../model/calendar";
-import type { Process } from "../model/types";
+import type { Process, Skeleton } from "../model/types";
 import type { Context } from "./site";
 import type { Timeline } from "./types";
 
@@ -59,7 +59,8 @@ function accumulatorWarning({ definition }: Context, t0: number, times: Float64A
   ];
 }
 
-function checkSteps(steps: number, process: Process | undefined): void {
+/** Refuses a run of more steps than the limit allows. */
+export function checkSteps(steps: number, process: Process | Skeleton | undefined): void {
   if (steps <= limit("steps")) return;
   const [name, value] =
     Object.entries(process ?? {}).find(([key]) => key === "deltaT" || key === "hmax") ?? [];

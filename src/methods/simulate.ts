@@ -73,7 +73,7 @@ const simulateTask = defineTask("simulate", ({ model, seed }: { model: Model; se
 });
 
 /** Each set in full. A name that one set adds to the model's, all must give. */
-function completeSets(model: Model, given: readonly Params[]): Params[] {
+export function completeSets(model: Model, given: readonly Params[]): Params[] {
   const sets = given.map((set) => ({ ...model.params, ...set }));
   const names = [...new Set(sets.flatMap((set) => Object.keys(set)))];
   sets.forEach((set, i) => {
@@ -85,7 +85,8 @@ function completeSets(model: Model, given: readonly Params[]): Params[] {
   return sets;
 }
 
-function retimed(model: Model, { times, t0 }: SimulateOptions): Model {
+/** The model at the `times` and `t0` that a call gives, if it gives any. */
+export function retimed(model: Model, { times, t0 }: SimulateOptions): Model {
   if (times === undefined && t0 === undefined) return model;
   return withTimes(
     model,

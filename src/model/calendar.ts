@@ -74,6 +74,22 @@ export function intervalBefore(times: Float64Array, calendar: Calendar | null): 
   return fromMillis(monthsAfter(origin, monthDay, -months), calendar);
 }
 
+/** `count` times after `last`, each `interval` on; by whole months, if the data lie so. */
+export function timesAfter(
+  last: number,
+  interval: number,
+  count: number,
+  calendar: FullCalendar | null,
+): Float64Array {
+  const steps = Float64Array.from({ length: count }, (_, k) => k + 1);
+  if (calendar?.monthDay === undefined) return steps.map((k) => last + k * interval);
+  const { origin, monthDay, unit } = calendar;
+  const start = monthsBetween(origin, toMillis(last, calendar));
+  const months = Math.round((12 * interval * UNIT_MILLIS[unit]) / UNIT_MILLIS.year);
+  if (months === 0) return steps.map((k) => last + k * interval);
+  return steps.map((k) => fromMillis(monthsAfter(origin, monthDay, start + k * months), calendar));
+}
+
 /** A user's time, called `name` in messages, as model time. A number is already that. */
 export function toTime(
   name: string,

@@ -65,6 +65,11 @@ export function joinColumns(a: Columns, b: Columns): Columns {
   return { names: [...a.names, ...b.names], values: [...a.values, ...b.values] };
 }
 
+/** The columns under names such as `filterMean.S`. */
+export function prefixed(prefix: string, { names, values }: Columns): Columns {
+  return { names: names.map((name) => `${prefix}.${name}`), values };
+}
+
 /** A matrix that is stored row after row, as named columns. */
 export function splitRows(names: readonly string[], rows: Float64Array): Columns {
   return { names, values: names.map((_, j) => column(rows, names.length, j)) };

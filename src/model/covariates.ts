@@ -117,7 +117,7 @@ export function alignCovariates(covar: Covariates, calendar: Calendar | null): C
 }
 
 /** The last row whose time is at most `t`; the first row if there is none. */
-function rowAt(times: Float64Array, t: number): number {
+export function rowAt(times: Float64Array, t: number): number {
   let low = 0;
   let high = times.length - 1;
   while (low < high) {

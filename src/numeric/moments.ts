@@ -23,3 +23,7 @@ export function variance(values: Float64Array): number {
 export function centre(values: Float64Array, out: Float64Array, middle = mean(values)): void {
   for (let i = 0; i < values.length; i++) out[i] = values[i] - middle;
 }
+
+export function sum(values: Float64Array): number {
+  return values.reduce((total, value) => total + value, 0);
+}

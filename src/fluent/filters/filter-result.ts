@@ -4,9 +4,8 @@ import { PANEL_OPTIONS } from "../../charts/variables";
 import type { PanelOptions } from "../../charts/variables";
 import type { View } from "../../charts/view";
 import { MOMENTS } from "../../methods/filters/record";
-import type { Moment } from "../../methods/filters/record";
 import type { Outcome } from "../../methods/run";
-import { readColumns } from "../../model/columns";
+import { NO_COLUMNS, joinColumns, prefixed, readColumns } from "../../model/columns";
 import type { Variable } from "../../model/columns";
 import type { Columns } from "../../model/types";
 import type { Chart } from "../../notebook/chart";
@@ -14,6 +13,9 @@ import type { Row } from "../core/base";
 import { chartOf } from "../core/chart";
 import { rowsOverTime } from "../core/rows";
 import { Verbs } from "../verbs";
+
+const ALL_MOMENTS = [...MOMENTS, "filterVar", "forecastMean", "forecastVar"] as const;
+export type Moment = (typeof ALL_MOMENTS)[number];
 
 /** What any filter finds at each time. Moments that it did not keep are absent. */
 export interface FilteredOutcome extends Outcome, Readonly<Partial<Record<Moment, Columns>>> {
@@ -96,11 +98,8 @@ export abstract class FilterResult<Known, O extends FilteredOutcome> extends Ver
     const { model, ess, condLogLik } = this.outcome;
     const names = [...model.obs.names, ...(ess ? ["ess"] : []), "condLogLik"];
     const values = [...model.obs.values, ...(ess ? [ess] : []), condLogLik];
-    for (const moment of MOMENTS) {
-      names.push(...(this.outcome[moment]?.names.map((name) => `${moment}.${name}`) ?? []));
-      values.push(...(this.outcome[moment]?.values ?? []));
-    }
-    return rowsOverTime(model, { names, values });
+    const moments = ALL_MOMENTS.map((name) => prefixed(name, this.outcome[name] ?? NO_COLUMNS));
+    return rowsOverTime(model, moments.reduce(joinColumns, { names, values }));
   }
 
   /** The data, the states that were kept, and how well the filter coped with each observation. */

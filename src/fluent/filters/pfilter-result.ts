@@ -3,13 +3,18 @@ import { counted, formatNumber } from "../../base/text";
 import type { View } from "../../charts/view";
 import { mostOf } from "../../methods/filters/particles";
 import type { FilterOutcome } from "../../methods/filters/pfilter";
+import type { ForecastOptions } from "../../methods/forecast/forecast";
+import { swarmForecast } from "../../methods/forecast/from-swarm";
 import { readColumns } from "../../model/columns";
 import type { Variable } from "../../model/columns";
 import { presented } from "../../notebook/displayable";
 import { logMeanError } from "../../numeric/logmeanexp";
 import { normalise } from "../../numeric/weights";
 import { registerKind } from "../core/kinds";
+import { perform } from "../core/perform";
+import type { ForecastResult } from "../kalman/forecast-result";
 import { flags } from "../model/access";
+import type { Seeded, VerbOptions } from "../model/options";
 import { describeHealth, describeParticles, formatLogLik, leastEss } from "./describe";
 import { FilterResult, notKept, readKept } from "./filter-result";
 
@@ -103,6 +108,17 @@ export class PfilterResult<Known = unknown> extends FilterResult<Known, FilterOu
         ...(logWeights && { logWeights: Array.from(logWeights) }),
       }));
     });
+  }
+
+  /**
+   * Simulates on from the last particles, to `times` after the data or for `horizon` more
+   * observations, and gives the bands of the observables and the states.
+   *
+   * @example
+   * flu.window({ end: 14 }).pfilter({ Np: 500, seed: 1 }).forecast({ horizon: 10, seed: 2 });
+   */
+  forecast(options: VerbOptions<Known, ForecastOptions & Seeded>): ForecastResult<Known> {
+    return perform(swarmForecast(this.outcome), this.outcome, options ?? {});
   }
 
   /** The log likelihood with its standard error, and the least effective sample size. */

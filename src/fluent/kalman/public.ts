@@ -1,1 +1,5 @@
-export {};
+import "./forecast-result";
+import "./kalman-result";
+
+export type { ForecastResult } from "./forecast-result";
+export type { KalmanResult } from "./kalman-result";

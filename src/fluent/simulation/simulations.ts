@@ -1,4 +1,4 @@
-import { invalid } from "../../base/check";
+import { checkIndex } from "../../base/check";
 import { inVerb } from "../../base/errors";
 import { checkHeap } from "../../base/limits";
 import { counted } from "../../base/text";
@@ -113,13 +113,9 @@ export class Simulations<Known = unknown> extends Verbs<Known, SimulationsOutcom
 
   /** One simulation. A negative index counts back from the end. */
   at(index: number): Pomp<Known> {
-    const { length } = this;
-    return inVerb("at", () => {
-      if (!Number.isInteger(index) || index < -length || index >= length) {
-        throw invalid("the index", `a whole number from ${-length} to ${length - 1}`, index);
-      }
-      return wrapModel(simulationAt(this.outcome, (index + length) % length));
-    });
+    return inVerb("at", () =>
+      wrapModel(simulationAt(this.outcome, checkIndex(index, this.length))),
+    );
   }
 
   *[Symbol.iterator](): IterableIterator<Pomp<Known>> {

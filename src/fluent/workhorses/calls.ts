@@ -19,11 +19,11 @@ function streamFor({ seed }: Given, name: Name, ...times: number[]): Rng {
   return streamOf(seed === undefined ? drawSeed() : checkSeed(seed), name, ...times.map(String));
 }
 
-function startOf(model: Model, { t0 }: Given): number {
+export function startOf(model: Model, { t0 }: Given): number {
   return t0 === undefined ? model.t0 : toTime("t0", t0 as Time, model.calendar);
 }
 
-function swarmOver(
+export function swarmOver(
   model: Model,
   request: ConstructorParameters<typeof Swarm>[1],
   times: ArrayLike<number>,

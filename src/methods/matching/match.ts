@@ -94,7 +94,7 @@ function* matchPlan<Options extends object>(
   }));
   return {
     kind: criterion.match,
-    model: fitted,
+    model: shown.model,
     valueName: criterion.valueName,
     optimum: { ...optimum, trials: natural },
     fit: { ...shown, options: {}, seed: undefined, warnings: [] },

@@ -1,0 +1,56 @@
+import type { Columns, Model } from "../model/types";
+import { dataLayer } from "./bands";
+import type { Layer } from "./layers";
+import type { TimeAxis } from "./model-charts";
+import { anyValue, extent } from "./ranges";
+import { seriesChart } from "./series-panel";
+import { evenIndices } from "./thin";
+import { chooseColumns, chooseVariables, type PanelOptions } from "./variables";
+import type { Spec } from "./view";
+
+/** One trajectory's states, and the observables' means along it. */
+export interface Traced {
+  readonly states: Columns;
+  readonly fitted: Columns;
+}
+
+const MOST_LINES = 30;
+
+/** The data over their means along each trajectory, then a panel for each state. */
+export function trajectoryChart(
+  { timeName, times, calendar, obs }: TimeAxis & Pick<Model, "obs">,
+  all: readonly Traced[],
+  options: PanelOptions = {},
+): Spec {
+  const paths = evenIndices(all.length, MOST_LINES).map((i) => all[i]);
+  const seriesOf = ({ names, values }: Columns, name: string): Float64Array[] =>
+    values.filter((series, j) => names[j] === name && anyValue([series], Number.isFinite));
+  function lines(part: keyof Traced, name: string): Layer[] {
+    const [first, ...others] = paths
+      .flatMap((path) => seriesOf(path[part], name))
+      .map((y) => ({ x: times, y }));
+    const look = others.length > 2 && { width: 1, opacity: 0.55 };
+    return first ? [{ kind: "line", ...first, others, label: "trajectory", ...look }] : [];
+  }
+  const observables = [...new Set([...obs.names, ...paths.flatMap(({ fitted }) => fitted.names)])];
+  const panels = [
+    ...observables.map((name) => ({
+      name,
+      layers: [...lines("fitted", name), ...seriesOf(obs, name).map((y) => dataLayer(times, y))],
+    })),
+    ...paths[0].states.names.map((name) => ({ name, layers: lines("states", name) })),
+  ];
+  return seriesChart({
+    across: { title: timeName, calendar, range: extent([times]) },
+    panels: chooseVariables(
+      panels,
+      options,
+      panels.filter(({ layers }) => layers.length > 0),
+    ),
+    nc: chooseColumns(options),
+    notes:
+      paths.length < all.length
+        ? [`${paths.length} of the ${all.length} trajectories are drawn.`]
+        : [],
+  });
+}

@@ -1,0 +1,116 @@
+import { PompError, withContext } from "../../base/errors";
+import { indexOfName } from "../../base/suggest";
+import { assignments } from "../../base/text";
+import { checkSteps, wholeSteps } from "../../hitch/schedule";
+import type { Block, Workhorses } from "../../hitch/types";
+import { formatTime } from "../../model/calendar";
+import { rowAt } from "../../model/covariates";
+import type { Columns, Model, Skeleton } from "../../model/types";
+import { Solver } from "../../numeric/ode/solver";
+import type { OdeSettings } from "../../numeric/ode/solver";
+
+/** One run of the skeleton. `block` holds one particle, whose states are those at `t0`. */
+export interface Course {
+  readonly block: Block;
+  readonly t0: number;
+  readonly times: Float64Array;
+}
+
+/** Takes the states `x` across one interval, in which the accumulators start from 0. */
+type Advance = (x: Float64Array, from: number, to: number) => void;
+
+interface Setting {
+  readonly model: Model;
+  readonly horses: Workhorses;
+  /** The workhorses' own copy of the particle. */
+  readonly block: Block;
+  readonly accumulators: readonly number[];
+}
+
+function iterated(
+  { horses, block, accumulators }: Setting,
+  origin: number,
+  deltaT: number,
+): Advance {
+  return (x, from, to) => {
+    for (const j of accumulators) x[j] = 0;
+    const last = wholeSteps(origin, to, deltaT);
+    for (let step = wholeSteps(origin, from, deltaT); step < last; step++) {
+      for (let j = 0; j < x.length; j++) block.x[j] = x[j];
+      horses.skeleton(block, origin + step * deltaT, x);
+    }
+  };
+}
+
+function integrated(
+  { model, horses, block, accumulators }: Setting,
+  settings: OdeSettings,
+): Advance {
+  const size = block.x.length;
+  // As in R pomp, the field reads an accumulator's total since the start. Integrating each
+  // interval's part alone keeps the digits that a difference of totals would lose.
+  const totals = new Float64Array(size);
+  function field(t: number, y: Float64Array, out: Float64Array): void {
+    for (let j = 0; j < size; j++) block.x[j] = y[j] + totals[j];
+    horses.skeleton(block, t, out);
+  }
+  const solver = new Solver(field, size, settings, (t) => formatTime(t, model.calendar));
+  const knots = model.definition.covar?.times ?? new Float64Array(0);
+  function cross(x: Float64Array, from: number, to: number): void {
+    try {
+      solver.advance(x, from, to);
+    } catch (error) {
+      const details = [`states reached: ${assignments(horses.layout.states, solver.reached)}`];
+      throw withContext(error, { details });
+    }
+  }
+  return (x, from, to) => {
+    for (const j of accumulators) x[j] = 0;
+    let reached = from;
+    // A covariate may jump or bend at each of its times, which no step may straddle.
+    for (let row = rowAt(knots, from); reached < to; row++) {
+      const stop = row < knots.length ? Math.min(knots[row], to) : to;
+      if (stop > reached) cross(x, reached, (reached = stop));
+    }
+    for (const j of accumulators) totals[j] += x[j];
+  };
+}
+
+function checkFinite(x: Float64Array, t: number, { model, horses }: Setting): void {
+  const j = x.findIndex((value) => !Number.isFinite(value));
+  if (j < 0) return;
+  const { states } = horses.layout;
+  throw new PompError(`"${states[j]}" is ${x[j]} at time ${formatTime(t, model.calendar)}`, {
+    details: [`states: ${assignments(states, x)}`],
+    hint: "The skeleton grows without bound at these parameters.",
+  });
+}
+
+/** The states at each of a course's times. `horses` must have been asked for the skeleton. */
+export function flowOf(
+  model: Model,
+  horses: Workhorses,
+  settings: OdeSettings,
+  { block, t0, times }: Course,
+): Columns {
+  const skeleton = model.definition.components.skeleton as Skeleton;
+  const { states } = horses.layout;
+  const accumulators = model.definition.accumvars.map((name) =>
+    indexOfName("state in accumvars", name, states),
+  );
+  const setting = { model, horses, block: { ...block, x: block.x.slice() }, accumulators };
+  if (skeleton.kind === "map")
+    checkSteps((times[times.length - 1] - t0) / skeleton.deltaT, skeleton);
+  const advance =
+    skeleton.kind === "map"
+      ? iterated(setting, t0, skeleton.deltaT)
+      : integrated(setting, settings);
+  const x = block.x.slice();
+  const values = states.map(() => new Float64Array(times.length));
+  times.forEach((t, k) => {
+    advance(x, k === 0 ? t0 : times[k - 1], t);
+    checkFinite(x, t, setting);
+    values.forEach((column, j) => (column[k] = x[j]));
+  });
+  return { names: states, values };
+}

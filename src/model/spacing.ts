@@ -1,0 +1,25 @@
+import { quantile } from "../numeric/quantile";
+
+/** How far an interval may stray from the usual one. It lets calendar months count as equal. */
+export const UNEVENNESS = 0.1;
+
+function intervalsOf(times: Float64Array): Float64Array {
+  return times.subarray(1).map((t, k) => t - times[k]);
+}
+
+/** The mean of the intervals that lie near the median one; NaN if all the times are one. */
+export function usualInterval(times: Float64Array): number {
+  const intervals = intervalsOf(times).filter((interval) => interval > 0);
+  const median = quantile(intervals, 0.5, 1);
+  const near = intervals.filter((interval) => Math.abs(interval - median) <= UNEVENNESS * median);
+  return near.reduce((sum, interval) => sum + interval, 0) / near.length;
+}
+
+/** The first interval that is not of the usual length, if there is one. */
+export function oddInterval(
+  times: Float64Array,
+): { from: number; to: number; usual: number } | undefined {
+  const usual = usualInterval(times);
+  const k = intervalsOf(times).findIndex((span) => Math.abs(span - usual) > UNEVENNESS * usual);
+  return k < 0 ? undefined : { from: times[k], to: times[k + 1], usual };
+}

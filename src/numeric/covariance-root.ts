@@ -1,0 +1,46 @@
+/** A variance this small, as a share of what it was, is 0 but for rounding. */
+const ROUNDING = 1e-14;
+/** How far a matrix may lie from its root's square, on the scale of correlations. */
+const SLACK = 1e-6;
+
+/**
+ * A lower triangular `L` with `L Lᵀ = matrix`, which may be singular: a variable that those before
+ * it explain gets a column of zeros.
+ */
+export function covarianceRoot(matrix: ArrayLike<number>, n: number): Float64Array {
+  const lower = new Float64Array(n * n);
+  for (let i = 0; i < n; i++) {
+    for (let j = 0; j <= i; j++) {
+      const rest = matrix[i * n + j] - rowProduct(lower, n, i, j);
+      if (j < i) lower[i * n + j] = lower[j * n + j] > 0 ? rest / lower[j * n + j] : 0;
+      else if (rest > ROUNDING * Math.abs(matrix[i * n + i])) lower[i * n + i] = Math.sqrt(rest);
+    }
+  }
+  return lower;
+}
+
+function rowProduct(lower: Float64Array, n: number, i: number, j: number): number {
+  let sum = 0;
+  for (let k = 0; k <= Math.min(i, j); k++) sum += lower[i * n + k] * lower[j * n + k];
+  return sum;
+}
+
+/** Whether a matrix is finite, symmetric and positive semidefinite, but for rounding. */
+export function isCovariance(matrix: ArrayLike<number>, n: number): boolean {
+  const lower = covarianceRoot(matrix, n);
+  const sd = (j: number): number => Math.sqrt(matrix[j * n + j]);
+  return Array.from(matrix).every((entry, cell) => {
+    const [i, j] = [Math.floor(cell / n), cell % n];
+    return Math.abs(entry - rowProduct(lower, n, i, j)) <= SLACK * sd(i) * sd(j);
+  });
+}
+
+/** Overwrites `x` with `lower x`, which turns independent standard normals into correlated ones. */
+export function multiplyLower(lower: Float64Array, x: Float64Array): void {
+  const n = x.length;
+  for (let i = n - 1; i >= 0; i--) {
+    let sum = 0;
+    for (let k = 0; k <= i; k++) sum += lower[i * n + k] * x[k];
+    x[i] = sum;
+  }
+}
