@@ -3,6 +3,7 @@ import { PompError } from "../../base/errors";
 import { counted, formatCount, formatNumber, quoted } from "../../base/text";
 import { formatTime } from "../../model/calendar";
 import { selectColumns } from "../../model/columns";
+import { UNEVENNESS } from "../../model/spacing";
 import type { Model } from "../../model/types";
 import type { Plan } from "../../parallel/task";
 import { spectrumProbe, TREND_DEGREES } from "../../probes/spectrum";
@@ -36,9 +37,6 @@ export interface SpectOutcome extends Outcome<SpectOptions> {
   /** One such row for each simulation that has a spectrum. */
   readonly simspec: Float64Array;
 }
-
-/** How far an interval may stray from the mean one. It lets calendar months count as equal. */
-const UNEVENNESS = 0.1;
 
 const spectrumReplicates = defineReplicates("spect", (settings: SpectrumSettings, model) =>
   spectrumProbe(settings, model.times.length),

@@ -57,9 +57,8 @@ describe.each(["enkf", "eakf"])("%s", (verb) => {
   });
 
   it("follows observations that have no noise", () => {
-    const exact = nileWalk()
-      .window({ end: 1875 })
-      [verb]({ params: { r: 0 }, Np: 50, seed: 1 });
+    const model = nileWalk().window({ end: 1875 });
+    const exact = model[verb]({ params: { r: 0 }, Np: 50, seed: 1 });
     expectClose(exact.filterMean("level"), exact.obs("flow"), 1e-12);
     expectClose(exact.filterVar("level"), [0, 0, 0, 0, 0], 0, 1e-15);
   });
