@@ -79,7 +79,7 @@ export function timesAfter(
   last: number,
   interval: number,
   count: number,
-  calendar: FullCalendar | null,
+  calendar: Calendar | null,
 ): Float64Array {
   const steps = Float64Array.from({ length: count }, (_, k) => k + 1);
   if (calendar?.monthDay === undefined) return steps.map((k) => last + k * interval);
