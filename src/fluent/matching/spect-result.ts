@@ -51,6 +51,8 @@ function summarise({ model, vars, datspec, simspec }: SpectOutcome): SpectSummar
 function summaryView(outcome: SpectOutcome): View {
   const { nsim, pvals } = summarise(outcome);
   const misfits = outcome.vars.filter((name) => pvals[name] < 0.05);
+  // With one variable, the test of all together is the same test.
+  const rows = Object.entries(pvals).slice(0, outcome.vars.length > 1 ? undefined : 1);
   return {
     title: `The data's power spectrum against ${counted(nsim, "simulation")}`,
     notes: [
@@ -58,13 +60,15 @@ function summaryView(outcome: SpectOutcome): View {
         ? `The model misses the spectrum of ${quoted(misfits)} (p below 0.05).`
         : "No variable's spectrum has a p-value below 0.05.",
     ],
-    tables: [{ columns: ["variable", "p-value"], rows: Object.entries(pvals) }],
+    tables: [{ columns: ["variable", "p-value"], rows }],
   };
 }
 
+const UNITS = /^(second|minute|hour|day|week|month|year|generation)$/i;
+
 function draw(outcome: SpectOutcome, options: PanelOptions): Spec {
   const { calendar, timeName } = outcome.model;
-  const per = calendar?.unit ?? `unit of ${timeName}`;
+  const per = calendar?.unit ?? (UNITS.test(timeName) ? timeName : `unit of ${timeName}`);
   return spectraChart({ frequencies: outcome.freq, per, variables: variablesOf(outcome) }, options);
 }
 

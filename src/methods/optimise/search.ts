@@ -1,6 +1,6 @@
 import { checkCount, checkNumber, checkPositive, invalid } from "../../base/check";
 import { PompError } from "../../base/errors";
-import { checkMemory } from "../../base/limits";
+import { checkHeap } from "../../base/limits";
 import { counted, formatCount, formatNumber, quoted } from "../../base/text";
 import type { Seed } from "../../random/streams";
 import type { Progress } from "../progress";
@@ -122,7 +122,7 @@ export class Search {
 
   /** Refuses to keep the record of `calls` calls if it cannot fit. */
   checkRoomFor(calls: number): void {
-    checkMemory(`the record of ${counted(calls, "call")}`, calls * (120 + 8 * this.start.length));
+    checkHeap(`the record of ${counted(calls, "call")}`, calls * (120 + 8 * this.start.length));
   }
 
   get spent(): boolean {

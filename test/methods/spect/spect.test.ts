@@ -78,9 +78,7 @@ describe("spect", () => {
   it("draws, exports and survives saving", async () => {
     const found = deaths.spect({ ...options, nsim: 20 });
     const texts = textsOf(await expectValidChart(found.plot().spec));
-    expect(texts).toEqual(
-      expect.arrayContaining(["female", "frequency (cycles per unit of year)"]),
-    );
+    expect(texts).toEqual(expect.arrayContaining(["female", "frequency (cycles per year)"]));
     expect(found.toRows()).toHaveLength(21 * 36);
     expect(found.toRows().at(-1)).toMatchObject({ ".id": "data", male: found.datspec.male[35] });
     const path = join(scratch(), "spect.pomp");
