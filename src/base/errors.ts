@@ -20,9 +20,13 @@ export interface ErrorParts {
  * }
  */
 export class PompError extends Error {
+  /** The cause, in one line. */
   declare readonly headline: string;
+  /** The verb that was running. */
   declare readonly verb: string | undefined;
+  /** The values involved, a line each. */
   declare readonly details: readonly string[];
+  /** What to do. */
   declare readonly hint: string | undefined;
 
   constructor(headline: string, { verb, details = [], hint, cause }: ErrorParts = {}) {
@@ -34,6 +38,7 @@ export class PompError extends Error {
     }
   }
 
+  /** Always `"PompError"`. */
   override get name(): string {
     return "PompError";
   }

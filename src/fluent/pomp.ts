@@ -25,7 +25,7 @@ import { Verbs } from "./verbs";
  * the names that complete inside its components.
  *
  * @example
- * const model: Pomp = flu.withCoef({ R0: 3 });
+ * const model = flu.withCoef({ R0: 3 });
  */
 export class Pomp<Known = unknown> extends Verbs<Known, Outcome> {
   /** One row for each time, with the observations and any states. */

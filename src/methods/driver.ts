@@ -26,7 +26,7 @@ export interface Chain<State> {
   readonly trace: Float64Array;
 }
 
-interface Job<Start, State> {
+export interface Job<Start, State> {
   readonly chain: number;
   readonly from: { readonly start: Start } | { readonly state: State };
   readonly stream: Int32Array;
@@ -36,7 +36,7 @@ interface Job<Start, State> {
   readonly width: number;
 }
 
-interface Segment<State> {
+export interface Segment<State> {
   readonly state: State;
   readonly stream: Int32Array;
   readonly rows: Float64Array;

@@ -1,11 +1,12 @@
 import { checkOptions, checkPositive, invalid, isRecord } from "../base/check";
+import type { Detached } from "../base/detached";
 import { inVerb } from "../base/errors";
 import type { Rng } from "../random/rng";
 import { checkParams } from "./params";
 import type { Component, Inputs, Params, Process, Skeleton, Snippet } from "./types";
 
 /** A component as a user writes it: a function of the model's values, C, or a routine's name. */
-export type Code<V, Returns> = ((v: V, rng: Rng) => Returns) | Snippet | string;
+export type Code<V, Returns> = ((v: V, rng: Rng) => Returns) | Detached | Snippet | string;
 
 /** Values by name, where a branch may leave some out. */
 export type Changes = Readonly<Record<string, number | undefined>>;

@@ -10,7 +10,7 @@ import { inVerb } from "../base/errors";
 import { checkMemory } from "../base/limits";
 import { counted } from "../base/text";
 
-interface BasisOptions {
+export interface BasisOptions {
   /** The number of basis functions. */
   nbasis: number;
   /** The default is 3. */

@@ -7,7 +7,7 @@ import { makeProbe, type Kernel } from "./built-in";
 import type { Series } from "./series";
 import type { BuiltInProbe, ProbeTransform } from "./types";
 
-interface LagOptions {
+export interface LagOptions {
   /** In observations. */
   lags: number | readonly number[];
   /** The default is `"covariance"`. */

@@ -7,7 +7,7 @@ import { makeProbe, type Kernel, type Statistic } from "./built-in";
 import type { Series } from "./series";
 import type { BuiltInProbe, ProbeTransform } from "./types";
 
-interface SummaryOptions {
+export interface SummaryOptions {
   /** Applied to each observation first. */
   transform?: ProbeTransform;
   /** Leave out missing values (the default). If false, a gap makes the probe NaN. */

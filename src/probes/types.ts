@@ -1,3 +1,5 @@
+import type { Detached } from "../base/detached";
+
 /** What a probe reads: each observable's series, with NaN for a missing value. */
 export type ProbeData = Record<string, Float64Array>;
 
@@ -7,7 +9,8 @@ export type Probe = (
 ) => number | ArrayLike<number> | Readonly<Record<string, number>>;
 
 /** One probe, an array of them, or a record of label to probe. */
-export type Probes = Probe | readonly Probe[] | Readonly<Record<string, Probe>>;
+export type Probes =
+  Probe | Detached | readonly (Probe | Detached)[] | Readonly<Record<string, Probe | Detached>>;
 
 /** A probe of this package. It can also be called directly, such as on `model.obs()`. */
 export type BuiltInProbe<Value extends number | number[]> = (

@@ -82,6 +82,16 @@ test("user data keep their types, also inside a plugin of the same call", async 
   expect(stdout).toBe("6\n");
 });
 
+test("a component, a probe and a proposal may be written apart from their call", async () => {
+  const { stdout } = await kernel.run(`
+    const step = ({ S, R0 }, rng) => ({ S: S + R0 });
+    const peak = ({ cases }) => Math.max(...cases);
+    const move = ({ R0 }, rng) => ({ R0: R0 + rng.normal(0, 0.1) });
+    const settings = { probes: [peak], proposal: move, scale: 1, epsilon: 99, Nabc: 3 };
+    flu.with({ rprocess: euler(step, { deltaT: 1 }) }).abc(settings).traces()[0].R0.length`);
+  expect(stdout).toBe("4\n");
+});
+
 test("2,000 short verbs stay within the message budget", async () => {
   const { messages, stdout } = await kernel.run(`
     let done = 0;

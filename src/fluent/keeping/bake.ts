@@ -4,6 +4,7 @@ import { openBaked } from "../../io/bake";
 import { checkPath } from "../../io/saved/open";
 import { printLine, printWarning } from "../../notebook/messages";
 
+/** What `bake` takes. */
 export interface BakeOptions {
   /** Anything else that should cause a new computation when it changes, such as a file's text. */
   dependsOn?: unknown;

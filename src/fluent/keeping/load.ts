@@ -5,7 +5,7 @@ import { snapshotValue } from "../../hitch/closure";
 import { misfit } from "../../io/saved/fit";
 import { loadFile } from "../../io/saved/load";
 import { checkPath } from "../../io/saved/open";
-import type { Proposal } from "../../methods/mcmc/proposals";
+import type { GivenProposal } from "../../methods/mcmc/proposals";
 import type { Model } from "../../model/types";
 import { printWarning } from "../../notebook/messages";
 import type { Probes } from "../../probes/types";
@@ -19,7 +19,7 @@ export interface LoadOptions {
   /** The probes that the result was made with, if any is hand-written or has such a transform. */
   probes?: Probes;
   /** The proposal that the result was made with, if it is hand-written. */
-  proposal?: Proposal;
+  proposal?: GivenProposal;
   /** Runs the code in the file, which can do anything that a program can. Default: false. */
   trustCode?: boolean;
 }

@@ -6,7 +6,7 @@ import type { Plan } from "../../parallel/task";
 import type { Probes } from "../../probes/probe-set";
 import { streamOf } from "../../random/streams";
 import { checkProposal } from "../mcmc/proposals";
-import type { Proposal } from "../mcmc/proposals";
+import type { GivenProposal, Proposal } from "../mcmc/proposals";
 import { estimatedBy } from "../mcmc/proposer";
 import { checkStart, readStarts } from "../mcmc/starts";
 import type { StartOptions } from "../mcmc/starts";
@@ -21,7 +21,7 @@ import { pilot } from "./pilot";
 
 export interface TuningOptions {
   /** How to move. Default: a random walk, shaped by a pilot run, over the parameters with a prior. */
-  proposal?: Proposal;
+  proposal?: GivenProposal;
   /** What each probe's gap from the data is divided by. Default: its spread in a pilot run. */
   scale?: Scale;
   /** The tolerance on the scaled distance. Default: the tightest at which chains still move well. */

@@ -6,6 +6,7 @@ import {
   invalid,
   isRecord,
 } from "../../base/check";
+import type { Detached } from "../../base/detached";
 import { PompError, inVerb } from "../../base/errors";
 import { indexOfName } from "../../base/suggest";
 import { checkParams } from "../../model/params";
@@ -41,6 +42,9 @@ export interface RandomWalk {
 
 /** A random walk, or a symmetric proposal of your own that returns the parameters it changes. */
 export type Proposal = RandomWalk | ((params: Record<string, number>, rng: Rng) => Params);
+
+/** A proposal, as an option takes it. */
+export type GivenProposal = Proposal | Detached;
 
 export function checkProposal(value: unknown): Proposal {
   if (typeof value === "function" || (isRecord(value) && value.kind === "mvnRw")) {

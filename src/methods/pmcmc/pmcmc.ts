@@ -16,7 +16,7 @@ import { Paths } from "../filters/paths";
 import { acceptanceStatus, atPosteriorMean, resumeChains, withVarying } from "../mcmc/chains";
 import type { McmcOutcome } from "../mcmc/chains";
 import { checkProposal } from "../mcmc/proposals";
-import type { Proposal } from "../mcmc/proposals";
+import type { GivenProposal } from "../mcmc/proposals";
 import { estimatedBy, movedBy, proposerOf } from "../mcmc/proposer";
 import { checkStart, inheritStarts, readStarts } from "../mcmc/starts";
 import type { StartOptions } from "../mcmc/starts";
@@ -32,7 +32,7 @@ export interface PmcmcOptions extends StartOptions {
   /** Iterations of each chain. Default: 1, as in R pomp; a real fit needs thousands. */
   Nmcmc?: number;
   /** How to move. Default: an adaptive random walk over the parameters that have a prior. */
-  proposal?: Proposal;
+  proposal?: GivenProposal;
   /** Keep a trajectory of the states with each draw. Default: true. */
   filterTraj?: boolean;
 }

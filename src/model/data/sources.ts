@@ -5,18 +5,18 @@ import type { RawColumn } from "./cells";
 import { isoText } from "./civil";
 
 /** What pomp-ts uses of an Arquero table. */
-interface ArqueroTable {
+export interface ArqueroTable {
   columnNames(): string[];
   array(name: string): ArrayLike<unknown>;
 }
 
-interface ArrowField {
+export interface ArrowField {
   readonly name: string;
   readonly type: { readonly typeId?: number; readonly scale?: number };
 }
 
 /** What pomp-ts uses of an Apache Arrow table. */
-interface ArrowTable {
+export interface ArrowTable {
   readonly schema: { readonly fields: readonly ArrowField[] };
   getChildAt(index: number): Iterable<unknown> | null;
 }
