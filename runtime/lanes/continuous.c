@@ -1,7 +1,4 @@
-/* Continuous distributions across lanes. */
-#include <float.h>
-
-#include "../scalar/special.h"
+/* Continuous draws across lanes. */
 #include "elementary.h"
 #include "ordinary.h"
 #include "streams.h"
@@ -90,15 +87,4 @@ void pomp_lanes_draw_gammaWhiteNoise(double *out, pomp_mask mask, const double *
   LANES_WHERE(ordinary, mask, (AT(sigma, i) > 0.0) & IS_POSITIVE(AT(shape, i)));
   pomp_lanes_draw_gamma(out, ordinary, shape, scale);
   ONE_BY_ONE(out, mask & ~ordinary, pomp_draw_gammaWhiteNoise(sigma[i], dt[i]));
-}
-
-void pomp_lanes_score_normal(double *out, pomp_mask mask, const double *x, const double *mean,
-                             const double *sd) {
-  LANES_WHERE(ordinary, mask,
-              IS_REAL(AT(x, i)) & ACCEPTS_normal(AT(mean, i), AT(sd, i)) & (AT(sd, i) >= DBL_MIN));
-  EACH(i, span_of(mask)) {
-    pomp_vector z = (AT(x, i) - AT(mean, i)) / AT(sd, i);
-    AT(out, i) = -0.5 * z * z - v_log(AT(sd, i)) - LOG_SQRT_2PI;
-  }
-  ONE_BY_ONE(out, mask & ~ordinary, pomp_score_normal(x[i], mean[i], sd[i]));
 }

@@ -1,8 +1,8 @@
 #include "count-attempts.h"
 
-#include "../scalar/hats.h"
 #include "../scalar/special.h"
 #include "elementary.h"
+#include "hats.h"
 #include "streams.h"
 
 #define STEPS_A_PASS 4

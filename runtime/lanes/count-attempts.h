@@ -1,4 +1,4 @@
-/* Tries at Poisson and binomial draws across lanes, by the methods of scalar/counts.c. */
+/* Tries at Poisson and binomial draws across lanes: inversion, or transformed rejection. */
 #ifndef POMP_COUNT_ATTEMPTS_H
 #define POMP_COUNT_ATTEMPTS_H
 
@@ -11,8 +11,5 @@
 static attempt invert_poisson, reject_poisson;
 /* `a` is the size, and `b` a probability up to one half. */
 static attempt invert_binomial, reject_binomial;
-
-/* For a count `k` below 1e15, and a mean from 1e-290 to 1e15. */
-static pomp_vector v_log_poisson(pomp_vector k, pomp_vector mean);
 
 #endif

@@ -1,9 +1,9 @@
-/* Distributions of counts across lanes. */
+/* Draws of counts across lanes. */
 #include "count-attempts.h"
 #include "ordinary.h"
 
-/* Beyond this, a count and the next are not told apart well enough for the vector formulas. */
-#define LARGEST_ORDINARY 1e15
+/* Beyond this mean, the vector formulas would lose digits to cancellation. */
+#define LARGEST_ORDINARY 1e9
 
 void pomp_lanes_draw_poisson(double *out, pomp_mask mask, const double *mean) {
   LANES_WHERE(ordinary, mask, (AT(mean, i) >= 0.0) & (AT(mean, i) < LARGEST_ORDINARY));
@@ -22,7 +22,7 @@ void pomp_lanes_draw_binomial(double *out, pomp_mask mask, const double *size, c
     pomp_vector p = AT(prob, i), mean;
     AT(rarer, i) = SELECT(p > 0.5, 1.0 - p, p);
     mean = AT(size, i) * AT(rarer, i);
-    ordinary |= BITS(ACCEPTS_binomial(AT(size, i), p), i);
+    ordinary |= BITS(ACCEPTS_binomial(AT(size, i), p) & (mean < LARGEST_ORDINARY), i);
     large |= BITS(mean >= LANES_REJECTION_FROM, i);
     possible |= BITS(mean > 0.0, i);
     flipped |= BITS(p > 0.5, i);
@@ -83,14 +83,4 @@ void pomp_lanes_draw_eulerMultinomial(int routes, double *const *counts, pomp_ma
     EACH(i, n) AT(leaving, i) -= AT(counts[j], i);
   }
   if (routes > 0) EACH(i, POMP_LANES) AT(counts[routes - 1], i) = AT(leaving, i);
-}
-
-void pomp_lanes_score_poisson(double *out, pomp_mask mask, const double *x, const double *mean) {
-  LANES_WHERE(ordinary, mask,
-              IS_SIZE(AT(x, i)) & (AT(x, i) < LARGEST_ORDINARY) & (AT(mean, i) > 1e-290) &
-                  (AT(mean, i) < LARGEST_ORDINARY));
-  EACH(i, span_of(ordinary)) {
-    AT(out, i) = SELECT(AT(x, i) == 0.0, -AT(mean, i), v_log_poisson(AT(x, i), AT(mean, i)));
-  }
-  ONE_BY_ONE(out, mask & ~ordinary, pomp_score_poisson(x[i], mean[i]));
 }

@@ -1,5 +1,6 @@
 /* The draws of pomp/distributions.h: each checks its arguments, then calls the samplers. */
 #include <pomp/distributions.h>
+#include <pomp/javascript.h>
 
 #include "arguments.h"
 #include "samplers.h"
@@ -61,6 +62,11 @@ double pomp_draw_binomial(double size, double prob) {
   return pomp_binomial(stream(), size, prob);
 }
 
+double pomp_js_draw_decays(double size, double exponent) {
+  if (IS_SIZE(size) & IS_FROM_ZERO(-exponent)) return pomp_decays(stream(), size, -exponent);
+  return pomp_draw_binomial(size, 1 - exp(exponent));
+}
+
 double pomp_draw_negBinomial(double size, double mu) {
   CHECK(negBinomial, size, mu);
   return pomp_draw_poisson(size == HUGE_VAL ? mu : mu * (pomp_gamma(stream(), size) / size));
@@ -82,13 +88,14 @@ void pomp_draw_eulerMultinomial(int routes, double size, const double *rates, do
                                 double *counts) {
   double rest = pomp_total_rate(routes, size, rates, dt);
   pomp_generator *g = stream();
-  double leaving = pomp_binomial(g, size, -expm1(-rest * dt));
+  double leaving = size > 0 ? pomp_decays(g, size, rest * dt) : 0;
   for (int i = 0; i < routes; i++) {
     // Summed afresh: subtracting a large rate from the total would lose the small ones.
     double later = 0;
     for (int j = i + 1; j < routes; j++) later += rates[j];
-    double share = rates[i] < rest ? rates[i] / rest : 1;
-    counts[i] = leaving == 0 || later == 0 ? leaving : pomp_binomial(g, leaving, share);
+    if (leaving == 0 || later == 0) counts[i] = leaving;
+    else if (later < rates[i]) counts[i] = leaving - pomp_binomial(g, leaving, later / rest);
+    else counts[i] = pomp_binomial(g, leaving, rates[i] / rest);
     leaving -= counts[i];
     rest = later;
   }

@@ -50,7 +50,7 @@ static void evaluate_sets(pomp_run *run, const pomp_component *c, int count, con
   const pomp_model *m = run->model;
   for (int set = 0; set < count; set++) {
     for (int j = 0; j < m->nparams; j++) m->row_params[j] = *params++;
-    pomp_apply_to_row(run, c);
+    apply_to_row(run, c);
     for (int j = 0; j < c->width; j++) *out++ = m->row_out[j];
   }
 }
@@ -84,9 +84,9 @@ int pomp_evaluate(const pomp_model *m, const pomp_component *c, int start, int c
 }
 
 /* The process across interval `k`. */
-int pomp_advance(const pomp_model *m, const pomp_component *step, const pomp_schedule *s, int k,
-                 int start, int count, int stride, double *x, const double *params,
-                 const double *varying, uint32_t *stream) {
+int pomp_advance(const pomp_schedule *s, int k, int start, int count, int stride, double *x,
+                 const double *params, const double *varying, uint32_t *stream) {
+  const pomp_model *m = s->model;
   pomp_run run;
   begin(&run, m, params, stream);
   if (_setjmp(run.escape)) return end(FAILED);
@@ -94,7 +94,7 @@ int pomp_advance(const pomp_model *m, const pomp_component *step, const pomp_sch
     int n = chunk_size(done, count), first = start + done;
     load(m->x, m->nstates, x, stride, first, n);
     load(m->varying_columns, m->nvarying, varying, stride, first, n);
-    pomp_cross(&run, step, s, k, n);
+    pomp_cross(&run, s, k, n);
     store(m->x, m->nstates, x, stride, first, n);
   }
   return end(0);
@@ -107,11 +107,43 @@ static void record(const double *columns, int64_t width, double *series, int64_t
   }
 }
 
-/* Whole simulations. With no `rinit` they start from `x`. `obs` and `states` may each be null. */
-int pomp_simulate(const pomp_model *m, const pomp_component *rinit, const pomp_component *step,
-                  const pomp_component *rmeasure, const pomp_schedule *s, int start, int count,
-                  int stride, double *x, const double *params, const double *varying, double *obs,
-                  double *states, uint32_t *stream) {
+/* One simulation, as each step of a Markov chain asks for: its states never leave their row. */
+static void simulate_alone(pomp_run *run, const pomp_schedule *s, double *obs, double *states) {
+  const pomp_model *m = run->model;
+  double *x = m->x2, *other = m->out;
+  for (int j = 0; j < m->nstates; j++) x[j] = m->x[j * POMP_LANES];
+  pomp_gather_params(m, 0);
+  for (int k = 0; k < s->ntimes; k++) {
+    for (int j = 0; j < m->naccumulators; j++) x[m->accumulators[j]] = 0;
+    x = step_rows(run, s, k, 1, x, other);
+    other = x == m->out ? m->x2 : m->out;
+    for (int j = 0; states && j < m->nstates; j++) states[j * s->ntimes + k] = x[j];
+    if (!obs) continue;
+    set_time(run, s->times[k]);
+    enter(run, s->rmeasure);
+    call_on_row(run, s->rmeasure, x, m->row_out);
+    for (int j = 0; j < m->nobs; j++) obs[j * s->ntimes + k] = m->row_out[j];
+  }
+  for (int j = 0; j < m->nstates; j++) m->x[j * POMP_LANES] = x[j];
+}
+
+static void simulate_chunk(pomp_run *run, const pomp_schedule *s, int n, double *obs, double *states) {
+  const pomp_model *m = run->model;
+  for (int k = 0; k < s->ntimes; k++) {
+    pomp_cross(run, s, k, n);
+    if (states) record(m->x, m->nstates, states, s->ntimes, k, n);
+    if (!obs) continue;
+    set_time(run, s->times[k]);
+    pomp_apply(run, s->rmeasure, n, m->out);
+    record(m->out, m->nobs, obs, s->ntimes, k, n);
+  }
+}
+
+/* Whole simulations. `obs` and `states` may each be null. */
+int pomp_simulate(const pomp_schedule *s, int start, int count, int stride, double *x,
+                  const double *params, const double *varying, double *obs, double *states,
+                  uint32_t *stream) {
+  const pomp_model *m = s->model;
   pomp_run run;
   begin(&run, m, params, stream);
   if (_setjmp(run.escape)) return end(FAILED);
@@ -119,18 +151,14 @@ int pomp_simulate(const pomp_model *m, const pomp_component *rinit, const pomp_c
     int n = chunk_size(done, count), first = start + done;
     load(m->x, m->nstates, x, stride, first, n);
     load(m->varying_columns, m->nvarying, varying, stride, first, n);
-    if (rinit) {
-      pomp_set_time(&run, *s->t0);
-      pomp_apply(&run, rinit, n, m->x);
+    if (s->rinit) {
+      set_time(&run, *s->t0);
+      pomp_apply(&run, s->rinit, n, m->x);
     }
-    for (int k = 0; k < s->ntimes; k++) {
-      pomp_cross(&run, step, s, k, n);
-      if (states) record(m->x, m->nstates, states + done * m->nstates * s->ntimes, s->ntimes, k, n);
-      if (!obs) continue;
-      pomp_set_time(&run, s->times[k]);
-      pomp_apply(&run, rmeasure, n, m->out);
-      record(m->out, m->nobs, obs + done * m->nobs * s->ntimes, s->ntimes, k, n);
-    }
+    if (n == 1 && s->step) simulate_alone(&run, s, obs, states);
+    else simulate_chunk(&run, s, n, obs, states);
+    if (obs) obs += n * m->nobs * s->ntimes;
+    if (states) states += n * m->nstates * s->ntimes;
     store(m->x, m->nstates, x, stride, first, n);
   }
   return end(0);

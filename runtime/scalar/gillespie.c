@@ -8,9 +8,9 @@
 static double total_rate(pomp_run *run, double t) {
   const pomp_model *m = run->model;
   double total = 0;
-  pomp_set_time(run, t);
+  set_time(run, t);
   for (int e = 0; e < m->nevents; e++) {
-    pomp_apply_to_row(run, m->rates[e]);
+    apply_to_row(run, m->rates[e]);
     total += m->row_rates[e] = m->row_out[0];
   }
   return total;

@@ -16,7 +16,7 @@
 typedef void pomp_lanes_routine(const pomp_frame *frame, const double *varying, int count);
 
 /* What a component's outputs start as. */
-enum { POMP_FROM_BLANKS, POMP_FROM_STATES, POMP_FROM_PARAMS };
+enum { POMP_FROM_BLANKS, POMP_FROM_STATES, POMP_FROM_PARAMS, POMP_FROM_ANYTHING };
 
 typedef struct {
   int64_t id;
@@ -87,8 +87,12 @@ typedef struct {
   pomp_report *report;
 } pomp_model;
 
-/* A `Schedule` of src/hitch/schedule.ts. */
+/* A `Schedule` of src/hitch/schedule.ts, with all that runs on it: each argument slows a call. */
 typedef struct {
+  const pomp_model *model;
+  const pomp_component *rinit;    /* null when the states are given */
+  const pomp_component *step;     /* null for a Gillespie process */
+  const pomp_component *rmeasure; /* null when it is not in C */
   int64_t ntimes;
   const double *t0, *times, *counts, *dts, *bases, *offsets;
 } pomp_schedule;

@@ -10,6 +10,8 @@
 #include "generator.h"
 #include "model.h"
 
+#define NO_LANE (-1)
+
 typedef struct {
   const pomp_model *model;
   pomp_generator generator;
@@ -19,7 +21,7 @@ typedef struct {
   /* What is running, for the report of a failure. */
   const pomp_component *component;
   pomp_frame frame;
-  int lane;
+  int lane; /* NO_LANE while the frame is that of one particle */
   int has_output;
   jmp_buf escape;
 } pomp_run;
@@ -33,13 +35,18 @@ void pomp_fail(pomp_failure kind, int count, const double *values) __attribute__
 void pomp_refuse(pomp_failure kind, const char *name, int count, const double *values)
     __attribute__((noreturn, cold));
 
+/* Copies one lane's parameters into their places among the rest. */
+static inline void pomp_gather_params(const pomp_model *m, int lane) {
+  for (int j = 0; j < m->nvarying; j++) {
+    m->row_params[m->varying[j]] = m->varying_columns[j * POMP_LANES + lane];
+  }
+}
+
 /* Copies one lane of the columns into the rows. */
 static inline void pomp_gather_row(const pomp_model *m, int lane, int with_x2) {
   for (int j = 0; j < m->nstates; j++) m->row_x[j] = m->x[j * POMP_LANES + lane];
   for (int j = 0; with_x2 && j < m->nstates; j++) m->row_x2[j] = m->x2[j * POMP_LANES + lane];
-  for (int j = 0; j < m->nvarying; j++) {
-    m->row_params[m->varying[j]] = m->varying_columns[j * POMP_LANES + lane];
-  }
+  pomp_gather_params(m, lane);
 }
 
 #define POMP_VALUES(...) \

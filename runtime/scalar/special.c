@@ -6,7 +6,10 @@
 /* Plain lgamma writes the sign to a global. Not every math.h declares this one. */
 double lgamma_r(double x, int *sign);
 
-double pomp_log_factorials[POMP_FACTORIALS], pomp_stirling_errors[15];
+/* The loader fills these before any thread can call the library. */
+#define FACTORIALS 2048
+static double log_factorials[FACTORIALS];
+double pomp_stirling_errors[15];
 
 double pomp_log_gamma(double x) {
   int sign;
@@ -18,8 +21,12 @@ static double small_stirling_error(double x) {
 }
 
 __attribute__((constructor)) static void tabulate_factorials(void) {
-  for (int k = 0; k < POMP_FACTORIALS; k++) pomp_log_factorials[k] = pomp_log_gamma(k + 1);
+  for (int k = 0; k < FACTORIALS; k++) log_factorials[k] = pomp_log_gamma(k + 1);
   for (int k = 1; k < STIRLING_FROM; k++) pomp_stirling_errors[k] = small_stirling_error(k);
+}
+
+double pomp_log_factorial(double k) {
+  return k < FACTORIALS ? log_factorials[(int)k] : pomp_log_gamma(k + 1);
 }
 
 double pomp_stirling_error(double x) {
@@ -31,6 +38,11 @@ double pomp_stirling_error(double x) {
 /* x log(x / mean) + mean - x, for x and mean above 0. */
 static double half_deviance(double x, double mean) {
   double gap = x - mean, ratio = x / mean;
+  if (fabs(gap) < 0.02 * mean) {
+    // The series of artanh, since the two terms below would nearly cancel.
+    double v = gap / (x + mean), z = v * v;
+    return gap * v + 2 * x * v * z * (1.0 / 3 + z * (1.0 / 5 + z * (1.0 / 7 + z * (1.0 / 9))));
+  }
   if (fabs(gap) < 0.5 * mean) return x * log1p(gap / mean) - gap;
   return x * (isnormal(ratio) ? log(ratio) : log(x) - log(mean)) - gap;
 }
@@ -38,7 +50,7 @@ static double half_deviance(double x, double mean) {
 double pomp_log_poisson(double x, double mean) {
   if (x == 0) return -mean;
   if (mean == 0 || mean == HUGE_VAL) return -HUGE_VAL;
-  if (x < POMP_FACTORIALS && x == (int)x) return x * log(mean) - mean - pomp_log_factorials[(int)x];
+  if (x < FACTORIALS && x == (int)x) return x * log(mean) - mean - log_factorials[(int)x];
   return -pomp_stirling_error(x) - half_deviance(x, mean) - 0.5 * log(x) - LOG_SQRT_2PI;
 }
 

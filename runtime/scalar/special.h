@@ -4,19 +4,17 @@
 
 #define LOG_SQRT_2PI 0.918938533204672742
 
-/* log(k!) for small k. The loader fills it before any thread can call the library. */
-#define POMP_FACTORIALS 2048
-extern double pomp_log_factorials[POMP_FACTORIALS];
-
 /* Stirling's series for log(x!) - log(sqrt(2 pi x) (x / e)^x), from 1 / x and its square. */
 #define STIRLING_FROM 15.0
-/* That difference for the whole numbers below STIRLING_FROM, also filled by the loader. */
+/* That difference for the whole numbers below STIRLING_FROM. The loader fills it. */
 extern double pomp_stirling_errors[15];
 #define STIRLING_SERIES(r, r2) \
   ((r) * (1.0 / 12 - (r2) * (1.0 / 360 - (r2) * (1.0 / 1260 - (r2) * (1.0 / 1680 - (r2) * (1.0 / 1188))))))
 
 double pomp_log_gamma(double x);
-/* The same difference for any x above 0. */
+/* For a whole k. */
+double pomp_log_factorial(double k);
+/* Stirling's error for any x above 0. */
 double pomp_stirling_error(double x);
 /* log(mean^x exp(-mean) / x!), for any real x from 0 up. */
 double pomp_log_poisson(double x, double mean);

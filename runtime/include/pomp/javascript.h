@@ -43,6 +43,9 @@ static inline double pomp_js_element(const double *table, int length, double ind
   return index >= 0 && index < length && index == (int)index ? table[(int)index] : NAN;
 }
 
+/* `rng.binomial(size, 1 - Math.exp(exponent))`, whose sampler would only undo the exponential. */
+double pomp_js_draw_decays(double size, double exponent);
+
 /* An interrupt cannot stop C, so a loop that seems endless stops itself. */
 #define POMP_JS_LOOP \
   for (int passes = 0; passes++ < 100000000 || (pomp_error("a loop has not ended after 1e8 passes"), 0);)

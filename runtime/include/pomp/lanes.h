@@ -48,6 +48,8 @@ void pomp_lanes_draw_eulerMultinomial(int routes, double *const *counts, pomp_ma
 void pomp_lanes_score_normal(double *out, pomp_mask mask, const double *x, const double *mean,
                              const double *sd);
 void pomp_lanes_score_poisson(double *out, pomp_mask mask, const double *x, const double *mean);
+void pomp_lanes_score_negBinomial(double *out, pomp_mask mask, const double *x, const double *size,
+                                  const double *mu);
 
 /* JavaScript's meaning, as in javascript.h. */
 static inline pomp_vector pomp_v_round(pomp_vector x) {

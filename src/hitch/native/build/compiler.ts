@@ -15,9 +15,10 @@ export interface Compiler {
 /** None of these changes the value of any expression. */
 const COMMON = ["-std=gnu11", "-fPIC", "-shared", "-pipe", "-fno-math-errno", "-fno-trapping-math"];
 
-function platformArguments(): string[] {
+function platformArguments(given: readonly string[]): string[] {
   // Every 64-bit ARM processor has the vector instructions that matter.
-  const target = process.arch === "x64" ? ["-march=native"] : [];
+  const isChosen = process.arch !== "x64" || given.some((arg) => arg.startsWith("-march="));
+  const target = isChosen ? [] : ["-march=native"];
   const linking = process.platform === "darwin" ? ["-undefined", "dynamic_lookup"] : ["-fno-plt"];
   return [...target, ...linking];
 }
@@ -66,7 +67,7 @@ export function findCompiler(): Compiler {
     });
   }
   const { size, mtimeMs } = statSync(path);
-  const args = [...extra, ...COMMON, ...platformArguments()];
+  const args = [...extra, ...COMMON, ...platformArguments(extra)];
   processor ??= describeProcessor();
   const identity = JSON.stringify([realpathSync(path), size, mtimeMs, args, processor]);
   return { path, args, identity };

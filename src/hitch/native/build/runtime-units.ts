@@ -9,7 +9,7 @@ export const INCLUDE_FOLDER = join(RUNTIME, "include");
 export type RuntimePart = "scalar" | "r-names" | "lanes";
 
 const ARGUMENTS: Record<RuntimePart, string[]> = {
-  scalar: ["-O2", "-ffp-contract=off", "-fno-semantic-interposition"],
+  scalar: ["-O2", "-ffp-contract=fast", "-fno-semantic-interposition"],
   // These are thin wrappers or rarely called, and -O2 would only lengthen the first compilation.
   "r-names": ["-O1", "-ffp-contract=off"],
   lanes: ["-O2", "-ffp-contract=fast", "-fno-semantic-interposition"],

@@ -11,7 +11,7 @@ const ACROSS_LANES = {
     "uniform", "normal", "logNormal", "exponential", "gamma", "gammaWhiteNoise", "poisson",
     "binomial", "negBinomial", "eulerMultinomial",
   ],
-  score: ["normal", "poisson"],
+  score: ["normal", "poisson", "negBinomial"],
 };
 
 /** Columns lie on the stack of the foreign call, which has a megabyte. */

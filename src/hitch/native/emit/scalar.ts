@@ -1,5 +1,6 @@
 import { instructionsOf, isSimple, type Atom, type Body, type Instruction } from "../lower/ir";
 import type { Lowered } from "../lower/lower";
+import { decayExponents } from "./decays";
 import { filled, frameInput, indented, literal, throwCall, variateCall, type Tables } from "./text";
 
 function nameOf(atom: Atom): string {
@@ -8,9 +9,14 @@ function nameOf(atom: Atom): string {
 
 /** A `pomp_routine`: the component for one particle, with its branches and loops as written. */
 export function scalarRoutine(symbol: string, { site, body }: Lowered, tables: Tables): string[] {
+  const exponents = decayExponents(body);
   const nested = (part: Body): string[] => indented(part.flatMap(statement));
   function statement(it: Instruction): string[] {
     const [to, args] = isSimple(it) ? [it.to.map(nameOf), it.args.map(nameOf)] : [[], []];
+    const exponent = exponents.get(it);
+    // The compiler drops the exponential, if nothing else uses it.
+    if (exponent !== undefined)
+      return [`${to} = pomp_js_draw_decays(${args[0]}, ${nameOf(exponent)});`];
     switch (it.kind) {
       case "input":
         return [`${to} = ${frameInput(site, it.slot)};`];

@@ -19,7 +19,7 @@ export interface Compiled {
 /** `POMP_MISSING` of runtime/include/pomp/routine.h. JavaScript would not keep its bits. */
 const MISSING = 0x7ff8_0000_0000_07a2n;
 
-const [FROM_BLANKS, FROM_STATES, FROM_PARAMS] = [0, 1, 2];
+const [FROM_BLANKS, FROM_STATES, FROM_PARAMS, FROM_ANYTHING] = [0, 1, 2, 3];
 
 export function isCovariance({ result }: Site): boolean {
   return result.kind === "covariance" || (result.kind === "measure" && result.use === "variance");
@@ -51,11 +51,17 @@ function blanksOf(site: Site): Float64Array {
   return blanks;
 }
 
+function startOf({ component, result }: Site): number {
+  // Lowered code writes every output.
+  if (typeof component === "function") return FROM_ANYTHING;
+  if (result.kind !== "record" || result.absent !== "keep") return FROM_BLANKS;
+  return result.role === "state" ? FROM_STATES : FROM_PARAMS;
+}
+
 /** A `pomp_component` of runtime/scalar/model.h. `event` counts Gillespie rates from 1. */
 export function componentStruct(compiled: Compiled, id: number, event: number): BigUint64Array {
   const { site, scalar, lanes } = compiled;
   const { result } = site;
-  const kept = result.kind === "record" && result.absent === "keep" ? result.role : undefined;
   const range = Float64Array.of(
     result.kind === "rate" ? 0 : -Infinity,
     result.kind === "rate" || isDensity(site) ? Number.MAX_VALUE : Infinity,
@@ -65,7 +71,7 @@ export function componentStruct(compiled: Compiled, id: number, event: number): 
     scalar.address,
     lanes?.address ?? null,
     resultWidth(site),
-    kept === undefined ? FROM_BLANKS : kept === "state" ? FROM_STATES : FROM_PARAMS,
+    startOf(site),
     blanksOf(site),
     range,
     isObservation(site),

@@ -1,6 +1,6 @@
 /*
- * The hat functions of transformed rejection with squeeze, for numbers and for vectors. Both are
- * from Hörmann (1993): "The generation of binomial random variates" (BTRS) and "The transformed
+ * The hat functions of transformed rejection with squeeze. Both are from
+ * Hörmann (1993): "The generation of binomial random variates" (BTRS) and "The transformed
  * rejection method for generating Poisson random variables" (PTRS). They hold from a mean of 10.
  */
 #ifndef POMP_HATS_H

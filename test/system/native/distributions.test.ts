@@ -1,0 +1,4 @@
+import { testScalarPaths, testVectorPath } from "./distribution-suite";
+
+testScalarPaths();
+testVectorPath();

@@ -1,0 +1,118 @@
+import { discreteTime, dist, euler, gillespie, onestep } from "pomp-ts";
+import { afterEach, expect, test, vi } from "vitest";
+import { bare, messageOf } from "../../hitch/support";
+
+const base = bare({ params: { p: -0.1, S_0: 10, I_0: 1 }, obsnames: ["y"] });
+const particles = Array.from({ length: 100 }, (_, S) => ({ S, I: 1 }));
+
+afterEach(() => vi.unstubAllEnvs());
+
+test.each([
+  [({ S, p }, rng) => ({ S: S === 77 ? rng.binomial(S, p) : rng.poisson(Math.abs(S - 77)) })],
+  [({ S }, rng) => ({ S: rng.binomial(S === 70 ? 1000000.5 : S, 0.1) })],
+  [({ S, dt }, rng) => ({ S: rng.eulerMultinomial(S, [1, 8.5 - S], dt)[0] })],
+  [({ S }, rng) => ({ S: rng.binomial(S, 1 - Math.exp(Math.max(-1, S - 20) * 1000)) })],
+  [({ S }, rng) => ({ S: rng.gammaWhiteNoise(1, 66 - S) })],
+  [({ S }, rng) => ({ S: rng.normal(0, 9 - S) })],
+  [({ S }, rng) => ({ S: rng.beta(1, 9 - S) })],
+  [({ S }) => ({ S: dist.negBinomial(3, 65 - S).logDensity(2) })],
+  [({ S }) => ({ S: dist.poisson(3).logDensity(S > 11 ? 0.5 : 1) })],
+  [({ S, I }) => ({ I: I / (S - 67) - I / (S - 67) })],
+  [({ S }) => ({ I: [1, 2, 3][S] })],
+  [({ S }) => (S > 20 ? undefined : { I: 1 })],
+  [
+    ({ S }) => {
+      if (S > 80) throw new RangeError(`${S} is too many`);
+      return { S };
+    },
+  ],
+])("a failure is worded as in JavaScript, for the particle to blame: %s", (step) => {
+  const [js, native] = ["js", "native"].map((backend) =>
+    base.with({ rprocess: onestep(step), backend }),
+  );
+  const expected = messageOf(() => js.rprocess({ x: particles, times: 1 }));
+  expect(messageOf(() => native.rprocess({ x: particles, times: 1 }))).toBe(expected);
+  const S = Number(/states: S = (\d+)/.exec(expected)[1]);
+  expect(messageOf(() => native.rprocess({ x: { S, I: 1 }, times: 1 }))).toBe(expected);
+});
+
+test("a density fails as in JavaScript", () => {
+  const scored = (options, y) =>
+    messageOf(() =>
+      base.with({ ...options, backend: "native" }).dmeasure({ x: particles, y, times: 1 }),
+    );
+  expect(scored({ measure: ({ S }) => ({ y: dist.normal(S, 0) }) }, { y: 12 })).toMatch(
+    /log density of "y" is Infinity\n.*S = 12/,
+  );
+  expect(scored({ dmeasure: ({ S, y }) => -((y - S) ** 2) }, { y: null })).toMatch(
+    /"y" is missing[^]*use measure/,
+  );
+});
+
+let calls = 0;
+const factorial = (n) => (n > 1 ? n * factorial(n - 1) : 1);
+
+test.each([
+  [({ S }) => ({ S: new Map([[1, S]]).get(1) }), "at: new Map([[1, S]])"],
+  [({ S }) => ({ S: [S, 1].sort()[0] }), "at: [S, 1].sort()"],
+  [({ S }) => ({ S: S + Math.random() }), "at: Math.random()"],
+  [({ S }) => ({ S: new Array(S).length }), "at: new Array(S)"],
+  [({ S }) => ({ S: parseFloat(S.toFixed(1)) }), "at: S.toFixed(1)"],
+  [({ S }) => ({ S: factorial(S) }), "calls itself"],
+  [({ S }) => ({ S: S + calls++ }), 'assigns to the outer variable "calls"'],
+])("what cannot be lowered is quoted: %s", (step, expected) => {
+  const message = messageOf(() =>
+    base.with({ rprocess: onestep(step), backend: "native" }).rprocess(),
+  );
+  expect(message).toContain("rprocess cannot be compiled to native code");
+  expect(message).toContain(expected);
+});
+
+test("a misspelt name is refused, also when only a helper reads it", () => {
+  const twice = (v) => 2 * v.pp;
+  const model = base.with({ rprocess: onestep((v) => ({ S: twice(v) })), backend: "native" });
+  expect(messageOf(() => model.rprocess())).toMatch(/reads "pp"[^]*Did you mean "p"/);
+});
+
+test("spy says which components have no vector form, and shows the C", () => {
+  const halvings = ({ S }) => {
+    let I = 0;
+    for (let rest = S; rest > 1; rest /= 2) I++;
+    return { I };
+  };
+  const model = base.with({
+    rprocess: discreteTime(halvings),
+    rmeasure: ({ I, optional = 3 }) => ({ y: I + optional }),
+    backend: "native",
+  });
+  expect(model.simulate({ nsim: 9 }).at(8).obs("y")).toEqual([7, 7, 7]);
+  expect(model.spy()).toContain("rprocess: native code, one particle at a time, because a loop's");
+  expect(model.spy()).toContain("rmeasure: native code, with vector instructions across particles");
+  expect(model.spy()).toContain("const pomp_frame *frame");
+});
+
+test("an endless loop and an exploding jump process stop themselves", () => {
+  const endless = ({ S }) => {
+    while (S > 0) S++;
+    return { S };
+  };
+  const run = (rprocess) => messageOf(() => base.with({ rprocess, backend: "native" }).rprocess());
+  expect(run(onestep(endless))).toMatch(/a loop has not ended/);
+  vi.stubEnv("POMP_MAX_EVENTS", "10000");
+  expect(run(gillespie([{ rate: ({ S }) => S * S, change: { S: 1 } }]))).toMatch(/events or more/);
+});
+
+test("steps fall at the same times as in JavaScript", () => {
+  const count = ({ n, sum, t, dt }) => ({ n: n + 1, sum: sum + t * dt });
+  for (const [rprocess, times] of [
+    [euler(count, { deltaT: 0.1 }), [0.3, 0.6, 0.6, 0.7]],
+    [discreteTime(count), [0.5, 1.5, 2, 4.2]],
+  ]) {
+    const model = bare({ times, rprocess, params: { n_0: 0, sum_0: 0 }, accumvars: "sum" });
+    for (const nsim of [1, 10]) {
+      expect(model.with({ backend: "native" }).rprocess({ nsim })).toEqual(
+        model.rprocess({ nsim }),
+      );
+    }
+  }
+});
