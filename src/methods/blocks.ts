@@ -11,10 +11,16 @@ export interface Span {
   readonly count: number;
 }
 
-/** Splits simulations of about `seconds` each into jobs of a few milliseconds, in whole blocks. */
-export function* spansOf(total: number, seconds: number): Generator<Span> {
-  const blocks = Math.round(0.005 / (seconds * SIMULATION_BLOCK));
-  const size = SIMULATION_BLOCK * Math.min(64, Math.max(1, blocks));
+/**
+ * Splits simulations of about `seconds` each into jobs of a few milliseconds, in whole blocks. Jobs
+ * for `remote` workers grow to half a second, so long as there are still hundreds of them.
+ */
+export function* spansOf(total: number, seconds: number, remote = false): Generator<Span> {
+  const blocksIn = (time: number): number => Math.round(time / (seconds * SIMULATION_BLOCK));
+  const far = remote
+    ? Math.min(1024, blocksIn(0.5), Math.floor(total / SIMULATION_BLOCK / 256))
+    : 1;
+  const size = SIMULATION_BLOCK * Math.max(1, far, Math.min(64, blocksIn(0.005)));
   for (let first = 0; first < total; first += size) {
     yield { first, count: Math.min(size, total - first) };
   }

@@ -17,6 +17,8 @@ export interface Run {
   /** The options that the user wrote in this call, as against those inherited from a result. */
   readonly given: readonly string[];
   readonly threads: number | undefined;
+  /** Jobs go to other machines, so they should be larger than those of threads. */
+  readonly remote?: boolean;
   readonly progress: Progress;
   readonly checkpoint: Checkpoint;
   /** Printed once, and kept in the result's `.warnings`. */

@@ -1,25 +1,18 @@
+import { Scoped } from "../base/scoped";
 import { currentOutbox, type Stream } from "./outbox";
 import { eraseLine } from "./terminal";
 
-let collected: Set<string> | undefined;
+const collected = new Scoped<Set<string>>();
 
 /** Prints `Warning: text` to standard error, inside a kernel's message budget. */
 export function printWarning(text: string): void {
-  if (collected) collected.add(text);
+  if (collected.value) collected.value.add(text);
   else print("stderr", `Warning: ${text}`);
 }
 
 /** Runs `body`, whose warnings go to `into` and are not printed. */
 export function collectWarnings<T>(into: Set<string>, body: () => T): T {
-  const outer = collected;
-  // An interrupt skips `finally`, but not a microtask.
-  queueMicrotask(() => (collected = undefined));
-  collected = into;
-  try {
-    return body();
-  } finally {
-    collected = outer;
-  }
+  return collected.within(into, body);
 }
 
 /** Prints a line to standard output, inside a kernel's message budget. */

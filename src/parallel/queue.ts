@@ -25,10 +25,8 @@ export class JobQueue {
     return this.peeked.length > 0 ? this.peeked.shift() : this.followUps.shift();
   }
 
-  /** Says whether a further job follows from this one. */
-  complete(input: unknown, output: unknown): boolean {
+  complete(input: unknown, output: unknown): void {
     const next = this.batch.collect(output, input);
     if (next !== undefined) this.followUps.push(next);
-    return next !== undefined;
   }
 }

@@ -1,4 +1,5 @@
 import { availableParallelism } from "node:os";
+import { Scoped } from "../base/scoped";
 import { NotPortable, pack } from "../hitch/closure";
 import { drainOnPool, poolIsWarm, releasePool } from "./pool";
 import type { Share } from "./pool";
@@ -15,10 +16,14 @@ const COLD_SECONDS = 0.6;
 /** Work done here that warm workers would have shared. Enough of it pays for starting them. */
 let unsharedSeconds = 0;
 
+/** The `threads` of a verb whose function calls other verbs, which is their default. */
+export const outerThreads = new Scoped<number>();
+
 /** How many threads work of about `seconds` should use. A number that the user gave is obeyed. */
 export function threadsFor(requested: number | undefined, seconds: number): number {
   if (isPoolThread()) return 1;
-  if (requested !== undefined) return requested;
+  const chosen = requested ?? outerThreads.value;
+  if (chosen !== undefined) return chosen;
   if (seconds < WARM_SECONDS) return 1;
   return poolIsWarm() || seconds + unsharedSeconds >= COLD_SECONDS ? availableParallelism() : 1;
 }

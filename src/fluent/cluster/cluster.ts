@@ -3,6 +3,8 @@ import { withContext } from "../../base/errors";
 import { abc } from "../../methods/abc/abc";
 import { mif2 } from "../../methods/mif2/mif2";
 import { pmcmc } from "../../methods/pmcmc/pmcmc";
+import { abcRejection } from "../../methods/samplers/rejection";
+import { abcSmc } from "../../methods/samplers/smc";
 import { profile } from "../../methods/search/profile";
 import type { Method, Outcome } from "../../methods/run";
 import { outcomeOf } from "../core/base";
@@ -25,13 +27,13 @@ export type OnCluster<Options> = NonNullable<Options> & {
 };
 
 /** The verbs that a cluster runs with one options object. */
-export type ClusterVerb = "profile" | "abc" | "mif2" | "pmcmc";
+export type ClusterVerb = "profile" | "abc" | "abcRejection" | "abcSmc" | "mif2" | "pmcmc";
 
 /** What a model's own verb takes, and what it gives. */
 export type OptionsOf<Known, V extends ClusterVerb> = OnCluster<Parameters<Pomp<Known>[V]>[0]>;
 export type ResultOf<Known, V extends ClusterVerb> = Promise<ReturnType<Pomp<Known>[V]>>;
 
-const CONTINUING = [abc, mif2, pmcmc, profile] as unknown as Method<Outcome>[];
+const CONTINUING = [abc, abcSmc, mif2, pmcmc, profile] as unknown as Method<Outcome>[];
 
 const remotes = new WeakMap<object, Remote>();
 const remoteOf = (grid: object): Remote => remotes.get(grid) as Remote;
@@ -69,7 +71,14 @@ export class Cluster {
     );
   }
 
-  /** `model.abc`, with the pilot run and the chains spread over the workers. */
+  /**
+   * `model.abc`, with the pilot run and the chains spread over the workers.
+   *
+   * @example
+   * const grid = await cluster("redis://127.0.0.1:6379");
+   * await grid.abc(flu, { probes: probeMean("cases"), Nabc: 1000, chains: 4, seed: 1 });
+   * await grid.close();
+   */
   async abc<Known>(
     model: HasModel<Known>,
     options: OptionsOf<Known, "abc"> = {},
@@ -77,7 +86,44 @@ export class Cluster {
     return wrap(await remoteOf(this).compute(abc, model, options));
   }
 
-  /** `model.mif2`, with the searches spread over the workers. */
+  /**
+   * `model.abcRejection`, with the simulations spread over the workers.
+   *
+   * @example
+   * const grid = await cluster("redis://127.0.0.1:6379");
+   * await grid.abcRejection(flu, { probes: probeMean("cases"), nsim: 5000, seed: 1 });
+   * await grid.close();
+   */
+  async abcRejection<Known>(
+    model: HasModel<Known>,
+    options: OptionsOf<Known, "abcRejection"> = {},
+  ): ResultOf<Known, "abcRejection"> {
+    return wrap(await remoteOf(this).compute(abcRejection, model, options));
+  }
+
+  /**
+   * `model.abcSmc`, with each generation's simulations spread over the workers.
+   *
+   * @example
+   * const grid = await cluster("redis://127.0.0.1:6379");
+   * await grid.abcSmc(flu, { probes: probeMean("cases"), Np: 200, generations: 2, seed: 1 });
+   * await grid.close();
+   */
+  async abcSmc<Known>(
+    model: HasModel<Known>,
+    options: OptionsOf<Known, "abcSmc"> = {},
+  ): ResultOf<Known, "abcSmc"> {
+    return wrap(await remoteOf(this).compute(abcSmc, model, options));
+  }
+
+  /**
+   * `model.mif2`, with the searches spread over the workers.
+   *
+   * @example
+   * const grid = await cluster("redis://127.0.0.1:6379");
+   * await grid.mif2(flu, { rwSd: { R0: 0.02 }, Np: 100, Nmif: 5, chains: 4, seed: 1 });
+   * await grid.close();
+   */
   async mif2<Known>(
     model: HasModel<Known>,
     options: OptionsOf<Known, "mif2"> = {},
@@ -85,7 +131,14 @@ export class Cluster {
     return wrap(await remoteOf(this).compute(mif2, model, options));
   }
 
-  /** `model.pmcmc`, with the chains spread over the workers. */
+  /**
+   * `model.pmcmc`, with the chains spread over the workers.
+   *
+   * @example
+   * const grid = await cluster("redis://127.0.0.1:6379");
+   * await grid.pmcmc(flu, { Np: 50, Nmcmc: 20, chains: 4, seed: 1 });
+   * await grid.close();
+   */
   async pmcmc<Known>(
     model: HasModel<Known>,
     options: OptionsOf<Known, "pmcmc"> = {},
@@ -93,7 +146,14 @@ export class Cluster {
     return wrap(await remoteOf(this).compute(pmcmc, model, options));
   }
 
-  /** `model.profile`, with the searches and their filters spread over the workers. */
+  /**
+   * `model.profile`, with the searches and their filters spread over the workers.
+   *
+   * @example
+   * const grid = await cluster("redis://127.0.0.1:6379");
+   * await grid.profile(flu, { parameter: "R0", values: [1.5, 2], rwSd: { rho: 0.05 }, Np: 50, Nmif: 3 });
+   * await grid.close();
+   */
   async profile<Known>(
     model: HasModel<Known>,
     options: OptionsOf<Known, "profile"> = {},
@@ -101,7 +161,14 @@ export class Cluster {
     return wrap(await remoteOf(this).compute(profile, model, options));
   }
 
-  /** `result.continue`, for a result of one of the verbs here, wherever it was made. */
+  /**
+   * `result.continue`, for a result of one of the verbs here, wherever it was made.
+   *
+   * @example
+   * const grid = await cluster("redis://127.0.0.1:6379");
+   * await grid.continue(flu.mif2({ rwSd: { R0: 0.02 }, Np: 100, chains: 4 }), { Nmif: 5 });
+   * await grid.close();
+   */
   async continue<R extends { continue(options?: never): unknown }>(
     result: R,
     options?: OnCluster<Parameters<R["continue"]>[0]>,

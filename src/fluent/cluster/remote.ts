@@ -78,7 +78,7 @@ export async function connectRemote(url: unknown, options: ClusterOptions): Prom
           signal,
           notify: (text) => printWarning(`${verb}: ${text}`),
           // Jobs on other machines share no memory, so each gets one thread.
-          start: (seed, checkpoint) => call.start({ seed, checkpoint, threads: 1 }),
+          start: (seed, checkpoint) => call.start({ seed, checkpoint, threads: 1, remote: true }),
         });
       } catch (error) {
         throw explained(error, verb);

@@ -35,7 +35,7 @@ export interface Call<O extends Outcome> {
 }
 
 /** What a cluster brings to a run. */
-export type Host = Pick<Run, "seed" | "checkpoint" | "threads">;
+export type Host = Pick<Run, "seed" | "checkpoint" | "threads" | "remote">;
 
 export interface Started<O extends Outcome> {
   readonly run: Run;

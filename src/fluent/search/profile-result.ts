@@ -46,7 +46,13 @@ export class ProfileResult<Known = unknown> extends Verbs<Known, ProfileOutcome>
     return topLogLik(this.outcome);
   }
 
-  /** The smooth curve through the best search at each value, and its interval, with any other settings. */
+  /**
+   * The smooth curve through the best search at each value, and its interval (Ionides et al. 2017).
+   *
+   * @example
+   * const values = [1.2, 1.4, 1.6, 1.8, 2, 2.2, 2.4, 2.6, 2.8, 3];
+   * flu.profile({ parameter: "R0", values, rwSd: {}, Np: 100, seed: 1 }).mcap({ level: 0.9 }).ci;
+   */
   mcap(options: SmoothingOptions = {}): McapResult {
     const { outcome } = this;
     return inVerb("mcap", () => {

@@ -1,6 +1,6 @@
 import { checkFunction, invalid, isList, isRecord } from "../../base/check";
 import { PompError, withContext } from "../../base/errors";
-import { checkMemory } from "../../base/limits";
+import { checkHeap } from "../../base/limits";
 import { nearestName } from "../../base/suggest";
 import { assignments, counted, formatCount } from "../../base/text";
 import { inertError, isInert, pack, unpack } from "../../hitch/closure";
@@ -12,6 +12,7 @@ import { collectWarnings } from "../../notebook/messages";
 import { isPoolThread } from "../../parallel/serve";
 import { defineTask, runBatch } from "../../parallel/task";
 import type { Plan } from "../../parallel/task";
+import { outerThreads } from "../../parallel/threads";
 import { deriveSeed } from "../../random/streams";
 import type { Seed } from "../../random/streams";
 import { wrapModel } from "../core/kinds";
@@ -50,12 +51,13 @@ interface Shared {
   readonly model: Model;
   readonly fn: SweepFunction<unknown, unknown>;
   readonly seed: Seed;
+  readonly threads: number | undefined;
 }
 
 /** From another thread, a value comes packed. */
 type Output = Answer & { readonly packed?: Packed };
 
-const sweepTask = defineTask("sweep", ({ model, fn, seed }: Shared) => {
+const sweepTask = defineTask("sweep", ({ model, fn, seed, threads }: Shared) => {
   const output = (value: unknown, failed: boolean, warnings: readonly string[]): Output =>
     isPoolThread()
       ? { packed: pack(value), value: undefined, failed, warnings }
@@ -64,9 +66,8 @@ const sweepTask = defineTask("sweep", ({ model, fn, seed }: Shared) => {
     const rowSeed = deriveSeed(seed, "sweep", row);
     const warnings = new Set<string>();
     try {
-      const value = collectWarnings(warnings, () =>
-        fn(wrapModel(mergeParams(model, params)), rowSeed),
-      );
+      const call = (): unknown => fn(wrapModel(mergeParams(model, params)), rowSeed);
+      const value = outerThreads.within(threads, () => collectWarnings(warnings, call));
       if (value instanceof Promise) {
         value.catch(() => {});
         throw new PompError("the function returned a promise", {
@@ -84,7 +85,7 @@ const sweepTask = defineTask("sweep", ({ model, fn, seed }: Shared) => {
 
 function readDesign(design: unknown, model: Model, run: Run): Params[] {
   if (!isList(design)) throw invalid("the design", "an array of sets of parameters", design);
-  checkMemory(`a sweep of ${counted(design.length, "row")}`, 1000 * design.length);
+  checkHeap(`a sweep of ${counted(design.length, "row")}`, 1000 * design.length);
   const unlabelled = Array.from(design, (row) => {
     if (!isRecord(row) || typeof row.slice !== "string") return row;
     const { slice, ...params } = row;
@@ -128,7 +129,7 @@ function* sweepPlan(model: Model, options: SweepArguments, run: Run): Plan<Findi
   const answers = new Map(run.checkpoint.restored("rows") as Map<number, Answer> | undefined);
   yield* runBatch({
     task: sweepTask,
-    shared: { model, fn, seed: run.seed },
+    shared: { model, fn, seed: run.seed, threads: run.threads },
     inputs: rows.map((params, row) => ({ row, params })).filter(({ row }) => !answers.has(row)),
     // Nothing is known of the function, and trying one row alone could idle the other cores for hours.
     seconds: Infinity,

@@ -23,6 +23,7 @@ export interface Problem extends Observed {
   readonly source: Source;
   /** A rough guess of one simulation's time. */
   readonly seconds: number;
+  readonly remote?: boolean;
 }
 
 export function problemOf(candidates: readonly Candidate[], probes: Probes, run: Run): Problem {
@@ -33,7 +34,13 @@ export function problemOf(candidates: readonly Candidate[], probes: Probes, run:
   );
   const [{ labels, datvals }] = simulators;
   const seconds = Math.max(...simulators.map((simulator) => simulator.seconds)) + 5e-7;
-  return { source: { candidates, probes, seed: run.seed }, labels, datvals, seconds };
+  return {
+    source: { candidates, probes, seed: run.seed },
+    labels,
+    datvals,
+    seconds,
+    remote: run.remote,
+  };
 }
 
 /** The one model of a fit. `space` is that of an earlier run which this one goes on from. */
@@ -47,13 +54,13 @@ export function soleCandidate(given: Model, space?: Candidate["space"]): Candida
  * order, but `fold` gets their hauls in the order of the simulations, with the number reached.
  */
 export function* scan(
-  { source, seconds }: Problem,
+  { source, seconds, remote }: Problem,
   [from, to]: readonly [number, number],
   order: Order,
   fold: (haul: Haul, reached: number) => void,
 ): Plan<void> {
   function* inputs(): Generator<Order & Span> {
-    for (const { first, count } of spansOf(to - from, seconds)) {
+    for (const { first, count } of spansOf(to - from, seconds, remote)) {
       yield { ...order, first: from + first, count };
     }
   }

@@ -8,7 +8,7 @@ import {
   isRecord,
 } from "../../base/check";
 import { PompError, inVerb } from "../../base/errors";
-import { checkMemory } from "../../base/limits";
+import { checkHeap } from "../../base/limits";
 import { indexOfName } from "../../base/suggest";
 import { counted } from "../../base/text";
 import { zipRecord } from "../../model/columns";
@@ -39,7 +39,7 @@ export interface ProfileDesignOptions extends Box {
 }
 
 function checkRoom(rows: number, columns: number): void {
-  checkMemory(`a design of ${counted(rows, "row")}`, rows * (64 + 32 * columns));
+  checkHeap(`a design of ${counted(rows, "row")}`, rows * (64 + 32 * columns));
 }
 
 function checkBox(box: Box): Box {

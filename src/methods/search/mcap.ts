@@ -1,6 +1,6 @@
 import { checkCount, checkNumber, checkPositive, invalid } from "../../base/check";
 import { PompError } from "../../base/errors";
-import { checkMemory } from "../../base/limits";
+import { checkHeap } from "../../base/limits";
 import { formatNumber } from "../../base/text";
 import { localQuadratic, loess, nearestDistance, tooFewPoints } from "../../numeric/loess";
 import { normalQuantile } from "../../numeric/special";
@@ -51,7 +51,7 @@ export function checkSmoothing(options: SmoothingOptions): Required<SmoothingOpt
   const { level = 0.95, span = 0.75, Ngrid = 1000 } = options;
   if (checkPositive("level", level) >= 1) throw invalid("level", "below 1", level);
   checkNumber("span", checkPositive("span", span), 0, 1);
-  checkMemory(`Ngrid: ${Ngrid}`, 64 * checkCount("Ngrid", Ngrid, 3));
+  checkHeap(`Ngrid: ${Ngrid}`, 64 * checkCount("Ngrid", Ngrid, 3));
   return { level, span, Ngrid };
 }
 

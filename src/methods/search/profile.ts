@@ -1,6 +1,6 @@
 import { checkCount, invalid, isRecord } from "../../base/check";
 import { PompError } from "../../base/errors";
-import { checkMemory } from "../../base/limits";
+import { checkHeap } from "../../base/limits";
 import { counted, formatNumber } from "../../base/text";
 import { mergeParams } from "../../model/params";
 import type { Model } from "../../model/types";
@@ -124,7 +124,7 @@ function* profilePlan(
   const starts = previous
     ? previous.ends.map(({ params }) => params)
     : profileStarts(parameter, moving, options, run.seed);
-  checkMemory(
+  checkHeap(
     `${counted(starts.length, "search", "searches")} with reps: ${reps}`,
     200 * starts.length * reps,
   );

@@ -9,7 +9,7 @@ import type { Answer } from "./protocol";
 import { openRedis } from "./redis";
 
 /** An answer, with its place and size in the stream. */
-export interface Receipt {
+interface Receipt {
   readonly answer: Answer;
   readonly entry: string;
   readonly bytes: number;
@@ -22,6 +22,13 @@ const LEAST_TO_COMPACT = 2 ** 20;
 /** A value in Redis holds at most 512 MB. */
 const LARGEST_CHECKPOINT = 2 ** 27;
 
+function sizeOf({ nodes }: Packed): number {
+  return nodes.reduce(
+    (sum, { items, data }) => sum + 32 * items.length + (data?.buffer.byteLength ?? 0),
+    0,
+  );
+}
+
 /**
  * All that Redis holds of one call: its seed, its answers and its checkpoint. The key depends only
  * on what was asked, so the same call from another process finds it.
@@ -31,15 +38,15 @@ export class Ledger {
   seed: Seed = 0;
   /** Answers that have arrived and are not yet taken, by the id of their job. */
   readonly arrived = new Map<string, Receipt>();
-  /** How often the plan has offered its state. */
-  offers = 0;
 
   private readonly reader: Redis;
   private readonly holder: Redis;
   private position = "0";
   private earlier = new Map<string, unknown>();
   private readonly parts = new Map<string, () => unknown>();
-  private outdated: string[] = [];
+  /** Answers that were taken since the plan last offered its state, and those that it covers. */
+  private readonly taken: Omit<Receipt, "answer">[] = [];
+  private readonly outdated: string[] = [];
   private outdatedBytes = 0;
   private checkpointBytes = 0;
 
@@ -58,7 +65,7 @@ export class Ledger {
     const field = async <T>(name: string): Promise<T | undefined> =>
       signer.open<T>(fieldPlace(key, name), await redis.hget(key, name));
     this.seed = seed ?? (await field<Seed>("seed")) ?? drawSeed();
-    const checkpoint = await field<Packed>("checkpoint");
+    const checkpoint = await field<Packed>(this.checkpointField);
     if (checkpoint) this.earlier = unpack(checkpoint, { trustCode: true });
     for (const [part, state] of this.earlier) this.parts.set(part, () => state);
     this.key = key;
@@ -78,6 +85,11 @@ export class Ledger {
       if (Number(holders) <= 1) return key;
       await this.holder.unsubscribe(key);
     }
+  }
+
+  /** Named for the seed, so that no run can go on from the state of another. */
+  private get checkpointField(): string {
+    return `checkpoint-${this.link.signer.name(JSON.stringify(this.seed))}`;
   }
 
   /** Marks the call as open, which also mends a Redis that has lost its data. */
@@ -115,29 +127,38 @@ export class Ledger {
     if (entries.length === PAGE) await this.read(0, old);
   }
 
+  /** Gives an answer that has arrived, once. */
+  take(id: string): Answer {
+    const { answer, ...trace } = this.arrived.get(id) as Receipt;
+    this.arrived.delete(id);
+    this.taken.push(trace);
+    return answer;
+  }
+
   restored(part: string): unknown {
     return this.earlier.get(part);
   }
 
   keep(part: string, state: () => unknown): void {
     this.parts.set(part, state);
-    this.offers++;
+    for (const { entry, bytes } of this.taken.splice(0)) {
+      this.outdated.push(entry);
+      this.outdatedBytes += bytes;
+    }
   }
 
-  /** Notes an answer that a checkpoint would make needless. */
-  outdate({ entry, bytes }: Receipt): void {
-    this.outdated.push(entry);
-    this.outdatedBytes += bytes;
-  }
-
-  /** Swaps outdated answers for a checkpoint, once they take more room than it would. */
+  /**
+   * Swaps outdated answers for a checkpoint, once they take more room than it would. An answer that
+   * the checkpoint turns out not to cover is merely computed again.
+   */
   async compact(): Promise<void> {
-    const worthwhile = this.outdatedBytes > Math.max(LEAST_TO_COMPACT, this.checkpointBytes);
-    if (!worthwhile || this.checkpointBytes > LARGEST_CHECKPOINT) return;
-    const states = new Map([...this.parts].map(([part, state]) => [part, state()]));
-    this.checkpointBytes = await this.put("checkpoint", pack(states));
-    await this.link.redis.call("XDEL", [resultsKey(this.key), ...this.outdated]);
-    [this.outdated, this.outdatedBytes] = [[], 0];
+    if (this.outdatedBytes <= Math.max(LEAST_TO_COMPACT, this.checkpointBytes)) return;
+    const packed = pack(new Map([...this.parts].map(([part, state]) => [part, state()])));
+    this.checkpointBytes = Infinity;
+    if (sizeOf(packed) > LARGEST_CHECKPOINT) return;
+    this.checkpointBytes = await this.put(this.checkpointField, packed);
+    this.outdatedBytes = 0;
+    await this.link.redis.call("XDEL", [resultsKey(this.key), ...this.outdated.splice(0)]);
   }
 
   /** Ends the call, so that workers drop its jobs. With `keep`, what was finished stays. */

@@ -4,7 +4,7 @@ import type { Failure } from "../protocol";
 // What lies in Redis. Every value is sealed for its place, so none can be moved to another.
 //   pomp-ts:QUEUE:…             BullMQ's jobs
 //   pomp-ts:workers             the roster
-//   pomp-ts:call:NAME           a hash: "open", "seed", "checkpoint", and a field for each share
+//   pomp-ts:call:NAME           a hash: "open", "seed", a checkpoint, and the present work
 //   pomp-ts:call:NAME:results   a stream of answers, by the id of their job
 
 export const PREFIX = "pomp-ts";

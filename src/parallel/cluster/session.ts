@@ -144,18 +144,12 @@ export class Session {
   }
 
   private collect(inputs: JobQueue, id: string, given: readonly unknown[]): void {
-    const { ledger } = this;
-    const receipt = ledger.arrived.get(id);
-    if (!receipt) return;
-    ledger.arrived.delete(id);
+    const answer = this.ledger.take(id);
     this.pending.delete(id);
-    const { answer } = receipt;
     // If a failure is bound to recur, a call with no seed must not be held to the one that it drew.
     this.worthKeeping = "failure" in answer && !answer.inherent;
     if ("failure" in answer) throw fromFailure(answer.failure);
-    const { offers } = ledger;
-    const followed = given.map((input) => inputs.complete(input, answer.output));
-    if (followed.includes(true) && ledger.offers > offers) ledger.outdate(receipt);
+    for (const input of given) inputs.complete(input, answer.output);
     this.worthKeeping = true;
   }
 

@@ -3,6 +3,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, expect, test, vi } from "vitest";
 import { PompError, probeMean, sliceDesign } from "pomp-ts";
+import { threadsFor } from "#lib/parallel/threads";
 import { driftingWalk } from "../../support/models";
 
 const walk = driftingWalk();
@@ -57,6 +58,11 @@ test("a function that cannot be copied runs here, and says why", () => {
   const values = walk.sweep(design, () => ++calls, { threads: 2 });
   expect(values).toEqual([1, 2, 3, 4, 5]);
   expect(values.warnings[0]).toMatch(/one thread.*"calls"/);
+});
+
+test("verbs inside the function keep to the sweep's threads", () => {
+  expect(walk.sweep([{}], () => threadsFor(undefined, 100), { threads: 7 })).toEqual([7]);
+  expect(threadsFor(undefined, 0)).toBe(1);
 });
 
 test("a checkpoint gives back the rows that were done, ready to use", () => {

@@ -11,6 +11,9 @@ const bits = (result) => fingerprint(outcomeOf(result));
 
 const CALLS = {
   abc: { probes: fluProbes, Nabc: 500, chains: 3 },
+  // Enough that a cluster cuts them into larger jobs than threads do.
+  abcRejection: { probes: fluProbes, nsim: 150_000 },
+  abcSmc: { probes: fluProbes, Np: 200, generations: 2 },
   mif2: { rwSd: { R0: 0.05 }, Np: 50, Nmif: 3, starts: [{ R0: 1.5 }, { R0: 3 }] },
   pmcmc: { Np: 20, Nmcmc: 20, chains: 2, filterTraj: true },
   profile: { parameter: "R0", values: [1.5, 2], rwSd: { rho: 0.05 }, Np: 50, Nmif: 3, reps: 2 },
