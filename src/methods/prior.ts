@@ -15,14 +15,13 @@ export function withPriorParams(model: Model): Model {
   return { ...model, params: { ...model.params, ...Object.fromEntries(drawn) } };
 }
 
-/** Draws of the parameters that the prior varies, the same at every call; none without a prior. */
-export function priorDraws(model: Model, count: number): Columns {
+/** Draws of the parameters that the prior varies, by default the same at every call; none without a prior. */
+export function priorDraws(model: Model, count: number, rng = streamOf(0, "prior draws")): Columns {
   if (!hasComponent(model, "rprior")) return { names: [], values: [] };
   const horses = workhorses(model, { needs: ["rprior"] });
   const names = horses.layout.params;
   const given = paramVector(names, model.params);
   const rows = new Float64Array(count * names.length);
-  const rng = streamOf(0, "prior draws");
   for (let i = 0; i < count; i++) {
     const row = rows.subarray(i * names.length, (i + 1) * names.length);
     row.set(given);

@@ -16,7 +16,11 @@ export interface Sample {
   readonly draws: Float64Array;
   /** They add up to 1. */
   readonly weights: Float64Array;
+  /** In a particle filter's sample, each draw's first ancestor. Only whole families are independent. */
+  readonly families?: Int32Array;
 }
+
+type Weighted = Pick<Sample, "weights" | "families">;
 
 export interface SampleOutcome<Options = object> extends Outcome<Options>, Sample {}
 
@@ -35,30 +39,46 @@ export interface SampleSummary {
 /** With fewer effective draws, even a mean is little more than a guess. */
 const ESS_LEAST = 30;
 
-export function sampleSize({ weights }: Pick<Sample, "weights">): number {
-  return essOf(sumsOf(weights));
+/** A value for each draw, added up within each family (Chan and Lai 2013). Relatives are neighbours. */
+function byFamily(values: Float64Array, families?: Int32Array): Float64Array {
+  if (!families) return values;
+  const totals: number[] = [];
+  values.forEach((value, i) => {
+    if (families[i] === families[i - 1]) totals[totals.length - 1] += value;
+    else totals.push(value);
+  });
+  return Float64Array.from(totals);
 }
 
-function describeWeighted(values: Float64Array, weights: Float64Array): SampleParameterSummary {
-  const ess = sampleSize({ weights });
+export function sampleSize({ weights, families }: Weighted): number {
+  return essOf(sumsOf(byFamily(weights, families)));
+}
+
+function describeWeighted(values: Float64Array, sample: Weighted): SampleParameterSummary {
+  const { weights, families } = sample;
+  const ess = sampleSize(sample);
   if (ess === 0) return { mean: NaN, sd: NaN, q025: NaN, q50: NaN, q975: NaN, ess, mcse: NaN };
   const [mean] = columnMeans(values, 1, weights);
   const [q025, q50, q975] = weightedQuantiles(values, weights, [0.025, 0.5, 0.975]);
-  const spread = values.reduce((sum, x, i) => sum + (weights[i] * (x - mean)) ** 2, 0);
+  const errors = byFamily(
+    values.map((x, i) => weights[i] * (x - mean)),
+    families,
+  );
+  const spread = errors.reduce((sum, error) => sum + error ** 2, 0);
   const sd = Math.sqrt(covariance(values, 1, weights)[0]);
   return { mean, sd, q025, q50, q975, ess, mcse: Math.sqrt((spread * ess) / (ess - 1)) };
 }
 
 export function summariseSample(sample: Sample): SampleSummary {
   const { estimated, draws, weights } = sample;
-  const params = splitRows(estimated, draws).values.map((x) => describeWeighted(x, weights));
+  const params = splitRows(estimated, draws).values.map((x) => describeWeighted(x, sample));
   return { params: zipRecord(estimated, params), draws: weights.length, ess: sampleSize(sample) };
 }
 
 /** Says so if the sample is too small, or a few draws hold most of its weight. */
-export function sampleWarnings(sample: Pick<Sample, "weights">, remedy: string): string[] {
+export function sampleWarnings(sample: Weighted, remedy: string): string[] {
   const [count, ess] = [sample.weights.length, sampleSize(sample)];
-  if (count === 0 || ess >= Math.max(ESS_LEAST, count / 10)) return [];
+  if (count === 0 || ess >= Math.max(ESS_LEAST, sample.families ? 0 : count / 10)) return [];
   const size = ess < 100 ? formatNumber(ess, 3) : formatCount(ess);
   return [
     `The effective sample size is only ${size}, from ${counted(count, "draw")}, so the ` +

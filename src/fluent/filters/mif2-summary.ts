@@ -34,12 +34,12 @@ const LEAST_ITERATIONS = 20;
 /** Searches that end this many log units apart have found different places. */
 const AGREEMENT = 2;
 
-/** Whether the last quarter of a trace lies clearly above the quarter before it. */
-function isClimbing(logLiks: Float64Array): boolean {
+/** How far the last quarter of a trace lies above the quarter before it, with the standard error. */
+function riseOf(logLiks: Float64Array): { rise: number; error: number } {
   const quarter = Math.floor((logLiks.length - 1) / 4);
   const [before, after] = [logLiks.subarray(-2 * quarter, -quarter), logLiks.subarray(-quarter)];
   const error = Math.sqrt((variance(before) + variance(after)) / quarter);
-  return mean(after) - mean(before) > Math.max(0.5, 2 * error);
+  return { rise: mean(after) - mean(before), error };
 }
 
 function judge({ names, chains }: Mif2Outcome): string {
@@ -50,8 +50,11 @@ function judge({ names, chains }: Mif2Outcome): string {
   }
   const top = searchLogLik(best);
   if (top === -Infinity) return "No search has found parameters under which the data are possible.";
-  if (isClimbing(traceColumn(best, names.length)))
-    return `The log likelihood is still rising. ${more}`;
+  const { rise, error } = riseOf(traceColumn(best, names.length));
+  if (rise > Math.max(0.5, 2 * error)) return `The log likelihood is still rising. ${more}`;
+  if (!(2 * error < AGREEMENT)) {
+    return "The log likelihood is too noisy to tell whether it is still rising. Try more particles.";
+  }
   if (chains.length === 1) {
     return "The log likelihood has levelled off. One search cannot reveal a higher peak; try several starts.";
   }

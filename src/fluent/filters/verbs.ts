@@ -1,3 +1,5 @@
+import { bsmc2 } from "../../methods/filters/bsmc2";
+import type { Bsmc2Options } from "../../methods/filters/bsmc2";
 import { pfilter, wpfilter } from "../../methods/filters/pfilter";
 import type { PfilterOptions, WpfilterOptions } from "../../methods/filters/pfilter";
 import { mif2 } from "../../methods/mif2/mif2";
@@ -8,6 +10,7 @@ import type { Outcome } from "../../methods/run";
 import { perform } from "../core/perform";
 import { MatchingVerbs } from "../matching/verbs";
 import type { Resumable, Seeded, VerbOptions } from "../model/options";
+import type { Bsmc2Result } from "./bsmc2-result";
 import type { Mif2Result } from "./mif2-result";
 import type { PfilterResult } from "./pfilter-result";
 import type { PmcmcResult } from "./pmcmc-result";
@@ -59,5 +62,17 @@ export abstract class FilterVerbs<Known, O extends Outcome> extends MatchingVerb
    */
   pmcmc(options: VerbOptions<Known, PmcmcOptions & Seeded & Resumable> = {}): PmcmcResult<Known> {
     return perform(pmcmc, this.outcome, options);
+  }
+
+  /**
+   * Approximates the posterior and the evidence in one pass through the data (Liu and West 2001,
+   * without the auxiliary step). Each particle starts with its own draw from the prior, which is
+   * jittered on the estimation scale at each observation.
+   *
+   * @example
+   * flu.bsmc2({ Np: 3000, smooth: 0.1, seed: 1 });
+   */
+  bsmc2(options: VerbOptions<Known, Bsmc2Options & Seeded> = {}): Bsmc2Result<Known> {
+    return perform(bsmc2, this.outcome, options);
   }
 }
