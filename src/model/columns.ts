@@ -15,6 +15,15 @@ export function zipRecord<T>(names: readonly string[], values: ArrayLike<T>): Re
   return Object.fromEntries(names.map((name, i) => [name, values[i]]));
 }
 
+/** A square matrix, held row after row, as a record of records. */
+export function zipMatrix(
+  names: readonly string[],
+  matrix: Float64Array,
+): Record<string, Record<string, number>> {
+  const rows = names.map((_, i) => zipRecord(names, matrix.subarray(i * names.length)));
+  return zipRecord(names, rows);
+}
+
 function position(role: string, variable: unknown, { names }: Columns): number {
   if (typeof variable === "string") return indexOfName(role, variable, names);
   if (typeof variable !== "number") throw invalid(`each ${role}`, "a name or a position", variable);

@@ -6,9 +6,10 @@ import { PANEL_OPTIONS } from "../../charts/variables";
 import type { Spec, View } from "../../charts/view";
 import { finiteRows } from "../../methods/probe";
 import type { ProbeOutcome } from "../../methods/probe";
-import { readColumns, splitRows, zipRecord } from "../../model/columns";
+import { readColumns, splitRows, zipMatrix, zipRecord } from "../../model/columns";
 import type { Chart } from "../../notebook/chart";
 import { presented } from "../../notebook/displayable";
+import { covariance } from "../../numeric/linalg";
 import { mean, variance } from "../../numeric/moments";
 import { standing } from "../../numeric/quantile";
 import type { Row } from "../core/base";
@@ -108,6 +109,19 @@ export class ProbeResult<Known = unknown> extends Verbs<Known, ProbeOutcome> {
     const { logLik } = this.outcome;
     if (typeof logLik === "number") return logLik;
     throw new PompError(logLik.headline, { verb: "logLik", hint: logLik.hint });
+  }
+
+  /**
+   * The sample covariance of each pair of probes across the simulations.
+   *
+   * @example
+   * flu.probe({ probes: [probeMean("cases"), probeSd("cases")], nsim: 200, seed: 1 }).covmat();
+   */
+  covmat(): Record<string, Record<string, number>> {
+    const { labels, simvals } = this.outcome;
+    const { rows } = finiteRows(simvals, labels);
+    if (rows.length > labels.length) return zipMatrix(labels, covariance(rows, labels.length));
+    throw new PompError("a covariance needs at least two simulations", { verb: "covmat" });
   }
 
   /** One row for each simulation, then one whose `.id` is `"data"`. */

@@ -1,6 +1,6 @@
 import { checkCount, checkOptions, checkPositive } from "../../base/check";
 import { PompError } from "../../base/errors";
-import { zipRecord } from "../../model/columns";
+import { zipMatrix, zipRecord } from "../../model/columns";
 import type { Params } from "../../model/types";
 import { covariance } from "../../numeric/linalg";
 import type { Rng } from "../../random/rng";
@@ -36,10 +36,7 @@ export function covmat(
   }
   if (values.length < 2 * size) throw new PompError("start and thin leave fewer than two draws");
   const matrix = covariance(Float64Array.from(values), size).map((entry) => factor * entry);
-  return zipRecord(
-    estimated,
-    estimated.map((_, i) => zipRecord(estimated, matrix.subarray(i * size, (i + 1) * size))),
-  );
+  return zipMatrix(estimated, matrix);
 }
 
 /** Draws the estimated parameters from a row after the burn-in, every such row equally likely. */
