@@ -25,7 +25,9 @@ export function viewBundles(view: Presentation): Bundle[] {
 
 /** The view of a chart that stands alone. */
 export function chartView(spec: Spec): Presentation {
-  const text = [spec.title?.text ?? spec.title].flat().filter((line) => typeof line === "string");
+  const text = [spec.title?.text ?? spec.title]
+    .flat()
+    .filter((line) => typeof line === "string" && line.trim());
   const title = text.length > 0 ? `Chart: ${text.join(" ")}` : "Chart";
   return { title, chart: () => spec, chartOnly: true };
 }

@@ -1,4 +1,5 @@
 import { Scoped } from "../base/scoped";
+import { denoJupyter } from "./deno";
 import { currentOutbox, type Stream } from "./outbox";
 import { eraseLine } from "./terminal";
 
@@ -23,6 +24,8 @@ export function printLine(text: string): void {
 function print(stream: Stream, line: string): void {
   const outbox = currentOutbox();
   if (outbox) return outbox.print(stream, line);
+  // Deno's kernel shows in the cell only what goes through the console.
+  if (denoJupyter()) return console[stream === "stdout" ? "log" : "error"]("%s", line);
   eraseLine();
   process[stream].write(`${line}\n`);
 }

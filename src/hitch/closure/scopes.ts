@@ -28,6 +28,8 @@ let link: Link | undefined;
  * there is no inspector. JavaScript has no other way to see what a function has closed over.
  */
 export function scopesOf(fn: object): Scope[] | undefined {
+  // Deno's kernel runs each cell through the inspector, and crashes if the cell uses it too.
+  if (process.versions.deno) return undefined;
   try {
     return readScopes((link ??= connect()), fn);
   } catch {
