@@ -3,7 +3,7 @@ import { PompError, withContext } from "../../base/errors";
 import { checkHeap } from "../../base/limits";
 import { nearestName } from "../../base/suggest";
 import { assignments, counted, formatCount } from "../../base/text";
-import { inertError, isInert, pack, unpack } from "../../hitch/closure";
+import { NotPortable, inertError, isInert, pack, unpack } from "../../hitch/closure";
 import type { Packed } from "../../hitch/closure";
 import type { Findings, Method, Outcome, Run } from "../../methods/run";
 import { checkParamSets, mergeParams } from "../../model/params";
@@ -54,12 +54,23 @@ interface Shared {
   readonly threads: number | undefined;
 }
 
-/** From another thread, a value comes packed. */
 type Output = Answer & { readonly packed?: Packed };
 
+function isPortable(value: unknown): boolean {
+  try {
+    return Boolean(pack(value));
+  } catch (error) {
+    if (error instanceof NotPortable) return false;
+    throw error;
+  }
+}
+
 const sweepTask = defineTask("sweep", ({ model, fn, seed, threads }: Shared) => {
+  // Values are packed even on the calling thread, so that `threads` changes nothing. Only work that
+  // can run nowhere else is spared, since its results hold the functions that keep it here.
+  const packs = isPoolThread() || isPortable([model, fn]);
   const output = (value: unknown, failed: boolean, warnings: readonly string[]): Output =>
-    isPoolThread()
+    packs
       ? { packed: pack(value), value: undefined, failed, warnings }
       : { value, failed, warnings };
   return ({ row, params }: { row: number; params: Params }): Output => {

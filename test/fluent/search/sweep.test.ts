@@ -79,6 +79,7 @@ test("a checkpoint gives back the rows that were done, ready to use", () => {
 
 test("slips are pointed out", () => {
   expect(walk.sweep([{ sigmaa: 1 }], () => 1).warnings[0]).toMatch(/Did you mean "sigma"/);
+  expect(walk.sweep([{}], (m) => m.plot())[0].message).toMatch(/is an instance of Chart/);
   expect(walk.sweep([{}], async () => 1)[0].message).toMatch(/returned a promise/);
   expect(() => walk.sweep([{ sigma: NaN }], () => 1)).toThrow(/"sigma" in design\[0\]/);
   expect(() => walk.sweep({ sigma: [1] }, () => 1)).toThrow(/the design must be an array/);
