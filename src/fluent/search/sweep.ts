@@ -1,22 +1,17 @@
 import { checkFunction, invalid, isList, isRecord } from "../../base/check";
-import { PompError, withContext } from "../../base/errors";
+import type { PompError } from "../../base/errors";
 import { checkHeap } from "../../base/limits";
 import { nearestName } from "../../base/suggest";
-import { assignments, counted, formatCount } from "../../base/text";
-import { NotPortable, inertError, isInert, pack, unpack } from "../../hitch/closure";
-import type { Packed } from "../../hitch/closure";
+import { counted, formatCount } from "../../base/text";
+import { inertError, isInert } from "../../hitch/closure";
 import type { Findings, Method, Outcome, Run } from "../../methods/run";
-import { checkParamSets, mergeParams } from "../../model/params";
+import { checkParamSets } from "../../model/params";
 import type { Model, Params } from "../../model/types";
-import { collectWarnings } from "../../notebook/messages";
-import { isPoolThread } from "../../parallel/serve";
-import { defineTask, runBatch } from "../../parallel/task";
+import { runBatch } from "../../parallel/task";
 import type { Plan } from "../../parallel/task";
-import { outerThreads } from "../../parallel/threads";
-import { deriveSeed } from "../../random/streams";
-import type { Seed } from "../../random/streams";
-import { wrapModel } from "../core/kinds";
 import type { Pomp } from "../pomp";
+import { answerOf, sweepTask } from "./sweep-task";
+import type { Answer } from "./sweep-task";
 
 /** Rows of parameters. The label `slice` of `sliceDesign` is passed over. */
 export type SweepDesign = readonly Readonly<Record<string, number | string>>[];
@@ -37,62 +32,9 @@ interface SweepArguments {
   fn?: SweepFunction<unknown, unknown>;
 }
 
-interface Answer {
-  readonly value: unknown;
-  readonly failed: boolean;
-  readonly warnings: readonly string[];
-}
-
 export interface SweepOutcome extends Outcome<SweepArguments> {
   readonly answers: readonly Answer[];
 }
-
-interface Shared {
-  readonly model: Model;
-  readonly fn: SweepFunction<unknown, unknown>;
-  readonly seed: Seed;
-  readonly threads: number | undefined;
-}
-
-type Output = Answer & { readonly packed?: Packed };
-
-function isPortable(value: unknown): boolean {
-  try {
-    return Boolean(pack(value));
-  } catch (error) {
-    if (error instanceof NotPortable) return false;
-    throw error;
-  }
-}
-
-const sweepTask = defineTask("sweep", ({ model, fn, seed, threads }: Shared) => {
-  // Values are packed even on the calling thread, so that `threads` changes nothing. Only work that
-  // can run nowhere else is spared, since its results hold the functions that keep it here.
-  const packs = isPoolThread() || isPortable([model, fn]);
-  const output = (value: unknown, failed: boolean, warnings: readonly string[]): Output =>
-    packs
-      ? { packed: pack(value), value: undefined, failed, warnings }
-      : { value, failed, warnings };
-  return ({ row, params }: { row: number; params: Params }): Output => {
-    const rowSeed = deriveSeed(seed, "sweep", row);
-    const warnings = new Set<string>();
-    try {
-      const call = (): unknown => fn(wrapModel(mergeParams(model, params)), rowSeed);
-      const value = outerThreads.within(threads, () => collectWarnings(warnings, call));
-      if (value instanceof Promise) {
-        value.catch(() => {});
-        throw new PompError("the function returned a promise", {
-          hint: "Verbs need no async or await.",
-        });
-      }
-      return output(value, false, [...warnings]);
-    } catch (error) {
-      const where = `row ${row}: ${assignments(Object.keys(params), Object.values(params))}`;
-      const details = [where, `its seed: ${rowSeed}`];
-      return output(withContext(error, { verb: "sweep", details }), true, [...warnings]);
-    }
-  };
-});
 
 function readDesign(design: unknown, model: Model, run: Run): Params[] {
   if (!isList(design)) throw invalid("the design", "an array of sets of parameters", design);
@@ -135,7 +77,7 @@ function warnOfRows(answers: readonly Answer[], run: Run): void {
 
 function* sweepPlan(model: Model, options: SweepArguments, run: Run): Plan<Findings<SweepOutcome>> {
   const rows = readDesign(options.design, model, run);
-  const fn = checkFunction("the function", options.fn) as Shared["fn"];
+  const fn = checkFunction("the function", options.fn) as SweepFunction<unknown, unknown>;
   if (isInert(fn)) throw inertError("the function", fn);
   const answers = new Map(run.checkpoint.restored("rows") as Map<number, Answer> | undefined);
   yield* runBatch({
@@ -144,12 +86,12 @@ function* sweepPlan(model: Model, options: SweepArguments, run: Run): Plan<Findi
     inputs: rows.map((params, row) => ({ row, params })).filter(({ row }) => !answers.has(row)),
     // Nothing is known of the function, and trying one row alone could idle the other cores for hours.
     seconds: Infinity,
-    collect({ packed, ...answer }, { row }) {
-      answers.set(row, packed ? { ...answer, value: unpack(packed, { trustCode: true }) } : answer);
+    collect(output, { row }) {
+      answers.set(row, answerOf(output, model));
       run.checkpoint.keep("rows", () => answers);
       const status = `${formatCount(answers.size)} of ${counted(rows.length, "row")}`;
       run.progress.update(answers.size / rows.length, status);
-      run.say?.(`row ${row} ${answer.failed ? "failed" : "is done"} (${status})`);
+      run.say?.(`row ${row} ${output.failed ? "failed" : "is done"} (${status})`);
       return undefined;
     },
   });

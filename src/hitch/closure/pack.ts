@@ -16,15 +16,18 @@ export interface PackOptions {
    * unless the user has said so.
    */
   readonly lenient?: boolean;
+  /** Picks out objects that the other side has already, and will give to `unpack` as `substitutes`. */
+  readonly omit?: (item: object, position: number) => boolean;
 }
 
 /**
  * Any record of ours, functions included, as data that `postMessage` can carry. Typed arrays are
  * not copied. Throws `NotPortable`.
  */
-export function pack(value: unknown, { lenient = false }: PackOptions = {}): Packed {
+export function pack(value: unknown, { lenient = false, omit }: PackOptions = {}): Packed {
   const capture = makeCapturer();
-  return tabulate(value, (item, inClosure) => {
+  return tabulate(value, (item, inClosure, position) => {
+    if (omit?.(item, position)) return { type: "missing", values: [] };
     const origin = lenient ? originOf(item) : undefined;
     if (origin) return origin;
     const inert = inertOf(item);

@@ -46,12 +46,12 @@ test("every verb gives the bits of a local run, and leaves nothing behind", asyn
   await eventually(async () => expect(await bed.leftovers()).toEqual([]));
 });
 
-test("a model is sent once, and fetched once by each worker", async () => {
+test("a model is sent once, fetched once by each worker, and not sent back", async () => {
   const bed = await testbed();
   await bed.worker({ args: ["--threads", "2"] });
   const commands = await bed.record();
   const big = walk.with({ userdata: { table: new Float64Array(50_000) } });
-  await (await bed.grid()).sweep(big, drifts(30), (m) => m.coef("drift"));
+  await (await bed.grid()).sweep(big, drifts(30), (m) => m.simulate());
   await eventually(() =>
     expect(commands.some(([name, key]) => name === "del" && /:call:/.test(key))).toBe(true),
   );
