@@ -1,5 +1,5 @@
 // A link stretches an interval over the whole line: a logit between two bounds, a log beyond one.
-import { variance } from "../../numeric/moments";
+import { covariance, dot } from "../../numeric/linalg";
 import type { Support } from "../../random/distribution";
 
 export const WHOLE_LINE: Support = [-Infinity, Infinity];
@@ -28,12 +28,27 @@ export function logStretch(x: number, [low, high]: Support): number {
   return Math.log(below + above || 1);
 }
 
-/** Of the links that cover `support`, the one under which a normal fits `values` best. */
-export function bestLink(values: Float64Array, [low, high]: Support): Support {
+/** The gain in mean log density for which it is worth leaving the natural scale. */
+const CLEAR_GAIN = 0.15;
+
+/** Of the links that cover `support`, the one under which a normal fits weighted values best. */
+export function bestLink(
+  values: Float64Array,
+  weights: Float64Array,
+  [low, high]: Support,
+): Support {
   const links: Support[] = [WHOLE_LINE, [low, Infinity], [-Infinity, high], [low, high]];
-  const fits = links.map((link) => {
-    const stretch = values.reduce((sum, x) => sum + logStretch(x, link), 0) / values.length;
-    const fit = stretch - Math.log(variance(values.map((x) => toLine(x, link)))) / 2;
+  const fits = links.map((link, i) => {
+    const stretch = dot(
+      weights,
+      values.map((x) => logStretch(x, link)),
+    );
+    const [variance] = covariance(
+      values.map((x) => toLine(x, link)),
+      1,
+      weights,
+    );
+    const fit = stretch - Math.log(variance) / 2 + (i === 0 ? CLEAR_GAIN : 0);
     return Number.isFinite(fit) ? fit : -Infinity;
   });
   return links[fits.indexOf(Math.max(...fits))];

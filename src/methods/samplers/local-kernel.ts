@@ -1,8 +1,9 @@
-// The optimal local covariance kernel of Filippi et al. (2013). Around the parent θ it is normal,
-// with covariance C + (θ - μ)(θ - μ)ᵀ, where μ and C describe all the parents. In coordinates that
-// make μ zero and C the identity this is I + zzᵀ, whose inverse and determinant cost one dot product.
+// The optimal local covariance kernel of Filippi et al. (2013). Around the parent θ it has the shape
+// C + (θ - μ)(θ - μ)ᵀ, where μ and C describe all the parents. In coordinates that make μ zero and C
+// the identity this is I + zzᵀ, whose inverse and determinant cost one dot product. It is Student's t
+// rather than normal: under a normal kernel, a posterior's tails get few draws and wild weights.
 import { cholesky, column, columnMeans, covariance, solveLower } from "../../numeric/linalg";
-import { LOG_SQRT_2PI } from "../../numeric/special";
+import { logGamma } from "../../numeric/special";
 import type { Support } from "../../random/distribution";
 import type { Rng } from "../../random/rng";
 import { picker, sampleSize } from "../sample";
@@ -23,6 +24,12 @@ export interface LocalKernel {
 /** Lets a whole number step to its neighbours, even if all the parents agree on it. */
 const WHOLE_VARIANCE = 0.25;
 
+/** The kernel's degrees of freedom; an even number. */
+const DF = 8;
+
+/** A kernel a little wider than the optimal one accepts less, but more than repays it in even weights. */
+const WIDENING = 1.5;
+
 /** Null if the parents are too few or too alike to give a shape. */
 export function localKernel(
   { draws, weights }: Sample,
@@ -31,11 +38,11 @@ export function localKernel(
   const size = whole.length;
   if (size === 0 || sampleSize({ weights }) < size + 2) return null;
   const links = supports.map((support, j) =>
-    whole[j] ? WHOLE_LINE : bestLink(column(draws, size, j), support),
+    whole[j] ? WHOLE_LINE : bestLink(column(draws, size, j), weights, support),
   );
   const parents = draws.map((x, k) => toLine(x, links[k % size]));
   const mean = columnMeans(parents, size, weights);
-  const spread = covariance(parents, size, weights);
+  const spread = covariance(parents, size, weights).map((entry) => WIDENING * entry);
   for (let j = 0; j < size; j++) {
     spread[j * size + j] = (1 + 1e-9) * spread[j * size + j] + (whole[j] ? WHOLE_VARIANCE : 0);
   }
@@ -72,9 +79,10 @@ export class KernelProposer {
     const { size, point, whole } = this;
     const { links, mean, lower, parents } = this.kernel;
     const at = size * this.pick(rng);
-    const along = rng.normal(1, 1);
+    const reach = Math.sqrt(DF / rng.gamma(DF / 2, 2));
+    const along = rng.normal(1, reach);
     for (let j = 0; j < size; j++) {
-      point[j] = along * parents[at + j] + rng.normal(0, 1);
+      point[j] = along * parents[at + j] + rng.normal(0, reach);
       let y = mean[j];
       for (let k = 0; k <= j; k++) y += lower[j * size + k] * point[k];
       const x = whole[j] ? Math.round(y) + 0 : fromLine(y, links[j]);
@@ -100,10 +108,15 @@ export class KernelProposer {
         along += step * z;
         determinant += z * z;
       }
-      const exponent = ((along * along) / determinant - gap) / 2;
-      sum += (weights[i] * Math.exp(exponent)) / Math.sqrt(determinant);
+      const base = 1 / (1 + (gap - (along * along) / determinant) / DF);
+      // The power (DF + size) / 2, by multiplication: Math.pow would take most of the time.
+      let term = size % 2 === 0 ? 1 : base;
+      term = weights[i] * Math.sqrt(term / determinant);
+      for (let k = (DF + size) >> 1; k > 0; k--) term *= base;
+      sum += term;
     }
-    let logDensity = Math.log(sum) - size * LOG_SQRT_2PI;
+    let logDensity = Math.log(sum) + logGamma((DF + size) / 2) - logGamma(DF / 2);
+    logDensity -= (size / 2) * Math.log(DF * Math.PI);
     for (let j = 0; j < size; j++) {
       logDensity += logStretch(params[places[j]], links[j]) - Math.log(lower[j * size + j]);
     }
