@@ -37,11 +37,21 @@ export function checkEnoughSimulations(nsim: number, p: number): void {
   });
 }
 
-/** The normal distribution with the simulations' sample mean and covariance. */
-export function fitGaussian(simvals: Float64Array, labels: readonly string[]): Gaussian {
+/**
+ * The normal distribution with the simulations' sample mean and covariance. `shrinkage` takes that
+ * share off every correlation (Warton 2008), and so makes do with fewer simulations than probes.
+ */
+export function fitGaussian(
+  simvals: Float64Array,
+  labels: readonly string[],
+  shrinkage = 0,
+): Gaussian {
   const p = labels.length;
-  checkEnoughSimulations(simvals.length / p, p);
-  return gaussian(columnMeans(simvals, p), covariance(simvals, p), labels);
+  if (shrinkage === 0) checkEnoughSimulations(simvals.length / p, p);
+  const cov = covariance(simvals, p).map((entry, k) =>
+    k % (p + 1) === 0 ? entry : (1 - shrinkage) * entry,
+  );
+  return gaussian(columnMeans(simvals, p), cov, labels);
 }
 
 /** One step of Campbell's (1980) robust estimate, from the plain one. */

@@ -4,6 +4,8 @@ import type { Columns } from "../model/types";
 import { builtInOf, kernelOf, type Kernel } from "./built-in";
 import { CustomProbe } from "./custom";
 import { builtInLabels, titleOf, uniqueLabels } from "./labels";
+import { WeightedSums, linearOf } from "./linear";
+import { withoutStandIns } from "./stand-ins";
 import type { Probe, Probes } from "./types";
 import { Workspace } from "./workspace";
 
@@ -25,11 +27,11 @@ export interface ProbeSet {
 export function prepareProbes(probes: Probes, data: Columns): ProbeSet {
   const workspace = new Workspace(data);
   const kernels: { kernel: Kernel; at: number }[] = [];
-  const customs: { custom: CustomProbe; at: number }[] = [];
+  const customs: { custom: CustomProbe | WeightedSums; at: number }[] = [];
   const wanted: string[] = [];
   const reserved: boolean[] = [];
 
-  listProbes(probes).forEach(([given, probe], i) => {
+  listProbes(withoutStandIns(probes)).forEach(([given, probe], i) => {
     const builtIn = builtInOf(probe);
     const title = given ?? (builtIn ? titleOf(builtIn) : nameOf(probe, i));
     const at = wanted.length;
@@ -40,7 +42,10 @@ export function prepareProbes(probes: Probes, data: Columns): ProbeSet {
         workspace.load(workspace.observed, 0);
         for (const label of builtInLabels(builtIn, given)) wanted.push(label);
       } else {
-        const custom = new CustomProbe(probe, title, data);
+        const linear = linearOf(probe);
+        const custom = linear
+          ? new WeightedSums(linear.sums, prepareProbes(linear.probes, data))
+          : new CustomProbe(probe, title, data);
         customs.push({ custom, at });
         for (const label of custom.labels(given)) wanted.push(label);
       }

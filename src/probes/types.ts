@@ -8,9 +8,11 @@ export type Probe = (
   data: ProbeData,
 ) => number | ArrayLike<number> | Readonly<Record<string, number>>;
 
+/** A probe, or the result of `learnProbes`, which stands in for the probe that it holds. */
+export type ProbeLike = Probe | Detached | { readonly probes: Probe };
+
 /** One probe, an array of them, or a record of label to probe. */
-export type Probes =
-  Probe | Detached | readonly (Probe | Detached)[] | Readonly<Record<string, Probe | Detached>>;
+export type Probes = ProbeLike | readonly ProbeLike[] | Readonly<Record<string, ProbeLike>>;
 
 /** A probe of this package. It can also be called directly, such as on `model.obs()`. */
 export type BuiltInProbe<Value extends number | number[]> = (

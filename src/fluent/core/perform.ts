@@ -8,6 +8,7 @@ import { printLine, printWarning } from "../../notebook/messages";
 import { startProgress } from "../../notebook/progress";
 import type { Plan } from "../../parallel/task";
 import { runOnThreads } from "../../parallel/threads";
+import { withoutStandIns } from "../../probes/stand-ins";
 import { checkSeed, drawSeed } from "../../random/streams";
 import type { Seed } from "../../random/streams";
 import { MODEL_OPTIONS, withOptions } from "../model/define";
@@ -75,7 +76,8 @@ export function prepareCall<O extends Outcome>(
 ): Call<O> {
   const method = typed as unknown as Method<Outcome>;
   checkOptions(options, knownOptions(method));
-  const given = pick(options as Given, () => true);
+  const { probes } = options as Given;
+  const given = pick({ ...(options as Given), probes: withoutStandIns(probes) }, () => true);
   const fixed = continuing ? method.fixed?.find((name) => name in given) : undefined;
   if (fixed) {
     throw new PompError(`${fixed} cannot change in the middle of a run`, {

@@ -8,6 +8,7 @@ import { checkPath } from "../../io/saved/open";
 import type { GivenProposal } from "../../methods/mcmc/proposals";
 import type { Model } from "../../model/types";
 import { printWarning } from "../../notebook/messages";
+import { withoutStandIns } from "../../probes/stand-ins";
 import type { Probes } from "../../probes/types";
 import { outcomeOf } from "../core/base";
 import { wrap } from "../core/kinds";
@@ -46,7 +47,7 @@ export function load<T = any>(path: string, options: LoadOptions = {}): T {
     const { value, warnings } = loadFile(checkPath("the path", path), {
       trustCode: checkBoolean("trustCode", trustCode),
       model,
-      functions: snapshotValue({ probes, proposal }),
+      functions: snapshotValue({ probes: withoutStandIns(probes), proposal }),
     });
     const outcome = outcomeOf(value);
     if (outcome && model) checkObservables(outcome.model, model);

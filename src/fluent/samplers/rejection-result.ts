@@ -1,6 +1,8 @@
 import { checkOptions } from "../../base/check";
 import { PompError, inVerb } from "../../base/errors";
 import { counted, formatCount, formatNumber } from "../../base/text";
+import { calibrationOf } from "../../methods/samplers/calibration";
+import type { CalibrationOptions } from "../../methods/samplers/calibration";
 import { countOf } from "../../methods/samplers/particles";
 import type { RejectionOutcome, ToleranceOptions } from "../../methods/samplers/rejection";
 import { adjustmentOf, recutOf } from "../../methods/samplers/reuse";
@@ -9,6 +11,7 @@ import { compute } from "../core/perform";
 import type { SampleStyle } from "../posterior/sample-result";
 import { AbcSampleResult } from "./abc-sample";
 import type { Matching } from "./abc-sample";
+import type { CalibrationResult } from "./calibration-result";
 
 export interface RejectionFigures {
   /** The share of the simulations that was kept. */
@@ -58,6 +61,20 @@ export class AbcRejectionResult<Known = unknown> extends AbcSampleResult<
     const { keep, epsilon, ...rest } = this.outcome.options;
     const found = compute(recutOf(this.outcome), this.outcome, options);
     return wrap({ ...found, options: { ...rest, ...found.options }, seed: this.outcome.seed });
+  }
+
+  /**
+   * Checks this sampler by simulation-based calibration (Talts et al. 2018): fits some of its own
+   * simulations as if they were the data, keeping as many draws and adjusting them if it does, and
+   * counts how often the intervals hold the truth. Without `table: true`, it simulates again.
+   *
+   * @example
+   * flu.abcRejection({ probes: probeMean("cases"), nsim: 2000, seed: 1 }).calibration({ tests: 100 });
+   */
+  calibration(options: CalibrationOptions & { threads?: number } = {}): CalibrationResult<Known> {
+    inVerb("calibration", () => checkOptions(options, ["tests", "threads"]));
+    const found = compute(calibrationOf(this.outcome), this.outcome, options);
+    return wrap({ ...found, seed: this.outcome.seed });
   }
 
   protected matching(): Matching {

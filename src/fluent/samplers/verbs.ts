@@ -1,11 +1,19 @@
+import { bsl } from "../../methods/bsl/bsl";
+import type { BslOptions } from "../../methods/bsl/bsl";
 import type { Outcome } from "../../methods/run";
+import { learnProbes } from "../../methods/samplers/learn";
+import type { LearnOptions } from "../../methods/samplers/learn";
 import { abcRejection } from "../../methods/samplers/rejection";
 import type { AbcRejectionOptions } from "../../methods/samplers/rejection";
 import { abcSmc } from "../../methods/samplers/smc";
 import type { AbcSmcOptions } from "../../methods/samplers/smc";
-import { perform } from "../core/perform";
+import { wrap } from "../core/kinds";
+import { compute, perform } from "../core/perform";
 import type { Resumable, Seeded, VerbOptions } from "../model/options";
 import { SearchVerbs } from "../search/verbs";
+import type { BslResult } from "./bsl-result";
+import { withLearntProbe } from "./learnt-probe";
+import type { LearntProbes } from "./learnt-result";
 import type { AbcRejectionResult } from "./rejection-result";
 import type { AbcSmcResult } from "./smc-result";
 
@@ -36,5 +44,29 @@ export abstract class SamplerVerbs<Known, O extends Outcome> extends SearchVerbs
     options: VerbOptions<Known, AbcSmcOptions & Seeded & Resumable> = {},
   ): AbcSmcResult<Known> {
     return perform(abcSmc, this.outcome, options);
+  }
+
+  /**
+   * Samples the posterior by MCMC on the synthetic likelihood (Wood 2010; Price et al. 2018): the
+   * density of the data's probes under a normal fitted to `nsim` simulations at each proposal. It
+   * needs no tolerance and no scales, and copes with many probes if they are roughly normal.
+   *
+   * @example
+   * flu.bsl({ probes: [probeMean("cases"), probeSd("cases")], nsim: 30, Nmcmc: 200, seed: 1 });
+   */
+  bsl(options: VerbOptions<Known, BslOptions & Seeded & Resumable> = {}): BslResult<Known> {
+    return perform(bsl, this.outcome, options);
+  }
+
+  /**
+   * Learns one probe for each parameter, by regressing it on many candidate probes over simulations
+   * from the prior (Fearnhead and Prangle 2012). The result can be given wherever probes can.
+   *
+   * @example
+   * const probes = [probeMean("cases"), probeSd("cases"), probeAcf("cases", { lags: [1, 2, 3] })];
+   * flu.learnProbes({ probes, nsim: 2000, seed: 1 }).abcRejection({ nsim: 2000, seed: 2 });
+   */
+  learnProbes(options: VerbOptions<Known, LearnOptions & Seeded> = {}): LearntProbes<Known> {
+    return wrap(withLearntProbe(compute(learnProbes, this.outcome, options)));
   }
 }

@@ -89,11 +89,14 @@ export function obstacleOf(fn: object, capture: Capturer): string | undefined {
 function copy<T>(value: T, capture: Capturer, canCopy: (fn: object) => boolean): T {
   const isLive = (item: unknown): item is object =>
     typeof item === "function" && !isCopy(item) && !isOwn(item) && !isInert(item);
+  const hasLive = (item: unknown): boolean =>
+    (recipeOf(item as object)?.args ?? []).some((arg) =>
+      Object.values(arg ?? {}).some((part) => isLive(part) || hasLive(part)),
+    );
   const shapeToCopy = (item: object, inClosure: boolean): Shape | undefined => {
     if (isLive(item)) return inClosure || canCopy(item) ? functionShape(item, capture) : undefined;
     // A built-in probe is made again around a snapshot of its transform.
-    const hasLive = recipeOf(item)?.args.some((arg) => Object.values(arg ?? {}).some(isLive));
-    if (hasLive) return ownShape(item);
+    if (hasLive(item)) return ownShape(item);
     const shape = typeof item === "function" || isOwn(item) ? "" : dataShape(item);
     if (typeof shape === "string" || shape.values.some((x) => typeof x === "symbol"))
       return undefined;

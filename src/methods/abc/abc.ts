@@ -6,10 +6,10 @@ import type { Model } from "../../model/types";
 import type { Plan } from "../../parallel/task";
 import type { Probes } from "../../probes/probe-set";
 import { iterate } from "../driver";
-import type { Chain } from "../driver";
-import { acceptanceStatus, atPosteriorMean, resumeChains, withVarying } from "../mcmc/chains";
+import { acceptanceStatus, atPosteriorMean, withVarying } from "../mcmc/chains";
 import type { McmcOutcome } from "../mcmc/chains";
-import { movedBy, proposerOf } from "../mcmc/proposer";
+import { reopen } from "../mcmc/reopen";
+import type { Opening } from "../mcmc/reopen";
 import { inheritStarts } from "../mcmc/starts";
 import type { StartOptions } from "../mcmc/starts";
 import { warnOfPriorGaps, withPriorParams } from "../prior";
@@ -36,9 +36,7 @@ export interface AbcOutcome extends McmcOutcome<AbcOptions, AbcState, AbcSetting
   readonly pilotSimulations: number;
 }
 
-type Opening = Pick<AbcOutcome, "settings" | "estimated" | "tuned" | "pilotSimulations"> & {
-  readonly chains: readonly ({ start: Float64Array } | Chain<AbcState>)[];
-};
+type Start = Opening<AbcState, AbcSettings> & Pick<AbcOutcome, "tuned" | "pilotSimulations">;
 
 function* begin(
   model: Model,
@@ -46,7 +44,7 @@ function* begin(
   simulator: ProbeSimulator,
   options: AbcOptions,
   run: Run,
-): Plan<Opening> {
+): Plan<Start> {
   const { settings, starts, estimated, tuned, simulations } = yield* tune(
     model,
     probes,
@@ -73,36 +71,29 @@ function resume(
   options: AbcOptions,
   previous: AbcOutcome,
   run: Run,
-): Opening {
+): Start {
   const { horses, labels } = simulator;
-  const { names } = previous;
   const changed = Object.entries(options).filter(([name]) => run.given.includes(name));
   const overrides: AbcOptions = Object.fromEntries(changed);
   const given = {
     ...givenSettings(overrides, labels),
     ...(overrides.probes && { probes: overrides.probes }),
   };
-  const settings = previous.settings.map((old) => ({ ...old, ...given }));
-  const differs = (i: number, name: keyof AbcSettings): boolean =>
-    name in given && fingerprint(settings[i][name]) !== fingerprint(previous.settings[i][name]);
-  if (differs(0, "probes") && !given.scale) {
+  const { probes } = previous.settings[0];
+  if (given.probes && !given.scale && fingerprint(given.probes) !== fingerprint(probes)) {
     throw new PompError("other probes need a scale of their own", {
       hint: "Give scale too, or start again with abc().",
     });
   }
-  const retargeted = (i: number): boolean =>
-    (["probes", "scale", "epsilon"] as const).some((name) => differs(i, name));
-  const chains = resumeChains(previous, model, horses, retargeted, run).map((chain, i) => {
-    const state = { ...chain.state };
-    if (differs(i, "proposal")) state.learnt = proposerOf(settings[i].proposal, names).start();
-    if (differs(i, "probes") || differs(i, "scale")) state.tally = newTally(labels.length);
-    return { ...chain, state };
+  const changes = { model, horses, given, targets: ["probes", "scale", "epsilon"] as const };
+  const fresh = (): Pick<AbcState, "tally" | "matched"> => ({
+    tally: newTally(labels.length),
+    matched: newTally(labels.length),
   });
-  const moved = given.proposal ? movedBy(given.proposal, names, chains[0].state.params) : [];
   return {
-    chains,
-    settings,
-    estimated: names.filter((name) => previous.estimated.includes(name) || moved.includes(name)),
+    ...reopen(previous, changes, run, (state, differs) =>
+      differs("probes") || differs("scale") ? { ...state, ...fresh() } : state,
+    ),
     tuned: previous.tuned.filter((name) => !(name in given)),
     pilotSimulations: previous.pilotSimulations,
   };
@@ -126,7 +117,8 @@ function warnOfChains(
     run.warn(`No proposal was accepted${where}, with epsilon ${formatNumber(epsilon)}. ${nearest}`);
   }
   const tally = mergeTallies(chains.map((chain) => chain.state.tally));
-  for (const text of tallyWarnings(tally, observed)) run.warn(text);
+  const matched = mergeTallies(chains.map((chain) => chain.state.matched));
+  for (const text of tallyWarnings(tally, observed, matched)) run.warn(text);
 }
 
 function* abcPlan(

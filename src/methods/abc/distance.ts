@@ -68,10 +68,12 @@ export function distancesOf(
   datvals: Float64Array,
   scale: Float64Array,
 ): Float64Array {
-  return Float64Array.from({ length: rows.length / datvals.length }, (_, i) => {
+  const distances = new Float64Array(rows.length / datvals.length);
+  for (let i = 0; i < distances.length; i++) {
     const distance = distanceOf(rows, i * datvals.length, datvals, scale);
-    return Number.isNaN(distance) ? Infinity : distance;
-  });
+    distances[i] = Number.isNaN(distance) ? Infinity : distance;
+  }
+  return distances;
 }
 
 /** A tolerance that lets in at least `share` of the distances, ties included; Infinity if none is finite. */

@@ -22,7 +22,9 @@ export interface AbcSettings {
 export interface AbcState extends McmcState {
   /** Of the simulation that brought the chain here; NaN until it first moves. */
   distance: number;
+  /** Of all the simulations, and of those that were accepted. */
   tally: Tally;
+  matched: Tally;
 }
 
 /** One step of ABC-MCMC (Marjoram et al. 2003). */
@@ -58,6 +60,7 @@ export function abcKernel(
     const distance = measure(candidate, rng);
     tallyRow(state.tally, values, 0, distance);
     if (!(distance < epsilon)) return false;
+    tallyRow(state.matched, values, 0, distance);
     state.params.set(candidate);
     state.logPrior = logPrior;
     state.distance = distance;
@@ -78,6 +81,7 @@ export function abcKernel(
         changedAt: 0,
         distance: NaN,
         tally: newTally(datvals.length),
+        matched: newTally(datvals.length),
       };
     },
     step(state, rng, row) {

@@ -6,7 +6,8 @@ import { ParticleFilter, sumOf } from "../filters/filter";
 import type { Company, Pass } from "../filters/filter";
 import { Paths } from "../filters/paths";
 import { writeRow } from "../mcmc/chains";
-import type { McmcState } from "../mcmc/chains";
+import { marginalMove } from "../mcmc/marginal";
+import type { MarginalState } from "../mcmc/marginal";
 import type { Proposal } from "../mcmc/proposals";
 import { proposerOf } from "../mcmc/proposer";
 
@@ -18,10 +19,8 @@ export interface PmcmcSettings {
   readonly traced: readonly string[];
 }
 
-export interface PmcmcState extends McmcState {
-  /** The estimate that brought the chain here; NaN if it must be made anew. */
-  logLik: number;
-  /** The trajectory drawn with it: each traced state in turn, from `t0` on. */
+export interface PmcmcState extends MarginalState {
+  /** The trajectory drawn with the estimate: each traced state in turn, from `t0` on. */
   readonly path: Float64Array;
 }
 
@@ -48,7 +47,7 @@ function pmcmcKernel(
   const { horses, layout } = filter;
   const proposer = proposerOf(proposal, layout.params);
   const paths = traced.length > 0 ? new Paths(filter.shape) : undefined;
-  const candidate = new Float64Array(layout.params.length);
+  const size = layout.params.length;
   const candidatePath = new Float64Array(traced.length * counts.length);
 
   function estimate(params: Float64Array, path: Float64Array, rng: Rng): number {
@@ -69,29 +68,14 @@ function pmcmcKernel(
     return sumOf(filter.pass(pass, rng).condLogLik);
   }
 
-  function move(state: PmcmcState, rng: Rng, iteration: number): boolean {
-    proposer.propose(state.params, candidate, state.learnt, rng);
-    const logPrior = horses.dprior(candidate);
-    if (logPrior === -Infinity) return false;
-    const logLik = estimate(candidate, candidatePath, rng);
-    if (logLik === -Infinity) return false;
-    // Compared as logs, so that a far better proposal cannot overflow.
-    const logRatio = logLik - state.logLik + (logPrior - state.logPrior);
-    if (logRatio < 0 && Math.log(rng.uniform()) >= logRatio) return false;
-    // Until now the chain was where the posterior has no mass, so the burn-in starts here.
-    if (state.logLik === -Infinity) state.changedAt = iteration;
-    state.params.set(candidate);
-    state.path.set(candidatePath);
-    state.logLik = logLik;
-    state.logPrior = logPrior;
-    state.accepted++;
-    return true;
-  }
+  const move = marginalMove(horses, proposer, (params, rng) =>
+    estimate(params, candidatePath, rng),
+  );
 
   function write(row: Float64Array, state: PmcmcState, accepted: boolean): void {
     writeRow(row, state.params, accepted, state.logLik);
-    row[candidate.length + ROW.logPrior] = state.logPrior;
-    row.set(state.path, candidate.length + ROW.path);
+    row[size + ROW.logPrior] = state.logPrior;
+    row.set(state.path, size + ROW.path);
   }
 
   return {
@@ -112,7 +96,7 @@ function pmcmcKernel(
     step(state, rng, row, iteration) {
       if (Number.isNaN(state.logLik)) state.logLik = estimate(state.params, state.path, rng);
       const accepted = move(state, rng, iteration);
-      proposer.learn(state.learnt, state.params, accepted);
+      if (accepted) state.path.set(candidatePath);
       write(row, state, accepted);
     },
   };

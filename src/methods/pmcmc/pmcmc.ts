@@ -13,11 +13,13 @@ import { ParticleFilter } from "../filters/filter";
 import { inheritParticles, particleCounts } from "../filters/particles";
 import type { ParticleCount } from "../filters/particles";
 import { Paths } from "../filters/paths";
-import { acceptanceStatus, atPosteriorMean, resumeChains, withVarying } from "../mcmc/chains";
+import { acceptanceStatus, atPosteriorMean, withVarying } from "../mcmc/chains";
 import type { McmcOutcome } from "../mcmc/chains";
 import { checkProposal } from "../mcmc/proposals";
 import type { GivenProposal } from "../mcmc/proposals";
-import { estimatedBy, movedBy, proposerOf } from "../mcmc/proposer";
+import { estimatedBy } from "../mcmc/proposer";
+import { reopen } from "../mcmc/reopen";
+import type { Opening } from "../mcmc/reopen";
 import { checkStart, inheritStarts, readStarts } from "../mcmc/starts";
 import type { StartOptions } from "../mcmc/starts";
 import { warnOfPriorGaps, withPriorParams } from "../prior";
@@ -41,16 +43,12 @@ export interface PmcmcOutcome extends McmcOutcome<PmcmcOptions, PmcmcState, Pmcm
   readonly kind: "pmcmc";
 }
 
-type Opening = Pick<PmcmcOutcome, "settings" | "estimated"> & {
-  readonly chains: readonly ({ start: Float64Array } | Chain<PmcmcState>)[];
-};
-
 function begin(
   model: Model,
   filter: ParticleFilter,
   counts: number[],
   options: PmcmcOptions,
-): Opening {
+): Opening<PmcmcState, PmcmcSettings> {
   const { params: names, states } = filter.layout;
   const { count, starts } = readStarts(model, options);
   const chains = Array.from({ length: count }, (_, i) => ({
@@ -74,8 +72,7 @@ function resume(
   options: PmcmcOptions,
   previous: PmcmcOutcome,
   run: Run,
-): Opening {
-  const { names } = previous;
+): Opening<PmcmcState, PmcmcSettings> {
   const { traced } = previous.settings[0];
   const data = ({ t0, times, obs }: Model): string => fingerprint([t0, times, obs]);
   if (
@@ -95,21 +92,11 @@ function resume(
     ...(run.given.includes("proposal") && { proposal: checkProposal(options.proposal) }),
     ...(run.given.includes("Np") && { counts }),
   };
-  const settings = previous.settings.map((old) => ({ ...old, ...given }));
-  const differs = (i: number, name: keyof PmcmcSettings): boolean =>
-    name in given && fingerprint(settings[i][name]) !== fingerprint(previous.settings[i][name]);
-  const chains = resumeChains(previous, model, filter.horses, () => false, run).map((chain, i) => {
-    const state = { ...chain.state };
-    if (differs(i, "proposal")) state.learnt = proposerOf(settings[i].proposal, names).start();
-    // An estimate from another model is wrong, and a lucky one from fewer particles would hold the chain.
-    if (chain !== previous.chains[i] || differs(i, "counts")) state.logLik = NaN;
-    return { ...chain, state };
-  });
-  const moved = given.proposal ? movedBy(given.proposal, names, chains[0].state.params) : [];
-  const estimated = names.filter(
-    (name) => previous.estimated.includes(name) || moved.includes(name),
+  const changes = { model, horses: filter.horses, given, targets: [] };
+  // An estimate from another model is wrong, and a lucky one from fewer particles would hold the chain.
+  return reopen(previous, changes, run, (state, differs, retargeted) =>
+    retargeted || differs("counts") ? { ...state, logLik: NaN } : state,
   );
-  return { chains, settings, estimated };
 }
 
 function warnOfChains(chains: readonly Chain<PmcmcState>[], run: Run): void {

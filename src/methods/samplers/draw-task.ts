@@ -76,9 +76,10 @@ export const drawTask = defineTask("abc draws", ({ candidates, probes, seed }: S
     // A refused proposal is drawn again from the start, model and parent too. The density of those
     // that remain then changes by one factor for them all, which normalising the weights removes.
     function propose(rng: Rng): number {
-      for (let refusals = 0; refusals < MOST_REFUSALS; refusals++) {
-        const m = pick(rng);
+      for (let refusals = 0, m = pick(rng); refusals < MOST_REFUSALS; refusals++) {
         if (drawers[m].propose(proposers[m], rng)) return m;
+        // What `dprior` rules out of `rprior` is no part of the prior, and must not cost the model.
+        if (proposers[m]) m = pick(rng);
       }
       throw new PompError(`dprior was 0 at ${formatCount(MOST_REFUSALS)} proposals in a row`, {
         hint: "dprior must return the log of the density from which rprior draws.",

@@ -1,4 +1,5 @@
 import { lazyModule } from "../../base/lazy";
+import { distancesOf } from "../abc/distance";
 import { poolDraws } from "../posterior";
 
 // Its own declarations are for ES modules only.
@@ -76,6 +77,20 @@ export function nearest(distances: Float64Array, count: number): number[] {
     distances.length,
     (i) => distances[i] < last || (distances[i] === last && ties-- > 0),
   );
+}
+
+/** The `count` particles nearest to particle `row`, itself left out, with its probe values as the data. */
+export function neighboursOf(
+  { values }: Particles,
+  row: number,
+  scale: Float64Array,
+  count: number,
+): { datvals: Float64Array; chosen: number[]; distances: Float64Array } {
+  const datvals = values.slice(row * scale.length, (row + 1) * scale.length);
+  const all = distancesOf(values, datvals, scale);
+  all[row] = Infinity;
+  const chosen = nearest(all, count);
+  return { datvals, chosen, distances: pickRows(all, all.length, chosen) };
 }
 
 export function largest(values: Float64Array): number {

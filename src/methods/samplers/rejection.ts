@@ -11,7 +11,7 @@ import type { Observed, Tally } from "../abc/tally";
 import { requireProbes } from "../probe-simulator";
 import type { Findings, Method, Outcome, Run } from "../run";
 import { atSampleMean, sampleWarnings } from "../sample";
-import type { SampleOutcome } from "../sample";
+import type { Sample, SampleOutcome } from "../sample";
 import { adjustKept } from "./adjust";
 import { countOf, largest } from "./particles";
 import type { Particles } from "./particles";
@@ -71,6 +71,10 @@ export function toleranceOf(cut: Cut, distances: Float64Array): number {
   return "epsilon" in cut ? cut.epsilon : (1 + 1e-9) * largest(distances) || 1e-9;
 }
 
+export function equallyWeighted(kept: Particles, { estimated }: Space): Sample {
+  return { estimated, draws: kept.params, weights: kept.models.map(() => 1 / countOf(kept)) };
+}
+
 /** Turns the kept simulations into a posterior, and says what is doubtful about it. */
 export function concludeRejection(
   basis: RejectionBasis,
@@ -84,9 +88,7 @@ export function concludeRejection(
   }
   const matched = tallyRows(newTally(scale.length), kept.values);
   for (const text of tallyWarnings(tally, basis, matched)) warn(text);
-  const sample = basis.adjusted
-    ? adjustKept(basis, warn)
-    : { estimated: space.estimated, draws: kept.params, weights: kept.models.map(() => 1 / count) };
+  const sample = basis.adjusted ? adjustKept(basis, warn) : equallyWeighted(kept, space);
   for (const text of sampleWarnings(sample, "Raise nsim, and keep more.")) warn(text);
   const model = atSampleMean({ ...basis.model, params: count ? space.held : space.origin }, sample);
   return { ...basis, ...sample, model };
