@@ -30,5 +30,7 @@ export const TRUST_NONE: Trust = {
 
 /** Makers that only check and keep their arguments, so that a file may call them. */
 export function isHarmlessMaker(path: string): boolean {
-  return /^(dist\.\w+|probe(Mean|Median|Var|Sd|Quantile|Period|Acf|Ccf|Marginal|Nlar|Linear))$/.test(path);
+  return /^(dist\.\w+|probe(Mean|Median|Var|Sd|Quantile|Period|Acf|Ccf|Marginal|Nlar|Linear))$/.test(
+    path,
+  );
 }

@@ -66,16 +66,30 @@ describe("bsl", () => {
 
   it("names constant or collinear probes, which shrinkage can cope with", () => {
     const short = { ...quick, Nmcmc: 5 };
-    expect(() => normal.bsl({ ...short, probes: { y, one: () => 1 } })).toThrow(/probe "one" is constant/);
+    expect(() => normal.bsl({ ...short, probes: { y, one: () => 1 } })).toThrow(
+      /probe "one" is constant/,
+    );
     const probes = { a: y, b: y, c: y };
     expect(() => normal.bsl({ ...short, probes })).toThrow(/probes "a", "b" are collinear/);
-    expect(() => normal.bsl({ ...short, probes, nsim: 3 })).toThrow(/needs more than 3 simulations/);
-    expect(normal.bsl({ ...short, probes, nsim: 3, shrinkage: 0.5 }).traces()[0].theta).toHaveLength(6);
+    expect(() => normal.bsl({ ...short, probes, nsim: 3 })).toThrow(
+      /needs more than 3 simulations/,
+    );
+    expect(
+      normal.bsl({ ...short, probes, nsim: 3, shrinkage: 0.5 }).traces()[0].theta,
+    ).toHaveLength(6);
     expect(() => normal.bsl({ ...short, shrinkage: 2 })).toThrow(/shrinkage must be/);
   });
 
   it("warns if the data are out of the model's reach", () => {
-    const options = { ...quick, probes: [y, probeMean("z")], params: { theta: 0 }, nsim: 30, Nmcmc: 100 };
-    expect(contradicted.bsl(options).warnings.join()).toMatch(/outside what the model produced, if the probes are taken together/);
+    const options = {
+      ...quick,
+      probes: [y, probeMean("z")],
+      params: { theta: 0 },
+      nsim: 30,
+      Nmcmc: 100,
+    };
+    expect(contradicted.bsl(options).warnings.join()).toMatch(
+      /outside what the model produced, if the probes are taken together/,
+    );
   });
 });

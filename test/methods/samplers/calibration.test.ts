@@ -15,7 +15,9 @@ describe("calibration", () => {
     expect(Math.abs(params.theta.coverage80 - 0.8)).toBeLessThan(4 * Math.sqrt(0.16 / 300));
     expect(params.theta.sdRatio).toBeCloseTo(Math.SQRT1_2, 1);
     const bare = conjugates.normal.model.abcRejection({ ...quick, table: false });
-    expect(bare.calibration({ tests: 20 }).toRows()).toEqual(fit.calibration({ tests: 20 }).toRows());
+    expect(bare.calibration({ tests: 20 }).toRows()).toEqual(
+      fit.calibration({ tests: 20 }).toRows(),
+    );
   });
 
   it("passes whole numbers, whose ranks tie, and a correct adjustment", () => {
@@ -34,12 +36,24 @@ describe("calibration", () => {
   ])("fails a sampler that is made %s", (finding, spoil) => {
     const sampler = ({ kept: { params } }) => {
       const mean = params.reduce((a, b) => a + b) / params.length;
-      return { draws: params.map((x) => spoil(x, mean)), weights: params.map(() => 1 / params.length) };
+      return {
+        draws: params.map((x) => spoil(x, mean)),
+        weights: params.map(() => 1 / params.length),
+      };
     };
     const run = { seed: 1, progress: { update() {} } };
-    const ranks = rankTruths(outcomeOf(fit).table, outcomeOf(fit), { tests: 300, keep: 80 }, sampler, run);
+    const ranks = rankTruths(
+      outcomeOf(fit).table,
+      outcomeOf(fit),
+      { tests: 300, keep: 80 },
+      sampler,
+      run,
+    );
     const { calibrated, verdict } = summariseCalibration(ranks, false);
-    expect([calibrated, verdict]).toEqual([false, expect.stringContaining(`"theta" is ${finding}`)]);
+    expect([calibrated, verdict]).toEqual([
+      false,
+      expect.stringContaining(`"theta" is ${finding}`),
+    ]);
   });
 
   it("fails an adjustment that is overfitted to probes of noise", () => {
@@ -72,7 +86,9 @@ describe("calibration", () => {
   });
 
   it("refuses too few tests, or more than there are simulations", () => {
-    expect(() => fit.calibration({ tests: 5 })).toThrow(/calibration: tests must be .* at least 20/);
+    expect(() => fit.calibration({ tests: 5 })).toThrow(
+      /calibration: tests must be .* at least 20/,
+    );
     expect(() => fit.calibration({ tests: 5000 })).toThrow(/the run had 4000/);
   });
 });

@@ -14,22 +14,36 @@ function expectProbabilities(comparison, evidences) {
 }
 
 describe("compareModels", () => {
-  const point = observing(2, { params: { a: 0, b: 0 }, measure: ({ a, b }) => ({ y: dist.normal(a + b, 1) }) });
+  const point = observing(2, {
+    params: { a: 0, b: 0 },
+    measure: ({ a, b }) => ({ y: dist.normal(a + b, 1) }),
+  });
   const one = point.with({ prior: { a: dist.normal(0, 10) } });
   const two = point.with({ prior: { a: dist.normal(0, 1), b: dist.normal(1, 2) } });
-  const density = (mean, variance) => Math.exp(dist.normal(mean, Math.sqrt(variance)).logDensity(2));
+  const density = (mean, variance) =>
+    Math.exp(dist.normal(mean, Math.sqrt(variance)).logDensity(2));
 
   it("gives the exact Bayes factors of models with no, one and two parameters", () => {
     const comparison = compareModels({ point, one, two }, { ...quick, scale: 1, epsilon: 0.15 });
-    expectProbabilities(comparison, { point: density(0, 1), one: density(0, 101), two: density(1, 6) });
+    expectProbabilities(comparison, {
+      point: density(0, 1),
+      one: density(0, 101),
+      two: density(1, 6),
+    });
     const { probabilities } = comparison;
-    expect(comparison.bayesFactor("two", "one")).toBeCloseTo(probabilities.two / probabilities.one, 10);
+    expect(comparison.bayesFactor("two", "one")).toBeCloseTo(
+      probabilities.two / probabilities.one,
+      10,
+    );
     expect([comparison.summary().best, comparison.warnings]).toEqual(["two", []]);
     expect(comparison.coef("b")).toBeCloseTo(1 + 4 / 6, 0);
   });
 
   it("does so by itself for counts, with bounded and hand-written priors and unequal odds", () => {
-    const coin = observing(9, { params: { p: 0.5 }, measure: ({ p }) => ({ y: dist.binomial(10, p) }) });
+    const coin = observing(9, {
+      params: { p: 0.5 },
+      measure: ({ p }) => ({ y: dist.binomial(10, p) }),
+    });
     const any = coin.with({ prior: { p: dist.uniform(0, 1) } });
     // This dprior leaves half of what rprior draws, and does not integrate to 1.
     const high = any.with({ dprior: ({ p }) => (p > 0.5 && p < 1 ? 3 : -Infinity) });
@@ -46,7 +60,9 @@ describe("compareModels", () => {
     const { confusion } = compareModels({ point, shifted }, { ...quick, Np: 100, generations: 1 });
     const right = normalCdf(1);
     for (const name of ["point", "shifted"]) {
-      expect(Math.abs(confusion[name][name] - right)).toBeLessThan(4 * Math.sqrt((right * (1 - right)) / 200));
+      expect(Math.abs(confusion[name][name] - right)).toBeLessThan(
+        4 * Math.sqrt((right * (1 - right)) / 200),
+      );
       expect(confusion[name].point + confusion[name].shifted).toBeCloseTo(1, 12);
     }
   });

@@ -17,11 +17,16 @@ describe("learnProbes", () => {
   it("finds the posterior mean, where that is linear", () => {
     const exact = { a: (k) => (k < 4 ? 1 / 5 : 0), b: (k) => (k === 4 ? 1 / 2 : 0) };
     learnt.toRows().forEach(({ parameter, slope }, row) => {
-      expect(Math.abs(slope - exact[parameter](row % 10))).toBeLessThan(4 * Math.sqrt(0.5 / (0.8 * nsim)));
+      expect(Math.abs(slope - exact[parameter](row % 10))).toBeLessThan(
+        4 * Math.sqrt(0.5 / (0.8 * nsim)),
+      );
     });
     const { a, b } = learnt.summary().params;
     expect([a.r2, b.r2]).toEqual([expect.closeTo(0.8, 1), expect.closeTo(0.5, 1)]);
-    expect([b.strongest, learnt.probes(model.obs()).b]).toEqual(["y[4]", expect.closeTo(b.estimate, 10)]);
+    expect([b.strongest, learnt.probes(model.obs()).b]).toEqual([
+      "y[4]",
+      expect.closeTo(b.estimate, 10),
+    ]);
   });
 
   it("gives probes that lead to the exact posterior, and passes them on", () => {
@@ -33,37 +38,59 @@ describe("learnProbes", () => {
   });
 
   it("can be given wherever probes can", () => {
-    const labels = (given) => Object.keys(model.probe({ probes: given, nsim: 20, seed: 1 }).datvals);
+    const labels = (given) =>
+      Object.keys(model.probe({ probes: given, nsim: 20, seed: 1 }).datvals);
     expect(labels(learnt)).toEqual(["a", "b"]);
     expect(labels([learnt, probeMean("y")])).toEqual(["a", "b", "mean(y)"]);
     expect(labels({ fit: learnt })).toEqual(["fit.a", "fit.b"]);
     const proposal = mvnDiagRw({ a: 0.5 });
-    expect(model.abc({ probes: learnt, Nabc: 5, proposal, scale: 1, epsilon: 2 }).datvals).toEqual(learnt.probes(model.obs()));
-    expect(model.bsl({ probes: learnt, Nmcmc: 5, proposal }).datvals).toEqual(learnt.probes(model.obs()));
-    expect(model.probeObjfun({ probes: learnt, est: ["a"], nsim: 50, seed: 1 })([1])).toBeLessThan(10);
+    expect(model.abc({ probes: learnt, Nabc: 5, proposal, scale: 1, epsilon: 2 }).datvals).toEqual(
+      learnt.probes(model.obs()),
+    );
+    expect(model.bsl({ probes: learnt, Nmcmc: 5, proposal }).datvals).toEqual(
+      learnt.probes(model.obs()),
+    );
+    expect(model.probeObjfun({ probes: learnt, est: ["a"], nsim: 50, seed: 1 })([1])).toBeLessThan(
+      10,
+    );
   });
 
   it("learns from the candidates again in a re-run, and warns of a useless probe", () => {
     expect(learnt.learnProbes({ nsim: 200 }).toRows()).toHaveLength(20);
-    const blind = model.learnProbes({ probes: { first: ({ y }) => y[0], one: () => 1 }, nsim: 500, seed: 1 });
+    const blind = model.learnProbes({
+      probes: { first: ({ y }) => y[0], one: () => 1 },
+      nsim: 500,
+      seed: 1,
+    });
     expect(blind.coefficients.slopes.a.one).toBe(0);
     expect(blind.warnings).toEqual([
       expect.stringMatching(/"one" was the same on every simulation/),
       expect.stringMatching(/learnt for "b" tells almost nothing/),
     ]);
-    expect(() => model.learnProbes({ probes, nsim: 50 })).toThrow(/10 candidates need 110 simulations/);
+    expect(() => model.learnProbes({ probes, nsim: 50 })).toThrow(
+      /10 candidates need 110 simulations/,
+    );
   });
 });
 
 describe("probeLinear", () => {
   it("sums other probes, and rebuilds learnt ones", () => {
-    const sums = probeLinear(probes, { slopes: { s: { "y[1]": 2, "y[4]": 3 } }, intercepts: { s: 10 } });
+    const sums = probeLinear(probes, {
+      slopes: { s: { "y[1]": 2, "y[4]": 3 } },
+      intercepts: { s: 10 },
+    });
     expect(sums(model.obs())).toEqual({ s: 11 });
-    expect(probeLinear(probes, learnt.coefficients)(model.obs())).toEqual(learnt.probes(model.obs()));
+    expect(probeLinear(probes, learnt.coefficients)(model.obs())).toEqual(
+      learnt.probes(model.obs()),
+    );
   });
 
   it("names a label or a sum that it does not know", () => {
-    expect(() => probeLinear(probes, { slopes: { s: { "y[10]": 1 } } })(model.obs())).toThrow(/unknown probe "y\[10\]"/);
-    expect(() => probeLinear(probes, { slopes: { s: {} }, intercepts: { t: 1 } })).toThrow(/unknown sum "t"/);
+    expect(() => probeLinear(probes, { slopes: { s: { "y[10]": 1 } } })(model.obs())).toThrow(
+      /unknown probe "y\[10\]"/,
+    );
+    expect(() => probeLinear(probes, { slopes: { s: {} }, intercepts: { t: 1 } })).toThrow(
+      /unknown sum "t"/,
+    );
   });
 });

@@ -19,17 +19,23 @@ const calls = {
   abcSmc: (more) => flu.abcSmc({ probes, Np: 300, generations: 2, ...more }),
   bsl: (more) => flu.bsl({ probes, ...chain, ...more }),
   learnProbes: (more) => flu.learnProbes({ probes, nsim: 1000, ...more }),
-  compareModels: (more) => compareModels({ flu, slow }, { probes, Np: 100, generations: 2, nsim: 400, ...more }),
+  compareModels: (more) =>
+    compareModels({ flu, slow }, { probes, Np: 100, generations: 2, nsim: 400, ...more }),
 };
-const results = Object.fromEntries(Object.entries(calls).map(([verb, call]) => [verb, call({ seed: 1, threads: 1 })]));
+const results = Object.fromEntries(
+  Object.entries(calls).map(([verb, call]) => [verb, call({ seed: 1, threads: 1 })]),
+);
 const figures = (result) => [result.toRows(), result.summary(), result.warnings];
 
 it.each(Object.keys(calls))("%s gives the same bits on 1, 2 and 8 threads", (verb) => {
-  for (const threads of [2, 8]) expect(figures(calls[verb]({ seed: 1, threads }))).toEqual(figures(results[verb]));
+  for (const threads of [2, 8])
+    expect(figures(calls[verb]({ seed: 1, threads }))).toEqual(figures(results[verb]));
 });
 
 it("learnt probes run on threads", () => {
-  const [one, two] = [1, 2].map((threads) => results.learnProbes.abcRejection({ nsim: 1000, seed: 1, threads }));
+  const [one, two] = [1, 2].map((threads) =>
+    results.learnProbes.abcRejection({ nsim: 1000, seed: 1, threads }),
+  );
   expect(figures(two)).toEqual(figures(one));
   expect(two.warnings).toEqual([]);
 });
@@ -37,12 +43,23 @@ it("learnt probes run on threads", () => {
 describe.each([
   [abcRejection, { nsim: 45_000, keep: 100 }],
   [abcSmc, { Np: 300, generations: 7 }],
-  [bsl, { nsim: 10, Nmcmc: 10, chains: 2, proposal: ({ theta }, rng) => ({ theta: rng.normal(theta, 1) }) }],
+  [
+    bsl,
+    {
+      nsim: 10,
+      Nmcmc: 10,
+      chains: 2,
+      proposal: ({ theta }, rng) => ({ theta: rng.normal(theta, 1) }),
+    },
+  ],
 ])("the plan of $verb", (method, own) => {
   it("gives the same bits in any order of jobs, and from any checkpoint", () => {
     const { model } = conjugates.normal;
     const options = { probes: y, seed: 1, ...own };
-    const found = ({ options: _, model, settings: __, ...rest }) => ({ ...rest, params: model.params });
+    const found = ({ options: _, model, settings: __, ...rest }) => ({
+      ...rest,
+      params: model.params,
+    });
     const expected = found(outcomeOf(model[method.verb]({ ...options, threads: 1 })));
     const { outcome, states } = runShuffled(method, model, options);
     expect(found(outcome)).toEqual(expected);
@@ -56,14 +73,23 @@ describe.each([
 });
 
 describe("files", () => {
-  it.each(["abcRejection", "abcSmc", "bsl", "compareModels"])("%s returns from its checkpoint", (verb) => {
-    const checkpoint = join(scratch(), "run.pomp");
-    calls[verb]({ seed: 1, checkpoint });
-    expect(figures(calls[verb]({ checkpoint }))).toEqual(figures(results[verb]));
-  });
+  it.each(["abcRejection", "abcSmc", "bsl", "compareModels"])(
+    "%s returns from its checkpoint",
+    (verb) => {
+      const checkpoint = join(scratch(), "run.pomp");
+      calls[verb]({ seed: 1, checkpoint });
+      expect(figures(calls[verb]({ checkpoint }))).toEqual(figures(results[verb]));
+    },
+  );
 
   it("a comparison's checkpoint knows every model", () => {
-    const options = { probes, Np: 50, generations: 0, nsim: 200, checkpoint: join(scratch(), "run.pomp") };
+    const options = {
+      probes,
+      Np: 50,
+      generations: 0,
+      nsim: 200,
+      checkpoint: join(scratch(), "run.pomp"),
+    };
     compareModels({ flu, slow }, options);
     expect(() => compareModels({ flu, slow: flu }, options)).toThrow(/other options \(models\)/);
   });
@@ -74,13 +100,17 @@ describe("files", () => {
     return load(path, options);
   };
 
-  it.each([...Object.entries(results), ["calibration", results.abcRejection.calibration({ tests: 20 })]])(
-    "%s displays after loading, with no code",
-    (_, result) => {
-      const loaded = saved(result);
-      expect([figures(loaded), String(loaded), loaded.plot().spec]).toEqual([figures(result), String(result), result.plot().spec]);
-    },
-  );
+  it.each([
+    ...Object.entries(results),
+    ["calibration", results.abcRejection.calibration({ tests: 20 })],
+  ])("%s displays after loading, with no code", (_, result) => {
+    const loaded = saved(result);
+    expect([figures(loaded), String(loaded), loaded.plot().spec]).toEqual([
+      figures(result),
+      String(result),
+      result.plot().spec,
+    ]);
+  });
 
   it("loaded results go on as they would have", () => {
     const same = (result, next, options = { model: flu }) =>
@@ -95,14 +125,27 @@ describe("files", () => {
 
 describe("a weighted posterior", () => {
   it("of draws 0 and 10 with weights 0.9 and 0.1 has mean 1, effective size 1.22, and a warning", () => {
-    const sample = { estimated: ["x"], draws: Float64Array.of(0, 10), weights: Float64Array.of(0.9, 0.1) };
-    expect(summariseSample(sample).params.x).toMatchObject({ mean: 1, ess: expect.closeTo(1.22, 2) });
-    expect(sampleWarnings(sample, "")).toEqual([expect.stringMatching(/effective sample size is only 1.22/)]);
-    expect(flu.abcSmc({ probes, Np: 10, generations: 1, seed: 1 }).warnings.join()).toMatch(/effective sample size/);
+    const sample = {
+      estimated: ["x"],
+      draws: Float64Array.of(0, 10),
+      weights: Float64Array.of(0.9, 0.1),
+    };
+    expect(summariseSample(sample).params.x).toMatchObject({
+      mean: 1,
+      ess: expect.closeTo(1.22, 2),
+    });
+    expect(sampleWarnings(sample, "")).toEqual([
+      expect.stringMatching(/effective sample size is only 1.22/),
+    ]);
+    expect(flu.abcSmc({ probes, Np: 10, generations: 1, seed: 1 }).warnings.join()).toMatch(
+      /effective sample size/,
+    );
   });
 
   it("predicts by weight", () => {
-    const fit = conjugates.normal.model.abcRejection({ probes: y, nsim: 4000, keep: 0.5, seed: 1 }).adjust();
+    const fit = conjugates.normal.model
+      .abcRejection({ probes: y, nsim: 4000, keep: 0.5, seed: 1 })
+      .adjust();
     const predicted = Array.from(fit.predictive({ nsim: 1000, seed: 1 }), (one) => one.obs("y")[0]);
     const mean = predicted.reduce((a, b) => a + b) / 1000;
     expect(Math.abs(mean - fit.coef("theta"))).toBeLessThan(4 * Math.sqrt(1.5 / 1000));

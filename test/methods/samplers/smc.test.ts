@@ -8,11 +8,14 @@ const normal = conjugates.normal.model;
 const quick = { probes: y, Np: 200, seed: 1, threads: 1 };
 
 describe("the ABC-SMC posterior", () => {
-  it.each(Object.entries(conjugates))("is exact under a %s prior", (_, { model, epsilon, exact }) => {
-    const fit = model.abcSmc({ ...quick, Np: 1500, scale: 1, epsilon });
-    expect([fit.epsilon, fit.summary().stop, fit.warnings]).toEqual([epsilon, "epsilon", []]);
-    expectMoments(fit, "theta", exact);
-  });
+  it.each(Object.entries(conjugates))(
+    "is exact under a %s prior",
+    (_, { model, epsilon, exact }) => {
+      const fit = model.abcSmc({ ...quick, Np: 1500, scale: 1, epsilon });
+      expect([fit.epsilon, fit.summary().stop, fit.warnings]).toEqual([epsilon, "epsilon", []]);
+      expectMoments(fit, "theta", exact);
+    },
+  );
 
   it("is exact with only probes, and stops by itself", () => {
     const fit = normal.abcSmc({ probes: y, seed: 1, threads: 1 });
@@ -30,10 +33,19 @@ describe("the ABC-SMC posterior", () => {
     // With p integrated out, each count from 0 to n is equally likely.
     const ns = Array.from({ length: 60 }, (_, i) => 6 + i);
     const mass = ns.map((n) => Math.exp(dist.poisson(12).logDensity(n)) / (n + 1));
-    const average = (f) => ns.reduce((s, n, i) => s + f(n) * mass[i], 0) / mass.reduce((a, b) => a + b);
+    const average = (f) =>
+      ns.reduce((s, n, i) => s + f(n) * mass[i], 0) / mass.reduce((a, b) => a + b);
     expect(fit.summary().stop).toBe("exactly");
-    expectAverage(fit, fit.draws.n, average((n) => n));
-    expectAverage(fit, fit.draws.p, average((n) => 7 / (n + 2)));
+    expectAverage(
+      fit,
+      fit.draws.n,
+      average((n) => n),
+    );
+    expectAverage(
+      fit,
+      fit.draws.p,
+      average((n) => 7 / (n + 2)),
+    );
     expect(Number.isInteger(fit.coef("n"))).toBe(true);
   });
 
@@ -46,12 +58,22 @@ describe("the ABC-SMC posterior", () => {
     // The modes are narrow and the likelihood symmetric, so only the prior tells them apart.
     const share = 1 / (1 + Math.exp(prior.logDensity(-2) - prior.logDensity(2)));
     expect(fit.summary().ess).toBeGreaterThan(1000);
-    expectAverage(fit, fit.draws.theta.map((x) => Number(x > 0)), share);
+    expectAverage(
+      fit,
+      fit.draws.theta.map((x) => Number(x > 0)),
+      share,
+    );
     expect(fit.draws.theta.every((x) => Math.abs(Math.abs(x) - 2) < 0.5)).toBe(true);
   });
 
   it("matches R's on the school outbreak", () => {
-    const fit = fluModel().abcSmc({ ...quick, probes: fluProbes, scale: fluScale, epsilon: 1.5, Np: 1500 });
+    const fit = fluModel().abcSmc({
+      ...quick,
+      probes: fluProbes,
+      scale: fluScale,
+      epsilon: 1.5,
+      Np: 1500,
+    });
     const reference = estimates.fluAbcByRejection;
     for (const name of ["R0", "rho"]) {
       const { mean, sd } = reference[name];
@@ -61,7 +83,11 @@ describe("the ABC-SMC posterior", () => {
 
   it.each([
     ["no dprior", { rprior: (_, rng) => ({ theta: rng.uniform(0, 1) }) }, /no dprior/],
-    ["a flat dprior", { rprior: (_, rng) => ({ theta: rng.uniform(0, 1) }), dprior: () => 0 }, /does not fall off in "theta"/],
+    [
+      "a flat dprior",
+      { rprior: (_, rng) => ({ theta: rng.uniform(0, 1) }), dprior: () => 0 },
+      /does not fall off in "theta"/,
+    ],
     [
       "a derived parameter",
       {
@@ -75,7 +101,13 @@ describe("the ABC-SMC posterior", () => {
       /derives "twice"/,
     ],
   ])("stays exact with %s, by drawing from the prior", (_, prior, reason) => {
-    const fit = conjugates.beta.model.abcSmc({ ...quick, prior: null, params: { theta: 0.5 }, ...prior, Np: 400 });
+    const fit = conjugates.beta.model.abcSmc({
+      ...quick,
+      prior: null,
+      params: { theta: 0.5 },
+      ...prior,
+      Np: 400,
+    });
     expect(fit.warnings).toEqual([expect.stringMatching(reason)]);
     expectMoments(fit, "theta", conjugates.beta.exact);
   });
@@ -114,7 +146,9 @@ describe("adaptive scales", () => {
   it("keep every particle within all the earlier regions", () => {
     const { values } = outcomeOf(fit).evolution.particles;
     for (const { scale, epsilon } of fit.history()) {
-      const distances = fit.weights.map((_, i) => Math.hypot(values[2 * i] / scale.y, values[2 * i + 1] / scale.z));
+      const distances = fit.weights.map((_, i) =>
+        Math.hypot(values[2 * i] / scale.y, values[2 * i + 1] / scale.z),
+      );
       expect(Math.max(...distances)).toBeLessThan(epsilon);
     }
   });
@@ -125,7 +159,9 @@ describe("the end of a run", () => {
     const fit = normal.abcSmc({ probes: y, Np, epsilon: 0, maxSims: 1000, seed: 1 });
     expect(fit.simulations).toBe(960);
     expect(fit.summary().stop).toBe("maxSims");
-    expect(fit.warnings.join()).toMatch(Np ? /maxSims.*The result is generation \d/ : /only the prior/);
+    expect(fit.warnings.join()).toMatch(
+      Np ? /maxSims.*The result is generation \d/ : /only the prior/,
+    );
     expect(fit.weights).toHaveLength(Np ?? 960);
     expect(String(fit)).toMatch(/maxSims/);
   });
@@ -139,7 +175,9 @@ describe("the end of a run", () => {
       epsilon: 0.1,
       maxSims: 10_000,
     });
-    expect(fit.warnings.join()).toMatch(/smallest distance seen was 0.5, and the probe most to blame is "off"/);
+    expect(fit.warnings.join()).toMatch(
+      /smallest distance seen was 0.5, and the probe most to blame is "off"/,
+    );
     expect(fit.warnings.join()).toMatch(/data lie outside what the model produced: "off"/);
     expect(fit.abcSmc({ epsilon: 0, maxSims: 5000 }).summary().stop).toBe("maxSims");
   });
@@ -158,7 +196,12 @@ describe("the end of a run", () => {
   });
 
   it("warns if the probes cannot be matched together", () => {
-    const fit = contradicted.abcSmc({ ...quick, probes: [y, probeMean("z")], Np: 300, generations: 6 });
+    const fit = contradicted.abcSmc({
+      ...quick,
+      probes: [y, probeMean("z")],
+      Np: 300,
+      generations: 6,
+    });
     expect(fit.warnings).toEqual([expect.stringMatching(/outside what the model.*together/)]);
   });
 
@@ -173,7 +216,9 @@ describe("continue", () => {
   const five = normal.abcSmc({ ...quick, generations: 5 });
 
   it("gives the bits of one longer run after 3 + 2 generations", () => {
-    expect(whole(normal.abcSmc({ ...quick, generations: 3 }).continue({ generations: 2 }))).toEqual(whole(five));
+    expect(whole(normal.abcSmc({ ...quick, generations: 3 }).continue({ generations: 2 }))).toEqual(
+      whole(five),
+    );
   });
 
   it.each([640, 1500, 2600])("takes up a generation that a budget of %i cut short", (maxSims) => {
