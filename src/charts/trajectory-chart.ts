@@ -4,6 +4,7 @@ import type { Layer } from "./layers";
 import type { TimeAxis } from "./model-charts";
 import { anyValue, extent } from "./ranges";
 import { seriesChart } from "./series-panel";
+import { SERIES_COLORS, seriesColor } from "./theme";
 import { evenIndices } from "./thin";
 import { chooseColumns, chooseVariables, type PanelOptions } from "./variables";
 import type { Spec } from "./view";
@@ -12,6 +13,8 @@ import type { Spec } from "./view";
 export interface Traced {
   readonly states: Columns;
   readonly fitted: Columns;
+  /** What tells it from the others. */
+  readonly label?: string;
 }
 
 const MOST_LINES = 30;
@@ -25,11 +28,22 @@ export function trajectoryChart(
   const paths = evenIndices(all.length, MOST_LINES).map((i) => all[i]);
   const seriesOf = ({ names, values }: Columns, name: string): Float64Array[] =>
     values.filter((series, j) => names[j] === name && anyValue([series], Number.isFinite));
-  function lines(part: keyof Traced, name: string): Layer[] {
+  function lines(part: "states" | "fitted", name: string): Layer[] {
+    if (paths.length <= SERIES_COLORS) {
+      return paths.flatMap(({ label = "trajectory", ...path }, i) =>
+        seriesOf(path[part], name).map((y): Layer => ({
+          kind: "line",
+          x: times,
+          y,
+          label,
+          color: seriesColor(i),
+        })),
+      );
+    }
     const [first, ...others] = paths
       .flatMap((path) => seriesOf(path[part], name))
       .map((y) => ({ x: times, y }));
-    const look = others.length > 2 && { width: 1, opacity: 0.55 };
+    const look = { width: 1, opacity: 0.55 };
     return first ? [{ kind: "line", ...first, others, label: "trajectory", ...look }] : [];
   }
   const observables = [...new Set([...obs.names, ...paths.flatMap(({ fitted }) => fitted.names)])];

@@ -34,13 +34,3 @@ export function isCovariance(matrix: ArrayLike<number>, n: number): boolean {
     return Math.abs(entry - rowProduct(lower, n, i, j)) <= SLACK * sd(i) * sd(j);
   });
 }
-
-/** Overwrites `x` with `lower x`, which turns independent standard normals into correlated ones. */
-export function multiplyLower(lower: Float64Array, x: Float64Array): void {
-  const n = x.length;
-  for (let i = n - 1; i >= 0; i--) {
-    let sum = 0;
-    for (let k = 0; k <= i; k++) sum += lower[i * n + k] * x[k];
-    x[i] = sum;
-  }
-}

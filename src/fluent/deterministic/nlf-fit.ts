@@ -43,7 +43,11 @@ class NlfFit extends Base<unknown, NlfFitOutcome> {
   plot(options: PanelOptions = {}): Chart {
     const { model, data, transformed } = this.outcome;
     const heading = { notes: transformed ? ["Values are on the scale of transformData."] : [] };
-    const shown = { ...this.outcome, model: { ...model, obs: data } };
+    const { values } = this.outcome.forecastMean;
+    const condLogLik = this.outcome.condLogLik.map((term, k) =>
+      Number.isNaN(values[0][k]) ? NaN : term,
+    );
+    const shown = { ...this.outcome, condLogLik, model: { ...model, obs: data } };
     return chartOf(options, PANEL_OPTIONS, () => filterChart(shown, options, heading));
   }
 

@@ -1,12 +1,16 @@
 import { checkIndex } from "../../base/check";
 import { inVerb } from "../../base/errors";
-import { checkMemory } from "../../base/limits";
-import { counted } from "../../base/text";
+import { checkHeap } from "../../base/limits";
+import { counted, formatNumber } from "../../base/text";
 import { trajectoryChart } from "../../charts/trajectory-chart";
 import { PANEL_OPTIONS } from "../../charts/variables";
 import type { PanelOptions } from "../../charts/variables";
-import type { View } from "../../charts/view";
-import type { TrajectoriesOutcome, TrajectoryOutcome } from "../../methods/trajectory/trajectory";
+import type { Spec, View } from "../../charts/view";
+import type {
+  Path,
+  TrajectoriesOutcome,
+  TrajectoryOutcome,
+} from "../../methods/trajectory/trajectory";
 import type { Chart } from "../../notebook/chart";
 import { presented } from "../../notebook/displayable";
 import type { Row } from "../core/base";
@@ -24,6 +28,7 @@ export interface TrajectoriesSummary {
 }
 
 const MOST_ROWS = 12;
+const MOST_IN_LABEL = 3;
 
 function trajectoryAt(outcome: TrajectoriesOutcome, i: number): TrajectoryOutcome {
   const { model, paths, options, seed, warnings } = outcome;
@@ -39,10 +44,24 @@ function trajectoryAt(outcome: TrajectoriesOutcome, i: number): TrajectoryOutcom
   };
 }
 
+function varyingIn(paths: readonly Path[]): string[] {
+  const [{ params: first }] = paths;
+  return Object.keys(first).filter((name) =>
+    paths.some(({ params }) => params[name] !== first[name]),
+  );
+}
+
+function draw({ model, paths }: TrajectoriesOutcome, options: PanelOptions): Spec {
+  const varying = varyingIn(paths).slice(0, MOST_IN_LABEL);
+  const labelled = paths.map((path, i) => {
+    const values = varying.map((name) => `${name} = ${formatNumber(path.params[name])}`);
+    return { ...path, label: `${i}: ${values.join(", ") || "trajectory"}` };
+  });
+  return trajectoryChart(model, labelled, options);
+}
+
 function summaryView({ model, paths }: TrajectoriesOutcome): View {
-  const differs = (name: string): boolean =>
-    paths.some(({ params }) => params[name] !== paths[0].params[name]);
-  const varying = Object.keys(paths[0].params).filter(differs);
+  const varying = varyingIn(paths);
   const scored = paths.some((path) => !Number.isNaN(logLikOrNaN(path)));
   const rows = paths
     .slice(0, MOST_ROWS)
@@ -93,7 +112,7 @@ export class Trajectories<Known = unknown> extends Verbs<Known, TrajectoriesOutc
     const { model, paths } = this.outcome;
     const rows = paths.length * model.times.length;
     const width = 2 + paths[0].states.names.length + 2 * model.obs.names.length;
-    inVerb("toRows", () => checkMemory(counted(rows, "row"), 80 * rows * width));
+    inVerb("toRows", () => checkHeap(counted(rows, "row"), 80 * rows * width));
     return paths.flatMap((_, i) => trajectoryRows(trajectoryAt(this.outcome, i), { ".id": i }));
   }
 
@@ -105,12 +124,11 @@ export class Trajectories<Known = unknown> extends Verbs<Known, TrajectoriesOutc
 
   /** The data over each trajectory's means, then a panel for each state. */
   plot(options: PanelOptions = {}): Chart {
-    const { model, paths } = this.outcome;
-    return chartOf(options, PANEL_OPTIONS, () => trajectoryChart(model, paths, options));
+    return chartOf(options, PANEL_OPTIONS, () => draw(this.outcome, options));
   }
 
   protected view(): View {
-    return { ...summaryView(this.outcome), chart: () => this.plot().spec };
+    return { ...summaryView(this.outcome), chart: () => draw(this.outcome, {}) };
   }
 }
 

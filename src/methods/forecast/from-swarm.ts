@@ -1,5 +1,6 @@
 import { PompError } from "../../base/errors";
-import { formatNumber, quoted } from "../../base/text";
+import { checkHeap } from "../../base/limits";
+import { counted, formatNumber, quoted } from "../../base/text";
 import { covariateWarning } from "../../hitch/schedule";
 import type { WorkhorseRequest } from "../../hitch/types";
 import { hasComponent, workhorses } from "../../hitch/workhorses";
@@ -110,6 +111,8 @@ export function swarmForecast(
     );
     warnOfLongIntervals(model, times, run);
 
+    if (params.names.length > 0)
+      checkHeap(counted(nsim, "simulation"), nsim * (64 + 32 * layout.params.length));
     const futures = newFutures(measured ? layout.obs : [], layout.states, times, nsim);
     const rng = streamOf(run.seed, "parents");
     const size = (states.values[0] ?? params.values[0])?.length ?? 1;

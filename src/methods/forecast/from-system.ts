@@ -4,7 +4,7 @@ import { formatNumber } from "../../base/text";
 import { formatTime } from "../../model/calendar";
 import { joinColumns } from "../../model/columns";
 import type { Model } from "../../model/types";
-import { covarianceRoot, multiplyLower } from "../../numeric/covariance-root";
+import { covarianceRoot } from "../../numeric/covariance-root";
 import type { Rng } from "../../random/rng";
 import { streamOf } from "../../random/streams";
 import { checkFinite, writeNormal } from "../kalman/exact";
@@ -46,11 +46,14 @@ function sampler(
   rng: Rng,
 ): (x: Float64Array) => Float64Array {
   const root = covarianceRoot(covariance.flat(), link.length);
+  const n = link.length;
   return (x) => {
-    const y = new Float64Array(link.length);
-    for (let i = 0; i < y.length; i++) y[i] = rng.normal(0, 1);
-    multiplyLower(root, y);
-    for (let i = 0; i < y.length; i++) for (let j = 0; j < x.length; j++) y[i] += link[i][j] * x[j];
+    const y = new Float64Array(n);
+    for (let i = 0; i < n; i++) {
+      const z = rng.normal(0, 1);
+      for (let below = i; below < n; below++) y[below] += root[below * n + i] * z;
+      for (let j = 0; j < x.length; j++) y[i] += link[i][j] * x[j];
+    }
     return y;
   };
 }

@@ -1,7 +1,7 @@
-import { multiplyLower } from "../../numeric/covariance-root";
 import { dot, solveLower, subtractMultiple } from "../../numeric/linalg";
 import { centre } from "../../numeric/moments";
 import type { Rng } from "../../random/rng";
+import { drawNormal } from "../../random/samplers/normal";
 import type { Innovation } from "./innovation";
 
 /** What an update needs beside the innovation. Each list has a column for each observable used. */
@@ -18,29 +18,28 @@ export interface Spread {
  */
 export type Shrinkage = (spread: Spread, lower: Float64Array, rng: Rng) => Float64Array[];
 
-/** Calls `change` on each member's values in turn, and writes them back. */
-function eachMember(
-  columns: Float64Array[],
-  change: (values: Float64Array) => void,
-): Float64Array[] {
-  const values = new Float64Array(columns.length);
-  for (let i = 0; i < columns[0].length; i++) {
-    for (let a = 0; a < values.length; a++) values[a] = columns[a][i];
-    change(values);
-    for (let a = 0; a < values.length; a++) columns[a][i] = values[a];
-  }
+/** `solveLower` for every member at once, a column at a time. */
+function solveColumns(lower: Float64Array, columns: Float64Array[]): Float64Array[] {
+  const n = columns.length;
+  columns.forEach((column, a) => {
+    for (let b = 0; b < a; b++) subtractMultiple(column, lower[a * n + b], columns[b]);
+    const scale = 1 / lower[a * n + a];
+    for (let i = 0; i < column.length; i++) column[i] *= scale;
+  });
   return columns;
 }
 
 /** Each member is compared with its own noisy copy of the observations (Evensen 1994). */
 export const perturbed: Shrinkage = ({ deviations, noiseRoot }, lower, rng) => {
-  const draws = deviations.map((column) => column.map(() => rng.normal(0, 1)));
-  eachMember(draws, (values) => multiplyLower(noiseRoot, values));
-  draws.forEach((column, a) => {
-    centre(column, column);
-    subtractMultiple(column, -1, deviations[a]);
-  });
-  return eachMember(draws, (values) => solveLower(lower, values));
+  const n = deviations.length;
+  const noisy = deviations.map((column) => column.slice());
+  const draws = new Float64Array(noisy[0].length);
+  for (let b = 0; b < n; b++) {
+    for (let i = 0; i < draws.length; i++) draws[i] = drawNormal(rng.state);
+    centre(draws, draws);
+    for (let a = b; a < n; a++) subtractMultiple(noisy[a], noiseRoot[a * n + b], draws);
+  }
+  return solveColumns(lower, noisy);
 };
 
 /**
@@ -50,7 +49,7 @@ export const perturbed: Shrinkage = ({ deviations, noiseRoot }, lower, rng) => {
 export const adjusted: Shrinkage = ({ deviations, noiseRoot }, lower) => {
   const sum = lower.map((entry, i) => entry + noiseRoot[i]);
   const copies = deviations.map((column) => column.slice());
-  return eachMember(copies, (values) => solveLower(sum, values));
+  return solveColumns(sum, copies);
 };
 
 /** Moves the columns of states `x` by their regression on the expected observations. */
