@@ -3,10 +3,11 @@ import type { Model } from "../model/types";
 import { createRng } from "../random/rng";
 import { newBlock } from "./setup";
 
-/** Whether `rinit` takes a random number at the model's parameters. */
+const DRAWS = 256;
+
+/** Whether draws of `rinit` differ. The generator cannot tell: native code always advances it. */
 export function isRandomStart(horses: Workhorses, { params, t0 }: Model): boolean {
-  const rng = createRng(0);
-  const before = rng.state.slice();
-  horses.rinit(newBlock(horses.layout, params, 1), t0, rng);
-  return before.some((word, i) => word !== rng.state[i]);
+  const block = newBlock(horses.layout, params, DRAWS);
+  horses.rinit(block, t0, createRng(0));
+  return block.x.some((value, i) => value !== block.x[i - (i % DRAWS)]);
 }

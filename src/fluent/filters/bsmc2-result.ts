@@ -5,7 +5,12 @@ import type { Spec } from "../../charts/view";
 import type { Bsmc2Outcome } from "../../methods/filters/bsmc2";
 import { sumOf } from "../../methods/filters/filter";
 import { mostOf } from "../../methods/filters/particles";
+import type { ForecastOptions } from "../../methods/forecast/forecast";
+import { swarmForecast } from "../../methods/forecast/from-swarm";
 import { registerKind } from "../core/kinds";
+import { perform } from "../core/perform";
+import type { ForecastResult } from "../kalman/forecast-result";
+import type { Seeded, VerbOptions } from "../model/options";
 import { SampleResult } from "../posterior/sample-result";
 import type { SamplePlotOptions, SampleStyle } from "../posterior/sample-result";
 import { describeHealth, describeParticles, formatLogLik } from "./describe";
@@ -45,6 +50,17 @@ export class Bsmc2Result<Known = unknown> extends SampleResult<
   /** At each time, how many equally weighted particles the weighted ones are worth. */
   effSampleSize(): number[] {
     return Array.from(this.outcome.ess);
+  }
+
+  /**
+   * Simulates on from the last particles, each with its own parameters, to `times` after the data or
+   * for `horizon` more observations. The bands so include the posterior's spread.
+   *
+   * @example
+   * flu.window({ end: 14 }).bsmc2({ Np: 2000, seed: 1 }).forecast({ horizon: 10, seed: 2 });
+   */
+  forecast(options: VerbOptions<Known, ForecastOptions & Seeded>): ForecastResult<Known> {
+    return perform(swarmForecast(this.outcome, options?.params), this.outcome, options ?? {});
   }
 
   protected override draw(posterior: Posterior, options: SamplePlotOptions<"filter">): Spec {

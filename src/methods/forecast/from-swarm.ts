@@ -99,7 +99,7 @@ export function swarmForecast(
     };
     const horses = workhorses(model, request);
     const { layout } = horses;
-    if (quoted(layout.states, Infinity) !== quoted(states.names, Infinity)) {
+    if (layout.states.join("\0") !== states.names.join("\0")) {
       throw new PompError(
         `the filter's states are ${quoted(states.names)}, not ${quoted(layout.states)}`,
       );

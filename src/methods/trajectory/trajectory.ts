@@ -1,6 +1,6 @@
 import { PompError, withContext } from "../../base/errors";
 import { checkMemory } from "../../base/limits";
-import { counted } from "../../base/text";
+import { counted, quoted } from "../../base/text";
 import { workhorses } from "../../hitch/workhorses";
 import { NO_COLUMNS } from "../../model/columns";
 import { checkParamSets, mergeParams } from "../../model/params";
@@ -101,6 +101,21 @@ export function oneTrajectory(
   return { kind: "trajectory", model: followed, ...fitOf(followed) };
 }
 
+/** Data stay at the times that remain, but an accumulator then covers another interval than theirs. */
+function warnIfUnlike(given: Model, timed: Model, run: Run): void {
+  const { accumvars } = given.definition;
+  if (accumvars.length === 0) return;
+  const intervalsWithData = ({ times, obs }: Model): number[] =>
+    Array.from(times, (t, k) => t - (times[k - 1] ?? timed.t0)).filter((_, k) =>
+      obs.values.some((series) => !Number.isNaN(series[k])),
+    );
+  const [before, after] = [given, timed].map(intervalsWithData);
+  if (after.every((span) => before.some((other) => Math.abs(span - other) <= 1e-6 * other))) return;
+  run.warn(
+    `At these times ${quoted(accumvars)} covers other intervals than the data do, so fitted() and logLik() do not compare like with like.`,
+  );
+}
+
 function* trajectoryPlan(
   given: Model,
   options: TrajectoryOptions,
@@ -109,6 +124,7 @@ function* trajectoryPlan(
   const sets = completeSets(given, checkParamSets("params", options.params ?? {}));
   const timed = retimed(given, options);
   const model = mergeParams(timed, sets[0]);
+  if (options.times !== undefined) warnIfUnlike(given, timed, run);
   if (!Array.isArray(options.params)) return oneTrajectory(model, options, run);
 
   const { odeControl } = options;

@@ -1,7 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { covariateTable, discreteTime, dist, pomp } from "pomp-ts";
 import { expectClose } from "../../support/close";
-import { fluModel } from "../../support/models";
+import { conjugateNormal, fluModel } from "../../support/models";
 import { gappy, gappyModel, jointNormal, nileSystem, nileWalk, system } from "../kalman/support";
 
 const Z975 = 1.959963984540054;
@@ -35,7 +35,11 @@ describe("forecast", () => {
   it.each(["pfilter", "wpfilter", "enkf", "eakf"])("after %s agrees with the exact one", (verb) => {
     const [Np, model] = [10_000, nileWalk().window({ end: 1890 })];
     const exact = model.kalmanFilter(nileSystem).forecast({ horizon: 5, nsim: 1 });
-    const found = model[verb]({ Np, seed: 1 }).forecast({ horizon: 5, nsim: Np, seed: 2 });
+    const found = model[verb]({ Np, seed: 1, threads: 1 }).forecast({
+      horizon: 5,
+      nsim: Np,
+      seed: 2,
+    });
     expect(found.times).toEqual([1891, 1892, 1893, 1894, 1895]);
     for (const name of ["flow", "level"]) {
       // The filter and the simulations each err, and a 10% quantile 1.7 times as much as a mean.
@@ -43,6 +47,20 @@ describe("forecast", () => {
       expectClose(found.mean(name), exact.mean(name), 0, error);
       expectClose(found.quantile(0.1, name), exact.quantile(0.1, name), 0, 1.7 * error);
     }
+  });
+
+  it("after bsmc2 is the posterior predictive, unless a parameter is set", () => {
+    const [nsim, seed] = [10_000, 1];
+    const fit = conjugateNormal().bsmc2({ Np: nsim, seed });
+    const moments = (params) => {
+      const { mean, sd } = fit.forecast({ horizon: 1, nsim, params, seed }).summary().variables.y;
+      return [...mean, ...sd];
+    };
+    expectClose(moments({}), [1, Math.sqrt(1.5)], 0, (4 * 2) / Math.sqrt(nsim));
+    expectClose(moments({ mu: 5 }), [5, 1], 0, 4 / Math.sqrt(nsim));
+    const measure = ({ mu }) => ({ y: dist.normal(mu, 0) });
+    const future = fit.forecast({ horizon: 1, nsim: 100, measure, seed }).simulations().at(-1);
+    expect(future.obs("y")).toEqual([future.coef("mu")]);
   });
 
   it("goes on with the process's own steps, its covariates and its accumulators", () => {

@@ -123,6 +123,12 @@ describe("trajectory", () => {
     expect(() => decay.trajectory().logLik()).toThrow("no data");
   });
 
+  it("warns when other times change what an accumulator counts beside the data", () => {
+    const warningsAt = (times) => fluOde().trajectory({ times }).warnings.join();
+    expect(warningsAt([0.5, 1, 1.5, 2])).toContain('"C" covers other intervals than the data do');
+    expect(warningsAt(Array.from({ length: 40 }, (_, k) => k + 1))).toBe("");
+  });
+
   it("follows many sets of parameters, alike on 1 and 2 threads", () => {
     const params = Array.from({ length: 120 }, (_, i) => ({ R0: 1 + i / 50 }));
     const [one, two] = [1, 2].map((threads) => fluOde().trajectory({ params, threads }));
