@@ -24,6 +24,6 @@ export function centre(values: Float64Array, out: Float64Array, middle = mean(va
   for (let i = 0; i < values.length; i++) out[i] = values[i] - middle;
 }
 
-export function sum(values: Float64Array): number {
+export function sumOf(values: Float64Array): number {
   return values.reduce((total, value) => total + value, 0);
 }

@@ -7,7 +7,7 @@ import type { ErrorSummary } from "../../methods/kalman/errors";
 import type { NlfFitOutcome } from "../../methods/nlf/nlf";
 import { joinColumns, prefixed } from "../../model/columns";
 import type { Chart } from "../../notebook/chart";
-import { sum } from "../../numeric/moments";
+import { sumOf } from "../../numeric/moments";
 import { Base } from "../core/base";
 import type { Row } from "../core/base";
 import { chartOf } from "../core/chart";
@@ -35,7 +35,7 @@ class NlfFit extends Base<unknown, NlfFitOutcome> {
     const { model, condLogLik } = this.outcome;
     return {
       coef: { ...model.params },
-      logLik: sum(condLogLik),
+      logLik: sumOf(condLogLik),
       errors: summariseErrors(this.outcome),
     };
   }

@@ -9,7 +9,7 @@ import { joinColumns, prefixed, readColumns, zipRecord } from "../../model/colum
 import type { Variable } from "../../model/columns";
 import type { Chart } from "../../notebook/chart";
 import { presented } from "../../notebook/displayable";
-import { sum } from "../../numeric/moments";
+import { sumOf } from "../../numeric/moments";
 import type { Row } from "../core/base";
 import { chartOf } from "../core/chart";
 import { registerKind } from "../core/kinds";
@@ -36,7 +36,7 @@ export interface TrajectorySummary {
 }
 
 export function logLikOrNaN({ condLogLik }: TrajectoryFit): number {
-  return "headline" in condLogLik ? NaN : sum(condLogLik);
+  return "headline" in condLogLik ? NaN : sumOf(condLogLik);
 }
 
 export function trajectoryRows({ model, fitted }: TrajectoryOutcome, leading?: Row): Row[] {
@@ -63,7 +63,7 @@ function draw({ model, fitted }: TrajectoryOutcome, options: PanelOptions): Spec
 export class TrajectoryResult<Known = unknown> extends Verbs<Known, TrajectoryOutcome> {
   /** The log likelihood of the data, if the states were exactly these. */
   logLik(): number {
-    return sum(terms(this.outcome, "logLik"));
+    return sumOf(terms(this.outcome, "logLik"));
   }
 
   /** The terms of `logLik()`, one for each observation. */

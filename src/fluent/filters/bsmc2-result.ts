@@ -3,7 +3,7 @@ import { filterChart } from "../../charts/filter-chart";
 import type { Posterior } from "../../charts/posterior-chart";
 import type { Spec } from "../../charts/view";
 import type { Bsmc2Outcome } from "../../methods/filters/bsmc2";
-import { sumOf } from "../../methods/filters/filter";
+import { sumOf } from "../../numeric/moments";
 import { mostOf } from "../../methods/filters/particles";
 import type { ForecastOptions } from "../../methods/forecast/forecast";
 import { swarmForecast } from "../../methods/forecast/from-swarm";

@@ -11,7 +11,7 @@ import type { KalmanFilterOutcome } from "../../methods/kalman/exact";
 import { readColumns } from "../../model/columns";
 import type { Variable } from "../../model/columns";
 import { presented } from "../../notebook/displayable";
-import { sum } from "../../numeric/moments";
+import { sumOf } from "../../numeric/moments";
 import { registerKind } from "../core/kinds";
 import { perform } from "../core/perform";
 import { formatLogLik } from "../filters/describe";
@@ -49,7 +49,7 @@ export class KalmanResult<Known = unknown> extends FilterResult<
 > {
   /** The log likelihood: exact for `kalmanFilter`, and for an ensemble a normal approximation. */
   logLik(): number {
-    return sum(this.outcome.condLogLik);
+    return sumOf(this.outcome.condLogLik);
   }
 
   /**

@@ -162,7 +162,3 @@ export class ParticleFilter {
     return (this.cloud = new Cloud(this.shape, swarm, work, forEach));
   }
 }
-
-export function sumOf(values: Float64Array): number {
-  return values.reduce((sum, value) => sum + value, 0);
-}

@@ -1,7 +1,8 @@
 import type { Columns, Model } from "../../model/types";
 import { defineIteration } from "../driver";
 import type { Stepper } from "../driver";
-import { ParticleFilter, sumOf } from "../filters/filter";
+import { sumOf } from "../../numeric/moments";
+import { ParticleFilter } from "../filters/filter";
 import type { Company, Fit, Pass } from "../filters/filter";
 import { coolingFactor } from "./cooling";
 import type { Cooling } from "./cooling";

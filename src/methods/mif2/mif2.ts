@@ -8,7 +8,7 @@ import type { Plan } from "../../parallel/task";
 import { iterate } from "../driver";
 import type { Chain } from "../driver";
 import { FAILURE_ADVICE, describeFailure } from "../filters/failures";
-import { sumOf } from "../filters/filter";
+import { sumOf } from "../../numeric/moments";
 import type { ParticleFilter } from "../filters/filter";
 import { inheritParticles, particleCounts } from "../filters/particles";
 import type { ParticleCount } from "../filters/particles";

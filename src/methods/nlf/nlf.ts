@@ -5,7 +5,7 @@ import { covariateWarning } from "../../hitch/schedule";
 import { workhorses } from "../../hitch/workhorses";
 import { formatTime } from "../../model/calendar";
 import type { Columns, Model, Params } from "../../model/types";
-import { sum } from "../../numeric/moments";
+import { sumOf } from "../../numeric/moments";
 import { streamOf } from "../../random/streams";
 import type { Predicted } from "../kalman/errors";
 import { REDUNDANT, rowScorer } from "../kalman/innovation";
@@ -122,7 +122,7 @@ const quasiLikelihood: Criterion<NlfOptions> = {
   prepare(model, options, run) {
     const fitAt = prepareFit(model, options, run);
     return function* (params) {
-      return -sum(fitAt(params).condLogLik);
+      return -sumOf(fitAt(params).condLogLik);
     };
   },
 };

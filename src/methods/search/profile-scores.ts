@@ -8,7 +8,8 @@ import { defineTask, runBatch } from "../../parallel/task";
 import type { Plan } from "../../parallel/task";
 import { streamOf } from "../../random/streams";
 import type { Seed } from "../../random/streams";
-import { ParticleFilter, sumOf } from "../filters/filter";
+import { sumOf } from "../../numeric/moments";
+import { ParticleFilter } from "../filters/filter";
 import type { FilterDesign } from "../filters/swarm";
 import type { Run } from "../run";
 

@@ -1,6 +1,6 @@
 /* eslint-disable require-yield -- one trajectory cannot be shared among threads */
 import { PompError } from "../../base/errors";
-import { sum } from "../../numeric/moments";
+import { sumOf } from "../../numeric/moments";
 import { describeObservation } from "../filters/failures";
 import { matchMethod } from "../matching/match";
 import { objfunMethod } from "../matching/objective";
@@ -27,7 +27,7 @@ const trajectoryLikelihood: Criterion<FlowSettings> = {
     return function* (params) {
       const logLiks = rowLogLiks({ ...model, params, states: statesAt(params) }, horses);
       const k = logLiks.indexOf(-Infinity);
-      if (k < 0) return -sum(logLiks);
+      if (k < 0) return -sumOf(logLiks);
       throw new PompError(
         `the trajectory cannot give the data at ${describeObservation(model, k)}`,
         {
