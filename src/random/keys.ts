@@ -18,6 +18,7 @@ const bytes = new DataView(new ArrayBuffer(8));
 const NUMBER = 1;
 const LENGTH = 2;
 const LETTERS = 3;
+const BRANCH = 4;
 
 export function checkSeed(seed: unknown): Seed {
   if (typeof seed === "string" || Number.isFinite(seed)) return seed as Seed;
@@ -31,6 +32,12 @@ export function stateAt(seed: Seed, path: Path): State {
   for (let i = 0; i < 4; i++) state[i] = key[i];
   for (const part of path) absorb(state, part);
   return state;
+}
+
+/** Starts, in `branch`, a stream that is independent of the one at `state`, which does not move. */
+export function branchInto(state: State, branch: State): void {
+  for (let i = 0; i < 4; i++) branch[i] = state[i];
+  mix(branch, BRANCH, 0, 0);
 }
 
 function makeKey(seed: Seed): State {

@@ -106,6 +106,16 @@ export function randomComponent(rng, measure) {
       () =>
         declare((u) => [`let ${u}; { const b = 0.25, t = k; ${u} = b + t * (${value(1)}); }`, u]),
       () => declare((u) => [`function ${u}(a) { return a + ${value(1)}; }`, `${u}(1)`]),
+      () => {
+        const leaving = `1 - Math.exp(-${pick(["0.01", "0.2"])} * (${positive()}))`;
+        const draw = (p) => `rng.binomial(${pick(["20", "5000"])}, ${p})`;
+        const forms = (u) => [
+          `const ${u} = ${draw(leaving)};`,
+          `const ${u}p = ${leaving}, ${u} = ${draw(`${u}p`)};`,
+          `const ${u}p = ${leaving}, ${u} = ${draw(`${u}p`)} + ${u}p;`,
+        ];
+        return measure ? ";" : declare((u) => [pick(forms(u)), u]);
+      },
       () => `if (${test()}) return ${result()};`,
       () => `${named(pick(["X", "Y"]))} ${pick(["=", "+=", "*="])} ${bounded()};`,
       () => (chance(0.3) ? `${named("b")} = ${bounded()};` : ";"),

@@ -4,6 +4,9 @@ import { describe, expect, it } from "vitest";
 import { dist } from "pomp-ts";
 import { normalCdf, normalQuantile } from "#lib/numeric/special";
 import { completeUniform, nextWord } from "#lib/random/bits";
+import { branchInto } from "#lib/random/keys";
+import { binomialOfExp } from "#lib/random/rng";
+import { tabulatedCount } from "#lib/random/samplers/count-table";
 import { quantileByExpansion } from "#lib/random/samplers/count-quantile";
 import { completeNormal, roughNormal } from "#lib/random/samplers/normal";
 import { restoreRng, streamOf } from "#lib/random/streams";
@@ -29,6 +32,13 @@ function tails({ mean, size, p }) {
 /** A state whose next word is `word`. */
 function stateBefore(word: number) {
   return Int32Array.of(0, Math.imul(word, 0x9e3779b1), 12345, (word >>> 7) | (word << 25));
+}
+
+/** Takes a word, and gives it with the stream from which a count would complete its variate. */
+function wordAndBranch(state) {
+  const [word, branch] = [nextWord(state), new Int32Array(4)];
+  branchInto(state, branch);
+  return [branch, word];
 }
 
 function drawFrom(state, { mean, size, p }) {
@@ -66,17 +76,62 @@ describe("the expansion of the quantile", () => {
   });
 });
 
+it("a cell of the table holds the quantile at both its ends, or nothing", () => {
+  const rng = streamOf(1);
+  let [sure, seen] = [0, 0];
+  const wrong = [];
+  for (let i = 0; i < 4000; i++) {
+    // Next to the edges of the cells, where a bound would fail first.
+    const nearEdge = (x, step) => Math.abs(Math.round(x / step) * step + rng.normal(0, 1e-9));
+    let hazard = i % 8 === 0 ? 0 : nearEdge(rng.uniform(0, 0.24), 1 / 64);
+    let decay = nearEdge(7.98 * rng.uniform() ** 2, 1 / 32);
+    const size = hazard === 0 ? Infinity : Math.floor(decay / hazard) || 1;
+    if (i % 2 === 1 && decay / size < 0.25) hazard = decay / size;
+    else if (hazard > 0) decay = size * hazard;
+    const p = -Math.expm1(-hazard);
+    const { below } = tails({ mean: hazard === 0 ? decay : size * p, size, p });
+    for (let cell = 0; cell < 128; cell++, seen++) {
+      const k = tabulatedCount(decay, hazard, cell << 25);
+      if (k < 0) continue;
+      sure++;
+      const holds = (below[k - 1] ?? 0) <= cell / 128 && below[k] >= (cell + 1) / 128 - 1e-15;
+      if (!holds) wrong.push({ size, hazard, cell, k });
+    }
+  }
+  expect(wrong.slice(0, 3)).toEqual([]);
+  expect(sure / seen).toBeGreaterThan(0.8);
+});
+
+it("a binomial count is the same from its exponent as from its chance, and so is the next", () => {
+  const [picker, quick, plain] = [streamOf(1), streamOf(2), streamOf(2)];
+  const wrong = [];
+  for (let i = 0; i < 200_000; i++) {
+    const size = Math.floor(2 ** (34 * picker.uniform() ** 2)) - 1;
+    const mean = i % 4 === 0 ? 8 + picker.normal(0, 1e-6) : 2 ** picker.uniform(-8, 8);
+    const exponent = mean < size ? Math.log1p(-mean / size) : -picker.exponential(5);
+    const k = binomialOfExp(quick, size, exponent);
+    if (k !== plain.binomial(size, 1 - Math.exp(exponent))) wrong.push({ size, exponent });
+  }
+  expect(wrong.slice(0, 3)).toEqual([]);
+  expect(quick.state).toEqual(plain.state);
+  expect(() => binomialOfExp(quick, 5, 0.1)).toThrow(/prob .*-0.105/);
+  expect(() => binomialOfExp(quick, 5, NaN)).toThrow(/prob .*NaN/);
+  for (const size of [-1, 2.5, "5", 5n]) {
+    expect(() => binomialOfExp(quick, size, -0.1)).toThrow(/binomial's size/);
+  }
+});
+
 describe("a count is the exact quantile of the variate that its first word begins", () => {
   it("around each jump, when the mean is small", () => {
     const offsets = [0, 1, 2 ** 10, 2 ** 16, 2 ** 18 - 2 ** 14, 2 ** 18 + 2 ** 14, 2 ** 19];
     const wrong = [];
-    for (const count of grid([1e-9, 1e-4, 0.03, 0.5, 0.97, 1, 1.5, 1.75, 1.999])) {
+    for (const count of grid([1e-9, 1e-4, 0.03, 0.5, 0.97, 1, 1.5, 1.999, 3.3, 6, 7.9999999])) {
       const { below } = tails(count);
       for (const jump of below.filter((u) => u < 1 - 1e-11)) {
         for (const offset of offsets.flatMap((by) => [by, -by])) {
           const state = stateBefore(Math.min(2 ** 32 - 1, Math.floor(jump * 2 ** 32) + offset) | 0);
           const k = drawFrom(state, count);
-          const u = completeUniform(state, nextWord(state));
+          const u = completeUniform(...wordAndBranch(state));
           if (k !== below.findIndex((total) => total >= u)) wrong.push({ ...count, u, k });
         }
       }
@@ -86,12 +141,12 @@ describe("a count is the exact quantile of the variate that its first word begin
 
   it("when the mean is large", () => {
     const wrong = [];
-    for (const count of grid([2, 3.3, 12, 90, 3000])) {
+    for (const count of grid([8.0000001, 9.3, 12, 90, 3000])) {
       const { below } = tails(count);
       const { state } = streamOf(1, count.mean, count.size);
       for (let i = 0; i < 3000; i++) {
         const k = drawFrom(state, count);
-        const u = normalCdf(completeNormal(state, nextWord(state)));
+        const u = normalCdf(completeNormal(...wordAndBranch(state)));
         if (!(u <= below[k] && u > (below[k - 1] ?? 0))) wrong.push({ ...count, u, k });
       }
     }

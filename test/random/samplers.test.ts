@@ -1,7 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { createRng } from "pomp-ts";
 import { eulerMultinomialInto } from "#lib/random/rng";
-import { chanceOfLeaving } from "#lib/random/samplers/euler-multinomial";
+import { chanceOfLeaving } from "#lib/random/samplers/hazard";
 import { normalCdf } from "#lib/numeric/special";
 import { type Draw, expectCounts, expectFit, FIT_CASES } from "../support/goodness-of-fit";
 

@@ -73,12 +73,16 @@ function exitsOf({ site, analysis, closed }: Inlinable): Map<ES.Node, Exit> {
   return exits;
 }
 
-/** `target(j, setup)` is the place of column `j` of the result; `env` names the site's `Environment`. */
+/**
+ * `target(j, setup)` is the place of column `j` of the result, and `env` names the site's
+ * `Environment`. `held` names the variables that hold the states, if they are not in `$x`.
+ */
 export function fragmentOf(
   inlinable: Inlinable,
   program: Program,
   env: string,
   target: (j: number, setup: Setup) => string,
+  held?: readonly string[],
 ): Fragment {
   const { site, analysis, closed } = inlinable;
   const { parsed, inputs, returns } = analysis;
@@ -91,7 +95,7 @@ export function fragmentOf(
     inputs.whole ||
     [...inputs.spreads].some((spread) => !dropped.includes(spread)) ||
     [...inputs.written].some((name) => !site.scope.has(name));
-  const loads = new Loads(site, analysis, { program, setup, env });
+  const loads = new Loads(site, analysis, { program, setup, env, held });
   const printer = new Printer({
     analysis,
     closed,

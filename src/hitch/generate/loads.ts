@@ -14,7 +14,12 @@ export class Loads {
   constructor(
     private readonly site: Site,
     private readonly analysis: Analysis,
-    private readonly where: { program: Program; setup: Setup; env: string },
+    private readonly where: {
+      program: Program;
+      setup: Setup;
+      env: string;
+      held?: readonly string[];
+    },
   ) {
     for (const [name, target] of [...analysis.inputs.patterns.values()].flat()) {
       this.aliases.set(target, name);
@@ -61,6 +66,7 @@ export class Loads {
 
   private own(name: string): string {
     const { from, index } = this.site.scope.get(name) as Slot & { index: number };
+    if (from === "x" && this.where.held) return this.where.held[index];
     return `$${from}[${this.where.setup.column(index)}]`;
   }
 

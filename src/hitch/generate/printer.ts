@@ -1,9 +1,11 @@
 import type * as ES from "estree";
+import { binomialOfExp } from "../../random/rng";
 import type { Analysis } from "../analysis/analyse";
 import { mathFunction, outerValue, type Closed } from "../analysis/outer";
 import { isScalar, pureOperands } from "../analysis/purity";
 import { constantInit, reprint } from "../analysis/syntax";
 import { textOf } from "../closure/parse";
+import { leavingOf } from "./leaving";
 import type { Loads } from "./loads";
 import { drawMultinomial, multinomialOf } from "./multinomial";
 import { numberLiteral, type Program } from "./program";
@@ -28,14 +30,36 @@ export class Printer {
   private readonly invariants = new Map<ES.Node, Invariant | undefined>();
 
   constructor(private readonly around: Surroundings) {
-    const { closed, program } = around;
-    for (const node of closed.parsed.parents.keys()) {
-      const draw = node.type === "VariableDeclarator" && multinomialOf(closed.parsed, node);
-      if (!draw) continue;
-      const counts = draw.rates.map(() => program.fresh("count"));
-      this.replaced.set(node, () => drawMultinomial(draw, counts, program, this.print));
-      for (const [use, route] of draw.uses) this.replaced.set(use, () => counts[route]);
+    for (const node of around.closed.parsed.parents.keys()) {
+      this.replaceMultinomial(node);
+      this.replaceLeaving(node);
     }
+  }
+
+  private replaceMultinomial(node: ES.Node): void {
+    const { closed, program } = this.around;
+    const draw = node.type === "VariableDeclarator" && multinomialOf(closed.parsed, node);
+    if (!draw) return;
+    const counts = draw.rates.map(() => program.fresh("count"));
+    this.replaced.set(node, () => drawMultinomial(draw, counts, program, this.print));
+    for (const [use, route] of draw.uses) this.replaced.set(use, () => counts[route]);
+  }
+
+  /** The sampler takes the exponent in place of the chance, which it seldom needs. */
+  private replaceLeaving(node: ES.Node): void {
+    const { closed, program, setup } = this.around;
+    const draw = leavingOf(closed, node);
+    if (!draw) return;
+    this.replaced.set(draw.chance, () => `+(${this.print(draw.exponent)})`);
+    this.replaced.set(node, () => {
+      const args = [draw.rng, draw.size, draw.argument].map((arg) => `(${this.print(arg)})`);
+      const chance = this.invariant(draw.chance);
+      if (chance) args.push(setup.hoist(chance));
+      return this.spaced(
+        node,
+        `${program.use("binomialOfExp", binomialOfExp)}(${args.join(", ")})`,
+      );
+    });
   }
 
   readonly print = (node: ES.Node): string => {

@@ -29,10 +29,15 @@ function trajectorySource(
 ): string {
   const { layout, definition } = step.site.context;
   const { states, covars } = layout;
-  const advance = fragmentOf(step, program, "$step", (j, at) => `$x[${at.column(j)}]`);
+  const held = states.map((name) => program.fresh(name));
+  const advance = fragmentOf(step, program, "$step", (j) => held[j], held);
   const observe =
     measure && fragmentOf(measure, program, "$measure", (j) => `$obs[$obsAt + ${j} * $n + $k]`);
   const state = (j: number): string => `$x[${j} * $stride + $i]`;
+  const putBack = held.map((variable, j) => `${state(j)} = ${variable};`);
+  const stepTime = setTime("$bases[$k] + ($offsets[$k] + $s) * $dt", covars.length);
+  // A step that reads neither the time nor a covariate needs them only to explain a failure.
+  const timed = covars.length > 0 || advance.setup[EACH_TIME].length > 0;
   return [
     "function $simulate($step, $measure, $clock, $rows, $block, $timeline, $obs, $obsAt, $states, $statesAt, $rng) {",
     BLOCK_FIELDS,
@@ -40,21 +45,24 @@ function trajectorySource(
     "const $now = $clock.now, $n = $times.length, $i = $start;",
     ...advance.setup[EACH_CALL],
     ...(observe?.setup[EACH_CALL] ?? []),
-    "let $dt = NaN, $row = 0, $measuring = false;",
+    ...held.map((variable, j) => `let ${variable} = ${state(j)};`),
+    "let $k = 0, $s = 0, $dt = NaN, $row = 0, $measuring = false;",
     "try {",
-    "for (let $k = 0; $k < $n; $k++) {",
-    ...definition.accumvars.map((name) => `${state(states.indexOf(name))} = 0;`),
+    "for (; $k < $n; $k++) {",
+    ...definition.accumvars.map((name) => `${held[states.indexOf(name)]} = 0;`),
     "if ($dts[$k] !== $dt) {",
     `$now[${NOW_DT}] = $dt = $dts[$k];`,
     ...advance.setup[EACH_DT],
     "}",
-    "for (let $s = 0, $steps = $counts[$k]; $s < $steps; $s++) {",
-    ...setTime("$bases[$k] + ($offsets[$k] + $s) * $dt", covars.length),
+    "const $steps = $counts[$k];",
+    "for ($s = 0; $s < $steps; $s++) {",
+    ...(timed ? stepTime : []),
     ...advance.setup[EACH_TIME],
     advance.body,
     "}",
+    ...putBack,
     "if ($states !== null) {",
-    ...states.map((_, j) => `$states[$statesAt + ${j} * $n + $k] = ${state(j)};`),
+    ...held.map((variable, j) => `$states[$statesAt + ${j} * $n + $k] = ${variable};`),
     "}",
     ...setTime("$times[$k]", covars.length),
     ...(observe
@@ -69,6 +77,8 @@ function trajectorySource(
       : []),
     "}",
     "} catch ($error) {",
+    ...putBack,
+    ...(timed ? [] : [`if (!$measuring) ${stepTime[0]}`]),
     "throw ($measuring ? $measure : $step).fail($error, $block, $i, $now);",
     "}",
     "}",

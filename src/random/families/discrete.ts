@@ -9,7 +9,8 @@ import {
   scoreNonCount,
 } from "../arguments";
 import { logBinomial, logPoisson } from "../saddle-point";
-import { chanceOfLeaving, sumFrom } from "../samplers/euler-multinomial";
+import { sumFrom } from "../samplers/euler-multinomial";
+import { chanceOfLeaving } from "../samplers/hazard";
 import type { Family } from "./family";
 
 function isCount(x: number): boolean {

@@ -2,7 +2,7 @@
 import { logBinomial, logPoisson } from "../saddle-point";
 
 /** What a quick method returns when it cannot be sure. */
-export const IN_DOUBT = -1;
+const IN_DOUBT = -1;
 
 /** The least `k` with `P(count <= k) >= u`, by adding up probabilities. */
 export function exactQuantile(u: number, mean: number, size: number, p: number): number {
@@ -20,7 +20,7 @@ export function exactQuantile(u: number, mean: number, size: number, p: number):
 }
 
 /**
- * The quantile at `Φ(w)` for a mean of 2 or more, or `IN_DOUBT`. It is the floor of a smooth
+ * The quantile at `Φ(w)` for a mean of 2 or more, or -1 in doubt. It is the floor of a smooth
  * function of `w`, whose expansion in powers of `1 / sd` is cut short here with a bound on the
  * remainder; where both ends of that bracket have one floor, the floor is exact. The method is that
  * of Giles (2016), "Algorithm 955: approximation of the inverse Poisson cumulative distribution

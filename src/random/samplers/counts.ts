@@ -4,81 +4,135 @@
 //
 // One word and some low-precision arithmetic nearly always settle the count. Each shortcut knows
 // its own error, and when that leaves any doubt the variate is completed to 53 bits and inverted by
-// adding up probabilities. So the shortcuts change the time taken, never the distribution.
+// adding up probabilities. Those further bits come from a branch of the stream, so every count takes
+// just one word. The shortcuts therefore change the time taken, never this count or a later one.
 import { normalCdf } from "../../numeric/special";
 import { completeUniform, nextWord, type State } from "../bits";
-import { exactQuantile, IN_DOUBT, quantileByExpansion } from "./count-quantile";
+import { branchInto } from "../keys";
+import { exactQuantile, quantileByExpansion } from "./count-quantile";
+import { tabulatedCount } from "./count-table";
+import { chanceOfLeaving } from "./hazard";
 import { completeNormal, roughNormal } from "./normal";
 
-/** The mean at which the expansion becomes quicker than a search from zero. */
-const SEARCH_BELOW = 2;
+/** The mean at which the expansion takes over from the table and the search from zero. */
+const SEARCH_BELOW = 8;
+
+/** More than a mean found from a hazard can be out by, at a size below 2³¹. */
+const ROUNDING = 5e-7;
+
+/** How a binomial's chance is given: itself, or as a hazard for `chanceOfLeaving` or `Math.exp`. */
+const BY_CHANCE = 0;
+const BY_HAZARD = 1;
+const BY_EXP = 2;
+
+/** Below this, a hazard is passed on as it is, and its chance is seldom needed. */
+const SMALL_HAZARD = 0.25;
 
 /** `exp(-i / 32)`, far enough for the chance of a zero at any mean that is searched. */
-const decays = Float64Array.from({ length: 64 * SEARCH_BELOW }, (_, i) => Math.exp(-i / 32));
+const decays = new Float64Array(48 * SEARCH_BELOW).map((_, i) => Math.exp(-i / 32));
 
 /**
- * The arguments of `drawCount`: size, probability, and a Poisson's mean. Passed in the usual way,
- * each would be boxed on the heap. An array with a buffer of its own has a fixed address.
+ * The size, the chance or hazard, and a Poisson's mean, for `countOf`. Passed in the usual way, each
+ * would be boxed on the heap. An array with a buffer of its own has a fixed address.
  */
 const request = new Float64Array(new ArrayBuffer(24));
+
+const branch: State = new Int32Array(4);
 
 export function drawPoisson(state: State, mean: number): number {
   request[0] = Infinity;
   request[1] = 0;
   request[2] = mean;
-  return drawCount(state);
+  return countOf(state, nextWord(state), BY_CHANCE);
 }
 
 export function drawBinomial(state: State, size: number, prob: number): number {
   request[0] = size;
   request[1] = prob;
-  return drawCount(state);
+  return countOf(state, nextWord(state), BY_CHANCE);
+}
+
+/** `drawBinomial(state, size, chanceOfLeaving(hazard))`. */
+export function drawLeaving(state: State, size: number, hazard: number): number {
+  return hazard < SMALL_HAZARD
+    ? drawSmall(state, size, hazard, BY_HAZARD)
+    : drawBinomial(state, size, chanceOfLeaving(hazard));
+}
+
+/** `drawBinomial(state, size, 1 - Math.exp(-hazard))`, or -1 if the two are not small, or not valid. */
+export function drawByExp(state: State, size: number, hazard: number): number {
+  return (size | 0) === size && size >= 0 && hazard >= 0 && hazard < SMALL_HAZARD
+    ? drawSmall(state, size, hazard, BY_EXP)
+    : -1;
+}
+
+function drawSmall(state: State, size: number, hazard: number, form: number): number {
+  const word = nextWord(state);
+  const decay = size * hazard;
+  // Much of a simulation is often spent with a compartment empty.
+  if (decay === 0) return 0;
+  if (decay < SEARCH_BELOW - ROUNDING) {
+    const known = tabulatedCount(decay, hazard, word);
+    if (known >= 0) return known;
+  }
+  request[0] = size;
+  request[1] = hazard;
+  return countOf(state, word, form);
 }
 
 /**
  * Kept in one piece on purpose. At over 460 bytes of bytecode V8 never inlines it into a model's
  * loop, where the inlining budget would run out partway; compiled alone, it absorbs all its helpers.
  */
-function drawCount(state: State): number {
+function countOf(state: State, word: number, form: number): number {
   const size = request[0];
-  const prob = request[1];
-  const p = prob > 0.5 ? 1 - prob : prob;
+  const given = request[1];
+  const p = form !== BY_CHANCE ? chanceOfLeaving(given) : given > 0.5 ? 1 - given : given;
   const mean = size < Infinity ? size * p : request[2];
-  const word = nextWord(state);
-  const u = ((word >>> 0) + 1) * 2 ** -32;
-  let k = IN_DOUBT;
-  if (mean >= SEARCH_BELOW) {
-    k = quantileByExpansion(roughNormal(word), 2.2e-6, mean, p);
-  } else if (u <= 1 - mean) {
+  let k = -1;
+  if (mean >= SEARCH_BELOW + ROUNDING) {
+    k = quantileByExpansion(roughNormal(word), 2.6e-6, mean, p);
+  } else if (mean < SEARCH_BELOW - ROUNDING) {
+    const u = ((word >>> 0) + 1) * 2 ** -32;
+    if (size === Infinity) k = tabulatedCount(mean, 0, word);
     // The chance of a zero is at least 1 - mean.
-    k = 0;
-  } else if (u < 1 - 2 ** -13) {
-    // That chance is exp(-decay). The series of artanh gives decay = -size log(1 - p), and a table
-    // the exponential, which together put every partial sum below within 2e-5 of the truth.
-    const half = 1 / (2 - p);
-    const z = p * half * (p * half);
-    const series = 1 + z * (1 / 3 + z * (1 / 5)) + z * z * z * (1 / 7 + z * (1 / 9));
-    const decay = 2 * mean * half * series;
-    const index = (decay * 32) | 0;
-    const r = decay - index * (1 / 32);
-    let mass = decays[index] * (1 - r + 0.5 * r * r);
-    const odds = 1 / (1 - p);
-    // The count is sure when u + 2⁻¹⁴ and u - 2⁻¹⁴ lie between the same two partial sums.
-    let rest = u + 2 ** -14;
-    let count = 0;
-    while (rest > mass) {
-      rest -= mass;
-      mass *= ((mean - p * count) * odds) / ++count;
+    else if (u <= 1 - ROUNDING - mean) k = 0;
+    if (k < 0 && u < 1 - 2 ** -13) {
+      // That chance is exp(-decay). The series of artanh gives decay = -size log(1 - p), and a table
+      // the exponential, which together put every partial sum below within 3e-5 of the truth.
+      const half = 1 / (2 - p);
+      const z = p * half * (p * half);
+      const series = 1 + z * (1 / 3 + z * (1 / 5)) + z * z * z * (1 / 7 + z * (1 / 9));
+      const decay = 2 * mean * half * series;
+      const index = (decay * 32) | 0;
+      const r = decay - index * (1 / 32);
+      let mass = decays[index] * (1 - r + 0.5 * r * r);
+      const odds = 1 / (1 - p);
+      // The count is sure when u + 2⁻¹⁴ and u - 2⁻¹⁴ lie between the same two partial sums.
+      let rest = u + 2 ** -14;
+      let count = 0;
+      while (rest > mass) {
+        rest -= mass;
+        mass *= ((mean - p * count) * odds) / ++count;
+      }
+      if (rest > 2 ** -13) k = count;
     }
-    if (rest > 2 ** -13) k = count;
   }
-  if (k < 0 || k > size) k = completeCount(state, word, mean, size, p);
-  return prob > 0.5 ? size - k : k;
+  // The plus keeps `k` unboxed.
+  if (k < 0 || k > size) k = +completeCount(state, word, form);
+  return given > 0.5 ? size - k : k;
 }
 
-function completeCount(state: State, word: number, mean: number, size: number, p: number): number {
-  if (mean < SEARCH_BELOW) return exactQuantile(completeUniform(state, word), mean, size, p);
-  const w = completeNormal(state, word);
+function completeCount(state: State, word: number, form: number): number {
+  const size = request[0];
+  const given = request[1];
+  let p = Math.min(given, 1 - given);
+  if (form !== BY_CHANCE) p = form === BY_EXP ? 1 - Math.exp(-given) : chanceOfLeaving(given);
+  const mean = size < Infinity ? size * p : request[2];
+  if (mean === 0) return 0;
+  branchInto(state, branch);
+  if (mean < SEARCH_BELOW) return exactQuantile(completeUniform(branch, word), mean, size, p);
+  const w = completeNormal(branch, word);
   const k = quantileByExpansion(w, 0, mean, p);
   return k < 0 || k > size ? exactQuantile(normalCdf(w), mean, size, p) : k;
 }
