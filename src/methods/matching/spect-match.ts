@@ -2,7 +2,7 @@ import { checkNumber, checkNumbers } from "../../base/check";
 import { PompError } from "../../base/errors";
 import { counted } from "../../base/text";
 import { spectralMismatch } from "../spect/compare";
-import { flatSeries, prepareSpectra, spect } from "../spect/spect";
+import { prepareSpectra, spect, usableSpectra } from "../spect/spect";
 import type { SpectOptions } from "../spect/spect";
 import { matchMethod } from "./match";
 import { objfunMethod } from "./objective";
@@ -40,15 +40,15 @@ const spectralDistance: Criterion<SpectMatchOptions> = {
     const { vars, freq, replicates } = prepareSpectra(model, options, run);
     const weights = weightsOf(options, freq);
     return function* (params) {
-      const simspec = yield* replicates.at(params);
-      const flat = flatSeries(simspec, vars, freq.length);
-      if (flat) throw new PompError(`a simulation of ${flat}`, { hint: FLAT_HINT });
-      return spectralMismatch(replicates.datvals, simspec, weights);
+      const all = yield* replicates.at(params);
+      const { simspec } = usableSpectra(all, replicates.labels, vars);
+      // The mismatch is on the scale of -2 log likelihood. Charging for the simulations that are
+      // left out keeps a search from preferring parameters at which most series die out.
+      const charge = -2 * Math.log(simspec.length / all.length);
+      return spectralMismatch(replicates.datvals, simspec, weights) + charge;
     };
   },
 };
-
-const FLAT_HINT = "Start from parameters at which the series does not die out.";
 
 export const spectObjfun = objfunMethod(spectralDistance);
 export const spectMatch = matchMethod(spectralDistance);

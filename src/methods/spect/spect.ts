@@ -102,33 +102,30 @@ export function prepareSpectra(
   return { vars: settings.vars, freq, replicates: spectrumReplicates(model, settings, nsim, run) };
 }
 
-/** Names the variables that lack a spectrum in some simulation, with the reason; or undefined. */
-export function flatSeries(
-  simspec: Float64Array,
+/** The simulations that have a spectrum, and if any are left out, a phrase that says why. */
+export function usableSpectra(
+  all: Float64Array,
+  labels: readonly string[],
   vars: readonly string[],
-  frequencyCount: number,
-): string | undefined {
-  const lacking = new Set<string>();
-  for (let i = 0; i < simspec.length; i++) {
-    if (!Number.isFinite(simspec[i]))
-      lacking.add(vars[Math.floor(i / frequencyCount) % vars.length]);
-  }
-  if (lacking.size === 0) return undefined;
-  return `${quoted([...lacking])} had no power at some frequency, or was not finite`;
+): { simspec: Float64Array; fault?: string } {
+  const { rows: simspec, spoilers } = finiteRows(all, labels);
+  if (spoilers.length === 0) return { simspec };
+  const varOf = (label: string): string =>
+    vars[Math.floor((labels.indexOf(label) * vars.length) / labels.length)];
+  const [nsim, kept] = [all, simspec].map(({ length }) => length / labels.length);
+  const fault =
+    `${formatCount(nsim - kept)} of ${counted(nsim, "simulation")}, ` +
+    `${quoted([...new Set(spoilers.map(varOf))])} had no power at some frequency, or was not finite`;
+  if (kept >= 2) return { simspec, fault };
+  throw new PompError(`in ${fault}`, { hint: "Use parameters at which the series does not die out." });
 }
 
 function* spectPlan(model: Model, options: SpectOptions, run: Run): Plan<Findings<SpectOutcome>> {
   const { vars, freq, replicates } = prepareSpectra(model, options, run);
   const { labels, datvals: datspec } = replicates;
   const all = yield* replicates.at(model.params, (fraction) => run.progress.update(fraction));
-  const simspec = finiteRows(all, labels).rows;
-  const flat = flatSeries(all, vars, freq.length);
-  if (flat) {
-    const [nsim, kept] = [all, simspec].map(({ length }) => length / labels.length);
-    const fault = `${formatCount(nsim - kept)} of ${counted(nsim, "simulation")}, ${flat}`;
-    if (kept < 2) throw new PompError(`in ${fault}`);
-    run.warn(`In ${fault}. The bands and p-values leave those out.`);
-  }
+  const { simspec, fault } = usableSpectra(all, labels, vars);
+  if (fault) run.warn(`In ${fault}. The bands and p-values leave those out.`);
   return { kind: "spect", model, vars, freq, datspec, simspec };
 }
 

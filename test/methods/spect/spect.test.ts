@@ -73,6 +73,8 @@ describe("spect", () => {
     expect(result.warnings).toEqual([
       expect.stringContaining(`In ${lost} of 100 simulations, "y"`),
     ]);
+    expectClose(result.spectObjfun({ seed: 1 })(), -result.logLik() - 2 * Math.log(1 - lost / 100));
+    expect(() => result.spect({ rmeasure: () => ({ y: 0 }) })).toThrow(/in 100 of 100 simulations/);
   });
 
   it("draws, exports and survives saving", async () => {
