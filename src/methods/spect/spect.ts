@@ -117,7 +117,9 @@ export function usableSpectra(
     `${formatCount(nsim - kept)} of ${counted(nsim, "simulation")}, ` +
     `${quoted([...new Set(spoilers.map(varOf))])} had no power at some frequency, or was not finite`;
   if (kept >= 2) return { simspec, fault };
-  throw new PompError(`in ${fault}`, { hint: "Use parameters at which the series does not die out." });
+  throw new PompError(`in ${fault}`, {
+    hint: "Use parameters at which the series does not die out.",
+  });
 }
 
 function* spectPlan(model: Model, options: SpectOptions, run: Run): Plan<Findings<SpectOutcome>> {
