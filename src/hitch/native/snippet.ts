@@ -7,10 +7,7 @@ import type { Snippet } from "../../model/types";
  * states with `statenames`. It needs a C compiler, and runs with all the rights of your process.
  *
  * @example
- * const counted = flu.with({
- *   rmeasure: Csnippet("cases = rpois(rho * C + 0.1);"),
- *   compile: false, // wait until it is first used
- * });
+ * flu.with({ rmeasure: Csnippet("cases = rpois(rho * C + 0.1);") }).simulate({ seed: 1 });
  */
 export function Csnippet(code: string): Snippet {
   return Object.freeze({ kind: "Csnippet", code: checkString("the code of a Csnippet", code) });

@@ -8,6 +8,9 @@ import * as models from "../../../bench/models.mjs";
 import * as snippets from "../../../bench/snippet-models.mjs";
 import { variates } from "./variates.mjs";
 
+// The compiler is not under test, and the sanitizer would slow it.
+delete process.env.LD_PRELOAD;
+
 const read = (path) =>
   JSON.parse(
     readFileSync(new URL(`../../fixtures/${path}.json`, import.meta.url), "utf8"),
