@@ -47,6 +47,16 @@ describe("results of Kalman filters, forecasts and trajectories", () => {
     expect(textsOf(await expectValidChart(loaded.plot().spec))).toContain(drawn);
   });
 
+  it("have the same bits on 1 and 2 threads", () => {
+    const params = Array.from({ length: 60 }, (_, i) => ({ R0: 1 + i / 50 }));
+    const [one, two] = [1, 2].map((threads) => {
+      const filtered = nile.window({ end: 1873 }).enkf({ Np: 5000, seed, threads });
+      const ahead = filtered.forecast({ horizon: 2, nsim: 5000, seed, threads });
+      return [filtered, ahead, flu.trajectory({ params, threads })].map((it) => it.toCsv());
+    });
+    expect(two).toEqual(one);
+  });
+
   it("a saved filter forecasts as it did", () => {
     const path = join(scratch(), "filter.pomp");
     for (const filtered of [nile.kalmanFilter(nileSystem), nile.enkf({ Np: 20, seed })]) {

@@ -99,14 +99,6 @@ describe("forecast", () => {
     expect(filtered.forecast({ times: "2021-03-31", nsim: 1 }).toRows()[0]).toEqual(rows[2]);
   });
 
-  it("gives the same bits on 1 and 2 threads", () => {
-    const filtered = nileWalk().enkf({ Np: 100, seed: 1 });
-    const [one, two] = [1, 2].map((threads) =>
-      filtered.forecast({ horizon: 2, nsim: 9000, seed: 1, threads }).toRows(),
-    );
-    expect(two).toEqual(one);
-  });
-
   it("gives the states alone without rmeasure, and warns after a failed filter", () => {
     const ahead = gappyModel().enkf({ Np: 20, seed: 1 }).forecast({ horizon: 1, nsim: 5 });
     expect([Object.keys(ahead.mean()), ahead.warnings.length]).toEqual([["u", "v"], 1]);

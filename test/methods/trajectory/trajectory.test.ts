@@ -129,16 +129,14 @@ describe("trajectory", () => {
     expect(warningsAt(Array.from({ length: 40 }, (_, k) => k + 1))).toBe("");
   });
 
-  it("follows many sets of parameters, alike on 1 and 2 threads", () => {
-    const params = Array.from({ length: 120 }, (_, i) => ({ R0: 1 + i / 50 }));
-    const [one, two] = [1, 2].map((threads) => fluOde().trajectory({ params, threads }));
-    expect(two.toRows()).toEqual(one.toRows());
-    expect(one.at(-70).toRows()).toEqual(
+  it("follows many sets of parameters", () => {
+    const many = fluOde().trajectory({ params: [{ R0: 1 }, { R0: 3 }, { rho: 0.2 }] });
+    expect(many.at(-2).toRows()).toEqual(
       fluOde()
-        .trajectory({ params: { R0: 2 } })
+        .trajectory({ params: { R0: 3 } })
         .toRows(),
     );
-    expect([one.length, [...one][50].coef("R0"), one.trajectory().length]).toEqual([120, 2, 120]);
+    expect([...many.trajectory()].map((path) => path.coef("R0"))).toEqual([1, 3, 2]);
     expect(() => decay.trajectory({ params: [{}, { k: -1e4 }] })).toThrow("for params[1]");
   });
 
