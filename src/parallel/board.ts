@@ -49,7 +49,13 @@ export function lead(
 export function assist(board: Int32Array, work: (part: number) => void): void {
   for (let spins = 0; Atomics.load(board, OPEN) >= 0; spins++) {
     if (take(board)) {
-      work(Atomics.sub(board, TAIL, 1) - 1);
+      try {
+        work(Atomics.sub(board, TAIL, 1) - 1);
+      } catch (error) {
+        // With no part left to take, the leader waits, and so hears of the failure at once.
+        Atomics.store(board, OPEN, 0);
+        throw error;
+      }
       if (Atomics.sub(board, PENDING, 1) === 1) Atomics.notify(board, PENDING);
       spins = 0;
     } else if (spins >= SPINS) {

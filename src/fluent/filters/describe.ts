@@ -3,9 +3,12 @@ import { describeFailure, describeObservation } from "../../methods/filters/fail
 import type { Fit } from "../../methods/filters/filter";
 import { mostOf } from "../../methods/filters/particles";
 import type { Model } from "../../model/types";
+import { variance } from "../../numeric/moments";
 
 /** With fewer effective particles than this, one observation's likelihood is largely guesswork. */
 const FEW_PARTICLES = 10;
+/** Beyond this, the mean likelihood rests on rare replicates that a few runs will miss. */
+const NOISY_SD = 2;
 
 /** A log likelihood matters to within a fraction of a unit, however large it is. */
 export function formatLogLik(logLik: number): string {
@@ -31,4 +34,16 @@ export function describeHealth(model: Model, fit: Fit): string {
   return least < FEW_PARTICLES
     ? `${where} That is too few to trust: try more particles, or parameters that fit better.`
     : where;
+}
+
+/** How much the replicates' log likelihoods differ. */
+export function describeReplicates(logLiks: Float64Array): string {
+  if (logLiks.length === 1) return "For a standard error, add reps: 10.";
+  const failed = logLiks.filter((logLik) => logLik === -Infinity).length;
+  if (failed > 0) return `${failed} of the ${logLiks.length} replicates found a likelihood of 0.`;
+  const sd = Math.sqrt(variance(logLiks));
+  const sentence = `One filter's log likelihood has a standard deviation of ${formatNumber(sd, 2)}.`;
+  return sd < NOISY_SD
+    ? sentence
+    : `${sentence} With so much noise, the estimate is likely to be too low: try more particles.`;
 }

@@ -1,6 +1,6 @@
 import { checkChoice } from "../../base/check";
 import { PompError, inVerb } from "../../base/errors";
-import { checkMemory } from "../../base/limits";
+import { checkHeap } from "../../base/limits";
 import { counted } from "../../base/text";
 import { filterChart } from "../../charts/filter-chart";
 import { mif2Chart } from "../../charts/mif2-chart";
@@ -115,7 +115,7 @@ export class Mif2Result<Known = unknown> extends Verbs<Known, Mif2Outcome> {
   toRows(): Row[] {
     const { names, chains } = this.outcome;
     const total = chains.reduce((sum, chain) => sum + chain.iterations + 1, 0);
-    inVerb("toRows", () => checkMemory(counted(total, "row"), 80 * total * (3 + names.length)));
+    inVerb("toRows", () => checkHeap(counted(total, "row"), 80 * total * (3 + names.length)));
     const columns = distinct([".chain", ".iteration", ...names, "loglik"]);
     return searchTraces(this.outcome, false).flatMap((traces, c) =>
       traces[0].map((_, i) => zipRecord(columns, [c + 1, i, ...traces.map((trace) => trace[i])])),

@@ -94,7 +94,7 @@ export function searchView(outcome: Mif2Outcome): View {
     ],
     tables: [
       {
-        caption: chains.length > 1 ? which : "Estimate",
+        caption: chains.length > 1 ? `${which} (chain 1 is .chain(0))` : "Estimate",
         columns: ["chain", "loglik", ...shown],
         rows: ranked
           .slice(0, MOST_ROWS)

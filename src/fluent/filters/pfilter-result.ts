@@ -1,4 +1,5 @@
 import { PompError, inVerb } from "../../base/errors";
+import { checkHeap } from "../../base/limits";
 import { counted, formatNumber } from "../../base/text";
 import type { View } from "../../charts/view";
 import { mostOf } from "../../methods/filters/particles";
@@ -9,13 +10,20 @@ import { readColumns } from "../../model/columns";
 import type { Variable } from "../../model/columns";
 import { presented } from "../../notebook/displayable";
 import { logMeanError } from "../../numeric/logmeanexp";
+import { variance } from "../../numeric/moments";
 import { normalise } from "../../numeric/weights";
 import { registerKind } from "../core/kinds";
 import { perform } from "../core/perform";
 import type { ForecastResult } from "../kalman/forecast-result";
 import { flags } from "../model/access";
 import type { Seeded, VerbOptions } from "../model/options";
-import { describeHealth, describeParticles, formatLogLik, leastEss } from "./describe";
+import {
+  describeHealth,
+  describeParticles,
+  describeReplicates,
+  formatLogLik,
+  leastEss,
+} from "./describe";
 import { FilterResult, notKept, readKept } from "./filter-result";
 
 export interface PfilterSummary {
@@ -24,6 +32,8 @@ export interface PfilterSummary {
   readonly logLik: number;
   /** The standard error of `logLik`; NaN unless there were several replicates. */
   readonly se: number;
+  /** The standard deviation of one filter's log likelihood, among the replicates. */
+  readonly sd: number;
   /** The number of particles; the most, if it varies. */
   readonly Np: number;
   readonly reps: number;
@@ -102,6 +112,9 @@ export class PfilterResult<Known = unknown> extends FilterResult<Known, FilterOu
     return inVerb("savedStates", () => {
       const { savedStates, model } = this.outcome;
       if (!savedStates) throw notKept(this.outcome, 'saveStates: "filter"');
+      const particles = this.outcome.counts.reduce((sum, count) => sum + count);
+      const columns = savedStates[0].states.names.length + 1;
+      checkHeap(`${counted(particles, "saved particle")} as arrays`, 8 * columns * particles);
       return savedStates.map(({ states, logWeights }, k) => ({
         time: model.times[k],
         states: readColumns("state", states) as Record<string, number[]>,
@@ -128,6 +141,7 @@ export class PfilterResult<Known = unknown> extends FilterResult<Known, FilterOu
       coef: { ...model.params },
       logLik: this.logLik(),
       se: logMeanError(logLiks),
+      sd: Math.sqrt(variance(logLiks)),
       Np: mostOf(counts),
       reps: logLiks.length,
       logLiks: Array.from(logLiks),
@@ -144,10 +158,7 @@ export class PfilterResult<Known = unknown> extends FilterResult<Known, FilterOu
     const reps = logLiks.length > 1 ? `${counted(logLiks.length, "replicate")} of ` : "";
     return {
       title: `${name} with ${reps}${describeParticles(counts)}: log likelihood ${formatLogLik(this.logLik())}${error}`,
-      notes: [
-        describeHealth(model, this.outcome),
-        ...(logLiks.length > 1 ? [] : ["For a standard error, add reps: 10."]),
-      ],
+      notes: [describeHealth(model, this.outcome), describeReplicates(logLiks)],
     };
   }
 }

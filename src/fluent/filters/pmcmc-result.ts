@@ -1,6 +1,6 @@
 import { checkChoice } from "../../base/check";
 import { inVerb } from "../../base/errors";
-import { checkMemory } from "../../base/limits";
+import { checkHeap } from "../../base/limits";
 import { counted } from "../../base/text";
 import { CHAIN_TYPES } from "../../charts/posterior-chart";
 import type { PosteriorOptions } from "../../charts/posterior-chart";
@@ -59,7 +59,7 @@ function readTrajectories(
   const { names } = selectColumns("state", { ...NO_COLUMNS, names: traced }, wanted);
   const draws = outcome.chains.reduce((sum, chain) => sum + chain.iterations + 1, 0);
   const bytes = draws * names.length * (64 + 8 * outcome.model.times.length);
-  checkMemory(`the trajectories of ${counted(draws, "draw")}`, bytes);
+  checkHeap(`the trajectories of ${counted(draws, "draw")}`, bytes);
   return outcome.chains.map((chain) => {
     const paths = names.map((name) =>
       trajectoriesOf(outcome, chain, traced.indexOf(name)).map((path) => Array.from(path)),

@@ -121,7 +121,8 @@ describe("pfilter", () => {
 
   it("combines replicates as logmeanexp does", () => {
     const fit = nile.pfilter({ Np: 50, reps: 6, seed: 1 });
-    const { logLiks, se } = fit.summary();
+    const { logLiks, se, sd } = fit.summary();
+    expectClose(sd, spread(logLiks));
     expect(new Set(logLiks).size).toBe(6);
     expect(fit.logLik({ se: true })).toEqual(logmeanexp(logLiks, { se: true }));
     expect(se).toBe(fit.logLik({ se: true }).se);

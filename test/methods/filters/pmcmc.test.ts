@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { concat, discreteTime, dist, mvnDiagRw, mvnRw, pomp } from "pomp-ts";
-import { essBulk } from "#lib/numeric/diagnostics";
+import { diagnose } from "#lib/numeric/diagnostics";
 import { expectClose } from "../../support/close";
 import { conjugateNormal, estimates, fluModel } from "../../support/models";
 import { average, expectWithin, spread } from "./support";
@@ -26,7 +26,7 @@ describe("pmcmc", () => {
       .filterTraj("x")[0]
       .slice(4000)
       .map((path) => path[1]);
-    const worth = essBulk([Float64Array.from(x)]);
+    const worth = diagnose([Float64Array.from(x)]).ess;
     expectWithin(average(x), 2, exactSd / Math.sqrt(worth));
     expectWithin(spread(x), exactSd, exactSd / Math.sqrt(2 * worth));
   });

@@ -48,6 +48,15 @@ describe.each(Object.entries(results))("the result of %s", (kind, result) => {
   });
 });
 
+it.each([
+  ["mif2", { rwSd, Nmif: 4 }],
+  ["pmcmc", { Nmcmc: 30 }],
+])("%s gives the same result with a checkpoint", (verb, options) => {
+  const checkpoint = join(scratch(), "run.pomp");
+  const kept = walk[verb]({ ...common, ...options, chains: 2, checkpoint });
+  expect(kept.traces()).toEqual(results[verb].traces());
+});
+
 describe("charts of particle methods", () => {
   const { pfilter, mif2, pmcmc, bsmc2 } = results;
   const impossible = walk.pfilter({ dmeasure: ({ t }) => (t === 1875 ? -Infinity : 0), Np: 5 });
