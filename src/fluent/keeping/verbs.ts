@@ -1,9 +1,6 @@
-import { inVerb } from "../../base/errors";
-import { checkPath } from "../../io/saved/open";
-import { saveFile } from "../../io/saved/save";
 import type { Outcome } from "../../methods/run";
-import { printWarning } from "../../notebook/messages";
 import { WorkhorseVerbs } from "../workhorses/verbs";
+import { saveValue } from "./save";
 
 /** Saving to a file. */
 export abstract class KeepingVerbs<Known, O extends Outcome> extends WorkhorseVerbs<Known, O> {
@@ -15,7 +12,6 @@ export abstract class KeepingVerbs<Known, O extends Outcome> extends WorkhorseVe
    * flu.simulate({ nsim: 10, seed: 1 }).save("simulations.pomp");
    */
   save(path: string): void {
-    const warnings = inVerb("save", () => saveFile(checkPath("the path", path), this));
-    for (const warning of warnings) printWarning(`save: ${warning}`);
+    saveValue(path, this);
   }
 }

@@ -10,6 +10,7 @@ import type { Optimum } from "../../methods/optimise/search";
 import type { Chart } from "../../notebook/chart";
 import { Displayable, presented } from "../../notebook/displayable";
 import { chartOf } from "../core/chart";
+import { saveValue } from "../keeping/save";
 import { drawSearch, estimatesTable, searchRows, searchVerdict } from "./describe-search";
 
 const records = new WeakMap<object, Optimum>();
@@ -75,6 +76,11 @@ export class OptimumResult<P = number[] | Record<string, number>> extends Displa
   /** `toRows()` as CSV text. */
   toCsv(): string {
     return toCsv(this.toRows());
+  }
+
+  /** Writes this result to a file, from which `load` brings it back. `fn` is not saved. */
+  save(path: string): void {
+    saveValue(path, this);
   }
 
   /** The best point and how the search ended, as a plain object that displays as a table. */

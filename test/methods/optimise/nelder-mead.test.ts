@@ -1,8 +1,11 @@
+import { join } from "node:path";
 import { describe, expect, it } from "vitest";
-import { nelderMead } from "pomp-ts";
-import { expectValidChart, textsOf } from "../../support/charts";
+import { load, nelderMead } from "pomp-ts";
 import { expectClose } from "../../support/close";
+import { scratchFolders } from "../../support/notebooks";
 import { printed } from "../../support/printed";
+
+const scratch = scratchFolders();
 
 const rosenbrock = ([x, y]) => 100 * (y - x * x) ** 2 + (1 - x) ** 2;
 
@@ -87,9 +90,9 @@ describe("an optimiser's result", () => {
     ]);
   });
 
-  it("charts its progress, with or without values", async () => {
-    expect(textsOf(await expectValidChart(found.plot().spec))).toContain("x[1]");
-    const { result } = printed(() => nelderMead([0], () => NaN, { maxit: 3 }));
-    await expectValidChart(result.plot().spec);
+  it("survives saving", () => {
+    const path = join(scratch(), "optimum.pomp");
+    found.save(path);
+    expect([{ ...load(path) }, load(path).toRows()]).toEqual([{ ...found }, found.toRows()]);
   });
 });

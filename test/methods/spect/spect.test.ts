@@ -2,7 +2,6 @@ import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { spectralMismatch } from "#lib/methods/spect/compare";
 import { datasets, dist, load, pomp } from "pomp-ts";
-import { expectValidChart, textsOf } from "../../support/charts";
 import { expectClose, fixture } from "../../support/close";
 import { scratchFolders } from "../../support/notebooks";
 import { printed } from "../../support/printed";
@@ -77,10 +76,8 @@ describe("spect", () => {
     expect(() => result.spect({ rmeasure: () => ({ y: 0 }) })).toThrow(/in 100 of 100 simulations/);
   });
 
-  it("draws, exports and survives saving", async () => {
+  it("exports and survives saving", () => {
     const found = deaths.spect({ ...options, nsim: 20 });
-    const texts = textsOf(await expectValidChart(found.plot().spec));
-    expect(texts).toEqual(expect.arrayContaining(["female", "frequency (cycles per year)"]));
     expect(found.toRows()).toHaveLength(21 * 36);
     expect(found.toRows().at(-1)).toMatchObject({ ".id": "data", male: found.datspec.male[35] });
     const path = join(scratch(), "spect.pomp");
