@@ -247,14 +247,23 @@ describe("spectObjfun and spectMatch", () => {
 
 describe("the charts of spectra and of an optimiser", () => {
   it("draws the spectrum of each variable, in the model's unit of time", async () => {
-    const model = noise.simulate({ rmeasure: (_, rng) => ({ y: rng.normal(), z: rng.normal() }) , seed: 1 });
-    const svg = await expectValidChart(model.spect({ kernelWidth: 2, nsim: 20, seed: 1 }).plot().spec);
-    expect(textsOf(svg)).toEqual(expect.arrayContaining(["z", "frequency (cycles per unit of time)"]));
+    const model = noise.simulate({
+      rmeasure: (_, rng) => ({ y: rng.normal(), z: rng.normal() }),
+      seed: 1,
+    });
+    const svg = await expectValidChart(
+      model.spect({ kernelWidth: 2, nsim: 20, seed: 1 }).plot().spec,
+    );
+    expect(textsOf(svg)).toEqual(
+      expect.arrayContaining(["z", "frequency (cycles per unit of time)"]),
+    );
   });
 
   it("draws a search, with or without values", async () => {
     const found = nelderMead({ value: 0, "x[1]": 1 }, (p) => (p.value - 2) ** 2 + p["x[1]"] ** 2);
     expect(textsOf(await expectValidChart(found.plot().spec))).toContain("x[1]");
-    await expectValidChart(printed(() => nelderMead([0], () => NaN, { maxit: 3 })).result.plot().spec);
+    await expectValidChart(
+      printed(() => nelderMead([0], () => NaN, { maxit: 3 })).result.plot().spec,
+    );
   });
 });
