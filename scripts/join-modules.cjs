@@ -1,0 +1,57 @@
+// Joins the modules that the package loads at its start into dist/joined.js, its entry. Node takes
+// several times longer to find and open hundreds of small files than to run them. Each module is
+// still entered in `require.cache` under its own file, so what is loaded later shares its state.
+const { readFileSync, renameSync, writeFileSync } = require("node:fs");
+const { createRequire } = require("node:module");
+const { join, relative, sep } = require("node:path");
+
+const dist = join(__dirname, "..", "dist");
+const names = Object.keys(require(join(dist, "index.js")));
+const files = Object.keys(require.cache).filter((file) => file.startsWith(dist + sep));
+const idOf = (file) => JSON.stringify(relative(dist, file).replaceAll(sep, "/"));
+
+/** Runs in dist/joined.js, beside `bodies`. */
+function load(id) {
+  /* global bodies */
+  const known = bodies.get(id);
+  if (known === undefined) return require(`./${id}`);
+  if (typeof known !== "function") return known;
+  const { dirname, join } = require("node:path");
+  const filename = join(__dirname, id);
+  const entry = (require.cache[filename] ??= new module.constructor(filename));
+  if (!entry.loaded) {
+    try {
+      known(entry.exports, entry, filename, dirname(filename));
+    } catch (error) {
+      Reflect.deleteProperty(require.cache, filename);
+      throw error;
+    }
+    Object.assign(entry, { filename, loaded: true });
+  }
+  bodies.set(id, entry.exports);
+  return entry.exports;
+}
+
+function bodyOf(file) {
+  const { resolve } = createRequire(file);
+  const text = readFileSync(file, "utf8").replace(
+    /\brequire\("(\.\.?(?:\/[^"]*)?)"\)/g,
+    (_, path) => `$load(${idOf(resolve(path))})`,
+  );
+  // In parentheses, a function is compiled at once, and so is parsed once and not twice.
+  return `[${idOf(file)}, (function (exports, module, __filename, __dirname) {\n${text}})],`;
+}
+
+const text = [
+  '"use strict";',
+  "const bodies = new Map([",
+  ...files.map(bodyOf),
+  "]);",
+  `const $load = ${load};`,
+  'module.exports = $load("index.js");',
+  "// This is never run: it tells `import` the names of the exports.",
+  `0 && (module.exports = { ${names.join(", ")} });`,
+].join("\n");
+// Renamed into place, since another process may be loading the package.
+writeFileSync(join(dist, "joined.tmp"), text);
+renameSync(join(dist, "joined.tmp"), join(dist, "joined.js"));

@@ -1,0 +1,30 @@
+// The other tests load the compiled modules one by one. Users get them joined into one file.
+import { execFileSync } from "node:child_process";
+import * as library from "pomp-ts";
+import { expect, test } from "vitest";
+import { ROOT } from "./support/notebooks";
+
+const printedBy = (code) =>
+  JSON.parse(
+    execFileSync(process.execPath, ["--input-type=module", "-e", code], {
+      cwd: ROOT,
+      encoding: "utf8",
+    }),
+  );
+
+test.each([
+  ["before", 'import * as inner from "#lib/base/errors"; import * as entry from "pomp-ts";'],
+  ["after", 'import * as entry from "pomp-ts"; import * as inner from "#lib/base/errors";'],
+])("the entry has every export, and shares a module that is loaded %s it", (_, imports) => {
+  const { names, shared } = printedBy(`${imports}
+    const shared = entry.PompError === inner.PompError;
+    console.log(JSON.stringify({ names: Object.keys(entry), shared }));`);
+  expect(shared).toBe(true);
+  expect(names).toEqual(expect.arrayContaining(Object.keys(library.default)));
+});
+
+test("loading the package opens none of its dependencies", () => {
+  const files = printedBy(`import { createRequire } from "node:module"; import "pomp-ts";
+    console.log(JSON.stringify(Object.keys(createRequire(import.meta.url).cache)));`);
+  expect(files.filter((file) => !file.startsWith(`${ROOT}/dist/`))).toEqual([]);
+});
