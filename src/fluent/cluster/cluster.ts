@@ -43,7 +43,7 @@ const remoteOf = (grid: object): Remote => remotes.get(grid) as Remote;
  * model's own verb, and gives the same bits as that would.
  *
  * @example
- * const grid: Cluster = await cluster("redis://127.0.0.1:6379");
+ * const grid = await cluster("redis://127.0.0.1:6379");
  * await grid.close();
  */
 export class Cluster {

@@ -81,6 +81,7 @@ export class McapResult extends Displayable {
   declare readonly mle: number;
   /** The confidence interval. */
   declare readonly ci: readonly [low: number, high: number];
+  /** The confidence level of `ci`. */
   declare readonly level: number;
   /** How far the smooth curve falls from its peak to the ends of the interval. */
   declare readonly delta: number;

@@ -20,7 +20,7 @@ export interface Answer {
   readonly warnings: readonly string[];
 }
 
-interface Shared {
+export interface Shared {
   readonly model: Model;
   readonly fn: (model: Pomp, seed: number) => unknown;
   readonly seed: Seed;
@@ -28,12 +28,12 @@ interface Shared {
 }
 
 /** A value without the model's bulk: `holes` gives, by node, the position in `bulkOf` of what belongs there. */
-interface Parcel {
+export interface Parcel {
   readonly packed: Packed;
   readonly holes: ReadonlyMap<number, number>;
 }
 
-type Output = Answer & { readonly parcel?: Parcel };
+export type Output = Answer & { readonly parcel?: Parcel };
 
 /** What every result of a model shares with it, and need not bring back from each row. */
 function bulkOf({ definition, times, obs, states }: Model): object[] {

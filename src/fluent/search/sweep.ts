@@ -27,7 +27,7 @@ export type Sweep<T> = (T | PompError)[] & {
   readonly warnings: string[];
 };
 
-interface SweepArguments {
+export interface SweepArguments {
   design?: SweepDesign;
   fn?: SweepFunction<unknown, unknown>;
 }
