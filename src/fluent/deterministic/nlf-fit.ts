@@ -8,13 +8,13 @@ import type { NlfFitOutcome } from "../../methods/nlf/nlf";
 import { joinColumns, prefixed } from "../../model/columns";
 import type { Chart } from "../../notebook/chart";
 import { sumOf } from "../../numeric/moments";
-import { Base } from "../core/base";
 import type { Row } from "../core/base";
 import { chartOf } from "../core/chart";
 import { registerKind } from "../core/kinds";
 import { rowsOverTime } from "../core/rows";
 import { errorsTable } from "../kalman/errors-table";
 import { MatchResult } from "../matching/match-result";
+import { Verbs } from "../verbs";
 
 export interface NlfSummary {
   readonly coef: Record<string, number>;
@@ -25,7 +25,7 @@ export interface NlfSummary {
 }
 
 /** The forecasts of the data at the estimates. Users see it only through the result of `nlf`. */
-class NlfFit extends Base<unknown, NlfFitOutcome> {
+class NlfFit extends Verbs<unknown, NlfFitOutcome> {
   toRows(): Row[] {
     const { model, data, forecastMean } = this.outcome;
     return rowsOverTime(model, joinColumns(data, prefixed("forecastMean", forecastMean)));
