@@ -16,9 +16,11 @@ const FILTERS = [
 
 describe.each(FILTERS)("%s %o on a Gaussian random walk", (verb, settings) => {
   it("agrees with the exact likelihood of the Nile data", () => {
-    const { est, se } = nile[verb]({ ...settings, Np: 1200, reps: 10, seed: 1 }).logLik({
-      se: true,
-    });
+    const { est, se } = nile[verb]({ ...settings, Np: 1200, reps: 10, seed: 1, threads: 1 }).logLik(
+      {
+        se: true,
+      },
+    );
     expect(se).toBeLessThan(0.2);
     expectWithin(est, estimates.nileRandomWalk.logLik, se);
   });
@@ -92,7 +94,14 @@ describe.each(FILTERS)("%s %o on a Gaussian random walk", (verb, settings) => {
 
   it("lets the number of particles vary", () => {
     const Np = (k) => (k % 2 === 0 ? 3000 : 1100);
-    const fit = short[verb]({ ...settings, Np, saveStates: "filter", reps: 8, seed: 5 });
+    const fit = short[verb]({
+      ...settings,
+      Np,
+      saveStates: "filter",
+      reps: 8,
+      seed: 5,
+      threads: 1,
+    });
     const counts = Array.from({ length: 9 }, (_, k) => Np(k));
     expect(fit.savedStates().map(({ states }) => states.x.length)).toEqual(counts.slice(1));
     expect(fit[verb]({ Np: counts, seed: 5 }).logLik()).toBe(fit.logLik());
