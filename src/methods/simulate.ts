@@ -38,7 +38,7 @@ export interface SimulationsOutcome extends Outcome<SimulateOptions> {
   readonly kind: "simulate";
   /** What the simulations are of, if not simply the model. */
   readonly title?: string;
-  /** Simulation `i` used the set `Math.floor(i / nsim)`. */
+  /** In `obs` and `states`, each set has its `nsim` simulations together. */
   readonly sets: readonly Params[];
   readonly nsim: number;
   readonly obs: SeriesSet;
@@ -156,8 +156,10 @@ export const simulate: Method<SimulationsOutcome> = {
   },
 };
 
-/** Simulation `i` as a model of its own. */
-export function simulationAt(outcome: SimulationsOutcome, i: number): Model {
+/** A simulation as a model of its own. As in R pomp, `index` counts through the sets in turn. */
+export function simulationAt(outcome: SimulationsOutcome, index: number): Model {
+  const set = index % outcome.sets.length;
+  const i = set * outcome.nsim + Math.floor(index / outcome.sets.length);
   const n = outcome.model.times.length;
   const columns = ({ names, values }: SeriesSet): Columns => ({
     names,
@@ -167,7 +169,7 @@ export function simulationAt(outcome: SimulationsOutcome, i: number): Model {
   });
   return {
     ...outcome.model,
-    params: outcome.sets[Math.floor(i / outcome.nsim)],
+    params: outcome.sets[set],
     obs: columns(outcome.obs),
     states: columns(outcome.states),
   };

@@ -39,7 +39,19 @@ describe("simulate", () => {
       measure: null,
       rmeasure: ({ x }) => ({ y: x, z: 0 }),
     });
-    expect([...sims].map((sim) => sim.coef("drift"))).toEqual([1, 1, -2, -2]);
+    expect([...sims].map((sim) => sim.coef("drift"))).toEqual([1, -2, 1, -2]);
+    const still = sims.simulate({
+      params: [
+        { drift: 1, sigma: 0 },
+        { drift: -2, sigma: 0 },
+      ],
+    });
+    expect(
+      still
+        .toRows()
+        .filter((row) => row.time === 4)
+        .map((row) => row.x),
+    ).toEqual([4, -8, 4, -8]);
     const exact = walk.withCoef({ sigma: 0 }).simulate({ params: [{ drift: 1 }, { drift: -2 }] });
     expect(exact.at(-1).states("x")).toEqual([-2, -4, -6, -8]);
     expect(exact.toRows().map((row) => row[".id"])).toEqual([0, 0, 0, 0, 1, 1, 1, 1]);

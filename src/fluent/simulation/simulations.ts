@@ -106,7 +106,7 @@ function draw(outcome: SimulationsOutcome, options: SimulationsOptions): Spec {
  * const peaks = [...sims].map((sim) => Math.max(...sim.obs("cases")));
  */
 export class Simulations<Known = unknown> extends Verbs<Known, SimulationsOutcome> {
-  /** The number of simulations: `nsim` for each set of parameters, one set after another. */
+  /** The number of simulations: `nsim` for each set of parameters. The sets take turns. */
   get length(): number {
     return countOf(this.outcome);
   }
