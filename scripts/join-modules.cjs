@@ -1,4 +1,4 @@
-// Joins the modules that the package loads at its start into dist/joined.js, its entry. Node takes
+// Joins the modules that the package loads at its start into dist/joined.js. Node takes
 // several times longer to find and open hundreds of small files than to run them. Each module is
 // still entered in `require.cache` under its own file, so what is loaded later shares its state.
 const { readFileSync, renameSync, writeFileSync } = require("node:fs");
@@ -42,16 +42,24 @@ function bodyOf(file) {
   return `[${idOf(file)}, (function (exports, module, __filename, __dirname) {\n${text}})],`;
 }
 
-const text = [
+/** Renames the file into place, since another process may be loading the package. */
+function write(name, lines) {
+  writeFileSync(join(dist, `${name}.tmp`), `${lines.join("\n")}\n`);
+  renameSync(join(dist, `${name}.tmp`), join(dist, name));
+}
+
+write("joined.js", [
   '"use strict";',
   "const bodies = new Map([",
   ...files.map(bodyOf),
   "]);",
   `const $load = ${load};`,
   'module.exports = $load("index.js");',
-  "// This is never run: it tells `import` the names of the exports.",
+]);
+
+// `import` scans the entry's text for its exports, so that is kept short. The last line never runs.
+write("entry.js", [
+  'const joined = require("./joined.js");',
+  "module.exports = joined;",
   `0 && (module.exports = { ${names.join(", ")} });`,
-].join("\n");
-// Renamed into place, since another process may be loading the package.
-writeFileSync(join(dist, "joined.tmp"), text);
-renameSync(join(dist, "joined.tmp"), join(dist, "joined.js"));
+]);

@@ -120,6 +120,12 @@ export class Rng {
   }
 }
 
+/** What `rng.normal(mean, sd)` gives when its standard variate is `z`. */
+export function scaleNormal(z: number, mean = 0, sd = 1): number {
+  checkNormal(mean, sd);
+  return mean + sd * z;
+}
+
 /** `rng.binomial(size, 1 - Math.exp(exponent))`, to the bit. `chance` is the latter, if known. */
 export function binomialOfExp(rng: Rng, size: number, exponent: number, chance?: number): number {
   const count = typeof size === "number" ? drawByExp(rng.state, size, -exponent) : -1;

@@ -23,7 +23,7 @@ export function providePackage(sys: FileSystem): void {
   // Node 20 has no public hook into the resolution of `require`.
   const loader = Module as unknown as { _resolveFilename(id: string, ...rest: unknown[]): string };
   const resolve = loader._resolveFilename.bind(loader);
-  const entry = join(PACKAGE_ROOT, "dist", "joined.js");
+  const entry = join(PACKAGE_ROOT, "dist", "entry.js");
   loader._resolveFilename = (id, ...rest) => resolve(id === NAME ? entry : id, ...rest);
 }
 

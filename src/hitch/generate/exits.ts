@@ -5,7 +5,7 @@ import { distFunction, type Closed } from "../analysis/outer";
 import { plainKey } from "../analysis/returns";
 import { badDensity, badRate, badValue } from "../failure";
 import { resultWidth } from "../run/results";
-import { NOW_COVARS, type Result, type Site } from "../site";
+import { NOW_COVARS, type MeasureUse, type Result, type Site } from "../site";
 import type { Program } from "./program";
 import { EACH_TIME, type Setup } from "./setup";
 
@@ -103,7 +103,7 @@ function recordExit(
 /** `{ y: dist.X(…) }`, evaluated from the arguments with no distribution being made. */
 function measureExit(
   site: Site,
-  use: "sample" | "logDensity" | "mean",
+  use: MeasureUse,
   closed: Closed,
   node: ES.ObjectExpression,
 ): Exit | undefined {
@@ -126,15 +126,21 @@ function measureExit(
       const rest = [...values];
       const args = calls.map((call) => rest.splice(0, call.args.length));
       const results = keys.map((key) => program.fresh(key));
-      const call = (k: number, what: "mean" | "logDensity", ...first: string[]): string => {
+      const call = (k: number, what: Exclude<MeasureUse, "sample">, ...first: string[]): string => {
         const { family } = calls[k];
         return `${program.use(`${family}_${what}`, FAMILIES[family][what])}(${[...first, ...args[k]].join(", ")})`;
       };
       if (use !== "logDensity") {
         const value = (k: number): string =>
-          use === "mean" ? call(k, "mean") : `$rng.${calls[k].family}(${args[k].join(", ")})`;
+          use === "sample" ? `$rng.${calls[k].family}(${args[k].join(", ")})` : call(k, use);
         const lines = results.map((result, k) => `const ${result} = ${value(k)};`);
-        return [...lines, ...store(output, obs, keys, results, true)];
+        if (use !== "variance") return [...lines, ...store(output, obs, keys, results, true)];
+        const n = obs.length;
+        const diagonal = { ...output, target: (j: number) => target(j * n + j) };
+        const zeros = Array.from({ length: n * n }, (_, j) =>
+          j % (n + 1) ? `${target(j)} = 0;` : [],
+        );
+        return [...lines, ...store(diagonal, obs, keys, results, true), ...zeros.flat()];
       }
       const sum = program.fresh("sum");
       const terms = keys.flatMap((key, k) => {
@@ -175,6 +181,6 @@ export function directExit(
   }
   if (node.type !== "ObjectExpression") return undefined;
   if (result.kind === "record") return recordExit(result, analysis, node);
-  if (result.kind !== "measure" || result.use === "variance") return undefined;
+  if (result.kind !== "measure") return undefined;
   return measureExit(site, result.use, closed, node);
 }

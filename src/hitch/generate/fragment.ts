@@ -6,6 +6,7 @@ import { NO_RNG } from "../run/inputs";
 import type { Site } from "../site";
 import { directExit, generalExit, type Exit } from "./exits";
 import { Loads } from "./loads";
+import { drawNormals, normalsOf } from "./normals";
 import { Printer } from "./printer";
 import type { Program } from "./program";
 import { Setup } from "./setup";
@@ -104,6 +105,12 @@ export function fragmentOf(
     loads: whole ? undefined : loads,
   });
 
+  const calls = site.random ? normalsOf(analysis) : [];
+  const normals = drawNormals(calls.length, program);
+  for (const call of calls) {
+    printer.replaced.set(call, () => normals.call(call.arguments.map(printer.print)));
+  }
+
   const [label, way] = [program.fresh("body"), program.fresh("way")];
   const ways = [...exits.keys()];
   const values = [...exits.values()].map((exit) => exit.operands.map(() => program.fresh("value")));
@@ -140,6 +147,7 @@ export function fragmentOf(
   const variables = [...values.flat(), ...(ways.length > 1 ? [way] : [])];
   const lines = [
     ...loads.lines,
+    ...(calls.length > 0 ? normals.lines : []),
     ...(variables.length > 0 ? [`let ${variables.map((name) => `${name} = 0`).join(", ")};`] : []),
     `${label}: {`,
     ...head,

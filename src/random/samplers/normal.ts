@@ -15,6 +15,11 @@ export function drawNormal(state: State): number {
   return completeNormal(state, nextWord(state));
 }
 
+/** Fills `out` with the variates that as many calls of `drawNormal` would give. */
+export function fillNormals(state: State, out: Float64Array): void {
+  for (let i = 0; i < out.length; i++) out[i] = drawNormal(state);
+}
+
 /** `completeNormal(state, word)` to within 1.1e-6, or NaN when `word` alone does not settle that. */
 export function roughNormal(word: number): number {
   const layer = word & (LAYERS - 1);
