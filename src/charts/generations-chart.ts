@@ -46,7 +46,10 @@ export function generationsChart(
       const y = values.map((value) => (Number.isFinite(value) ? value : NaN));
       return { name, log, layers: [{ kind: "line", x: y.map((_, g) => g), y, dots: true }] };
     });
-    return seriesChart({ across: GENERATION, panels, nc: nc ?? 2 });
+    const notes = [
+      "Each tolerance is on its own generation's scales, so it can rise when those adapt.",
+    ];
+    return seriesChart({ notes, across: GENERATION, panels, nc: nc ?? 2 });
   }
   const all = posterior.names.map((name, p) => ({
     name,

@@ -55,7 +55,7 @@ export function learntChart(
     range: [-1, 1],
   });
   const note = weights
-    ? "How many standard deviations a parameter's estimate moves for one of a candidate, the others held fixed."
+    ? "How many standard deviations a parameter's estimate moves for one of a candidate, the others held fixed. The colours end at ±1."
     : "Each candidate's correlation with each parameter, under the prior.";
   return figure({ notes: [note, ...cut, ...more], panels: [panel] });
 }

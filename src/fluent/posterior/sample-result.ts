@@ -1,5 +1,6 @@
 import { checkCount, checkOptions } from "../../base/check";
 import { inVerb } from "../../base/errors";
+import { checkHeap } from "../../base/limits";
 import { counted, formatCount } from "../../base/text";
 import { posteriorChart } from "../../charts/posterior-chart";
 import type { Posterior } from "../../charts/posterior-chart";
@@ -73,6 +74,9 @@ export abstract class SampleResult<
     const { estimated, draws, weights } = this.outcome;
     const columns = distinct([".draw", ".log_weight", ...estimated]);
     const width = estimated.length;
+    inVerb("toRows", () =>
+      checkHeap(counted(weights.length, "row"), 80 * weights.length * (2 + width)),
+    );
     return Array.from(weights, (weight, i) =>
       zipRecord(columns, [i + 1, Math.log(weight), ...draws.subarray(i * width, (i + 1) * width)]),
     );

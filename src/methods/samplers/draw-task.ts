@@ -1,4 +1,4 @@
-import { PompError } from "../../base/errors";
+import { PompError, withContext } from "../../base/errors";
 import { formatCount } from "../../base/text";
 import { defineTask } from "../../parallel/task";
 import type { Probes } from "../../probes/probe-set";
@@ -36,7 +36,7 @@ export interface Offer {
 
 /** What to simulate, and which simulations to hand back. */
 export interface Order {
-  /** Names the streams. */
+  /** Names the streams. A number is a generation. */
   readonly stage: string | number;
   /** One for each candidate. By default all are proposed equally often, from their priors. */
   readonly offers?: readonly Offer[];
@@ -62,7 +62,7 @@ export const drawTask = defineTask("abc draws", ({ candidates, probes, seed }: S
   const row = new Float64Array(datvals.length);
   const even = candidates.map(() => ({ share: 1 / candidates.length, kernel: null }));
 
-  return ({ stage, offers = even, regions, watched = 0, ...span }: Order & Span): Haul => {
+  function haul({ stage, offers = even, regions, watched = 0, ...span }: Order & Span): Haul {
     const proposers = offers.map(
       ({ kernel }, m) => kernel && new KernelProposer(kernel, candidates[m].space.whole),
     );
@@ -112,5 +112,14 @@ export const drawTask = defineTask("abc draws", ({ candidates, probes, seed }: S
       values: Float64Array.from(values),
     };
     return { particles, tally, watched: Float64Array.from(seen) };
+  }
+
+  return (job: Order & Span): Haul => {
+    try {
+      return haul(job);
+    } catch (error) {
+      const details = typeof job.stage === "number" ? [`generation: ${job.stage}`] : [];
+      throw withContext(error, { details });
+    }
   };
 });

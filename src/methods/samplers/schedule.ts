@@ -17,6 +17,7 @@ const SURVIVING = 0.5;
 /** Below the first acceptance rate a run ends once the posterior holds still; below the second, anyway. */
 const SLOW = 0.05;
 const COSTLY = 0.01;
+const SOUND_ESS = 50;
 
 /** The next tolerance, from the particles' distances; or why there is none. */
 export function nextTolerance(distances: Float64Array, target: number | undefined): number | Stop {
@@ -61,7 +62,13 @@ export function diminishing(generations: readonly Generation[]): Stop | undefine
   if (generations.length < 4) return undefined;
   const [earlier, , latest] = generations.slice(-3);
   const { acceptance } = latest;
-  if (acceptance < SLOW && latest.models.every((model, m) => agree(model, earlier.models[m]))) {
+  // Generations with wild weights agree only because their errors are large.
+  const sound = Math.min(latest.ess, earlier.ess) >= SOUND_ESS;
+  if (
+    acceptance < SLOW &&
+    sound &&
+    latest.models.every((model, m) => agree(model, earlier.models[m]))
+  ) {
     return "settled";
   }
   return acceptance < COSTLY ? "costly" : undefined;

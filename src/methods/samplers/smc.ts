@@ -147,7 +147,11 @@ function* smcPlan(
   }
   warnOfEvolution(record, goal, run.warn);
   const sample = sampleOf(record.evolution.particles, 0, candidate);
-  for (const text of sampleWarnings(sample, "Raise Np.")) run.warn(text);
+  for (const text of sampleWarnings(
+    sample,
+    "Raise Np. If that does not help, the prior may conflict with the data.",
+  ))
+    run.warn(text);
   const fitted = atSampleMean({ ...model, params: space.held }, sample);
   return { kind: "abcSmc", model: fitted, space, ...record, ...sample };
 }

@@ -52,7 +52,10 @@ describe("compareModels", () => {
     const upper = (2 / 11) * (1 - 12 / 2048);
     expectProbabilities(comparison, { coin: (8 * 10) / 1024, any: 1 / 11, high: upper });
     expect(Math.log(comparison.bayesFactor("any", "coin"))).toBeCloseTo(Math.log(1024 / 110), 0);
-    expect(comparison.warnings).toEqual([expect.stringMatching(/"high" draws from its prior/)]);
+    expect(comparison.warnings).toEqual([
+      expect.stringMatching(/"high" has its own dprior/),
+      expect.stringMatching(/"high" draws from its prior/),
+    ]);
   });
 
   it("gives the exact confusion of two normals", () => {

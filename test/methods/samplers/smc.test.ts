@@ -248,6 +248,7 @@ it.each([
   [{ generation: 2 }, /"generations"/],
   [{ Np: 1e12 }, /memory/],
   [{ prior: null, params: { theta: 0 } }, /no prior to draw from/],
+  [{ measure: ({ theta }) => ({ y: dist.poisson(theta) }) }, /theta = -[^]*generation: 0/],
   [{ dprior: () => -Infinity }, /dprior was 0/],
 ])("refuses %o", (options, message) => {
   expect(() => normal.abcSmc({ ...quick, ...options })).toThrow(message);
