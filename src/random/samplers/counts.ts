@@ -32,8 +32,9 @@ const SMALL_HAZARD = 0.25;
 const decays = new Float64Array(48 * SEARCH_BELOW).map((_, i) => Math.exp(-i / 32));
 
 /**
- * The size, the chance or hazard, and a Poisson's mean, for `countOf`. Passed in the usual way, each
- * would be boxed on the heap. An array with a buffer of its own has a fixed address.
+ * The size, the chance or hazard, and a Poisson's mean, for `findCount`, which leaves the count in
+ * place of the size. Passed in the usual way, each would be boxed on the heap. An array with a
+ * buffer of its own has a fixed address.
  */
 const request = new Float64Array(new ArrayBuffer(24));
 
@@ -43,13 +44,15 @@ export function drawPoisson(state: State, mean: number): number {
   request[0] = Infinity;
   request[1] = 0;
   request[2] = mean;
-  return countOf(state, nextWord(state), BY_CHANCE);
+  findCount(state, nextWord(state), BY_CHANCE);
+  return request[0];
 }
 
 export function drawBinomial(state: State, size: number, prob: number): number {
   request[0] = size;
   request[1] = prob;
-  return countOf(state, nextWord(state), BY_CHANCE);
+  findCount(state, nextWord(state), BY_CHANCE);
+  return request[0];
 }
 
 /** `drawBinomial(state, size, chanceOfLeaving(hazard))`. */
@@ -77,14 +80,15 @@ function drawSmall(state: State, size: number, hazard: number, form: number): nu
   }
   request[0] = size;
   request[1] = hazard;
-  return countOf(state, word, form);
+  findCount(state, word, form);
+  return request[0];
 }
 
 /**
  * Kept in one piece on purpose. At over 460 bytes of bytecode V8 never inlines it into a model's
  * loop, where the inlining budget would run out partway; compiled alone, it absorbs all its helpers.
  */
-function countOf(state: State, word: number, form: number): number {
+function findCount(state: State, word: number, form: number): void {
   const size = request[0];
   const given = request[1];
   const p = form !== BY_CHANCE ? chanceOfLeaving(given) : given > 0.5 ? 1 - given : given;
@@ -94,16 +98,24 @@ function countOf(state: State, word: number, form: number): number {
     k = quantileByExpansion(roughNormal(word), 2.6e-6, mean, p);
   } else if (mean < SEARCH_BELOW - ROUNDING) {
     const u = ((word >>> 0) + 1) * 2 ** -32;
-    if (size === Infinity) k = tabulatedCount(mean, 0, word);
     // The chance of a zero is at least 1 - mean.
-    else if (u <= 1 - ROUNDING - mean) k = 0;
-    if (k < 0 && u < 1 - 2 ** -13) {
-      // That chance is exp(-decay). The series of artanh gives decay = -size log(1 - p), and a table
-      // the exponential, which together put every partial sum below within 3e-5 of the truth.
+    if (mean < 0.25 && u <= 1 - ROUNDING - mean) {
+      if (given <= 0.5) request[0] = 0;
+      return;
+    }
+    // That chance is exp(-decay), where decay = -size log(1 - p), by the series of artanh.
+    let ratio = 1;
+    if (p > 0) {
       const half = 1 / (2 - p);
       const z = p * half * (p * half);
-      const series = 1 + z * (1 / 3 + z * (1 / 5)) + z * z * z * (1 / 7 + z * (1 / 9));
-      const decay = 2 * mean * half * series;
+      ratio = 2 * half * (1 + z * (1 / 3 + z * (1 / 5)) + z * z * z * (1 / 7 + z * (1 / 9)));
+    }
+    const decay = mean * ratio;
+    if (form === BY_CHANCE && decay < SEARCH_BELOW && p * ratio < SMALL_HAZARD) {
+      k = tabulatedCount(decay, p * ratio, word);
+    }
+    if (k < 0 && u < 1 - 2 ** -13) {
+      // With a table for the exponential, every partial sum below is within 3e-5 of the truth.
       const index = (decay * 32) | 0;
       const r = decay - index * (1 / 32);
       let mass = decays[index] * (1 - r + 0.5 * r * r);
@@ -119,8 +131,8 @@ function countOf(state: State, word: number, form: number): number {
     }
   }
   // The plus keeps `k` unboxed.
-  if (k < 0 || k > size) k = +completeCount(state, word, form);
-  return given > 0.5 ? size - k : k;
+  if (k < -0.5 || k > size) k = +completeCount(state, word, form);
+  request[0] = given > 0.5 ? size - k : k;
 }
 
 function completeCount(state: State, word: number, form: number): number {
