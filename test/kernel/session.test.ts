@@ -92,6 +92,23 @@ test("a component, a probe and a proposal may be written apart from their call",
   expect(stdout).toBe("4\n");
 });
 
+test("outer values of this cell, an earlier one and an import are bound into a loop", async () => {
+  await kernel.run(`
+    let gain = 2;
+    const weights = [1, 10];
+    const twice = (x: number) => gain * x;`);
+  const { stdout, stderr } = await kernel.run(`
+    import { expit } from "pomp-ts";
+    const offset = 100;
+    const bound = flu.with({
+      emeasure: ({ C }) => ({ cases: twice(C) * weights[1] + offset + expit(0) }),
+    });
+    gain = weights[1] = 0;
+    console.log(bound.emeasure({ x: { S: 0, I: 0, C: 3 }, times: 1 }).cases);
+    console.log(bound.spy().match(/^emeasure.*/m)?.[0]);`);
+  expect([stdout, stderr]).toEqual(["160.5\nemeasure: generated loop\n", ""]);
+});
+
 test("2,000 short verbs stay within the message budget", async () => {
   const { messages, stdout } = await kernel.run(`
     let done = 0;

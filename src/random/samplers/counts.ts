@@ -130,7 +130,7 @@ function findCount(state: State, word: number, form: number): void {
       if (rest > 2 ** -13) k = count;
     }
   }
-  // The plus keeps `k` unboxed.
+  // The plus keeps `k` unboxed, and the half spares it a conversion to an integer.
   if (k < -0.5 || k > size) k = +completeCount(state, word, form);
   request[0] = given > 0.5 ? size - k : k;
 }
