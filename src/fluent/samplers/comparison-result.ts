@@ -112,7 +112,7 @@ function summarise(outcome: CompareOutcome): ComparisonSummary {
   });
   const empty = names.filter((_, m) => standings[m].probability === 0);
   const sentences = [
-    `Given these probes, "${names[best]}" is the most probable model, at ${formatNumber(standings[best].probability, 3)}.`,
+    `Given these probes, "${names[best]}" is the most probable model, with probability ${formatNumber(standings[best].probability, 3)}.`,
     ...empty.map(
       (name) =>
         `No particle of "${name}" was accepted, so its probability is too small to measure.`,

@@ -52,7 +52,8 @@ export abstract class SamplerVerbs<Known, O extends Outcome> extends SearchVerbs
    * needs no tolerance and no scales, and copes with many probes if they are roughly normal.
    *
    * @example
-   * flu.bsl({ probes: [probeMean("cases"), probeSd("cases")], nsim: 30, Nmcmc: 200, seed: 1 });
+   * const proposal = mvnDiagRw({ R0: 0.3, rho: 0.08 }); // without one, a pilot run chooses it
+   * flu.bsl({ probes: [probeMean("cases"), probeSd("cases")], nsim: 30, Nmcmc: 200, proposal, seed: 1 });
    */
   bsl(options: VerbOptions<Known, BslOptions & Seeded & Resumable> = {}): BslResult<Known> {
     return perform(bsl, this.outcome, options);

@@ -53,12 +53,11 @@ export function sampleOf(particles: Particles, m: number, { space }: Candidate):
 
 export function standingsOf(particles: Particles, candidates: readonly Candidate[]): Standing[] {
   const { weights } = normalise(particles.logWeights);
+  // Dividing by their sum again gives exactly 1 to a model that has them all.
+  const total = weights.reduce((sum, w) => sum + w, 0);
   return candidates.map((candidate, m) => {
     const holds = (i: number): number => (particles.models[i] === m ? 1 : 0);
-    const probability = Math.min(
-      1,
-      weights.reduce((sum, w, i) => sum + w * holds(i), 0),
-    );
+    const probability = weights.reduce((sum, w, i) => sum + w * holds(i), 0) / total;
     const variance = weights.reduce((sum, w, i) => sum + (w * (holds(i) - probability)) ** 2, 0);
     const sample = sampleOf(particles, m, candidate);
     const { params, ess } = summariseSample(sample);

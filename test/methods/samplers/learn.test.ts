@@ -30,7 +30,7 @@ describe("learnProbes", () => {
   });
 
   it("gives probes that lead to the exact posterior, and passes them on", () => {
-    const fit = learnt.abcSmc({ scale: 1, epsilon: 0.2, seed: 1, threads: 1 });
+    const fit = learnt.abcSmc({ Np: 700, scale: 1, epsilon: 0.2, seed: 1, threads: 1 });
     expect(Object.keys(fit.datvals)).toEqual(["a", "b"]);
     // Each probe's gap is uniform on a disc, which adds to the variance.
     expectMoments(fit, "a", { mean: 1, variance: 0.21 });

@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { outcomeOf } from "#lib/fluent/core/base";
 import { nearest } from "#lib/methods/samplers/particles";
-import { dist, pomp, probeMean } from "pomp-ts";
+import { dist, mvnDiagRw, pomp, probeMean } from "pomp-ts";
 import { conjugates, contradicted, expectAverage, expectMoments, observing, y } from "./support";
 
 const normal = conjugates.normal.model;
@@ -87,10 +87,16 @@ describe("abcRejection", () => {
     const options = { probes: [y, probeMean("z")], seed: 1, threads: 1 };
     const fits = [
       contradicted.abcRejection({ ...options, nsim: 5000, keep: 200 }),
-      contradicted.abc({ ...options, Nabc: 3000, scale: 1, epsilon: 1.5 }),
+      contradicted.abc({
+        ...options,
+        Nabc: 3000,
+        scale: 1,
+        epsilon: 1.5,
+        proposal: mvnDiagRw({ theta: 1 }),
+      }),
     ];
-    for (const { warnings } of fits) expect(warnings.join()).toMatch(/outside what the model/);
-    expect(fits[0].warnings).toEqual([expect.stringMatching(/taken together/)]);
+    for (const { warnings } of fits)
+      expect(warnings).toEqual([expect.stringMatching(/outside what the model.*taken together/)]);
   });
 
   it.each([
