@@ -2,7 +2,7 @@
 #ifndef POMP_ELEMENTARY_H
 #define POMP_ELEMENTARY_H
 
-#include <pomp/vector.h>
+#include <lowered/vector.h>
 
 /* log 2 in two parts, of which the first times an exponent is exact. */
 #define LOG2_HIGH 0x1.62e42feep-1

@@ -2,7 +2,7 @@
 #ifndef POMP_SUBSET_H
 #define POMP_SUBSET_H
 
-#include <pomp/lanes.h>
+#include <lowered/lanes.h>
 
 #define AT POMP_AT
 #define EACH POMP_EACH_VECTOR

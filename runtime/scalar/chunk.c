@@ -1,6 +1,6 @@
 #include "chunk.h"
 
-#include <pomp/lanes.h>
+#include <lowered/lanes.h>
 #include <string.h>
 
 /* With fewer particles than this, vectors would be mostly padding. */

@@ -3,51 +3,22 @@
  * Phi(w) for a normal w. Neither needs set-up, and in a model the arguments change with each draw.
  */
 #include <math.h>
-#include <string.h>
 
+#include "count-table.h"
 #include "samplers.h"
 #include "special.h"
 
 /* The least mean for which `by_expansion` has a bound on its error. */
 #define EXPANSION_FROM 2
-/* The terms that a search takes with no branch, since a wrong guess costs more than they do. */
-#define SURE_TERMS 5
 
-/* expm1(i / 32) for i from -8 up. The loader fills it before any thread can call the library. */
-static double growths[128];
-
-__attribute__((constructor)) static void tabulate_growths(void) {
-  for (int i = 0; i < 128; i++) growths[i] = expm1((i - 8) / 32.0);
-}
-
-/* expm1 from -1/4 to 3.5, to a few units in the last place. */
-static inline double quick_expm1(double y) {
-  double shifted = y * 32 + 0x1.8p52, r = y - (shifted - 0x1.8p52) * (1.0 / 32), z = r * r;
-  uint64_t bits;
-  memcpy(&bits, &shifted, sizeof bits);
-  double coarse = growths[(uint32_t)bits + 8];
-  double high = (1.0 / 24 + r * (1.0 / 120)) + z * (1.0 / 720 + r * (1.0 / 5040));
-  return coarse + (1 + coarse) * ((r + z * (0.5 + r * (1.0 / 6))) + z * z * high);
-}
-
-/*
- * The count at `u`, where P(0) = exp(-decay) and P(k + 1) = P(k) (a - k odds) / (k + 1). Everything
- * is divided by P(0), so that the terms need not wait for it.
- */
-static inline double by_search(double u, double decay, double a, double odds) {
-  double target = u + u * quick_expm1(decay), term = 1, sum = 1;
-  int k = target > sum;
-#pragma GCC unroll 8
-  for (int j = 0; j < SURE_TERMS; j++) {
-    term *= (a - j * odds) * (1.0 / (j + 1));
-    sum += term;
-    k += target > sum;
-  }
-  // Rounding can leave the total just short, so the search ends where the tail does.
-  while (__builtin_expect(target > sum && term > 1e-18, 0)) {
-    term *= (a - (k - 1) * odds) / k;
-    sum += term;
-    k += target > sum;
+__attribute__((noinline)) double pomp_search(double u, double decay, double size, double hazard) {
+  double odds = hazard > 0 ? expm1(hazard) : 0, a = odds > 0 ? size * odds : decay;
+  double mass = exp(-decay), k = 0;
+  // Rounding can leave the total just short of 1, so the search ends where the tail does.
+  while (u > mass && k < size && mass > 1e-18) {
+    u -= mass;
+    mass *= (a - odds * k) / (k + 1);
+    k++;
   }
   return k;
 }
@@ -80,13 +51,8 @@ static inline double by_expansion(pomp_generator *g, double mean, double size, d
   return by_summation(w, mean, size, p);
 }
 
-/* P(0) is at least 1 - mean. The test pays only where its outcome can be foreseen. */
-static inline int is_plainly_zero(double u, double mean) { return mean < 0.125 && u < 1 - mean; }
-
 double pomp_poisson(pomp_generator *g, double mean) {
-  if (mean >= EXPANSION_FROM) return by_expansion(g, mean, HUGE_VAL, 0);
-  double u = next_uniform(g);
-  return is_plainly_zero(u, mean) ? 0 : by_search(u, mean, mean, 0);
+  return mean < TABLE_DECAY ? by_table(g, mean, HUGE_VAL, 0) : by_expansion(g, mean, HUGE_VAL, 0);
 }
 
 /* -log(1 - p), which is 2 artanh(s). */
@@ -96,15 +62,14 @@ static inline double hazard_of(double p) {
   return s * ((2 + z * (2.0 / 3)) + z * z * (2.0 / 5 + z * (2.0 / 7 + z * (2.0 / 9))));
 }
 
-static inline double at_most(double k, double size) { return k < size ? k : size; }
-
 /* For p up to one half. */
 static double rarer_outcomes(pomp_generator *g, double size, double p) {
   double mean = size * p;
+  if (mean >= TABLE_DECAY) return by_expansion(g, mean, size, p);
+  double hazard = hazard_of(p), decay = size * hazard;
+  if (decay < TABLE_DECAY && hazard < TABLE_HAZARD) return by_table(g, decay, size, hazard);
   if (mean >= EXPANSION_FROM) return by_expansion(g, mean, size, p);
-  double u = next_uniform(g), odds = p / (1 - p);
-  if (is_plainly_zero(u, mean)) return 0;
-  return at_most(by_search(u, size * hazard_of(p), size * odds, odds), size);
+  return pomp_search(next_uniform(g), decay, size, hazard);
 }
 
 double pomp_binomial(pomp_generator *g, double size, double prob) {
@@ -113,15 +78,8 @@ double pomp_binomial(pomp_generator *g, double size, double prob) {
 
 double pomp_decays(pomp_generator *g, double size, double hazard) {
   double decay = size * hazard;
+  // Much of a simulation is often spent with a compartment empty.
   if (decay == 0) return 0;
-  if (hazard > 0.1875) return pomp_binomial(g, size, -expm1(-hazard));
-  // Up to that hazard, the mean is over nine tenths of the decay.
-  if (decay >= EXPANSION_FROM / 0.9) {
-    double p = -quick_expm1(-hazard);
-    return by_expansion(g, size * p, size, p);
-  }
-  double u = next_uniform(g);
-  if (is_plainly_zero(u, decay)) return 0;
-  double odds = quick_expm1(hazard);
-  return at_most(by_search(u, decay, size * odds, odds), size);
+  if (decay < TABLE_DECAY && hazard < TABLE_HAZARD) return by_table(g, decay, size, hazard);
+  return pomp_binomial(g, size, -expm1(-hazard));
 }

@@ -1,6 +1,6 @@
 /* The draws of pomp/distributions.h: each checks its arguments, then calls the samplers. */
+#include <lowered/steps.h>
 #include <pomp/distributions.h>
-#include <pomp/javascript.h>
 
 #include "arguments.h"
 #include "samplers.h"
@@ -62,7 +62,7 @@ double pomp_draw_binomial(double size, double prob) {
   return pomp_binomial(stream(), size, prob);
 }
 
-double pomp_js_draw_decays(double size, double exponent) {
+double pomp_draw_decays(double size, double exponent) {
   if (IS_SIZE(size) & IS_FROM_ZERO(-exponent)) return pomp_decays(stream(), size, -exponent);
   return pomp_draw_binomial(size, 1 - exp(exponent));
 }

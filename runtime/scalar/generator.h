@@ -30,9 +30,9 @@ static inline uint64_t next_word(pomp_generator *g) {
 }
 
 /* Strictly between 0 and 1. */
-static inline double next_uniform(pomp_generator *g) {
-  return (double)(int64_t)((next_word(g) >> 11) | 1) * 0x1p-53;
-}
+static inline double uniform_of(uint64_t word) { return (double)(int64_t)((word >> 11) | 1) * 0x1p-53; }
+
+static inline double next_uniform(pomp_generator *g) { return uniform_of(next_word(g)); }
 
 /* The finaliser of SplitMix64, so that one generator's seed is no linear function of another's. */
 static inline uint64_t scramble(uint64_t z) {

@@ -5,7 +5,7 @@
 #ifndef POMP_MODEL_H
 #define POMP_MODEL_H
 
-#include <pomp/lane-count.h>
+#include <lowered/lane-count.h>
 #include <pomp/routine.h>
 #include <stdint.h>
 
@@ -15,6 +15,12 @@
  */
 typedef void pomp_lanes_routine(const pomp_frame *frame, const double *varying, int count);
 
+typedef struct pomp_run pomp_run;
+typedef struct pomp_schedule pomp_schedule;
+
+/* Takes one particle's states, in `row`, through all the steps of interval `k`. */
+typedef void pomp_steps_routine(pomp_run *run, const pomp_schedule *s, int k, double *row);
+
 /* What a component's outputs start as. */
 enum { POMP_FROM_BLANKS, POMP_FROM_STATES, POMP_FROM_PARAMS, POMP_FROM_ANYTHING };
 
@@ -22,6 +28,7 @@ typedef struct {
   int64_t id;
   pomp_routine *scalar;
   pomp_lanes_routine *lanes; /* null when there is none */
+  pomp_steps_routine *steps; /* likewise */
   int64_t width;             /* the number of outputs */
   int64_t start;
   const double *blanks;
@@ -88,13 +95,13 @@ typedef struct {
 } pomp_model;
 
 /* A `Schedule` of src/hitch/schedule.ts, with all that runs on it: each argument slows a call. */
-typedef struct {
+struct pomp_schedule {
   const pomp_model *model;
   const pomp_component *rinit;    /* null when the states are given */
   const pomp_component *step;     /* null for a Gillespie process */
   const pomp_component *rmeasure; /* null when it is not in C */
   int64_t ntimes;
   const double *t0, *times, *counts, *dts, *bases, *offsets;
-} pomp_schedule;
+};
 
 #endif

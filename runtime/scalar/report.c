@@ -1,5 +1,5 @@
 /* Failures, printing and user data: all that a routine asks of its run besides draws. */
-#include <pomp/javascript.h>
+#include <lowered/javascript.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>

@@ -12,7 +12,7 @@
 
 #define NO_LANE (-1)
 
-typedef struct {
+struct pomp_run {
   const pomp_model *model;
   pomp_generator generator;
   /* Word `w` of the side-by-side generator `i` is at `[w][i]`; seeded on first use. */
@@ -24,7 +24,7 @@ typedef struct {
   int lane; /* NO_LANE while the frame is that of one particle */
   int has_output;
   jmp_buf escape;
-} pomp_run;
+};
 
 /* A snippet's `rnorm(0, 1)` has no argument that could lead to its run. */
 extern _Thread_local pomp_run *pomp_current;

@@ -7,7 +7,7 @@ import type { Context, Site } from "../site";
 import { buildWithRuntime, loadLibrary, loggerOf } from "./build/libraries";
 import { loweredUnit } from "./emit/source";
 import { lowerSite } from "./lower/lower";
-import { namedRoutine, routineIn } from "./routines";
+import { namedRoutine, routineIn, type Routine } from "./routines";
 import type { Compiled } from "./run/component";
 import { kernelOf } from "./run/kernel";
 import { nativeModel } from "./run/model";
@@ -32,12 +32,14 @@ function compileSnippets(plan: Plan, sites: readonly Site[]): Batch {
 }
 
 function compileFunctions(plan: Plan, sites: readonly Site[]): Batch {
-  const { unit, emitted } = loweredUnit(sites.map(lowerSite));
+  const { unit, emitted } = loweredUnit(sites.map((site) => lowerSite(site)));
   const [path] = buildWithRuntime(["scalar", "lanes"], [unit], loggerOf(plan));
   const handle = loadLibrary(path);
-  const compiled = emitted.map(({ site, errors, how, ...symbols }) => {
-    const lanes = symbols.lanes === undefined ? undefined : routineIn(handle, symbols.lanes);
-    return { site, errors, how, lanes, scalar: routineIn(handle, symbols.scalar) };
+  const find = (symbol?: string): Routine | undefined =>
+    symbol === undefined ? undefined : routineIn(handle, symbol);
+  const compiled = emitted.map(({ site, errors, how, scalar, lanes, steps }) => {
+    const routines = { scalar: routineIn(handle, scalar), lanes: find(lanes), steps: find(steps) };
+    return { site, errors, how, ...routines };
   });
   return { compiled, source: unit.source };
 }

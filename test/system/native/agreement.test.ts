@@ -46,7 +46,9 @@ test("random deterministic steps give JavaScript's bits, on vectors and one at a
     }
   }
   expect(hows.filter((how) => how.includes("vector")).length).toBeGreaterThan(RUNS);
-  expect(hows.filter((how) => how.includes("a loop's length")).length).toBeGreaterThan(RUNS / 3);
+  expect(hows.filter((how) => how.includes("length is not fixed")).length).toBeGreaterThan(
+    RUNS / 3,
+  );
 });
 
 test("random measurement models have the same densities and moments", () => {

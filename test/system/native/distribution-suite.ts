@@ -19,11 +19,11 @@ function countCase(sampler, args, law = dist[sampler](...args)) {
 // prettier-ignore
 const CASES = [
   ...FIT_CASES,
-  ...[0.12, 1.99, 2.01, 31.9, 32.1].map((mean) => countCase("poisson", [mean])),
-  ...[[3, 0.5], [4, 0.5], [30, 0.062], [30, 0.063], [63, 0.5], [65, 0.51], [2000, 0.9835]].map(
+  ...[0.02, 1.99, 7.99, 8.01, 31.9, 32.1].map((mean) => countCase("poisson", [mean])),
+  ...[[3, 0.5], [4, 0.5], [2, 0.22], [36, 0.22], [35, 0.23], [30, 0.062], [30, 0.063], [63, 0.5], [65, 0.51], [2000, 0.9835]].map(
     (args) => countCase("binomial", args),
   ),
-  ...[[1, 0.1], [11, 0.187], [12, 0.187], [12, 0.19], [5, 3], [400, 0.005], [900, 0.04]].map(
+  ...[[1, 0.1], [32, 0.249], [33, 0.249], [7, 0.251], [5, 3], [400, 0.005], [900, 0.04]].map(
     ([n, hazard]) => countCase("decays", [n, hazard], dist.binomial(n, -Math.expm1(-hazard))),
   ),
 ];

@@ -86,9 +86,34 @@ test("spy says which components have no vector form, and shows the C", () => {
     backend: "native",
   });
   expect(model.simulate({ nsim: 9 }).at(8).obs("y")).toEqual([7, 7, 7]);
-  expect(model.spy()).toContain("rprocess: native code, one particle at a time, because a loop's");
+  expect(model.spy()).toContain(
+    "rprocess: native code, one particle at a time, because a loop is long",
+  );
   expect(model.spy()).toContain("rmeasure: native code, with vector instructions across particles");
   expect(model.spy()).toContain("const pomp_frame *frame");
+});
+
+test("loops over many named states are unrolled, and a very long loop is kept", () => {
+  const n = 30;
+  const params = Object.fromEntries(Array.from({ length: n }, (_, i) => [`x${i}_0`, i]));
+  const coupled = (v) => {
+    const next = {};
+    for (let i = 0; i < n; i++) {
+      next[`x${i}`] = 0;
+      for (let j = 0; j < n; j++) next[`x${i}`] += v[`x${j}`] / (1 + Math.abs(i - j));
+    }
+    return next;
+  };
+  const long = ({ x1 }) => {
+    for (let i = 0; i < 50_000; i++) x1 += 1 / (i + x1);
+    return { x1 };
+  };
+  for (const step of [coupled, long]) {
+    const model = bare({ params, rprocess: onestep(step) });
+    expect(model.with({ backend: "native" }).rprocess({ nsim: 9 })).toEqual(
+      model.rprocess({ nsim: 9 }),
+    );
+  }
 });
 
 test("an endless loop and an exploding jump process stop themselves", () => {

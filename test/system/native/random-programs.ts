@@ -97,7 +97,7 @@ export function randomStep(rng, { loops }) {
     let u = X - Y, w = b;
     const list = [Y, 1, X];
     ${Array.from({ length: 3 }, () => statement(2)).join("\n    ")}
-    ${loops ? loop(2, [], `for (let n = 0; n < 3 && ${test()} || n < X % 3; n++)`) : ""}
+    ${loops ? loop(2, [], `for (let n = 0; n < 3 && (${test()}) || n < X % 3; n++)`) : ""}
     return ${result()};
   }`;
 }

@@ -5,7 +5,10 @@ import { digest, type Unit } from "./build";
 const RUNTIME = join(__dirname, "../../../../runtime");
 export const INCLUDE_FOLDER = join(RUNTIME, "include");
 
-/** The folders of runtime/. Each is a library, so that a model compiles only those that it needs. */
+/** For our own C, which sees more than the header that users have. */
+export const RUNTIME_HEADERS = ["-I", RUNTIME, "-I", INCLUDE_FOLDER];
+
+/** The folders of runtime/ with C files. Each is a library, so that a model compiles only those that it needs. */
 export type RuntimePart = "scalar" | "r-names" | "lanes";
 
 const ARGUMENTS: Record<RuntimePart, string[]> = {
@@ -34,7 +37,7 @@ export function runtimeUnit(part: RuntimePart): Unit {
   return {
     name: part,
     source: source.join(""),
-    args: [...ARGUMENTS[part], "-I", RUNTIME, "-I", INCLUDE_FOLDER],
+    args: [...ARGUMENTS[part], ...RUNTIME_HEADERS],
     dependencies: [runtimeVersion()],
   };
 }

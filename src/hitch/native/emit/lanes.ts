@@ -4,7 +4,7 @@ import { guardedSteps, isVectorStep, type Step } from "./guarded";
 import { Places } from "./places";
 import { arrayOf, filled, frameInput, indented, throwCall, variateCall, type Tables } from "./text";
 
-/** The distributions that runtime/include/pomp/lanes.h has. Any other is taken lane by lane. */
+/** The distributions that runtime/lowered/lanes.h has. Any other is taken lane by lane. */
 // prettier-ignore
 const ACROSS_LANES = {
   draw: [
@@ -14,8 +14,8 @@ const ACROSS_LANES = {
   score: ["normal", "poisson", "negBinomial"],
 };
 
-/** Columns lie on the stack of the foreign call, which has a megabyte. */
-const [MOST_STEPS, MOST_COLUMNS] = [4000, 1000];
+/** Columns, and vectors that find no register, lie on the foreign call's stack of 2 MB. */
+const MOST_BYTES = 1_400_000;
 
 /** The value of a step that has no effect, from those of its arguments in one lane. */
 function pureValue({ site }: Places, tables: Tables, step: Step, args: string[]): string {
@@ -86,9 +86,9 @@ function call(places: Places, tables: Tables, step: Step): string[] {
 export function lanesRoutine(symbol: string, lowered: Lowered, tables: Tables): string[] | string {
   const { site, body } = lowered;
   if (site.result.kind === "rate") return "each particle has its own events";
-  const instructions = instructionsOf(body);
-  if (instructions.some(({ kind }) => kind === "loop")) return "a loop's length is not fixed";
-  if (instructions.length > MOST_STEPS) return "it is too long";
+  if (instructionsOf(body).some(({ kind }) => kind === "loop")) {
+    return "a loop is long, or its length is not fixed";
+  }
   const places = new Places(site, guardedSteps(body));
   const numbers = places.uniform.map((step) => {
     const args = step.args.map((it) => places.name(it));
@@ -97,7 +97,8 @@ export function lanesRoutine(symbol: string, lowered: Lowered, tables: Tables): 
   const stages = places.stages.flatMap((stage) =>
     Array.isArray(stage) ? vectorLoop(places, stage) : call(places, tables, stage),
   );
-  if (places.columnCount > MOST_COLUMNS) return "it is too long";
+  const longest = Math.max(0, ...places.stages.map((stage) => [stage].flat().length));
+  if (512 * places.columnCount + 64 * longest > MOST_BYTES) return "it is too long";
   return [
     `void ${symbol}(const pomp_frame *frame, const double *varying, int count) {`,
     "  int n = pomp_padded(count);",

@@ -1,4 +1,11 @@
-import { instructionsOf, isSimple, type Atom, type Body, type Instruction } from "../lower/ir";
+import {
+  instructionsOf,
+  isSimple,
+  variablesIn,
+  type Atom,
+  type Body,
+  type Instruction,
+} from "../lower/ir";
 import type { Lowered } from "../lower/lower";
 import { decayExponents } from "./decays";
 import { filled, frameInput, indented, literal, throwCall, variateCall, type Tables } from "./text";
@@ -16,7 +23,7 @@ export function scalarRoutine(symbol: string, { site, body }: Lowered, tables: T
     const exponent = exponents.get(it);
     // The compiler drops the exponential, if nothing else uses it.
     if (exponent !== undefined)
-      return [`${to} = pomp_js_draw_decays(${args[0]}, ${nameOf(exponent)});`];
+      return [`${to} = pomp_js_decays(run, ${args[0]}, ${nameOf(exponent)});`];
     switch (it.kind) {
       case "input":
         return [`${to} = ${frameInput(site, it.slot)};`];
@@ -45,12 +52,28 @@ export function scalarRoutine(symbol: string, { site, body }: Lowered, tables: T
         return [`goto end${it.label};`];
     }
   }
-  const variables = new Set(instructionsOf(body).flatMap((it) => (isSimple(it) ? it.to : [])));
+  // A loop that was built twice can leave a branch, never taken, that reads what nothing writes.
+  const atoms = instructionsOf(body).flatMap((it) =>
+    isSimple(it) ? [...it.to, ...it.args] : it.kind === "if" ? it.test : [],
+  );
+  const variables = new Set(variablesIn(atoms));
   const declared = [...variables].map((variable) => `${nameOf(variable)} = 0`);
   return [
-    `void ${symbol}(const pomp_frame *frame) {`,
+    `POMP_INLINE void ${symbol}_body(const pomp_frame *frame, pomp_run *run) {`,
     ...(declared.length > 0 ? [`  double ${declared.join(", ")};`] : []),
     ...nested(body),
     "}",
+    `void ${symbol}(const pomp_frame *frame) { ${symbol}_body(frame, POMP_RUN_OF(frame)); }`,
   ];
+}
+
+/** A longer step gains too little from a second copy to repay compiling it. */
+const MOST_FUSED = 400;
+
+/** The `pomp_steps_routine` that goes with the `scalarRoutine` of `symbol`, if it is a short step. */
+export function stepsRoutine(symbol: string, { site, body }: Lowered): string | undefined {
+  const { length } = site.context.layout.states;
+  const isStep = site.workhorse === "rprocess" && site.result.kind === "record" && length > 0;
+  if (!isStep || instructionsOf(body).length > MOST_FUSED) return undefined;
+  return `POMP_DEFINE_STEPS(${symbol}_steps, ${symbol}_body, ${length})`;
 }

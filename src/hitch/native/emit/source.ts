@@ -1,14 +1,15 @@
 import type { Unit } from "../build/build";
-import { INCLUDE_FOLDER, runtimeVersion } from "../build/runtime-units";
+import { RUNTIME_HEADERS, runtimeVersion } from "../build/runtime-units";
 import type { Lowered } from "../lower/lower";
 import { lanesRoutine } from "./lanes";
-import { scalarRoutine } from "./scalar";
+import { scalarRoutine, stepsRoutine } from "./scalar";
 import { Tables } from "./text";
 
 /** A lowered component and the names of its routines. */
 export interface Emitted extends Lowered {
   readonly scalar: string;
   readonly lanes?: string;
+  readonly steps?: string;
   /** For `spy()`. */
   readonly how: string;
 }
@@ -20,24 +21,25 @@ export function loweredUnit(components: readonly Lowered[]): { unit: Unit; emitt
   const emitted = components.map((lowered, c): Emitted => {
     const scalar = `${lowered.site.workhorse}_${c}`;
     const lanes = lanesRoutine(`${scalar}_lanes`, lowered, tables);
-    routines.push(scalarRoutine(scalar, lowered, tables));
+    const steps = stepsRoutine(scalar, lowered);
+    routines.push([...scalarRoutine(scalar, lowered, tables), ...(steps ? [steps] : [])]);
+    const forOne = { ...lowered, scalar, steps: steps && `${scalar}_steps` };
     if (typeof lanes === "string") {
-      return { ...lowered, scalar, how: `native code, one particle at a time, because ${lanes}` };
+      return { ...forOne, how: `native code, one particle at a time, because ${lanes}` };
     }
     routines.push(lanes);
     const how = "native code, with vector instructions across particles";
-    return { ...lowered, scalar, lanes: `${scalar}_lanes`, how };
+    return { ...forOne, lanes: `${scalar}_lanes`, how };
   });
-  const head = [
-    "#include <pomp/javascript.h>",
-    "#include <pomp/lanes.h>",
-    ...tables.declarations(),
-  ];
+  const includes = ["javascript", "lanes", "steps"].map((name) => `#include <lowered/${name}.h>`);
+  const head = [...includes, ...tables.declarations()];
+  // On very long routines, the higher level would keep the compiler busy for minutes.
+  const level = routines.some((lines) => lines.length > 1000) ? "-O1" : "-O2";
   const unit = {
     name: "lowered",
     source: [head, ...routines].map((lines) => `${lines.join("\n")}\n`).join("\n"),
     // With no fused multiply-add, each operation rounds as it does in JavaScript.
-    args: ["-O2", "-ffp-contract=off", "-I", INCLUDE_FOLDER],
+    args: [level, "-ffp-contract=off", ...RUNTIME_HEADERS],
     dependencies: [runtimeVersion()],
   };
   return { unit, emitted };

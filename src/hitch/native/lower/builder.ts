@@ -10,8 +10,10 @@ export class Unsupported extends Error {
 /** Thrown once no particle can reach the code that follows, and caught where one can again. */
 const UNREACHABLE = new Error("unreachable");
 
-/** The most instructions of one component, which bounds the time that lowering can take. */
-const MOST_WORK = 100_000;
+/** The component has more instructions than a compiler could take in good time. */
+export class TooLong extends Unsupported {}
+
+const MOST_WORK = 20_000;
 
 /** A stretch of code that is being built. */
 export interface Region {
@@ -28,15 +30,21 @@ export interface Region {
 export class Builder {
   /** The error of each `fail`, from the numbers that it reports. */
   readonly errors: ((values: number[]) => Error)[] = [];
-  /** Instructions that cost something at run time, so far. */
+  /** What has been spent so far. */
   work = 0;
-  /** Passes of loops that have been unrolled, so far. */
-  passes = 0;
   /** Calls that are being inlined. */
   depth = 0;
   private readonly open: Region[] = [];
   private readonly tags = new Map<unknown, number>();
   private clock = 0;
+
+  /** Unrolling a loop stops after `mostUnrolled` instructions and passes. */
+  constructor(readonly mostUnrolled: number) {}
+
+  /** Counts an instruction, or a pass of a loop that is being unrolled. */
+  spend(): void {
+    if (++this.work > MOST_WORK) throw new TooLong("it expands to too much code");
+  }
 
   /** A number greater than all before it: a moment, a label or a variable's name. */
   tick(): number {
@@ -54,9 +62,7 @@ export class Builder {
   }
 
   emit(instruction: Instruction): void {
-    if (instruction.kind !== "set" && instruction.kind !== "block" && ++this.work > MOST_WORK) {
-      throw new Unsupported("it expands to too much code");
-    }
+    if (instruction.kind !== "set" && instruction.kind !== "block") this.spend();
     this.open[this.open.length - 1].body.push(instruction);
   }
 

@@ -6,8 +6,8 @@ import { toTest } from "./operators";
 import { assignIn, bindPattern, declareIn } from "./patterns";
 import type { Lowering, Scope } from "./scope";
 
-/** Unrolling one loop stops after this many instructions, and all unrolling after this many passes. */
-const [MOST_UNROLLED, MOST_PASSES] = [2000, 20_000];
+/** Vector code runs every unrolled pass, so a loop that particles may leave is unrolled less. */
+const MOST_SKIPPABLE = 500;
 
 /** A scope in which `break` or `continue`, bare or with one of the labels, leaves the block. */
 export function withJump(
@@ -54,9 +54,11 @@ export function testedLoop(
     };
     if (node.type === "DoWhileStatement") pass(lowering, body, scope, labels);
 
-    const limit = b.work + MOST_UNROLLED;
+    const start = b.work;
+    const most = (): number => (b.isConditional(whole.opened) ? MOST_SKIPPABLE : b.mostUnrolled);
     let unrolls = Boolean(test) && test?.type !== "Literal";
-    while (unrolls && b.work < limit && b.passes++ < MOST_PASSES) {
+    while (unrolls && b.work - start < most()) {
+      b.spend();
       unrolls = check();
       pass(lowering, body, scope, labels);
       // Each pass has its own `let` variables, so a particle that left keeps none of the new ones.

@@ -4,7 +4,7 @@ import { analyse } from "../../analysis/analyse";
 import { textOf } from "../../closure/parse";
 import { beforeRun, unknownInput } from "../../failure";
 import type { Site } from "../../site";
-import { Builder, Unsupported } from "./builder";
+import { Builder, TooLong, Unsupported } from "./builder";
 import { callLambda, callValue, outerLambda, readProperty } from "./calls";
 import { evaluateExpression } from "./expressions";
 import type { Body } from "./ir";
@@ -73,12 +73,17 @@ function refusal({ label, component }: Site, { message, quote }: Unsupported): P
   });
 }
 
-/** Runs a site's function on unknown inputs, and records what it does to them. */
-export function lowerSite(site: Site): Lowered {
-  const b = new Builder();
+/**
+ * Runs a site's function on unknown inputs, and records what it does to them. Loops are unrolled,
+ * which vector code needs, unless that makes it too long.
+ */
+export function lowerSite(site: Site, mostUnrolled = Infinity): Lowered {
+  const b = new Builder(mostUnrolled);
   try {
     return { site, body: prune(b.program(() => lowerCall(b, site))), errors: b.errors };
   } catch (error) {
-    throw error instanceof Unsupported ? refusal(site, error) : error;
+    if (!(error instanceof Unsupported)) throw error;
+    if (error instanceof TooLong && mostUnrolled === Infinity) return lowerSite(site, 300);
+    throw refusal(site, error);
   }
 }

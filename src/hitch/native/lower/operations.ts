@@ -5,7 +5,7 @@ export interface Operation {
   readonly scalar: string;
   /** The same on vectors. Without this or `column`, lanes are taken one by one. */
   readonly vector?: string;
-  /** A function of runtime/include/pomp/lanes.h that takes a whole column. */
+  /** A function of runtime/lowered/lanes.h that takes a whole column. */
   readonly column?: string;
 }
 

@@ -10,6 +10,8 @@ export interface Compiled {
   readonly scalar: Routine;
   /** The same for many particles at once. */
   readonly lanes?: Routine;
+  /** For a step: all those of an interval, for one particle. */
+  readonly steps?: Routine;
   /** The inputs that it reads, where they are known. */
   readonly reads?: ReadonlySet<string>;
   /** For lowered code, the error of each `throw` and check, from the numbers that it reports. */
@@ -60,7 +62,7 @@ function startOf({ component, result }: Site): number {
 
 /** A `pomp_component` of runtime/scalar/model.h. `event` counts Gillespie rates from 1. */
 export function componentStruct(compiled: Compiled, id: number, event: number): BigUint64Array {
-  const { site, scalar, lanes } = compiled;
+  const { site, scalar, lanes, steps } = compiled;
   const { result } = site;
   const range = Float64Array.of(
     result.kind === "rate" ? 0 : -Infinity,
@@ -70,6 +72,7 @@ export function componentStruct(compiled: Compiled, id: number, event: number): 
     id,
     scalar.address,
     lanes?.address ?? null,
+    steps?.address ?? null,
     resultWidth(site),
     startOf(site),
     blanksOf(site),

@@ -6,7 +6,7 @@ import { componentStruct, type Compiled } from "./component";
 import { Report } from "./report";
 import { struct, type Field } from "./struct";
 
-/** `POMP_LANES` of runtime/include/pomp/lane-count.h. */
+/** `POMP_LANES` of runtime/lowered/lane-count.h. */
 const LANES = 64;
 
 /** What the driver in C works with. It belongs to one set of workhorses, and so to one thread. */

@@ -3,10 +3,9 @@
 #define POMP_JAVASCRIPT_H
 
 #include <math.h>
+#include <pomp/distributions.h>
+#include <pomp/routine.h>
 #include <stdint.h>
-
-#include "distributions.h"
-#include "routine.h"
 
 static inline double pomp_js_pow(double x, double y) {
   return y != y || (fabs(x) == 1 && isinf(y)) ? NAN : pow(x, y);
@@ -42,9 +41,6 @@ static inline double pomp_js_clz32(double x) {
 static inline double pomp_js_element(const double *table, int length, double index) {
   return index >= 0 && index < length && index == (int)index ? table[(int)index] : NAN;
 }
-
-/* `rng.binomial(size, 1 - Math.exp(exponent))`, whose sampler would only undo the exponential. */
-double pomp_js_draw_decays(double size, double exponent);
 
 /* An interrupt cannot stop C, so a loop that seems endless stops itself. */
 #define POMP_JS_LOOP \
