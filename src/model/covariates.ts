@@ -1,6 +1,7 @@
 import { checkChoice, checkOptions, invalid, isList } from "../base/check";
 import { PompError, withContext } from "../base/errors";
 import { describe } from "../base/text";
+import { timeSlack } from "../numeric/time-slack";
 import { formatTime, fromMillis, type Time, toMillis } from "./calendar";
 import { findCell, isMissing, placeOf, type RawColumn } from "./data/cells";
 import { checkShape, columnsOf, type Data, isTable } from "./data/sources";
@@ -128,6 +129,12 @@ export function rowAt(times: Float64Array, t: number): number {
   return low;
 }
 
+/** Whether `t`, in `row`, falls short of a jump only by rounding, as the start of a step may. */
+function reachesJump({ times, order }: Covariates, row: number, t: number): boolean {
+  if (row + 1 >= times.length || times[row + 1] - t > timeSlack(t)) return false;
+  return order === "constant" || times[row + 2] === times[row + 1];
+}
+
 /**
  * Writes each covariate's value at `t` to `out`. At a repeated time the later row applies. Beyond
  * either end a linear table continues its outermost segment, unless that is a jump.
@@ -136,6 +143,7 @@ export function lookup(covar: Covariates, t: number, out: Float64Array): void {
   const { times } = covar;
   const { values } = covar.columns;
   const row = rowAt(times, t);
+  if (reachesJump(covar, row, t)) return lookup(covar, times[row + 1], out);
   const other = row + 1 < times.length ? row + 1 : Math.max(row - 1, 0);
   const span = times[other] - times[row];
   const share = covar.order === "linear" && span !== 0 ? (t - times[row]) / span : 0;

@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { pomp } from "pomp-ts";
+import { euler, pomp } from "pomp-ts";
 import { covariatesOf, covariateTable } from "#lib/fluent/covariate-table";
 
 const weather = covariateTable({ date: ["2020-01-01", "2020-01-05"], rain: [0, 8], heat: [5, 1] });
@@ -52,4 +52,25 @@ it("can be an outer value of a component, on any thread", () => {
     threads: 2,
   });
   expect([sims.at(1).obs("y"), sims.warnings]).toEqual([[20, 40], []]);
+});
+
+it.each([
+  ["week", 1 / 7, "constant"],
+  ["year", 1 / 365.25, "constant"],
+  ["year", 1 / 365.25, "linear"],
+])("gives each daily step in %ss its own day's value (%f, %s)", (timeUnit, deltaT, order) => {
+  const days = Array.from({ length: 400 }, (_, i) => i);
+  const dateOf = (day) => new Date(Date.UTC(2020, 0, 1 + day));
+  // A linear table makes the same stairs from repeated times.
+  const rows = days.flatMap((day) =>
+    (order === "linear" ? [day - 1, day] : [day]).map((z) => ({ date: dateOf(day), z })),
+  );
+  const weeks = days.filter((day) => day > 0 && day % 7 === 0);
+  const sums = pomp({ date: weeks.map(dateOf) }, { timeUnit }).simulate({
+    covar: covariateTable(rows, { order }),
+    rinit: () => ({ X: 0 }),
+    rprocess: euler(({ X, z }) => ({ X: X + z }), { deltaT }),
+    accumvars: ["X"],
+  });
+  expect(sums.states("X")).toEqual(weeks.map((day) => 7 * (day - 4)));
 });

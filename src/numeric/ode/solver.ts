@@ -2,6 +2,7 @@
 // stiff system. This one also keeps its step across the stops that accumulators and covariates need.
 import { PompError } from "../../base/errors";
 import { formatCount } from "../../base/text";
+import { timeSlack } from "../time-slack";
 import { dormandPrince } from "./dormand-prince";
 import { radau } from "./radau";
 import type { Equations, Field, Point, Stepper } from "./stepper";
@@ -61,8 +62,8 @@ export class Solver {
     const { hmax, maxsteps } = this.settings;
     const span = to - from;
     this.start = from;
-    // The field is never read at `to` itself, where the value after a jump already applies.
-    this.latest = Math.max(from, to - Math.max(Number.EPSILON * Math.abs(to), Number.MIN_VALUE));
+    // The field is never read within rounding of `to`, where the value after a jump already applies.
+    this.latest = Math.max(from, to - 1.5 * timeSlack(to));
     this.here.y.set(y);
     this.field(0, y, this.here.slope);
     let h = this.h ?? span / 1000;
