@@ -10,6 +10,7 @@ import { DATA_OPTIONS, readData } from "../model/table";
 import type { ColumnNames, Data, DataOptions } from "../model/table";
 import type { Chart } from "../notebook/chart";
 import { presented } from "../notebook/displayable";
+import { printWarning } from "../notebook/messages";
 import type { Row } from "./core/base";
 import { chartOf } from "./core/chart";
 import { registerKind, wrapModel } from "./core/kinds";
@@ -77,8 +78,9 @@ export function pomp<D extends Data, Times extends string = "time" | "t">(
 ): Pomp<Named<Exclude<ColumnNames<D> & string, Times>>> {
   return inVerb("pomp", () => {
     checkOptions(options, [...new Set([...DATA_OPTIONS, ...MODEL_OPTIONS])]);
+    const warnings: string[] = [];
     const bare = {
-      ...readData(data, options),
+      ...readData(data, options, (text) => warnings.push(text)),
       states: NO_COLUMNS,
       params: {},
       definition: EMPTY_DEFINITION,
@@ -86,6 +88,7 @@ export function pomp<D extends Data, Times extends string = "time" | "t">(
     const rest = Object.entries(options).filter(
       ([name]) => !(DATA_OPTIONS as readonly string[]).includes(name),
     );
-    return wrapModel(withOptions(bare, Object.fromEntries(rest)));
+    for (const text of warnings) printWarning(`pomp: ${text}`);
+    return wrapModel(withOptions(bare, Object.fromEntries(rest)), { warnings });
   });
 }

@@ -12,6 +12,7 @@ import {
   readVariables,
   type TimeAxis,
 } from "./data/time-column";
+import { doubtAboutTimes } from "./data/time-doubts";
 import type { Columns, Model } from "./types";
 
 export type { ColumnNames, Data } from "./data/sources";
@@ -86,6 +87,7 @@ function startTime({ times, calendar, dateOrder }: TimeAxis, given: Time | undef
 export function readData(
   data: Data,
   options: DataOptions = {},
+  warn?: (text: string) => void,
 ): Pick<Model, "timeName" | "times" | "t0" | "calendar" | "obs"> {
   const columns = columnsOf(data);
   const axis = findTimes(columns, options.times, options);
@@ -93,6 +95,8 @@ export function readData(
     options.obsnames === undefined
       ? otherObservables(axis, columns)
       : namedObservables(axis, columns, checkNames("obsnames", options.obsnames));
+  const doubt = doubtAboutTimes(axis, columns, options.times !== undefined);
+  if (doubt) warn?.(doubt);
   const { column, times, calendar } = axis;
   return { timeName: column.name, times, t0: startTime(axis, options.t0), calendar, obs };
 }

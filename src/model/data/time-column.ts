@@ -38,7 +38,7 @@ export function checkDateOrder(value: unknown): DateOrder | undefined {
   return value === undefined ? undefined : checkChoice("dateOrder", value, DATE_ORDERS);
 }
 
-function startsWithDate({ cells }: RawColumn): boolean {
+export function startsWithDate({ cells }: RawColumn): boolean {
   return isDate(cells[0]) || isDateText(cells[0]);
 }
 
