@@ -17,13 +17,17 @@ function editDistance(a: string, b: string): number {
   return rows[a.length][b.length];
 }
 
-/** The known name that `name` most likely meant. Case, dots and underscores count for nothing. */
+/** A name without its case, dots and underscores, which count for nothing in a likeness. */
+export function plainName(name: string): string {
+  return name.toLowerCase().replace(/[._]/g, "");
+}
+
+/** The known name that `name` most likely meant. */
 export function nearestName(name: string, known: readonly string[]): string | undefined {
-  const plain = (word: string): string => word.toLowerCase().replace(/[._]/g, "");
   let best: string | undefined;
   let bound = Math.max(1, Math.floor(name.length / 3)) + 1;
   for (const candidate of known) {
-    const distance = editDistance(plain(name), plain(candidate));
+    const distance = editDistance(plainName(name), plainName(candidate));
     if (distance < bound) [best, bound] = [candidate, distance];
   }
   return best;

@@ -3,6 +3,7 @@ import { PompError, inVerb } from "../../base/errors";
 import { snapshotValue } from "../../hitch/closure";
 import { openCheckpoint } from "../../io/checkpoint";
 import type { Checkpoint, Method, Outcome, Run } from "../../methods/run";
+import { misspeltParams } from "../../methods/unread-params";
 import type { Model } from "../../model/types";
 import { printLine, printWarning } from "../../notebook/messages";
 import { startProgress } from "../../notebook/progress";
@@ -110,6 +111,7 @@ export function prepareCall<O extends Outcome>(
   const seed = file?.seed ?? chosen;
 
   function* plan(run: Run): Plan<O> {
+    misspeltParams(model).forEach(warn);
     const findings = yield* method.plan(model, own, run, previous);
     file?.finish();
     const outcome: Outcome = {
