@@ -1,6 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { parmat, pomp } from "pomp-ts";
 import { driftingWalk } from "../support/models";
+import { printed } from "../support/printed";
 
 const walk = driftingWalk();
 
@@ -83,4 +84,12 @@ describe("simulate", () => {
   ])("refuses bad input: %#", (call, message) => {
     expect(call).toThrow(message);
   });
+});
+
+it("says once that the accessors of many simulations give the data", () => {
+  const sims = walk.simulate({ nsim: 1, seed: 1 });
+  expect(printed(() => [sims.model.obs(), sims.at(0).obs()]).stderr).toEqual([]);
+  const { result, stderr } = printed(() => [sims.obs(), sims.states()]);
+  expect(result).toEqual([walk.obs(), {}]);
+  expect(stderr).toEqual([expect.stringContaining("Use .at(i).obs() for a simulation")]);
 });

@@ -5,7 +5,7 @@ import type { Time } from "../../model/calendar";
 import { readColumns } from "../../model/columns";
 import type { Variable } from "../../model/columns";
 import { withTimezero } from "../../model/retime";
-import type { Model, Params } from "../../model/types";
+import type { Columns, Model, Params } from "../../model/types";
 import { Base } from "../core/base";
 import { wrapModel } from "../core/kinds";
 import type { Pomp } from "../pomp";
@@ -88,7 +88,7 @@ export abstract class ModelVerbs<Known, O extends Outcome> extends Base<Known, O
   obs(variables?: readonly Variable[]): Record<string, number[]>;
   obs(variable: Variable): number[];
   obs(which?: Variable | readonly Variable[]): number[] | Record<string, number[]> {
-    return inVerb("obs", () => readColumns("observable", this.outcome.model.obs, which));
+    return inVerb("obs", () => readColumns("observable", this.ownSeries("obs"), which));
   }
 
   /**
@@ -100,7 +100,7 @@ export abstract class ModelVerbs<Known, O extends Outcome> extends Base<Known, O
   states(variables?: readonly Variable[]): Record<string, number[]>;
   states(variable: Variable): number[];
   states(which?: Variable | readonly Variable[]): number[] | Record<string, number[]> {
-    return inVerb("states", () => readColumns("state", this.outcome.model.states, which));
+    return inVerb("states", () => readColumns("state", this.ownSeries("states"), which));
   }
 
   /**
@@ -156,6 +156,10 @@ export abstract class ModelVerbs<Known, O extends Outcome> extends Base<Known, O
    */
   window(options: { start?: Time; end?: Time } = {}): Pomp<Known> {
     return this.derive("window", (model) => access.window(model, options));
+  }
+
+  protected ownSeries(accessor: "obs" | "states"): Columns {
+    return this.outcome.model[accessor];
   }
 
   private derive<Next>(verb: string, change: (model: Model) => Model): Pomp<Next> {

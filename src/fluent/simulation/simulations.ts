@@ -11,8 +11,10 @@ import type { ParameterSummary } from "../../methods/posterior";
 import { simulationAt } from "../../methods/simulate";
 import type { SeriesSet, SimulationsOutcome } from "../../methods/simulate";
 import { joinColumns } from "../../model/columns";
+import type { Columns } from "../../model/types";
 import type { Chart } from "../../notebook/chart";
 import { presented } from "../../notebook/displayable";
+import { printWarning } from "../../notebook/messages";
 import type { Row } from "../core/base";
 import { chartOf } from "../core/chart";
 import { registerKind, wrapModel } from "../core/kinds";
@@ -28,6 +30,8 @@ export interface SimulationsSummary {
   /** For each variable, the spread over simulations of its mean over time, and the data's mean. */
   readonly variables: Record<string, Omit<ParameterSummary, "ess"> & { readonly data: number }>;
 }
+
+const cautioned = new WeakSet<object>();
 
 function countOf({ sets, nsim }: SimulationsOutcome): number {
   return sets.length * nsim;
@@ -142,6 +146,18 @@ export class Simulations<Known = unknown> extends Verbs<Known, SimulationsOutcom
   /** The data over quantile bands of the simulations; `states: true` adds the states. */
   plot(options: SimulationsOptions = {}): Chart {
     return chartOf(options, [...PANEL_OPTIONS, "states"], () => draw(this.outcome, options));
+  }
+
+  /** In R pomp these accessors give the simulations, so the data could be taken for one. */
+  protected override ownSeries(accessor: "obs" | "states"): Columns {
+    if (!cautioned.has(this)) {
+      printWarning(
+        `${accessor}: This reads the model that was simulated, not a simulation. ` +
+          `Use .at(i).${accessor}() for a simulation, and .model.${accessor}() for the model.`,
+      );
+    }
+    cautioned.add(this);
+    return super.ownSeries(accessor);
   }
 
   protected view(): View {
