@@ -1,5 +1,6 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
+import { examples, probeMean } from "pomp-ts";
 import { toCsv } from "#lib/io/write-csv";
 import { read } from "../support/csv";
 
@@ -55,4 +56,12 @@ it("reads back to the same numbers and names", () => {
     },
   );
   fc.assert(property, { seed: 1, numRuns: 150 });
+});
+
+it("reads back the tables in which the data stand beside simulations", () => {
+  const [model, options] = [examples.ricker(), { nsim: 5, seed: 1 }];
+  const probed = model.probe({ ...options, probes: probeMean("y") });
+  for (const result of [probed, model.spect({ ...options, kernelWidth: 3 })]) {
+    expect(read(result.toCsv())).toEqual(result.toRows());
+  }
 });

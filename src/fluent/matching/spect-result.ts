@@ -106,16 +106,16 @@ export class SpectResult<Known = unknown> extends Verbs<Known, SpectOutcome> {
     return -inVerb("logLik", () => spectralMismatch(datspec, simspec, [1]));
   }
 
-  /** One row for each simulation and frequency, then the data's, whose `.id` is `"data"`. */
+  /** One row for each series and frequency: `.id` is `"sim_0"`, … and then `"data"`. */
   toRows(): Row[] {
     const { vars, freq } = this.outcome;
     const variables = variablesOf(this.outcome);
     const names = distinct([".id", "frequency", ...vars]);
-    const rowsOf = (id: number | string, spectra: Float64Array[]): Row[] =>
+    const rowsOf = (id: string, spectra: Float64Array[]): Row[] =>
       freq.map((f, k) => zipRecord(names, [id, f, ...spectra.map((power) => power[k])]));
     const simulated = variables[0].runs.flatMap((_, i) =>
       rowsOf(
-        i,
+        `sim_${i}`,
         variables.map(({ runs }) => runs[i]),
       ),
     );

@@ -124,13 +124,13 @@ export class ProbeResult<Known = unknown> extends Verbs<Known, ProbeOutcome> {
     throw new PompError("a covariance needs at least two simulations", { verb: "covmat" });
   }
 
-  /** One row for each simulation, then one whose `.id` is `"data"`. */
+  /** One row for each simulation and one for the data: `.id` is `"sim_0"`, … and `"data"`. */
   toRows(): Row[] {
     const { labels, datvals, simvals } = this.outcome;
     const names = distinct([".id", ...labels]);
     const rows = Array.from({ length: simvals.length / labels.length }, (_, i) =>
       zipRecord<number | string>(names, [
-        i,
+        `sim_${i}`,
         ...simvals.subarray(i * labels.length, (i + 1) * labels.length),
       ]),
     );
