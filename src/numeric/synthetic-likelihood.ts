@@ -105,9 +105,7 @@ function degeneracy(cov: Float64Array, failed: number, labels: readonly string[]
   const variances = labels.map((_, j) => cov[j * p + j]);
   const complaint = (names: string[], fault: string, hint: string): PompError => {
     const subject = names.length > 1 ? `probes ${quoted(names)} are` : `probe ${quoted(names)} is`;
-    return new DegenerateProbes(`${subject} ${fault}, so there is no synthetic likelihood`, {
-      hint,
-    });
+    return new DegenerateProbes(`${subject} ${fault}`, { hint });
   };
 
   const broken = labels.filter((_, j) => !Number.isFinite(variances[j]));
