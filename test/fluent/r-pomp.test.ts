@@ -59,9 +59,8 @@ describe("the results of R pomp 6.4", () => {
 
   it("simulate over several sets of parameters, at new times", () => {
     const runs = [...model.simulate({ params: many.slice(0, 2), nsim: 2, times: [0.5, 2] })];
-    // R pomp takes the sets in turn, where each set's simulations here lie together.
     expectRows(
-      [0, 1].flatMap((k) => [0, 2, 1, 3].map((i) => runs[i].toRows()[k])),
+      [0, 1].flatMap((k) => runs.map((run) => run.toRows()[k])),
       inR.simulations.map(({ ".id": _, ...row }) => row),
     );
   });
