@@ -18,7 +18,7 @@ describe("every component can be a snippet", () => {
     rmeasure: C("y = X; z = t < 2 ? NA_REAL : c;"),
     dmeasure: C("lik = (ISNA(z) ? -100 : 0) + dnorm(y, X, a, give_log);"),
     emeasure: C("E_y = X; E_z = b;"),
-    vmeasure: C("V_y_y = a; V_z_z = b; V_y_z = V_z_y = 0.5;"),
+    vmeasure: C("V_y_y = a; V_z_z = b; V_y_z = 0.5;"),
     skeleton: vectorfield(C("DX = -b * X; DH = c;")),
     rprior: C("a = runif(5, 6);"),
     dprior: C("lik = dexp(a, 4, give_log);"),
@@ -39,6 +39,8 @@ describe("every component can be a snippet", () => {
     expectClose(model.dmeasure({ ...at, y: { y: 1, z: null } }), normal - 100, 1e-14);
     expect(model.emeasure(at)).toEqual({ y: 4, z: 0.25 });
     expect(model.vmeasure(at)).toEqual({ y: { y: 2, z: 0.5 }, z: { y: 0.5, z: 0.25 } });
+    const vmeasure = C("V_y_y = V_z_z = V_y_z = 1; V_z_y = 0.5;");
+    expect(messageOf(() => model.with({ vmeasure }).vmeasure(at))).toMatch(/two covariances/);
   });
 
   test("in the skeletons", () => {

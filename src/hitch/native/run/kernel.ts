@@ -1,9 +1,29 @@
+import { failure, twoCovariances } from "../../failure";
 import { resultWidth } from "../../run/results";
-import type { Kernel } from "../../site";
+import type { Kernel, Site } from "../../site";
 import { isTimeless } from "../../sites";
+import type { Block } from "../../types";
 import { draws } from "./component";
 import { checkBlock, checkColumns, checkLength, driver, settle } from "./driver";
 import type { NativeModel } from "./model";
+
+/** C code may set one of a pair of covariances, as a function may, but not two that differ. */
+function symmetrise(site: Site, block: Block, now: Float64Array, out: Float64Array): void {
+  const { obs } = site.context.layout;
+  const { start, count, stride } = block;
+  obs.forEach((first, a) =>
+    obs.slice(0, a).forEach((second, b) => {
+      const [here, there] = [a * obs.length + b, b * obs.length + a].map((j) => j * stride);
+      for (let i = start; i < start + count; i++) {
+        const [x, y] = [out[here + i] || out[there + i], out[there + i] || out[here + i]];
+        if (Math.abs(x - y) > 1e-8 * Math.abs(x)) {
+          throw failure(site, twoCovariances(first, second, x, y), { block, i, now });
+        }
+        out[here + i] = out[there + i] = x;
+      }
+    }),
+  );
+}
 
 /** The kernel of the model's component `id`. */
 export function kernelOf(model: NativeModel, id: number): Kernel {
@@ -26,6 +46,7 @@ export function kernelOf(model: NativeModel, id: number): Kernel {
       timed ? now : null, out, isRandom ? rng.state : null,
     );
     settle(model, status, timed ? now : undefined);
+    if (site.result.kind === "covariance") symmetrise(site, block, now, out);
   };
   return Object.assign(kernel, { takesSets: !timed });
 }
