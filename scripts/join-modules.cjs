@@ -7,7 +7,11 @@ const { join, relative, sep } = require("node:path");
 
 const dist = join(__dirname, "..", "dist");
 const names = Object.keys(require(join(dist, "index.js")));
-const files = Object.keys(require.cache).filter((file) => file.startsWith(dist + sep));
+const loaded = () => Object.keys(require.cache).filter((file) => file.startsWith(dist + sep));
+const atStart = new Set(loaded());
+// Joined as well, but run only when a model needs native code.
+require(join(dist, "hitch", "native", "offer.js"));
+const files = loaded();
 const idOf = (file) => JSON.stringify(relative(dist, file).replaceAll(sep, "/"));
 
 /** Runs in dist/joined.js, beside `bodies`. */
@@ -39,7 +43,8 @@ function bodyOf(file) {
     (_, path) => `$load(${idOf(resolve(path))})`,
   );
   // In parentheses, a function is compiled at once, and so is parsed once and not twice.
-  return `[${idOf(file)}, (function (exports, module, __filename, __dirname) {\n${text}})],`;
+  const body = `function (exports, module, __filename, __dirname) {\n${text}}`;
+  return `[${idOf(file)}, ${atStart.has(file) ? `(${body})` : body}],`;
 }
 
 /** Renames the file into place, since another process may be loading the package. */

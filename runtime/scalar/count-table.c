@@ -1,7 +1,6 @@
 #include "count-table.h"
 
 #include <math.h>
-#include <string.h>
 
 /* Each cell holds its count for a decay and a hazard this far beyond its edges, too. */
 #define SLACK 1e-6
@@ -24,9 +23,9 @@ static void fill_row(int8_t *row, double h, double d) {
   double upper[MOST_COUNTS], lower[MOST_COUNTS];
   partial_sums(upper, d / PER_DECAY - SLACK, (h + 1) / PER_HAZARD + SLACK);
   partial_sums(lower, (d + 1) / PER_DECAY + SLACK, h / PER_HAZARD - SLACK);
-  memset(row, -1, CELLS);
-  for (int k = 0, from = 0; k < MOST_COUNTS && from < CELLS; from = (int)ceil(upper[k++])) {
-    if ((int)lower[k] > from) memset(row + from, k, (int)lower[k] - from);
+  for (int cell = 0, least = 0; cell < CELLS; cell++) {
+    while (least + 1 < MOST_COUNTS && upper[least] <= cell) least++;
+    row[cell] = (int8_t)(cell + 1 <= lower[least] && cell + 1 < CELLS ? least : -1 - least);
   }
 }
 

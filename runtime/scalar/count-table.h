@@ -16,18 +16,18 @@
 #define PER_DECAY 32
 #define CELLS 128
 
-/* A count, or -1 where the cell has several. The loader fills it before any thread can draw. */
+/* A count, or where a cell has several, -1 less the least. The loader fills it before any draw. */
 extern int8_t pomp_counts[PER_HAZARD / 4][TABLE_DECAY * PER_DECAY][CELLS];
 
-/* The quantile at `u`, by adding up probabilities from P(0) = exp(-decay). */
-double pomp_search(double u, double decay, double size, double hazard);
+/* The quantile at `u`, known to be `least` or more, by adding up probabilities from exp(-decay). */
+double pomp_search(double u, double decay, double size, double hazard, int least);
 
 /* A draw whose decay and hazard lie within the table. */
 static inline double by_table(pomp_generator *g, double decay, double size, double hazard) {
   uint64_t word = next_word(g);
   int known = pomp_counts[(int)(hazard * PER_HAZARD)][(int)(decay * PER_DECAY)][word >> 57];
   if (__builtin_expect(known >= 0, 1)) return known;
-  return pomp_search(uniform_of(word), decay, size, hazard);
+  return pomp_search(uniform_of(word), decay, size, hazard, -1 - known);
 }
 
 #endif

@@ -11,16 +11,29 @@
 /* The least mean for which `by_expansion` has a bound on its error. */
 #define EXPANSION_FROM 2
 
-__attribute__((noinline)) double pomp_search(double u, double decay, double size, double hazard) {
-  double odds = hazard > 0 ? expm1(hazard) : 0, a = odds > 0 ? size * odds : decay;
-  double mass = exp(-decay), k = 0;
-  // Rounding can leave the total just short of 1, so the search ends where the tail does.
-  while (u > mass && k < size && mass > 1e-18) {
-    u -= mass;
-    mass *= (a - odds * k) / (k + 1);
-    k++;
+/* expm1 of a hazard. Within the table its series is quicker than the library's function. */
+static inline double odds_of(double h) {
+  if (h >= TABLE_HAZARD) return expm1(h);
+  double z = h * h, w = z * z;
+  double low = (1.0 / 2 + h * (1.0 / 6)) + z * (1.0 / 24 + h * (1.0 / 120));
+  double middle = (1.0 / 720 + h * (1.0 / 5040)) + z * (1.0 / 40320 + h * (1.0 / 362880));
+  double high = (1.0 / 3628800 + h * (1.0 / 39916800)) + z * (1.0 / 479001600);
+  return h + z * (low + w * (middle + w * high));
+}
+
+/* The terms are over P(0), so that they need not wait for its exponential. */
+__attribute__((noinline)) double pomp_search(double u, double decay, double size, double hazard,
+                                             int least) {
+  double odds = odds_of(hazard), a = odds > 0 ? size * odds : decay, term = 1, sum = 1;
+  for (int j = 0; j < least; j++) sum += term *= (a - odds * j) * (1.0 / (j + 1));
+  double target = u * exp(decay);
+  // Nearly always one of two counts, and no branch has to guess which.
+  int k = least + (target > sum);
+  for (int j = least;; k++, j++) {
+    sum += term *= (a - odds * j) * (1.0 / (j + 1));
+    // Rounding can leave the total just short, so the search ends where the tail does.
+    if (target <= sum || term < 1e-18) return k < size ? k : size;
   }
-  return k;
 }
 
 /* Adds up probabilities. By Chernoff's bound, less than 3e-18 lies below the start. */
@@ -69,7 +82,7 @@ static double rarer_outcomes(pomp_generator *g, double size, double p) {
   double hazard = hazard_of(p), decay = size * hazard;
   if (decay < TABLE_DECAY && hazard < TABLE_HAZARD) return by_table(g, decay, size, hazard);
   if (mean >= EXPANSION_FROM) return by_expansion(g, mean, size, p);
-  return pomp_search(next_uniform(g), decay, size, hazard);
+  return pomp_search(next_uniform(g), decay, size, hazard, 0);
 }
 
 double pomp_binomial(pomp_generator *g, double size, double prob) {

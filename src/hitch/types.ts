@@ -114,6 +114,15 @@ export interface Workhorses {
    */
   toEst(block: Block): void;
   fromEst(block: Block): void;
+
+  /** Adds normal noise to `count` values, where the backend has a quicker way than one by one. */
+  readonly addNoise?: (
+    values: Float64Array,
+    start: number,
+    count: number,
+    sd: number,
+    rng: Rng,
+  ) => void;
 }
 
 /** What a method asks of `workhorses(model, request)`. Only the components named are prepared. */

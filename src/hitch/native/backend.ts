@@ -1,12 +1,12 @@
-import { lazyModule } from "../../base/lazy";
 import type { Definition, Model } from "../../model/types";
 import type { Library, Offer, Plan } from "../backend";
 import type { Site } from "../site";
 import { isTimeless } from "../sites";
 import { snippetsIn } from "./snippet";
 
-// Most models have no use for the rest of this folder.
-const offers = lazyModule<typeof import("./offer")>("../hitch/native/offer");
+/** Most models have no use for the rest of this folder. A plain `require` finds it in joined.js. */
+// eslint-disable-next-line @typescript-eslint/no-require-imports
+const offers = (): typeof import("./offer") => require("./offer");
 
 /** A prior or a transform in TypeScript takes less time than a foreign call, so it stays as it is. */
 function isNative({ component, workhorse, context }: Site): boolean {

@@ -12,6 +12,7 @@ import type { Compiled } from "./run/component";
 import { kernelOf } from "./run/kernel";
 import { nativeModel } from "./run/model";
 import { processHorses } from "./run/process";
+import { swarmHorses } from "./run/swarm";
 import { UndeclaredName } from "./snippets/diagnostics";
 import { allSnippets, refuseMeasure, snippetLibrary, unbuiltLibrary } from "./snippets/library";
 import { snippetReads, symbolOf } from "./snippets/source";
@@ -63,7 +64,10 @@ export function nativeOffer(plan: Plan, sites: readonly Site[]): Offer {
     taken: new Map(
       compiled.map(({ site, how }, id) => [site, { how, kernel: kernelOf(model, id) }]),
     ),
-    horses: (parts) => processHorses(model, plan, parts),
+    horses: (parts) => ({
+      ...processHorses(model, plan, parts),
+      ...(compiled.some(({ lanes }) => lanes) && swarmHorses(plan, parts)),
+    }),
     source: batches.flatMap(({ source }) => source ?? []).join("\n"),
   };
 }

@@ -20,7 +20,7 @@ export function writeMove(out: Float64Array, size: number, move?: Move): void {
   if (move) out.set(move.root, 2 * size);
 }
 
-function addNoise(values: Float64Array, from: number, count: number, sd: number, rng: Rng): void {
+function addNormals(values: Float64Array, from: number, count: number, sd: number, rng: Rng): void {
   const { state } = rng;
   for (let i = from; i < from + count; i++) values[i] += sd * drawNormal(state);
 }
@@ -32,6 +32,7 @@ function applyMove(
   { start, count, stride }: Block,
   noise: Float64Array,
   rng: Rng,
+  addNoise = addNormals,
 ): void {
   for (let c = 0; c < size; c++) {
     const [shrink, offset, from] = [move[c], move[size + c], c * stride + start];
@@ -96,7 +97,7 @@ export function moverOf(design: FilterDesign, horses: Workhorses, shape: Shape):
       const from = c * stride + block.start;
       before.set(estimates.subarray(from, from + block.count), c * blockSize);
     }
-    applyMove(move, size, estimates, block, noise, rng);
+    applyMove(move, size, estimates, block, noise, rng, horses.addNoise);
     toNatural(block, estimates);
     if (design.confined && confine(block, estimates)) toNatural(block, estimates);
   };

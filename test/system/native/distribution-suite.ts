@@ -61,14 +61,14 @@ export function expectScores(run, size, isMixed = false) {
 }
 
 /** The tests of the vector path, which is compiled differently for each width of vector. */
-export function testVectorPath() {
+export function testVectorPath(draws = N) {
   test("draws across particles fit their distributions", () => {
-    expectFits(CASES, variates(CASES, "draw", "TypeScript"));
+    expectFits(CASES, variates(CASES, "draw", "TypeScript"), { n: draws });
   });
 
   test("they do so when neighbouring particles take other branches and algorithms", () => {
     const others = (c) => [1, 5].map((step) => CASES[(c + step) % CASES.length]);
-    expectFits(CASES, variates(CASES, "draw", "TypeScript"), { size: 61, others, n: N / 10 });
+    expectFits(CASES, variates(CASES, "draw", "TypeScript"), { size: 61, others, n: draws / 10 });
   });
 
   test("no two particles of a block have correlated draws", () => {

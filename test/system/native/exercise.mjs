@@ -46,7 +46,14 @@ for (const model of [
   snippets.seasonalModel(),
 ]) {
   for (const nsim of [1, 3, 70]) model.simulate({ nsim, threads: 1 });
-  model.mif2({ Np: 67, Nmif: 1, rwSd: { beta: 1 }, coolingFraction50: 0.5, threads: 1 });
+  model.mif2({
+    Np: 67,
+    Nmif: 1,
+    rwSd: { beta: 0.01 },
+    partrans: { log: "beta" },
+    coolingFraction50: 0.5,
+    threads: 1,
+  });
   fails(() => model.pfilter({ Np: 67, params: { mu: -1 } }), /poisson's mean/);
   fails(() => model.simulate({ params: { gamma: -1 } }), /rates\[0\]/);
 }

@@ -2,4 +2,4 @@
 import { testVectorPath } from "./distribution-suite";
 
 if (process.arch === "x64") process.env.CC = `${process.env.CC ?? "cc"} -mno-avx512f`;
-testVectorPath();
+testVectorPath(40_000);

@@ -1,6 +1,9 @@
-import { discreteTime, dist, euler, gillespie, onestep } from "pomp-ts";
+import { workhorses } from "#lib/hitch/workhorses";
+import { createRng, discreteTime, dist, euler, gillespie, onestep } from "pomp-ts";
 import { afterEach, expect, test, vi } from "vitest";
-import { bare, messageOf } from "../../hitch/support";
+import { bare, blockFor, messageOf, recordOf } from "../../hitch/support";
+import { expectClose } from "../../support/close";
+import { expectFit, FIT_CASES } from "../../support/goodness-of-fit";
 
 const base = bare({ params: { p: -0.1, S_0: 10, I_0: 1 }, obsnames: ["y"] });
 const particles = Array.from({ length: 100 }, (_, S) => ({ S, I: 1 }));
@@ -114,6 +117,40 @@ test("loops over many named states are unrolled, and a very long loop is kept", 
       model.rprocess({ nsim: 9 }),
     );
   }
+});
+
+test("each particle's parameters get normal noise, and come back from their scales as in JavaScript", () => {
+  const [js, native] = ["js", "native"].map((backend) => {
+    const model = recordOf(
+      bare({
+        params: { a: 1, b: 0.5, c: 1, X_0: 0 },
+        rprocess: onestep(({ a }) => ({ X: a })),
+        partrans: { log: "a", logit: "b" },
+        backend,
+      }),
+    );
+    const horses = workhorses(model, { needs: ["rprocess", "partrans"], varying: ["c", "b", "a"] });
+    const results = [1, 400].flatMap((spread) => {
+      const block = blockFor(horses, model, 75, 2);
+      block.varying.forEach((_, i) => (block.varying[i] = 3 * spread * Math.sin(i)));
+      horses.fromEst(block);
+      return Array.from(block.varying);
+    });
+    return { horses, results };
+  });
+  expectClose(native.results, js.results, 1e-14);
+
+  const standard = FIT_CASES.find(({ label }) => label === "normal(0, 1)");
+  expectFit(
+    standard,
+    (_sampler, _args, n) => {
+      const values = new Float64Array(n + 4).fill(5);
+      native.horses.addNoise(values, 3, n, 2, createRng(1));
+      expect([values[2], values[n + 3]]).toEqual([5, 5]);
+      return values.subarray(3, n + 3).map((x) => (x - 5) / 2);
+    },
+    100_003,
+  );
 });
 
 test("an endless loop and an exploding jump process stop themselves", () => {

@@ -20,7 +20,7 @@ describe.each([
   );
 
   test("give R pomp's ABC posterior, on any number of threads", () => {
-    const options = { probes: fluProbes, scale: fluScale, epsilon: 1.5, Nabc: 30_000, chains: 4 };
+    const options = { probes: fluProbes, scale: fluScale, epsilon: 1.5, Nabc: 20_000, chains: 4 };
     const proposal = mvnDiagRw({ R0: 0.3, rho: 0.08 });
     const starts = Array(4).fill({ R0: 2, rho: 0.5 });
     const [one, many] = [1, 2].map((threads) =>

@@ -2,4 +2,4 @@
 import { testVectorPath } from "./distribution-suite";
 
 if (process.arch === "x64") process.env.CC = `${process.env.CC ?? "cc"} -march=x86-64`;
-testVectorPath();
+testVectorPath(40_000);

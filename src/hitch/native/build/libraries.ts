@@ -54,7 +54,7 @@ export function buildWithRuntime(
   return paths.slice(needed.length);
 }
 
-/** The library of runtime/scalar/, once `buildWithRuntime` has loaded it. */
-export function driverLibrary(): LibraryHandle {
-  return runtime.get("scalar") as LibraryHandle;
+/** A part of the runtime, once `buildWithRuntime` has loaded it. */
+export function runtimeLibrary(part: RuntimePart): LibraryHandle {
+  return runtime.get(part) as LibraryHandle;
 }

@@ -1,5 +1,5 @@
 import type { Block } from "../../types";
-import { driverLibrary } from "../build/libraries";
+import { runtimeLibrary } from "../build/libraries";
 import type { NativeModel } from "./model";
 import { stopped } from "./stopped";
 
@@ -7,14 +7,23 @@ type Call = (...args: (number | ArrayBufferView | null)[]) => number;
 
 const [FAILED, HAS_OUTPUT] = [1, 2];
 
-/** The functions of runtime/scalar/driver.c: `p` is a pointer, and `i` an int. */
-const SIGNATURES = { evaluate: "ppiiippppppp", advance: "piiiipppp", simulate: "piiipppppp" };
+/** The functions that Node calls, and their arguments: a pointer, an int or a double. */
+const SIGNATURES = {
+  evaluate: ["scalar", "ppiiippppppp"],
+  advance: ["scalar", "piiiipppp"],
+  simulate: ["scalar", "piiipppppp"],
+  add_noise: ["lanes", "piidp"],
+  from_scales: ["lanes", "piiiip"],
+} as const;
+
+const TYPES: Record<string, string> = { p: "void *", i: "int", d: "double" };
 
 const calls = new Map<string, Call>();
 
 export function driver(name: keyof typeof SIGNATURES): Call {
-  const types = [...SIGNATURES[name]].map((letter) => (letter === "p" ? "void *" : "int"));
-  if (!calls.has(name)) calls.set(name, driverLibrary().func(`pomp_${name}`, "int", types));
+  const [part, letters] = SIGNATURES[name];
+  const types = [...letters].map((letter) => TYPES[letter]);
+  if (!calls.has(name)) calls.set(name, runtimeLibrary(part).func(`pomp_${name}`, "int", types));
   return calls.get(name) as Call;
 }
 
