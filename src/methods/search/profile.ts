@@ -10,6 +10,7 @@ import { inheritParticles, particleCounts } from "../filters/particles";
 import { paramsAt } from "../mcmc/chains";
 import { mif2 } from "../mif2/mif2";
 import type { Mif2Options, Mif2Outcome } from "../mif2/mif2";
+import { resolveRwSd } from "../mif2/rw-sd";
 import type { RwSd } from "../mif2/rw-sd";
 import type { Findings, Method, Outcome, Run } from "../run";
 import { SMOOTHING_OPTIONS, adjustProfile, checkSmoothing } from "./mcap";
@@ -115,7 +116,7 @@ function* profilePlan(
   const reps = checkCount("reps", options.reps ?? 5);
   const counts = particleCounts(options.Np, model);
   const searching = searchOptions(parameter, options);
-  const moving = Object.keys(searching.rwSd);
+  const moving = Object.keys(searching.rwSd).length ? resolveRwSd(searching.rwSd, model).names : [];
   if (previous && (previous.search === null) !== (moving.length === 0)) {
     throw new PompError("rwSd cannot become empty, or cease to be, in the middle of a run", {
       hint: "Start again with profile().",

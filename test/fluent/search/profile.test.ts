@@ -140,6 +140,7 @@ test.each([
   [{ values: undefined }, /values must be/],
   [{ rwSd: undefined }, /give rwSd: \{\}/],
   [{ rwSd: { sigma: 0.1 } }, /a range for "tau", which rwSd does not move/],
+  [{ rwSd: { sigma: 0.1, tau: 0 } }, /a range for "tau", which rwSd does not move/],
   [{ lower: { drift: 0 }, upper: { drift: 1 } }, /"drift" is profiled/],
   [{ level: 2 }, /level must be below 1/],
   [{ params: { drift: 0.5, tau: 0.5 }, partrans: { barycentric: ["drift", "tau"] } }, /sum to one/],
