@@ -45,11 +45,14 @@ export function independentPrior(
       let sum = 0;
       for (let j = 0; j < indices.length; j++) {
         const value = params[indices[j]];
-        const density = distributions[j].logDensity(value);
-        if (!(density < Infinity)) {
-          throw inPrior(badDensity(density, names[j]), [`parameters: ${names[j]} = ${value}`]);
+        try {
+          const density = distributions[j].logDensity(value);
+          if (!(density < Infinity)) throw badDensity(density, names[j]);
+          sum += density;
+        } catch (error) {
+          if (!(error instanceof PompError)) throw error;
+          throw inPrior(error, [`parameters: ${names[j]} = ${value}`]);
         }
-        sum += density;
       }
       return sum;
     },

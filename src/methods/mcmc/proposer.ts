@@ -4,6 +4,7 @@ import { assignments, quoted } from "../../base/text";
 import { zipRecord } from "../../model/columns";
 import { checkParams } from "../../model/params";
 import type { Model } from "../../model/types";
+import { normalQuantile } from "../../numeric/special";
 import type { Rng } from "../../random/rng";
 import { streamOf } from "../../random/streams";
 import { priorDraws } from "../prior";
@@ -19,6 +20,9 @@ export interface Proposer {
   learn(learnt: Adaptation | null, params: Float64Array, accepted: boolean): void;
 }
 
+/** How often, at least, an adaptive walk proposes to change one of its whole numbers. */
+const LEAST_WHOLE_MOVES = 0.3;
+
 function walker(walk: RandomWalk, names: readonly string[]): Proposer {
   const { adaptation } = walk;
   const places = walk.names.map((name) => indexOfName("proposal parameter", name, names));
@@ -28,12 +32,18 @@ function walker(walk: RandomWalk, names: readonly string[]): Proposer {
   const covariance = first.slice();
   const root = new Float64Array(size * size);
   const scratch = new Float64Array(size);
+  // A whole number that has hardly moved yet would learn a step that always rounds to none.
+  const tail = LEAST_WHOLE_MOVES / (2 * (walk.whole?.length || 1));
+  const least = whole.map((rounded) => (rounded ? (0.5 / normalQuantile(tail)) ** 2 : 0));
   semidefiniteRoot(first, size, root);
   return {
     start: () => (adaptation ? newAdaptation(size) : null),
     propose(from, to, learnt, rng) {
       if (adaptation && learnt) {
         adaptedCovariance(learnt, adaptation, first, covariance);
+        for (let i = 0, k = 0; i < size; i++, k += size + 1) {
+          if (covariance[k] < least[i]) covariance[k] = least[i];
+        }
         if (!semidefiniteRoot(covariance, size, root)) semidefiniteRoot(first, size, root);
       }
       for (let j = 0; j < from.length; j++) to[j] = from[j];
