@@ -8,7 +8,7 @@ import type { Columns, Model } from "../../model/types";
 import { hasComponent } from "../../hitch/workhorses";
 import type { Plan } from "../../parallel/task";
 import { streamOf } from "../../random/streams";
-import { priorDraws, withPriorParams } from "../prior";
+import { priorDraws, warnOfSplitPrior, withPriorParams } from "../prior";
 import type { Findings, Method, Run } from "../run";
 import { atSampleMean, sampleWarnings } from "../sample";
 import type { SampleOutcome } from "../sample";
@@ -37,7 +37,9 @@ export interface Bsmc2Outcome extends SampleOutcome<Bsmc2Options>, Fit, Pick<Des
 function drawPrior(model: Model, counts: readonly number[], run: Run): Columns {
   const most = mostOf(counts);
   checkMemory(counted(most, "particle"), 16 * most * Object.keys(model.params).length);
-  const prior = priorDraws(model, Math.max(2, counts[0]), streamOf(run.seed, "prior"));
+  warnOfSplitPrior(model, run);
+  const vetted = model.definition.components.dprior !== undefined;
+  const prior = priorDraws(model, Math.max(2, counts[0]), streamOf(run.seed, "prior"), vetted);
   if (prior.names.length > 0) return prior;
   throw new PompError("there is no prior to draw from, so nothing says what to estimate", {
     hint: "Supply prior: { name: dist.uniform(low, high) }, or rprior.",

@@ -1,5 +1,4 @@
-import { PompError, withContext } from "../../base/errors";
-import { formatCount } from "../../base/text";
+import { withContext } from "../../base/errors";
 import { defineTask } from "../../parallel/task";
 import type { Probes } from "../../probes/probe-set";
 import type { Rng } from "../../random/rng";
@@ -9,6 +8,7 @@ import { newTally, tallyRow } from "../abc/tally";
 import type { Tally } from "../abc/tally";
 import { forEachBlock } from "../blocks";
 import type { Span } from "../blocks";
+import { MOST_REFUSALS, alwaysRefused } from "../prior";
 import { picker } from "../sample";
 import { Drawer, inCandidate } from "./candidate";
 import type { Candidate } from "./candidate";
@@ -52,8 +52,6 @@ export interface Haul {
   readonly watched: Float64Array;
 }
 
-const MOST_REFUSALS = 100_000;
-
 /** Proposes, simulates and sifts. A span counts simulations, not proposals. */
 export const drawTask = defineTask("abc draws", ({ candidates, probes, seed }: Source) => {
   const drawers = candidates.map((candidate) => new Drawer(candidate, probes));
@@ -81,9 +79,7 @@ export const drawTask = defineTask("abc draws", ({ candidates, probes, seed }: S
         // What `dprior` rules out of `rprior` is no part of the prior, and must not cost the model.
         if (proposers[m]) m = pick(rng);
       }
-      throw new PompError(`dprior was 0 at ${formatCount(MOST_REFUSALS)} proposals in a row`, {
-        hint: "dprior must return the log of the density from which rprior draws.",
-      });
+      throw alwaysRefused();
     }
 
     forEachBlock(span, [seed, "abc draws", stage], (offset, count, rng) => {

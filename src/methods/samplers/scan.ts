@@ -1,6 +1,5 @@
 import { PompError } from "../../base/errors";
 import { quoted } from "../../base/text";
-import { hasComponent } from "../../hitch/workhorses";
 import type { Model } from "../../model/types";
 import { runBatch } from "../../parallel/task";
 import type { Plan } from "../../parallel/task";
@@ -9,7 +8,7 @@ import { robustScales } from "../abc/distance";
 import type { Observed } from "../abc/tally";
 import { spansOf } from "../blocks";
 import type { Span } from "../blocks";
-import { withPriorParams } from "../prior";
+import { warnOfSplitPrior, withPriorParams } from "../prior";
 import { finiteRows } from "../probe";
 import { probeSimulator } from "../probe-simulator";
 import type { Run } from "../run";
@@ -27,26 +26,13 @@ export interface Problem extends Observed {
   readonly remote?: boolean;
 }
 
-/** A chain heeds `dprior` alone, so replacing only that is an easy mistake to bring here. */
-function warnOfSplitPrior({ model, name }: Candidate, run: Run): void {
-  const { prior, rprior, dprior } = model.definition.components;
-  if (!prior || (rprior === undefined) === (dprior === undefined)) return;
-  const [own, other] =
-    rprior === undefined ? (["dprior", "rprior"] as const) : (["rprior", "dprior"] as const);
-  if (!hasComponent(model, other)) return;
-  run.warn(
-    `${name === undefined ? "The model" : `"${name}"`} has its own ${own}, while ${other} still comes ` +
-      "from prior. The result is right only if the two describe the same distribution.",
-  );
-}
-
 export function problemOf(candidates: readonly Candidate[], probes: Probes, run: Run): Problem {
   const simulators = candidates.map((candidate) =>
     inCandidate(candidate, () =>
       probeSimulator(candidate.model, probes, priorNeeds(candidate.model), run),
     ),
   );
-  for (const candidate of candidates) warnOfSplitPrior(candidate, run);
+  for (const { model, name } of candidates) warnOfSplitPrior(model, run, name);
   const [{ labels, datvals }] = simulators;
   const seconds = Math.max(...simulators.map((simulator) => simulator.seconds)) + 5e-7;
   return {

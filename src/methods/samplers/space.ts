@@ -7,7 +7,7 @@ import type { Model, Params } from "../../model/types";
 import { choleskyRows, covariance } from "../../numeric/linalg";
 import type { Support } from "../../random/distribution";
 import { streamOf } from "../../random/streams";
-import { priorDraws } from "../prior";
+import { priorDraws, unconfined } from "../prior";
 
 /** What the prior draws, and where. */
 export interface Space {
@@ -73,26 +73,6 @@ export function requireSpace(model: Model): Space {
   });
 }
 
-/** A parameter that `dprior` lets run far beyond the draws of `rprior`, at no cost. */
-function unbounded(model: Model, { estimated, held }: Space, ranges: number[]): string | undefined {
-  const horses = workhorses(model, { needs: ["dprior"] });
-  const at = (changes: Params): number => {
-    try {
-      return horses.dprior(paramVector(horses.layout.params, { ...held, ...changes }));
-    } catch {
-      // A density need not be defined so far out.
-      return -Infinity;
-    }
-  };
-  const here = at({});
-  return estimated.find((name, j) =>
-    [-1000, 1000].some((far) => {
-      const there = at({ [name]: held[name] + far * ranges[j] });
-      return there > -Infinity && there >= here;
-    }),
-  );
-}
-
 /** Why the prior has no density by which to weight a kernel's proposals; undefined if it has. */
 export function densityFault(model: Model, space: Space): string | undefined {
   if (!hasComponent(model, "dprior")) return "the model has rprior but no dprior";
@@ -111,10 +91,6 @@ export function densityFault(model: Model, space: Space): string | undefined {
   );
   const free = choleskyRows(covariance(rows, size), size, new Float64Array(size * size), 1e-10);
   if (free < size) return `rprior derives "${names[free]}" from other parameters`;
-  const ranges = space.estimated.map((name) => {
-    const draws = sorted[names.indexOf(name)];
-    return draws ? draws[TRIAL_DRAWS - 1] - draws[0] : 1;
-  });
-  const loose = unbounded(model, space, ranges);
+  const [loose] = unconfined(model, space.held, { names, values });
   return loose && `dprior does not fall off in "${loose}", so it is not the density of rprior`;
 }
