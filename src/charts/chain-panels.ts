@@ -9,10 +9,10 @@ import { evenIndices, pick } from "./thin";
 
 type Chains = readonly ArrayLike<number>[];
 
-/** A chain's colour, and its name in the legend unless it is alone or the colours repeat. */
+/** A chain's colour, and unless it is alone or the colours repeat, its index as `.chain(i)` takes it. */
 export function chainLook(index: number, count: number): { color: string; label?: string } {
   const named = count > 1 && count <= SERIES_COLORS;
-  return { color: seriesColor(index), ...(named && { label: `chain ${index + 1}` }) };
+  return { color: seriesColor(index), ...(named && { label: `chain ${index}` }) };
 }
 
 function chainLines(all: readonly Path[], look: Partial<Curve> = {}): Layer[] {

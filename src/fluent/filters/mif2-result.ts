@@ -111,7 +111,7 @@ export class Mif2Result<Known = unknown> extends Verbs<Known, Mif2Outcome> {
     return resume(mif2, this.outcome, options);
   }
 
-  /** One row for each search and iteration. `.chain` counts from 1, and `.iteration` from 0, the start. */
+  /** One row for each search and iteration. The column `.chain` counts from 1, as R expects; `.iteration` 0 is the start. */
   toRows(): Row[] {
     const { names, chains } = this.outcome;
     const total = chains.reduce((sum, chain) => sum + chain.iterations + 1, 0);

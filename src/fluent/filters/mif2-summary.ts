@@ -21,7 +21,7 @@ export interface Mif2Summary extends SearchEnd {
   /** The position of the best search, counted from 0. */
   readonly best: number;
   readonly chains: SearchEnd[];
-  /** The iterations of each search so far, and its particles. */
+  /** The iterations of the best search so far, and its particles. */
   readonly Nmif: number;
   readonly Np: number;
   /** In words: whether the searches have settled and agree, and if not, what to try. */
@@ -81,25 +81,26 @@ export function summariseSearches(outcome: Mif2Outcome): Mif2Summary {
 
 export function searchView(outcome: Mif2Outcome): View {
   const { chains, Nmif, verdict } = summariseSearches(outcome);
+  const lengths = [...new Set(outcome.chains.map(({ iterations }) => formatCount(iterations)))];
   const shown = withVarying(outcome);
   const ranked = [...chains.entries()].sort(([, a], [, b]) => b.logLik - a.logLik || 0);
   const cooled = coolingFactor(outcome.cooling, Nmif + 1, 0, outcome.model.times.length);
   const which =
     chains.length > MOST_ROWS ? `The best ${MOST_ROWS} estimates` : "Estimates, best first";
   return {
-    title: `IF2: ${counted(chains.length, "search", "searches")} of ${counted(Nmif, "iteration")}, with ${describeParticles(outcome.counts)}`,
+    title: `IF2: ${counted(chains.length, "search", "searches")} of ${lengths.length > 1 ? `${lengths.join(", ")} iterations` : counted(Nmif, "iteration")}, with ${describeParticles(outcome.counts)}`,
     notes: [
       verdict,
       `The steps have cooled to ${formatNumber(100 * cooled, 2)}% of rwSd. Each loglik is that of the perturbed model; for the estimate's own, run .pfilter({ reps: 10 }).`,
     ],
     tables: [
       {
-        caption: chains.length > 1 ? `${which} (chain 1 is .chain(0))` : "Estimate",
+        caption: chains.length > 1 ? which : "Estimate",
         columns: ["chain", "loglik", ...shown],
         rows: ranked
           .slice(0, MOST_ROWS)
           .map(([i, { coef, logLik }]) => [
-            formatCount(i + 1),
+            formatCount(i),
             formatLogLik(logLik),
             ...shown.map((name) => coef[name]),
           ]),

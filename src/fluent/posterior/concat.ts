@@ -2,14 +2,17 @@ import { invalid } from "../../base/check";
 import { inVerb } from "../../base/errors";
 import type { McmcOutcome } from "../../methods/mcmc/chains";
 import { concatChains } from "../../methods/mcmc/concat";
+import { concatSearches } from "../../methods/mif2/concat";
+import type { Mif2Outcome } from "../../methods/mif2/mif2";
 import { printWarning } from "../../notebook/messages";
 import { outcomeOf } from "../core/base";
 import { wrap } from "../core/kinds";
+import { Mif2Result } from "../filters/mif2-result";
 import { McmcResult } from "./mcmc-result";
 
 /**
- * Joins runs of one sampler on one model into a result with all their chains, which may differ in
- * length.
+ * Joins runs of one sampler, or of `mif2`, on one model into a result with all their chains, which
+ * may differ in length.
  *
  * @example
  * const first = flu.abc({ probes: probeMean("cases"), Nabc: 500, seed: 1 });
@@ -20,15 +23,21 @@ export function concat<R extends { chain(index: number): unknown }>(
 ): R {
   return inVerb("concat", () => {
     const all: unknown[] = runs.flat();
-    const stranger = all.findIndex((run) => !(run instanceof McmcResult));
+    const stranger = all.findIndex(
+      (run) => !(run instanceof McmcResult || run instanceof Mif2Result),
+    );
     if (all.length === 0 || stranger >= 0)
-      throw invalid("each argument", "a result of abc, pmcmc or bsl", all[stranger]);
-    const outcomes = all.map((run) => outcomeOf(run) as McmcOutcome);
+      throw invalid("each argument", "a result of abc, pmcmc, bsl or mif2", all[stranger]);
+    const outcomes = all.map((run) => outcomeOf(run) as McmcOutcome | Mif2Outcome);
     const warnings = new Set(outcomes.flatMap((outcome) => outcome.warnings));
-    const joined = concatChains(outcomes, (text) => {
+    const warn = (text: string): void => {
       printWarning(`concat: ${text}`);
       warnings.add(text);
-    });
+    };
+    const joined =
+      all[0] instanceof Mif2Result
+        ? concatSearches(outcomes as Mif2Outcome[], warn)
+        : concatChains(outcomes as McmcOutcome[], warn);
     return wrap({ ...joined, warnings: [...warnings] });
   });
 }

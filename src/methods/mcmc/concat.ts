@@ -13,7 +13,9 @@ function targetOf(settings: unknown): string {
   return fingerprint(target);
 }
 
-function checkJoinable(first: McmcOutcome, other: McmcOutcome): void {
+type Joinable = Pick<McmcOutcome, "kind" | "names" | "model">;
+
+export function checkJoinable(first: Joinable, other: Joinable): void {
   if (other.kind !== first.kind) {
     throw new PompError(`cannot join a result of ${other.kind} to one of ${first.kind}`);
   }
@@ -22,7 +24,7 @@ function checkJoinable(first: McmcOutcome, other: McmcOutcome): void {
       details: [quoted(first.names), quoted(other.names)],
     });
   }
-  const data = ({ model }: McmcOutcome): string => fingerprint([model.t0, model.times, model.obs]);
+  const data = ({ model }: Joinable): string => fingerprint([model.t0, model.times, model.obs]);
   if (data(other) !== data(first)) throw new PompError("the runs were fitted to different data");
   if (fingerprint(other.model.definition) !== fingerprint(first.model.definition)) {
     throw new PompError("the runs come from models with different components or priors");

@@ -69,7 +69,7 @@ describe("charts of particle methods", () => {
       ["flow", "x", "ess", "condLogLik", "filter mean", "prediction ± 2 sd"],
     ],
     ["a failed filter", impossible, {}, ["impossible observation"]],
-    ["searches", mif2, {}, ["loglik", "tau", "x_0", "chain 2"]],
+    ["searches", mif2, {}, ["loglik", "tau", "x_0", "chain 0", "chain 1"]],
     ["a search's filter", mif2, { type: "filter", variables: "ess" }, ["ess"]],
     ["sampled states", pmcmc, { type: "states" }, ["x", "central 95%"]],
     ["a chain's likelihood", pmcmc, { type: "run" }, ["log likelihood"]],
