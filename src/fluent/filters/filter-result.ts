@@ -14,7 +14,7 @@ import { chartOf } from "../core/chart";
 import { rowsOverTime } from "../core/rows";
 import { Verbs } from "../verbs";
 
-const ALL_MOMENTS = [...MOMENTS, "filterVar", "forecastMean", "forecastVar"] as const;
+const ALL_MOMENTS = [...MOMENTS, "filterVar"] as const;
 export type Moment = (typeof ALL_MOMENTS)[number];
 
 /** What any filter finds at each time. Moments that it did not keep are absent. */
@@ -30,15 +30,16 @@ export function notKept({ kind }: Outcome, option: string): PompError {
   });
 }
 
-/** A copy of a table of states that the outcome holds under the name of its accessor and option. */
+/** A copy of a table that the outcome holds under the name of its accessor and option. */
 export function readKept<O extends Outcome>(
   outcome: O,
   name: keyof O & string,
   which?: Variable | readonly Variable[],
+  role = "state",
 ): number[] | Record<string, number[]> {
   return inVerb(name, () => {
     if (!outcome[name]) throw notKept(outcome, `${name}: true`);
-    return readColumns("state", outcome[name] as unknown as Columns, which);
+    return readColumns(role, outcome[name] as unknown as Columns, which);
   });
 }
 
@@ -91,6 +92,31 @@ export abstract class FilterResult<Known, O extends FilteredOutcome> extends Ver
   predVar(states?: readonly Variable[]): Record<string, number[]>;
   predVar(which?: Variable | readonly Variable[]): number[] | Record<string, number[]> {
     return readKept<FilteredOutcome>(this.outcome, "predVar", which);
+  }
+
+  /**
+   * Each observable's mean at each time of the data, given the rows before: the one-step
+   * predictions, which R pomp calls `forecast`.
+   *
+   * @example
+   * flu.pfilter({ Np: 200, forecastMean: true, seed: 1 }).forecastMean("cases");
+   */
+  forecastMean(observable: Variable): number[];
+  forecastMean(observables?: readonly Variable[]): Record<string, number[]>;
+  forecastMean(which?: Variable | readonly Variable[]): number[] | Record<string, number[]> {
+    return readKept<FilteredOutcome>(this.outcome, "forecastMean", which, "observable");
+  }
+
+  /**
+   * The variances that go with `forecastMean`, measurement noise included.
+   *
+   * @example
+   * pomp(datasets.nile()).kalmanFilter({ X0: 1120, A: 1, Q: 1469, C: 1, R: 15099 }).forecastVar().flow;
+   */
+  forecastVar(observable: Variable): number[];
+  forecastVar(observables?: readonly Variable[]): Record<string, number[]>;
+  forecastVar(which?: Variable | readonly Variable[]): number[] | Record<string, number[]> {
+    return readKept<FilteredOutcome>(this.outcome, "forecastVar", which, "observable");
   }
 
   /** One row for each time: the data, `ess`, `condLogLik`, and moments such as `filterMean.I`. */

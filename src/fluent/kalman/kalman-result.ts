@@ -1,4 +1,3 @@
-import { inVerb } from "../../base/errors";
 import { counted } from "../../base/text";
 import type { View } from "../../charts/view";
 import type { ForecastOptions } from "../../methods/forecast/forecast";
@@ -8,7 +7,6 @@ import type { EnsembleOutcome } from "../../methods/kalman/ensemble";
 import { summariseErrors } from "../../methods/kalman/errors";
 import type { ErrorSummary } from "../../methods/kalman/errors";
 import type { KalmanFilterOutcome } from "../../methods/kalman/exact";
-import { readColumns } from "../../model/columns";
 import type { Variable } from "../../model/columns";
 import { presented } from "../../notebook/displayable";
 import { sumOf } from "../../numeric/moments";
@@ -62,33 +60,6 @@ export class KalmanResult<Known = unknown> extends FilterResult<
   filterVar(states?: readonly Variable[]): Record<string, number[]>;
   filterVar(which?: Variable | readonly Variable[]): number[] | Record<string, number[]> {
     return readKept(this.outcome, "filterVar", which);
-  }
-
-  /**
-   * Each observable's mean at each time of the data, given the rows before: the one-step
-   * predictions, which R pomp calls `forecast`.
-   *
-   * @example
-   * pomp(datasets.nile()).kalmanFilter({ X0: 1120, A: 1, Q: 1469, C: 1, R: 15099 }).forecastMean("flow");
-   */
-  forecastMean(observable: Variable): number[];
-  forecastMean(observables?: readonly Variable[]): Record<string, number[]>;
-  forecastMean(which?: Variable | readonly Variable[]): number[] | Record<string, number[]> {
-    return inVerb("forecastMean", () =>
-      readColumns("observable", this.outcome.forecastMean, which),
-    );
-  }
-
-  /**
-   * The variances that go with `forecastMean`, measurement noise included.
-   *
-   * @example
-   * pomp(datasets.nile()).kalmanFilter({ X0: 1120, A: 1, Q: 1469, C: 1, R: 15099 }).forecastVar().flow;
-   */
-  forecastVar(observable: Variable): number[];
-  forecastVar(observables?: readonly Variable[]): Record<string, number[]>;
-  forecastVar(which?: Variable | readonly Variable[]): number[] | Record<string, number[]> {
-    return inVerb("forecastVar", () => readColumns("observable", this.outcome.forecastVar, which));
   }
 
   /**

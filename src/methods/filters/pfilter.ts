@@ -1,5 +1,6 @@
 import { checkBoolean, checkChoice, checkCount, checkNumber } from "../../base/check";
 import { counted } from "../../base/text";
+import type { WorkhorseName } from "../../hitch/types";
 import type { Model } from "../../model/types";
 import type { Plan } from "../../parallel/task";
 import type { Method, Outcome, Run } from "../run";
@@ -23,6 +24,10 @@ export interface PfilterOptions {
   predVar?: boolean;
   /** Keep each state's mean after each observation. */
   filterMean?: boolean;
+  /** Keep each observable's mean before it is observed. It needs `measure` or `emeasure`. */
+  forecastMean?: boolean;
+  /** Keep each observable's variance before it is observed. It needs `vmeasure` as well. */
+  forecastVar?: boolean;
   /** Keep one trajectory of the states, drawn given all the data. */
   filterTraj?: boolean;
   /** Keep every particle at every time: after resampling, or before it with its weight. */
@@ -61,9 +66,13 @@ function* filterPlan(
   ]);
   const flags = FLAGS.map((name) => [name, checkBoolean(name, options[name] ?? false)]);
   const keeping: Keeping = { ...Object.fromEntries(flags), saveStates, resampling };
+  const needs: WorkhorseName[] = [];
+  if (keeping.forecastMean || keeping.forecastVar) needs.push("emeasure");
+  if (keeping.forecastVar) needs.push("vmeasure");
   const design = {
     model,
     counts,
+    needs,
     weighted: resampling !== undefined || saveStates === "prediction",
   };
   const filter = new ParticleFilter(design, { threads: run.threads, passes: reps, run });
@@ -71,7 +80,8 @@ function* filterPlan(
   const { length } = model.times;
   const copies = replicatesAtOnce(filter, reps, run);
   const records = (reps > 1 ? copies + 1 : 1) * recordBytes(filter, length, keeping);
-  const series = reps * (1000 + 8 * length * (2 + 3 * filter.shape.states));
+  const series =
+    reps * (1000 + 8 * length * (2 + 3 * filter.shape.states + 2 * model.obs.names.length));
   const saved = saveStates === "no" ? "" : `, saved at ${counted(length, "time")},`;
   filter.checkRoom(
     copies,

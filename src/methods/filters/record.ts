@@ -1,16 +1,21 @@
 // One filter at fixed parameters, with whatever the user asked it to keep.
 import { paramVector } from "../../model/params";
 import type { Columns } from "../../model/types";
-import { dot } from "../../numeric/linalg";
-import { mean, variance } from "../../numeric/moments";
 import { normalise } from "../../numeric/weights";
 import type { Rng } from "../../random/rng";
 import type { Cloud } from "./cloud";
 import type { Fit, ParticleFilter, Pass } from "./filter";
 import { Paths } from "./paths";
+import { observablePredictor, predicted } from "./predictions";
 import type { FilterDesign } from "./swarm";
 
-export const MOMENTS = ["predMean", "predVar", "filterMean"] as const;
+export const MOMENTS = [
+  "predMean",
+  "predVar",
+  "filterMean",
+  "forecastMean",
+  "forecastVar",
+] as const;
 export type Moment = (typeof MOMENTS)[number];
 
 export interface Keeping extends Readonly<Partial<Record<Moment, boolean>>> {
@@ -37,28 +42,23 @@ export interface Particulars {
 
 export type FilterRecord = Fit & Particulars & Readonly<Partial<Record<Moment, Columns>>>;
 
-/** The mean and variance of one state before an observation. `weights` are those carried to it. */
-function predicted(values: Float64Array, weights?: Float64Array): [number, number] {
-  if (!weights) return [mean(values), variance(values)];
-  const living = values.map((value, i) => (weights[i] > 0 ? value : 0));
-  const centre = dot(living, weights);
-  const squares = dot(
-    living.map((value) => (value - centre) ** 2),
-    weights,
-  );
-  return [centre, squares / (1 - dot(weights, weights))];
-}
-
 /** A copy of the particles' states. */
 export function statesOf(cloud: Cloud, names: readonly string[]): Columns {
   return { names, values: names.map((_, j) => cloud.column(j).slice()) };
 }
 
 /** The memory of a record, and of the means of making it. */
-export function recordBytes({ shape }: ParticleFilter, times: number, keeping: Keeping): number {
+export function recordBytes(
+  { shape, layout }: ParticleFilter,
+  times: number,
+  keeping: Keeping,
+): number {
   const { filterTraj, saveStates = "no" } = keeping;
   const saved = saveStates === "no" ? 0 : times * (shape.states + 1);
-  return 8 * shape.stride * (shape.states + saved) + (filterTraj ? Paths.bytes(shape) : 0);
+  const expected = keeping.forecastMean || keeping.forecastVar ? layout.obs.length : 0;
+  return (
+    8 * shape.stride * (shape.states + saved + expected) + (filterTraj ? Paths.bytes(shape) : 0)
+  );
 }
 
 export function recordFilter(
@@ -70,8 +70,16 @@ export function recordFilter(
 ): FilterRecord {
   const names = filter.layout.states;
   const { length } = model.times;
-  const series = (): Float64Array[] => names.map(() => new Float64Array(length));
-  const moments = { predMean: series(), predVar: series(), filterMean: series() };
+  const series = (names: readonly string[]): Columns => ({
+    names,
+    values: names.map(() => new Float64Array(length)),
+  });
+  const [predMean, predVar, filterMean] = [names, names, names].map(series);
+  const [forecastMean, forecastVar] = [model.obs.names, model.obs.names].map(series);
+  const forecaster =
+    keeping.forecastMean || keeping.forecastVar
+      ? observablePredictor(filter.horses, model, filter.shape.stride, keeping.forecastVar === true)
+      : undefined;
   const predicts = keeping.predMean || keeping.predVar;
   let carried: Float64Array | undefined;
   const paths = keeping.filterTraj ? new Paths(filter.shape) : undefined;
@@ -96,10 +104,13 @@ export function recordFilter(
     begun: (cloud) => paths?.plant(cloud),
     weighed(cloud, k, failed) {
       for (let j = 0; j < names.length; j++) {
-        if (keeping.filterMean) moments.filterMean[j][k] = cloud.weightedMean(j);
+        if (keeping.filterMean) filterMean.values[j][k] = cloud.weightedMean(j);
         if (!predicts) continue;
-        [moments.predMean[j][k], moments.predVar[j][k]] = predicted(cloud.column(j), carried);
+        [predMean.values[j][k], predVar.values[j][k]] = predicted(cloud.column(j), carried);
       }
+      forecaster?.(cloud, k, carried).forEach((moments, j) => {
+        [forecastMean.values[j][k], forecastVar.values[j][k]] = moments;
+      });
       paths?.grow(cloud);
       if (keeping.saveStates !== "prediction") return;
       const logWeights = cloud.logWeights.map((value) => (failed ? -Infinity : value));
@@ -107,7 +118,8 @@ export function recordFilter(
     },
     settled(cloud, k, resampled) {
       if (paths) paths.resampled = resampled;
-      if (keeping.resampling && predicts) carried = normalise(cloud.logWeights).weights;
+      if (keeping.resampling && (predicts || forecaster))
+        carried = normalise(cloud.logWeights).weights;
       if (keeping.saveStates === "filter") {
         const weighted = keeping.resampling && { logWeights: cloud.logWeights.slice() };
         savedStates.push({ states: statesOf(cloud, names), ...weighted });
@@ -117,9 +129,7 @@ export function recordFilter(
     },
   };
   const fit = filter.pass(pass, rng);
-  const kept = MOMENTS.filter((name) => keeping[name]).map((name) => [
-    name,
-    { names, values: moments[name] },
-  ]);
+  const moments = { predMean, predVar, filterMean, forecastMean, forecastVar };
+  const kept = MOMENTS.filter((name) => keeping[name]).map((name) => [name, moments[name]]);
   return { ...fit, ...(particulars as Particulars), ...Object.fromEntries(kept) };
 }

@@ -64,7 +64,7 @@ function futureTimes(model: Model, { times, horizon }: ForecastOptions): Float64
     return timesAfter(lastTime(model), observationInterval(model), horizon, model.calendar);
   }
   const within =
-    "For the one-step predictions of the data themselves, call forecastMean() on a Kalman filter.";
+    "For the one-step predictions of the data themselves, call forecastMean() on the filter.";
   if (times === undefined) {
     throw new PompError("times or horizon is needed", {
       hint: `horizon: 10 forecasts the next ten observations. ${within}`,
