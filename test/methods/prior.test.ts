@@ -46,6 +46,18 @@ describe("bsmc2", () => {
     expect(Math.abs(mean - (1 - 1 / Math.sqrt(Math.PI)))).toBeLessThan(4 * mcse);
   });
 
+  it("warns if, with no dprior, the kernel leaves the range of rprior", () => {
+    const long = single.withTime(Array.from({ length: 20 }, (_, k) => k + 1));
+    const bounded = {
+      rprior: (_, rng) => ({ a: rng.uniform(0, 1) }),
+      smooth: 0.3,
+      Np: 1000,
+      seed: 1,
+    };
+    expect(quietly(() => long.bsmc2(bounded)).warnings.join()).toMatch(/"a" have moved beyond/);
+    expect(long.bsmc2({ ...bounded, partrans: { logit: ["a"] } }).warnings).toEqual([]);
+  });
+
   it("refuses a dprior that rules out everything", () => {
     expect(() => single.bsmc2({ rprior, dprior: () => -Infinity, Np: 10 })).toThrow(/dprior was 0/);
   });

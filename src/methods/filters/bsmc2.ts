@@ -1,7 +1,7 @@
 import { checkNumber } from "../../base/check";
 import { PompError } from "../../base/errors";
 import { checkMemory } from "../../base/limits";
-import { counted } from "../../base/text";
+import { counted, formatNumber } from "../../base/text";
 import { zipRecord } from "../../model/columns";
 import { mergeParams, paramVector } from "../../model/params";
 import type { Columns, Model } from "../../model/types";
@@ -46,6 +46,25 @@ function drawPrior(model: Model, counts: readonly number[], run: Run): Columns {
   });
 }
 
+/** A share of the posterior that is too large to lie beyond the prior's draws unremarked. */
+const STRAYING = 0.01;
+
+/** Without `dprior`, nothing keeps the kernel within the prior's support. */
+function warnOfStrays(prior: Columns, posterior: Columns, run: Run): void {
+  prior.names.forEach((name, c) => {
+    const [low, high] = [Math.min, Math.max].map((pick) =>
+      prior.values[c].reduce((a, b) => pick(a, b)),
+    );
+    const draws = posterior.values[c];
+    const share = draws.filter((x) => x < low || x > high).length / draws.length;
+    if (share <= STRAYING) return;
+    run.warn(
+      `${formatNumber(100 * share, 2)}% of the draws of "${name}" have moved beyond all that rprior drew. ` +
+        "If the prior is bounded, give dprior or a transform, which keeps them within it.",
+    );
+  });
+}
+
 // eslint-disable-next-line require-yield -- one filter finds its own threads
 function* bsmc2Plan(given: Model, options: Bsmc2Options, run: Run): Plan<Findings<Bsmc2Outcome>> {
   const counts = particleCounts(options.Np, given);
@@ -69,6 +88,7 @@ function* bsmc2Plan(given: Model, options: Bsmc2Options, run: Run): Plan<Finding
   const settings = { params, prior, still, smooth, observations: model.times.length, onProgress };
   const { last, families, ...fit } = liuWest(filter, settings, rng);
 
+  if (!confined) warnOfStrays(prior, last.params, run);
   const { values } = last.params;
   const draws = new Float64Array(families.length * varying.length).map(
     (_, i) => values[i % varying.length][Math.floor(i / varying.length)],
