@@ -6,11 +6,23 @@
 /* With fewer particles than this, vectors would be mostly padding. */
 #define FEWEST_LANES 6
 
+/* Whether `t`, in `row`, falls short of a jump only by the slack of src/numeric/time-slack.ts. */
+static int reaches_jump(const pomp_model *m, int64_t row, double t) {
+  const double *next = m->covar_times + row + 1;
+  int64_t left = m->ncovar_times - row - 1;
+  if (left < 1 || next[0] - t > 0x1p-50 * (__builtin_fabs(t) + 32)) return 0;
+  return m->covars_are_constant || (left > 1 && next[1] == next[0]);
+}
+
 void pomp_set_covariates(const pomp_model *m, double t) {
   const double *times = m->covar_times;
   int64_t row = 0;
   for (int64_t left = m->ncovar_times; left > 1; left -= left / 2) {
     if (times[row + left / 2] <= t) row += left / 2;
+  }
+  if (reaches_jump(m, row, t)) {
+    pomp_set_covariates(m, times[row + 1]);
+    return;
   }
   int64_t other = row + 1 < m->ncovar_times ? row + 1 : row > 0 ? row - 1 : 0;
   double span = times[other] - times[row];

@@ -1,9 +1,10 @@
 import { workhorses } from "#lib/hitch/workhorses";
-import { createRng, discreteTime, dist, euler, gillespie, onestep } from "pomp-ts";
+import { covariateTable, createRng, discreteTime, dist, euler, gillespie, onestep } from "pomp-ts";
 import { afterEach, expect, test, vi } from "vitest";
 import { bare, blockFor, messageOf, recordOf } from "../../hitch/support";
 import { expectClose } from "../../support/close";
 import { expectFit, FIT_CASES } from "../../support/goodness-of-fit";
+import { printed } from "../../support/printed";
 
 const base = bare({ params: { p: -0.1, S_0: 10, I_0: 1 }, obsnames: ["y"] });
 const particles = Array.from({ length: 100 }, (_, S) => ({ S, I: 1 }));
@@ -162,6 +163,25 @@ test("an endless loop and an exploding jump process stop themselves", () => {
   expect(run(onestep(endless))).toMatch(/a loop has not ended/);
   vi.stubEnv("POMP_MAX_EVENTS", "10000");
   expect(run(gillespie([{ rate: ({ S }) => S * S, change: { S: 1 } }]))).toMatch(/events or more/);
+});
+
+test.each(["constant", "linear"])("%s covariates are looked up as in JavaScript", (order) => {
+  // Steps of a seventh start a rounding error away from the jumps, and run beyond both ends.
+  const times = Array.from({ length: 30 }, (_, k) => [k / 7, k / 7])
+    .flat()
+    .slice(1, -1);
+  const covar = covariateTable({ c: times.map((_, k) => Math.sin(k)) }, { times, order });
+  const model = bare({
+    t0: -1,
+    times: [0, 1, 2, 3, 4.5, 6],
+    covar,
+    params: { sum_0: 0 },
+    rprocess: euler(({ sum, c }) => ({ sum: sum + c }), { deltaT: 1 / 7 }),
+  });
+  const { result } = printed(() =>
+    ["js", "native"].map((backend) => model.simulate({ backend }).states("sum")),
+  );
+  expect(result[1]).toEqual(result[0]);
 });
 
 test("steps fall at the same times as in JavaScript", () => {
