@@ -45,17 +45,20 @@ export function learntChart(
   }
   const [rows, more] = firstFew(labels, 80, "candidates");
   const weights = type === "weights";
+  const values = rows.map((_, k) =>
+    shown.map((fit) => (weights ? fit.standardised : fit.correlations)[k]),
+  );
+  // Candidates that nearly repeat one another get large slopes of opposite sign.
+  const reach = Math.max(1, ...values.flat().filter(Number.isFinite).map(Math.abs));
   const panel = heatmapPanel({
     x: { title: "parameter", labels: shown.map(({ name }) => name) },
     y: { title: "candidate probe", labels: rows },
     name: weights ? "standardised slope" : "correlation",
-    values: rows.map((_, k) =>
-      shown.map((fit) => (weights ? fit.standardised : fit.correlations)[k]),
-    ),
-    range: [-1, 1],
+    values,
+    range: [-reach, reach],
   });
   const note = weights
-    ? "How many standard deviations a parameter's estimate moves for one of a candidate, the others held fixed. The colours end at ±1."
+    ? "How many standard deviations a parameter's estimate moves for one of a candidate, the others held fixed."
     : "Each candidate's correlation with each parameter, under the prior.";
   return figure({ notes: [note, ...cut, ...more], panels: [panel] });
 }

@@ -7,6 +7,8 @@ const fromTslab = createRequire(require.resolve("tslab"));
 const { sys } = fromTslab("@tslab/typescript-for-tslab");
 providePackage(sys);
 provideNodeTypes(sys, fromTslab);
+// Once TypeScript hears of a change in a folder that it watches, tslab fails every later cell.
+sys.watchDirectory = () => ({ close() {} });
 
 fromTslab("zeromq");
 liftMessageLimit();
