@@ -63,6 +63,7 @@ export function inVerb<T>(verb: string, body: () => T): T {
   try {
     return body();
   } catch (error) {
-    throw withContext(error, { verb });
+    // The marker keeps Node from printing this line of source above the message in a cell.
+    throw withContext(error, { verb }); // node-do-not-add-exception-line
   }
 }
