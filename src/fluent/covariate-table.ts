@@ -13,6 +13,7 @@ import type { Covariates } from "../model/types";
 import { Chart } from "../notebook/chart";
 import { Displayable, presented } from "../notebook/displayable";
 import { mean } from "../numeric/moments";
+import { saveValue } from "./keeping/save";
 
 /** The span of a covariate table, and the range and mean of each covariate over its rows. */
 export interface CovariateSummary<Name extends string = string> {
@@ -74,6 +75,11 @@ export class CovariateTable<Name extends string = string> extends Displayable {
   /** The rows as CSV text, which `readCsv` reads back. */
   toCsv(): string {
     return toCsv(this.toRows());
+  }
+
+  /** Writes this table to a file, from which `load` brings it back. */
+  save(path: string): void {
+    saveValue(path, this);
   }
 
   /** The table's span, and each covariate's range and mean over the rows. */

@@ -1,7 +1,10 @@
+import { join } from "node:path";
 import { expect, it } from "vitest";
-import { euler, pomp } from "pomp-ts";
+import { euler, load, pomp } from "pomp-ts";
 import { covariatesOf, covariateTable } from "#lib/fluent/covariate-table";
+import { scratchFolders } from "../support/notebooks";
 
+const scratch = scratchFolders();
 const weather = covariateTable({ date: ["2020-01-01", "2020-01-05"], rain: [0, 8], heat: [5, 1] });
 
 it("looks up by date, or by days from its first date", () => {
@@ -73,4 +76,10 @@ it.each([
     accumvars: ["X"],
   });
   expect(sums.states("X")).toEqual(weeks.map((day) => 7 * (day - 4)));
+});
+
+it("is saved and loaded", () => {
+  const path = join(scratch(), "weather.pomp");
+  weather.save(path);
+  expect(load(path).toRows()).toEqual(weather.toRows());
 });
