@@ -1,7 +1,15 @@
+import { inVerb } from "../../base/errors";
+import { checkHeap } from "../../base/limits";
+import { counted } from "../../base/text";
 import { exportTime } from "../../model/calendar";
 import { zipRecord } from "../../model/columns";
 import type { Columns, Model } from "../../model/types";
 import type { Row } from "./base";
+
+/** Refuses a table that would not fit Node's heap, before it can end the kernel. */
+export function checkRows(rows: number, columns: number): void {
+  inVerb("toRows", () => checkHeap(counted(rows, "row"), 80 * rows * columns));
+}
 
 /** One row for each time: the time, then each of `columns`. `leading` comes first in every row. */
 export function rowsOverTime(

@@ -1,6 +1,5 @@
 import { checkIndex } from "../../base/check";
 import { inVerb } from "../../base/errors";
-import { checkHeap } from "../../base/limits";
 import { counted, formatNumber } from "../../base/text";
 import { trajectoryChart } from "../../charts/trajectory-chart";
 import { PANEL_OPTIONS } from "../../charts/variables";
@@ -16,6 +15,7 @@ import { presented } from "../../notebook/displayable";
 import type { Row } from "../core/base";
 import { chartOf } from "../core/chart";
 import { registerKind, wrap } from "../core/kinds";
+import { checkRows } from "../core/rows";
 import { timeSpan } from "../model/describe";
 import { Verbs } from "../verbs";
 import { logLikOrNaN, trajectoryRows } from "./trajectory-result";
@@ -112,7 +112,7 @@ export class Trajectories<Known = unknown> extends Verbs<Known, TrajectoriesOutc
     const { model, paths } = this.outcome;
     const rows = paths.length * model.times.length;
     const width = 2 + paths[0].states.names.length + 2 * model.obs.names.length;
-    inVerb("toRows", () => checkHeap(counted(rows, "row"), 80 * rows * width));
+    checkRows(rows, width);
     return paths.flatMap((_, i) => trajectoryRows(trajectoryAt(this.outcome, i), { ".id": i }));
   }
 

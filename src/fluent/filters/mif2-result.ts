@@ -1,7 +1,5 @@
 import { checkChoice } from "../../base/check";
 import { PompError, inVerb } from "../../base/errors";
-import { checkHeap } from "../../base/limits";
-import { counted } from "../../base/text";
 import { filterChart } from "../../charts/filter-chart";
 import { mif2Chart } from "../../charts/mif2-chart";
 import { PANEL_OPTIONS } from "../../charts/variables";
@@ -20,7 +18,7 @@ import type { Row } from "../core/base";
 import { chartOf } from "../core/chart";
 import { registerKind, wrap } from "../core/kinds";
 import { resume } from "../core/perform";
-import { distinct } from "../core/rows";
+import { checkRows, distinct } from "../core/rows";
 import { flags } from "../model/access";
 import type { Resumable, Seeded, VerbOptions } from "../model/options";
 import { Verbs } from "../verbs";
@@ -115,7 +113,7 @@ export class Mif2Result<Known = unknown> extends Verbs<Known, Mif2Outcome> {
   toRows(): Row[] {
     const { names, chains } = this.outcome;
     const total = chains.reduce((sum, chain) => sum + chain.iterations + 1, 0);
-    inVerb("toRows", () => checkHeap(counted(total, "row"), 80 * total * (3 + names.length)));
+    checkRows(total, 3 + names.length);
     const columns = distinct([".chain", ".iteration", ...names, "loglik"]);
     return searchTraces(this.outcome, false).flatMap((traces, c) =>
       traces[0].map((_, i) => zipRecord(columns, [c + 1, i, ...traces.map((trace) => trace[i])])),

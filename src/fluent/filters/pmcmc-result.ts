@@ -100,17 +100,10 @@ export class PmcmcResult<Known = unknown> extends McmcResult<Known, PmcmcOutcome
     return traceColumn(chains[0], names.length + ROW.logLik, chains[0].iterations)[0];
   }
 
-  /** For each chain, every parameter, `loglik` and `logPrior`, at its start and after each iteration. */
-  override traces(): Record<string, number[]>[] {
-    const { names, chains } = this.outcome;
-    const labels = distinct([...names, "loglik", "logPrior"]);
+  protected override traced(): [name: string, column: number][] {
+    const { names } = this.outcome;
     const columns = [...names.keys(), names.length + ROW.logLik, names.length + ROW.logPrior];
-    return chains.map((chain) =>
-      zipRecord(
-        labels,
-        columns.map((column) => Array.from(traceColumn(chain, column))),
-      ),
-    );
+    return distinct([...names, "loglik", "logPrior"]).map((name, j) => [name, columns[j]]);
   }
 
   /**

@@ -12,7 +12,7 @@ import { inVerb } from "../../base/errors";
 import type { Row } from "../core/base";
 import { chartOf } from "../core/chart";
 import { registerKind } from "../core/kinds";
-import { distinct } from "../core/rows";
+import { checkRows, distinct } from "../core/rows";
 import { Verbs } from "../verbs";
 
 export interface SpectSummary {
@@ -111,6 +111,7 @@ export class SpectResult<Known = unknown> extends Verbs<Known, SpectOutcome> {
     const { vars, freq } = this.outcome;
     const variables = variablesOf(this.outcome);
     const names = distinct([".id", "frequency", ...vars]);
+    checkRows((variables[0].runs.length + 1) * freq.length, names.length);
     const rowsOf = (id: string, spectra: Float64Array[]): Row[] =>
       freq.map((f, k) => zipRecord(names, [id, f, ...spectra.map((power) => power[k])]));
     const simulated = variables[0].runs.flatMap((_, i) =>

@@ -1,6 +1,6 @@
 import { checkOptions } from "../../base/check";
 import { inVerb } from "../../base/errors";
-import { checkMemory } from "../../base/limits";
+import { checkHeap } from "../../base/limits";
 import { counted, formatCount } from "../../base/text";
 import { posteriorChart } from "../../charts/posterior-chart";
 import type { PosteriorOptions } from "../../charts/posterior-chart";
@@ -22,7 +22,7 @@ import type { Row } from "../core/base";
 import { chartOf } from "../core/chart";
 import { wrap } from "../core/kinds";
 import { perform } from "../core/perform";
-import { distinct } from "../core/rows";
+import { checkRows, distinct } from "../core/rows";
 import { tableOf } from "../core/tables";
 import type { Seeded, VerbOptions } from "../model/options";
 import type { Simulations } from "../simulation/simulations";
@@ -55,15 +55,27 @@ export abstract class McmcResult<
 > extends Verbs<Known, O> {
   protected abstract style(): ChainStyle<Extra>;
 
-  /** For each chain, every parameter at its start and after each iteration. */
-  traces(): Record<string, number[]>[] {
-    const { names, chains } = this.outcome;
+  /**
+   * For each chain, every parameter at its start and after each iteration, the burn-in included.
+   * Those of `pmcmc` also have `loglik` and `logPrior`.
+   */
+  traces(): Record<string, number[]>[];
+  traces(options: unknown = {}): Record<string, number[]>[] {
+    const { chains } = this.outcome;
+    const traced = this.traced();
+    inVerb("traces", () => {
+      checkOptions(options, []);
+      const rows = chains.reduce((sum, chain) => sum + chain.iterations + 1, 0);
+      checkHeap(`the traces of ${counted(rows, "draw")}`, 8 * rows * traced.length);
+    });
     return chains.map((chain) =>
-      zipRecord(
-        names,
-        names.map((_, j) => Array.from(traceColumn(chain, j))),
-      ),
+      Object.fromEntries(traced.map(([name, j]) => [name, Array.from(traceColumn(chain, j))])),
     );
+  }
+
+  /** The name and the column of each series in `traces()`. */
+  protected traced(): [name: string, column: number][] {
+    return this.outcome.names.map((name, j) => [name, j]);
   }
 
   /** One chain, counted from 0, as a result of its own. */
@@ -101,7 +113,7 @@ export abstract class McmcResult<
   toRows(): Row[] {
     const { names, estimated, chains } = this.outcome;
     const total = chains.reduce((sum, chain) => sum + chain.iterations + 1, 0);
-    inVerb("toRows", () => checkMemory(counted(total, "row"), 80 * total * (3 + estimated.length)));
+    checkRows(total, 3 + estimated.length);
     const columns = distinct([".chain", ".iteration", ".draw", ...estimated]);
     let draw = 0;
     return chains.flatMap((chain, c) => {

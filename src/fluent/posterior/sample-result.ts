@@ -1,6 +1,5 @@
 import { checkCount, checkOptions } from "../../base/check";
 import { inVerb } from "../../base/errors";
-import { checkHeap } from "../../base/limits";
 import { counted, formatCount } from "../../base/text";
 import { posteriorChart } from "../../charts/posterior-chart";
 import type { Posterior } from "../../charts/posterior-chart";
@@ -17,7 +16,7 @@ import { presented } from "../../notebook/displayable";
 import type { Row } from "../core/base";
 import { chartOf } from "../core/chart";
 import { perform } from "../core/perform";
-import { distinct } from "../core/rows";
+import { checkRows, distinct } from "../core/rows";
 import { tableOf } from "../core/tables";
 import type { Seeded, VerbOptions } from "../model/options";
 import type { Simulations } from "../simulation/simulations";
@@ -74,9 +73,7 @@ export abstract class SampleResult<
     const { estimated, draws, weights } = this.outcome;
     const columns = distinct([".draw", ".log_weight", ...estimated]);
     const width = estimated.length;
-    inVerb("toRows", () =>
-      checkHeap(counted(weights.length, "row"), 80 * weights.length * (2 + width)),
-    );
+    checkRows(weights.length, 2 + width);
     return Array.from(weights, (weight, i) =>
       zipRecord(columns, [i + 1, Math.log(weight), ...draws.subarray(i * width, (i + 1) * width)]),
     );

@@ -15,7 +15,7 @@ import { standing } from "../../numeric/quantile";
 import type { Row } from "../core/base";
 import { chartOf } from "../core/chart";
 import { registerKind } from "../core/kinds";
-import { distinct } from "../core/rows";
+import { checkRows, distinct } from "../core/rows";
 import { Verbs } from "../verbs";
 
 export interface ProbeSummary {
@@ -128,6 +128,7 @@ export class ProbeResult<Known = unknown> extends Verbs<Known, ProbeOutcome> {
   toRows(): Row[] {
     const { labels, datvals, simvals } = this.outcome;
     const names = distinct([".id", ...labels]);
+    checkRows(simvals.length / labels.length, names.length);
     const rows = Array.from({ length: simvals.length / labels.length }, (_, i) =>
       zipRecord<number | string>(names, [
         `sim_${i}`,
