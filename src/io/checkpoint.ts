@@ -14,7 +14,8 @@ import { writeSaved } from "./saved/write";
 /** All that decides a run's result, apart from its seed. */
 export interface Call {
   readonly verb: string;
-  readonly model: Model;
+  /** Absent for an optimiser, whose function is among the options. */
+  readonly model?: Model;
   readonly options: object;
   /** The outcome that `continue` extends. */
   readonly previous?: unknown;
@@ -93,7 +94,7 @@ function pause(elapsedMs: number, writeMs: number): number {
 }
 
 function identityOf({ verb, model, options, previous }: Call): Identity {
-  const { params, definition, ...data } = model;
+  const { params, definition, ...data }: Partial<Model> = model ?? {};
   const given = Object.entries(options).filter(([, value]) => value !== undefined);
   return [
     ["another method", verb],

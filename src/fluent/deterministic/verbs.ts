@@ -12,7 +12,7 @@ import { perform } from "../core/perform";
 import { KalmanVerbs } from "../kalman/verbs";
 import type { MatchResult } from "../matching/match-result";
 import { performMatch, performObjfun } from "../matching/run-match";
-import type { ObjectiveFunction } from "../matching/run-match";
+import type { ObjectiveFunction } from "../matching/objective-function";
 import type { Resumable, Seeded, VerbOptions } from "../model/options";
 import type { PerStep } from "../workhorses/options";
 import { callFlow } from "./flow";

@@ -1,4 +1,6 @@
+import { checkString, invalid, isRecord } from "../../base/check";
 import { inVerb } from "../../base/errors";
+import { openCheckpoint } from "../../io/checkpoint";
 import { minimise } from "../../methods/optimise/minimise";
 import { nelderMeadSteps } from "../../methods/optimise/nelder-mead";
 import type { NelderMeadControl } from "../../methods/optimise/nelder-mead";
@@ -8,6 +10,7 @@ import type { SannboxControl } from "../../methods/optimise/sannbox";
 import type { Optimiser } from "../../methods/optimise/search";
 import { printLine, printWarning } from "../../notebook/messages";
 import { startProgress } from "../../notebook/progress";
+import { checkSeed } from "../../random/streams";
 import { OptimumResult } from "./optimum-result";
 
 /** The shape of a starting point, with any numbers in it. */
@@ -19,18 +22,39 @@ type Like<P> = P extends Float64Array
 
 type Start = ArrayLike<number> | Readonly<Record<string, number>>;
 
+/** What lets a long search survive an interrupt. */
+export interface Resumable {
+  /** A file in which the search is kept as it goes, and from which the same call resumes. */
+  checkpoint?: string;
+}
+
 function optimise<P, Control>(
   verb: string,
   optimiser: Optimiser<Control>,
-  [par, fn, control]: [unknown, (par: P) => number, Control],
+  [par, fn, given]: [unknown, (par: P) => number, unknown],
 ): OptimumResult<P> {
   return inVerb(verb, () => {
+    if (!isRecord(given)) throw invalid("the control", "an object", given);
+    const { checkpoint, ...control } = given;
+    const { seed, trace: _, ...deciding } = control;
+    const warn = (text: string): void => printWarning(`${verb}: ${text}`);
+    const file =
+      checkpoint === undefined
+        ? undefined
+        : openCheckpoint(
+            checkString("checkpoint", checkpoint),
+            { verb, options: { par, fn, ...deciding } },
+            seed === undefined ? undefined : checkSeed(seed),
+            warn,
+          );
+    if (file && verb === "sannbox") control.seed = file.seed;
     const progress = startProgress(verb);
     try {
       const print = (line: string): void => printLine(`${verb}: ${line}`);
-      const steps = optimiser(par, control, { progress, print });
-      const optimum = minimise(steps, par, fn as (par: Point) => number);
-      for (const text of optimum.warnings) printWarning(`${verb}: ${text}`);
+      const steps = optimiser(par, control as Control, { progress, print });
+      const optimum = minimise(steps, par, fn as (par: Point) => number, file);
+      file?.finish();
+      optimum.warnings.forEach(warn);
       return new OptimumResult<P>(optimum);
     } finally {
       progress.finish();
@@ -49,9 +73,9 @@ function optimise<P, Control>(
 export function sannbox<P extends Start>(
   par: P,
   fn: (par: Like<P>) => number,
-  control: SannboxControl<Like<P>> = {},
+  control: SannboxControl<Like<P>> & Resumable = {},
 ): OptimumResult<Like<P>> {
-  return optimise("sannbox", sannboxSteps, [par, fn, control as object]);
+  return optimise("sannbox", sannboxSteps, [par, fn, control]);
 }
 
 /**
@@ -65,7 +89,7 @@ export function sannbox<P extends Start>(
 export function nelderMead<P extends Start>(
   par: P,
   fn: (par: Like<P>) => number,
-  control: NelderMeadControl = {},
+  control: NelderMeadControl & Resumable = {},
 ): OptimumResult<Like<P>> {
   return optimise("nelderMead", nelderMeadSteps, [par, fn, control]);
 }

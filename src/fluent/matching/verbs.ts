@@ -13,7 +13,7 @@ import type { Resumable, Seeded, VerbOptions } from "../model/options";
 import type { ProbeSummary } from "../simulation/probe-result";
 import type { MatchResult } from "./match-result";
 import { performMatch, performObjfun } from "./run-match";
-import type { ObjectiveFunction } from "./run-match";
+import type { ObjectiveFunction } from "./objective-function";
 import type { SpectResult, SpectSummary } from "./spect-result";
 
 /** Spectra, and fitting by matching summaries. */
