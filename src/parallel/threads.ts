@@ -1,4 +1,7 @@
 import { availableParallelism } from "node:os";
+import { checkCount } from "../base/check";
+import { checkMemory } from "../base/limits";
+import { counted } from "../base/text";
 import { Scoped } from "../base/scoped";
 import { NotPortable, pack } from "../hitch/closure";
 import { drainOnPool, poolIsWarm, releasePool } from "./pool";
@@ -18,6 +21,16 @@ let unsharedSeconds = 0;
 
 /** The `threads` of a verb whose function calls other verbs, which is their default. */
 export const outerThreads = new Scoped<number>();
+
+/** A worker takes about this much memory before it does anything. */
+const WORKER_BYTES = 20 * 2 ** 20;
+
+/** The `threads` option. A slip such as 10,000 would start workers until memory ran out. */
+export function checkThreads(value: unknown): number {
+  const threads = checkCount("threads", value);
+  if (threads > 64) checkMemory(counted(threads, "thread"), threads * WORKER_BYTES);
+  return threads;
+}
 
 /** How many threads work of about `seconds` should use. A number that the user gave is obeyed. */
 export function threadsFor(requested: number | undefined, seconds: number): number {

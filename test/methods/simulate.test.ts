@@ -93,3 +93,7 @@ it("says once that the accessors of many simulations give the data", () => {
   expect(result).toEqual([walk.obs(), {}]);
   expect(stderr).toEqual([expect.stringContaining("Use .at(i).obs() for a simulation")]);
 });
+
+it("refuses more threads than memory would hold", () => {
+  expect(() => walk.simulate({ threads: 1e6 })).toThrow("1,000,000 threads would need about");
+});

@@ -1,4 +1,4 @@
-import { checkBoolean, checkCount, checkOptions, checkString } from "../../base/check";
+import { checkBoolean, checkOptions, checkString } from "../../base/check";
 import { PompError, inVerb } from "../../base/errors";
 import { snapshotValue } from "../../hitch/closure";
 import { openCheckpoint } from "../../io/checkpoint";
@@ -8,7 +8,7 @@ import type { Model } from "../../model/types";
 import { printLine, printWarning } from "../../notebook/messages";
 import { startProgress } from "../../notebook/progress";
 import type { Plan } from "../../parallel/task";
-import { runOnThreads } from "../../parallel/threads";
+import { checkThreads, runOnThreads } from "../../parallel/threads";
 import { withoutStandIns } from "../../probes/stand-ins";
 import { checkSeed, drawSeed } from "../../random/streams";
 import type { Seed } from "../../random/streams";
@@ -94,7 +94,7 @@ export function prepareCall<O extends Outcome>(
   );
   const model = withOptions(earlier.model, changes);
   const previous = continuing ? earlier : undefined;
-  const threads = given.threads === undefined ? undefined : checkCount("threads", given.threads);
+  const threads = given.threads === undefined ? undefined : checkThreads(given.threads);
   const verbose = checkBoolean("verbose", given.verbose ?? false);
 
   const chosen = given.seed === undefined ? previous?.seed : checkSeed(given.seed);
