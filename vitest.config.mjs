@@ -12,6 +12,7 @@ export default defineConfig({
     ],
   },
   test: {
+    maxWorkers: "100%",
     server: { deps: { external: [/\/dist\//] } },
     projects: [
       {

@@ -6,7 +6,6 @@ export * from "./numeric/public";
 export * from "./random/public";
 export * from "./model/public";
 export * from "./probes/public";
-export * from "./hitch/public";
 export * from "./hitch/native/public";
 export * from "./io/public";
 export * from "./notebook/public";

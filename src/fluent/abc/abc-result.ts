@@ -3,7 +3,6 @@ import { abc } from "../../methods/abc/abc";
 import type { AbcOptions, AbcOutcome } from "../../methods/abc/abc";
 import { mergeTallies } from "../../methods/abc/tally";
 import type { Proposal } from "../../methods/mcmc/proposals";
-import type { ChainsSummary } from "../../methods/mcmc/summary";
 import { paramsAt } from "../../methods/mcmc/chains";
 import { snapshotValue } from "../../hitch/closure";
 import { zipRecord } from "../../model/columns";
@@ -23,8 +22,6 @@ export interface AbcFigures {
   readonly simulations: number;
   readonly failed: number;
 }
-
-export type AbcSummary = ChainsSummary & AbcFigures;
 
 /**
  * ABC-MCMC chains. Its model holds the posterior mean.

@@ -13,7 +13,6 @@ import { traceColumn } from "../../methods/driver";
 import { mostOf } from "../../methods/filters/particles";
 import { burninOf } from "../../methods/mcmc/chains";
 import type { Proposal } from "../../methods/mcmc/proposals";
-import type { ChainsSummary } from "../../methods/mcmc/summary";
 import { ROW } from "../../methods/pmcmc/kernel";
 import { pmcmc } from "../../methods/pmcmc/pmcmc";
 import type { PmcmcOptions, PmcmcOutcome } from "../../methods/pmcmc/pmcmc";
@@ -36,8 +35,6 @@ export interface PmcmcFigures {
   /** The number of particles; the most, if it varies. */
   readonly Np: number;
 }
-
-export type PmcmcSummary = ChainsSummary & PmcmcFigures;
 
 export interface PmcmcPlotOptions extends PanelOptions, BurninOptions {
   /** Any chart of a posterior, or `"states"` for bands of the sampled trajectories. */
