@@ -104,6 +104,7 @@ export abstract class McmcResult<
   ): Simulations<Known> {
     const method = predictiveOf<BurninOptions>(
       ({ burnin }) => chainSampler(this.outcome, burnin),
+      options?.params,
       ["burnin"],
     );
     return perform(method, this.outcome, options);

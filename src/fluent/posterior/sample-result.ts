@@ -64,7 +64,7 @@ export abstract class SampleResult<
    * flu.abcRejection({ probes: probeMean("cases"), nsim: 2000, seed: 1 }).predictive({ nsim: 100 });
    */
   predictive(options: VerbOptions<Known, PredictiveOptions & Seeded> = {}): Simulations<Known> {
-    const method = predictiveOf(() => weightedSampler(this.outcome));
+    const method = predictiveOf(() => weightedSampler(this.outcome), options?.params);
     return perform(method, this.outcome, options);
   }
 
