@@ -71,7 +71,10 @@ export function unknownInput(site: Site, name: string): PompError {
   }
   if (name === "dt") return refuse("but takes no step", "Only a step function or a map has dt.");
   if (layout.obs.includes(name)) {
-    return refuse("which is an observable", "Only dmeasure reads the observations.");
+    return refuse(
+      "which is an observable",
+      "Only dmeasure reads the observations. To use a column as an input, such as a number of tests, give it in a covariateTable and leave it out of obsnames.",
+    );
   }
   if (layout.states.includes(name)) {
     return site.workhorse === "dprocess"
