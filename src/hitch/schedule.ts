@@ -3,6 +3,7 @@ import { limit, raiseLimitHint } from "../base/limits";
 import { formatNumber } from "../base/text";
 import { formatTime } from "../model/calendar";
 import type { Process, Skeleton } from "../model/types";
+import { processWarnings } from "./process-warnings";
 import type { Context } from "./site";
 import type { Timeline } from "./types";
 
@@ -109,6 +110,10 @@ export function makeSchedule(
   const warnings =
     n === 0
       ? []
-      : [...covariateWarning(context, t0, times[n - 1]), ...accumulatorWarning(context, t0, times)];
+      : [
+          ...covariateWarning(context, t0, times[n - 1]),
+          ...accumulatorWarning(context, t0, times),
+          ...processWarnings(context.definition, t0, times, counts),
+        ];
   return { t0, times, steps, warnings, counts, dts, bases, offsets };
 }
