@@ -25,7 +25,8 @@ void pomp_lanes_draw_normal(double *out, pomp_mask mask, const double *mean, con
 void pomp_lanes_draw_logNormal(double *out, pomp_mask mask, const double *meanlog,
                                const double *sdlog) {
   pomp_column logs;
-  ONE_BY_ONE(out, draw_normals(logs, mask, meanlog, sdlog), pomp_draw_logNormal(meanlog[i], sdlog[i]));
+  ONE_BY_ONE(out, draw_normals(logs, mask, meanlog, sdlog),
+             pomp_draw_logNormal(meanlog[i], sdlog[i]));
   pomp_lanes_exp(out, logs, span_of(mask));
 }
 
@@ -36,8 +37,11 @@ void pomp_lanes_draw_exponential(double *out, pomp_mask mask, const double *rate
   ONE_BY_ONE(out, mask & ~ordinary, pomp_draw_exponential(rate[i]));
 }
 
-/* Marsaglia and Tsang (2000), for a shape from 1 up: the squeeze on all, the full test on the rest. */
-static pomp_mask try_gamma(double *draws, const double *shape, const double *unused, const subset *s) {
+/*
+ * Marsaglia and Tsang (2000), for a shape from 1 up: the squeeze on all, the full test on the rest.
+ */
+static pomp_mask try_gamma(double *draws, const double *shape, const double *unused,
+                           const subset *s) {
   (void)unused;
   pomp_column normals, uniforms;
   pomp_mask rejected = 0;
@@ -64,7 +68,8 @@ static void draw_gammas(double *out, pomp_mask mask, const double *shape) {
   draw_until_accepted(try_gamma, out, mask, raised, NULL);
   if (!small) return;
   fill_uniform(logs, n);
-  EACH(i, n) AT(logs, i) = SELECT(AT(shape, i) < 1.0, v_log(AT(logs, i)) / AT(shape, i), pomp_v_all(0));
+  EACH(i, n)
+    AT(logs, i) = SELECT(AT(shape, i) < 1.0, v_log(AT(logs, i)) / AT(shape, i), pomp_v_all(0));
   pomp_lanes_exp(powers, logs, n);
   EACH(i, n) AT(out, i) *= AT(powers, i);
 }

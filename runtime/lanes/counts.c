@@ -39,7 +39,8 @@ void pomp_lanes_draw_binomial(double *out, pomp_mask mask, const double *size, c
   ONE_BY_ONE(out, mask & ~ordinary, pomp_draw_binomial(size[i], prob[i]));
 }
 
-void pomp_lanes_draw_negBinomial(double *out, pomp_mask mask, const double *size, const double *mu) {
+void pomp_lanes_draw_negBinomial(double *out, pomp_mask mask, const double *size,
+                                 const double *mu) {
   pomp_column ones, mean;
   LANES_WHERE(ordinary, mask, IS_POSITIVE(AT(size, i)) & IS_FROM_ZERO(AT(mu, i)));
   pomp_lanes_fill(ones, 1);
@@ -52,7 +53,8 @@ void pomp_lanes_draw_negBinomial(double *out, pomp_mask mask, const double *size
 /* Sums the rates from `first` on, afresh: subtracting a large one would lose the small ones. */
 static void sum_rates(double *sum, const double *const *rates, int first, int routes, int n) {
   pomp_lanes_fill(sum, 0);
-  for (int j = first; j < routes; j++) EACH(i, n) AT(sum, i) += AT(rates[j], i);
+  for (int j = first; j < routes; j++)
+    EACH(i, n) AT(sum, i) += AT(rates[j], i);
 }
 
 void pomp_lanes_draw_eulerMultinomial(int routes, double *const *counts, pomp_mask mask,
@@ -63,7 +65,8 @@ void pomp_lanes_draw_eulerMultinomial(int routes, double *const *counts, pomp_ma
   sum_rates(rest, rates, 0, routes, n);
   LANES_WHERE(accepted, mask,
               IS_SIZE(AT(size, i)) & IS_FROM_ZERO(AT(dt, i)) & IS_FROM_ZERO(AT(rest, i)));
-  for (int j = 0; j < routes; j++) EACH(i, n) accepted &= ~BITS(AT(rates[j], i) < 0.0, i);
+  for (int j = 0; j < routes; j++)
+    EACH(i, n) accepted &= ~BITS(AT(rates[j], i) < 0.0, i);
   POMP_EACH_LANE(i, mask & ~accepted) {
     double refused[routes + 1];
     for (int j = 0; j < routes; j++) refused[j] = rates[j][i];
@@ -82,5 +85,6 @@ void pomp_lanes_draw_eulerMultinomial(int routes, double *const *counts, pomp_ma
     pomp_lanes_draw_binomial(counts[j], mask, leaving, chance);
     EACH(i, n) AT(leaving, i) -= AT(counts[j], i);
   }
-  if (routes > 0) EACH(i, POMP_LANES) AT(counts[routes - 1], i) = AT(leaving, i);
+  if (routes > 0)
+    EACH(i, POMP_LANES) AT(counts[routes - 1], i) = AT(leaving, i);
 }

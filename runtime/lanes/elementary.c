@@ -6,15 +6,15 @@
 
 #include "subset.h"
 
-#define COLUMN_FUNCTION(name, is_ordinary)                         \
-  void pomp_lanes_##name(double *out, const double *in, int n) {   \
-    pomp_mask unusual = 0;                                         \
-    EACH(i, n) {                                                   \
-      pomp_vector x = AT(in, i);                                   \
-      unusual |= BITS(~(is_ordinary), i);                          \
-      AT(out, i) = v_##name(x);                                    \
-    }                                                              \
-    POMP_EACH_LANE(i, unusual) out[i] = name(in[i]);               \
+#define COLUMN_FUNCTION(name, is_ordinary)                       \
+  void pomp_lanes_##name(double *out, const double *in, int n) { \
+    pomp_mask unusual = 0;                                       \
+    EACH(i, n) {                                                 \
+      pomp_vector x = AT(in, i);                                 \
+      unusual |= BITS(~(is_ordinary), i);                        \
+      AT(out, i) = v_##name(x);                                  \
+    }                                                            \
+    POMP_EACH_LANE(i, unusual) out[i] = name(in[i]);             \
   }
 
 COLUMN_FUNCTION(exp, pomp_v_abs(x) <= LARGEST_EXPONENT)

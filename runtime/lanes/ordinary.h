@@ -11,9 +11,9 @@
 #include "subset.h"
 
 /* Declares `name`: the lanes of `mask` in which a test of the vectors at `i` holds. */
-#define LANES_WHERE(name, mask, holds)              \
-  pomp_mask name = 0;                               \
-  EACH(i, span_of(mask)) name |= BITS(holds, i);    \
+#define LANES_WHERE(name, mask, holds)           \
+  pomp_mask name = 0;                            \
+  EACH(i, span_of(mask)) name |= BITS(holds, i); \
   name &= (mask)
 
 #define ONE_BY_ONE(out, lanes, value) \

@@ -10,7 +10,8 @@ static pomp_run *seeded_run(void) {
   pomp_run *run = pomp_current;
   if (run->has_streams) return run;
   for (int w = 0; w < 4; w++) {
-    for (int i = 0; i < POMP_STREAMS; i++) run->streams[w][i] = scramble(next_word(&run->generator));
+    for (int i = 0; i < POMP_STREAMS; i++)
+      run->streams[w][i] = scramble(next_word(&run->generator));
   }
   run->has_streams = 1;
   return run;
@@ -47,7 +48,10 @@ static inline pomp_vector v_sin(pomp_vector x) {
   return x + x * z * (z * plus - minus);
 }
 
-/* Box and Muller (1958). The angle lies in one quarter of the circle, and two spare bits pick which. */
+/*
+ * Box and Muller (1958). The angle lies in one quarter of the circle, and two spare bits pick
+ * which.
+ */
 static void fill_normal(double *out, int n) {
   int half = pomp_padded(n / 2);
   fill(out, 2 * half, 0);

@@ -12,7 +12,9 @@ pomp_mask pomp_lanes_where(const double *column, pomp_mask active) {
   return mask & active;
 }
 
-void pomp_lanes_fill(double *out, double value) { EACH(i, POMP_LANES) AT(out, i) = pomp_v_all(value); }
+void pomp_lanes_fill(double *out, double value) {
+  EACH(i, POMP_LANES) AT(out, i) = pomp_v_all(value);
+}
 
 static void make_subset(subset *s, pomp_mask mask) {
   s->count = __builtin_popcountll(mask);

@@ -27,18 +27,23 @@ enum { NO_SCALE, LOG_SCALE, LOGIT_SCALE };
 /* Within this, no inverse rounds to the edge of its domain. */
 #define WELL_INSIDE 30.0
 
-/* `count` is a multiple of POMP_STREAMS. Gives 0, and changes nothing, unless all are well inside. */
+/*
+ * `count` is a multiple of POMP_STREAMS. Gives 0, and changes nothing, unless all are well inside.
+ */
 int pomp_from_scales(double *columns, int start, int count, int stride, int width,
                      const int32_t *scales) {
   pomp_mask outside = 0;
   for (int j = 0; j < width; j++) {
     double *y = columns + (int64_t)j * stride + start;
-    if (scales[j] != NO_SCALE) EACH(i, count) outside |= BITS(~(pomp_v_abs(AT(y, i)) < WELL_INSIDE), 0);
+    if (scales[j] != NO_SCALE)
+      EACH(i, count) outside |= BITS(~(pomp_v_abs(AT(y, i)) < WELL_INSIDE), 0);
   }
   for (int j = 0; j < width && !outside; j++) {
     double *y = columns + (int64_t)j * stride + start;
-    if (scales[j] == LOG_SCALE) EACH(i, count) AT(y, i) = v_exp(AT(y, i));
-    if (scales[j] == LOGIT_SCALE) EACH(i, count) AT(y, i) = 1.0 / (1.0 + v_exp(-AT(y, i)));
+    if (scales[j] == LOG_SCALE)
+      EACH(i, count) AT(y, i) = v_exp(AT(y, i));
+    if (scales[j] == LOGIT_SCALE)
+      EACH(i, count) AT(y, i) = 1.0 / (1.0 + v_exp(-AT(y, i)));
   }
   return !outside;
 }

@@ -43,8 +43,9 @@ static inline double pomp_js_element(const double *table, int length, double ind
 }
 
 /* An interrupt cannot stop C, so a loop that seems endless stops itself. */
-#define POMP_JS_LOOP \
-  for (int passes = 0; passes++ < 100000000 || (pomp_error("a loop has not ended after 1e8 passes"), 0);)
+#define POMP_JS_LOOP   \
+  for (int passes = 0; \
+       passes++ < 100000000 || (pomp_error("a loop has not ended after 1e8 passes"), 0);)
 
 /* Ends the run at the numbered `throw` or run-time check of the lowered code. */
 void pomp_js_throw(int site, int count, const double *values) __attribute__((noreturn));

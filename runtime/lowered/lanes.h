@@ -1,6 +1,6 @@
 /*
- * For code lowered from TypeScript: functions of whole columns of POMP_LANES particles. A mask has a
- * bit for each lane that is active. No other lane draws or fails, whatever it holds. An output
+ * For code lowered from TypeScript: functions of whole columns of POMP_LANES particles. A mask has
+ * a bit for each lane that is active. No other lane draws or fails, whatever it holds. An output
  * column is never also an input.
  */
 #ifndef POMP_LANES_H
@@ -15,7 +15,7 @@ typedef double pomp_column[POMP_LANES] __attribute__((aligned(64)));
 /* The first `count` lanes, of which there is at least one. */
 static inline pomp_mask pomp_first_lanes(int count) { return UINT64_MAX >> (POMP_LANES - count); }
 
-#define POMP_EACH_LANE(i, mask)                                    \
+#define POMP_EACH_LANE(i, mask) \
   for (pomp_mask rest_ = (mask), i; rest_ && (i = __builtin_ctzll(rest_), 1); rest_ &= rest_ - 1)
 
 /* Names the particle to blame, should a function of one number fail. */

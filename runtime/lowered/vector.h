@@ -23,11 +23,11 @@ POMP_VECTOR_OF(long long, pomp_flags);
 #define POMP_AT(column, i) (*(pomp_vector *)((column) + (i)))
 #define POMP_EACH_VECTOR(i, n) for (int i = 0; i < (n); i += POMP_WIDTH)
 
-#define POMP_LANEWISE(name, function)                                    \
-  static inline pomp_vector name(pomp_vector x) {                        \
-    pomp_vector y;                                                       \
+#define POMP_LANEWISE(name, function)                                                   \
+  static inline pomp_vector name(pomp_vector x) {                                       \
+    pomp_vector y;                                                                      \
     _Pragma("GCC unroll 8") for (int i = 0; i < POMP_WIDTH; i++) y[i] = function(x[i]); \
-    return y;                                                            \
+    return y;                                                                           \
   }
 POMP_LANEWISE(pomp_v_sqrt, __builtin_sqrt)
 POMP_LANEWISE(pomp_v_floor, __builtin_floor)

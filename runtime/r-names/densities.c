@@ -55,7 +55,8 @@ double dweibull(double x, double shape, double scale, int give_log) {
   REQUIRE(IS_POSITIVE(shape) & IS_POSITIVE(scale), x, shape, scale);
   // Outside the positive numbers it agrees with the gamma density.
   if (!IS_POSITIVE(x)) return dgamma(x, shape, scale, give_log);
-  return density(log(shape / scale) + (shape - 1) * log(x / scale) - pow(x / scale, shape), give_log);
+  return density(log(shape / scale) + (shape - 1) * log(x / scale) - pow(x / scale, shape),
+                 give_log);
 }
 
 double dpois(double x, double mean, int give_log) {

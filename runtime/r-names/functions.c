@@ -60,7 +60,8 @@ static double bspline(double x, const double *knots, int degree, int deriv) {
   if (degree == 0) return x != x ? x : 1;
   double left = knots[degree] - knots[0], right = knots[degree + 1] - knots[1], sum = 0;
   int lower = deriv > 0 ? deriv - 1 : 0;
-  if (left > 0) sum += (deriv ? degree : x - knots[0]) / left * bspline(x, knots, degree - 1, lower);
+  if (left > 0)
+    sum += (deriv ? degree : x - knots[0]) / left * bspline(x, knots, degree - 1, lower);
   if (right > 0) {
     double weight = deriv ? -degree : knots[degree + 1] - x;
     sum += weight / right * bspline(x, knots + 1, degree - 1, lower);

@@ -83,10 +83,10 @@ static tail beta_tail(double x, double y, double a, double b) {
 /* A count that rounding has left just short of a whole number is that number. */
 static double whole_part(double x) { return floor(x + 1e-7); }
 
-#define P_FUNCTION(name, accepts, known, ...)                              \
-  double name(double x, DOUBLES(__VA_ARGS__), int lower_tail, int log_p) { \
-    REQUIRE(accepts, x, __VA_ARGS__);                                      \
-    if (x != x) return x;                                                  \
+#define P_FUNCTION(name, accepts, known, ...)                                             \
+  double name(double x, DOUBLES(__VA_ARGS__), int lower_tail, int log_p) {                \
+    REQUIRE(accepts, x, __VA_ARGS__);                                                     \
+    if (x != x) return x;                                                                 \
     return probability(isinf(x) ? (tail){-HUGE_VAL, x < 0} : (known), lower_tail, log_p); \
   }
 #define DOUBLES(...) THIRD(__VA_ARGS__, TWO_DOUBLES, ONE_DOUBLE, )(__VA_ARGS__)
@@ -100,7 +100,8 @@ static tail scaled_normal_tail(double x, double mean, double sd) {
 
 static tail uniform_tail(double x, double min, double max) {
   if (x >= max) return NONE_ABOVE;
-  return x <= min ? NONE_BELOW : (tail){log(fmin(x - min, max - x) / (max - min)), x - min < max - x};
+  return x <= min ? NONE_BELOW
+                  : (tail){log(fmin(x - min, max - x) / (max - min)), x - min < max - x};
 }
 
 static tail weibull_tail(double z, double shape) {
@@ -144,15 +145,18 @@ P_FUNCTION(pcauchy, IS_REAL(location) & IS_POSITIVE(scale),
 P_FUNCTION(plogis, IS_REAL(location) & IS_POSITIVE(scale),
            ((tail){-log1pexp(fabs(x - location) / scale), x < location}), location, scale)
 P_FUNCTION(ppois, ACCEPTS_poisson(mean), poisson_tail(whole_part(x), mean), mean)
-P_FUNCTION(pbinom, ACCEPTS_binomial(size, prob), binomial_tail(whole_part(x), size, prob), size, prob)
+P_FUNCTION(pbinom, ACCEPTS_binomial(size, prob), binomial_tail(whole_part(x), size, prob), size,
+           prob)
 P_FUNCTION(pgeom, prob > 0 && prob <= 1,
            whole_part(x) < 0 ? NONE_BELOW : ((tail){(whole_part(x) + 1) * log1p(-prob), 0}), prob)
 P_FUNCTION(pnbinom, IS_POSITIVE(size) && prob > 0 && prob <= 1,
-           negative_binomial_tail(whole_part(x), size, size * (1 - prob) / prob), size, prob)
+           negative_binomial_tail(whole_part(x), size, size *(1 - prob) / prob), size, prob)
 P_FUNCTION(pnbinom_mu, ACCEPTS_negBinomial(size, mu),
            negative_binomial_tail(whole_part(x), size, mu), size, mu)
 
-/* Newton's method on the log of the smaller tail, which is concave, from a point beyond the root. */
+/*
+ * Newton's method on the log of the smaller tail, which is concave, from a point beyond the root.
+ */
 double qnorm(double p, double mean, double sd, int lower_tail, int log_p) {
   double target = log_p ? p : log(p);
   REQUIRE(ACCEPTS_normal(mean, sd) && (target <= 0 || p != p), p, mean, sd);

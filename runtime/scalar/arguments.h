@@ -23,7 +23,8 @@
 #define ACCEPTS_exponential(rate) IS_POSITIVE(rate)
 #define ACCEPTS_gamma(shape, scale) (IS_FROM_ZERO(shape) & IS_FROM_ZERO(scale))
 #define ACCEPTS_beta(a, b) (IS_POSITIVE(a) & IS_POSITIVE(b))
-#define ACCEPTS_studentT(df, location, scale) (((df) > 0.0) & IS_REAL(location) & IS_POSITIVE(scale))
+#define ACCEPTS_studentT(df, location, scale) \
+  (((df) > 0.0) & IS_REAL(location) & IS_POSITIVE(scale))
 #define ACCEPTS_poisson(mean) IS_FROM_ZERO(mean)
 #define ACCEPTS_binomial(size, prob) (IS_SIZE(size) & IS_PROBABILITY(prob))
 #define ACCEPTS_negBinomial(size, mu) (((size) > 0.0) & IS_FROM_ZERO(mu))

@@ -78,8 +78,7 @@ void pomp_apply(pomp_run *run, const pomp_component *c, int count, double *out) 
 }
 
 /* No step has a use for the columns `x2` and `out`, so they serve as rows. */
-static void cross_in_rows(pomp_run *run, const pomp_schedule *s, int k,
-                          int count) {
+static void cross_in_rows(pomp_run *run, const pomp_schedule *s, int k, int count) {
   const pomp_model *m = run->model;
   for (int j = 0; j < m->nstates; j++) {
     for (int i = 0; i < count; i++) m->x2[i * m->nstates + j] = m->x[j * POMP_LANES + i];
@@ -95,8 +94,10 @@ void pomp_cross(pomp_run *run, const pomp_schedule *s, int k, int count) {
   for (int j = 0; j < m->naccumulators; j++) {
     for (int i = 0; i < count; i++) m->x[m->accumulators[j] * POMP_LANES + i] = 0;
   }
-  if (!s->step) pomp_gillespie(run, s, k, count);
-  else if (!takes_lanes(s->step, count)) cross_in_rows(run, s, k, count);
+  if (!s->step)
+    pomp_gillespie(run, s, k, count);
+  else if (!takes_lanes(s->step, count))
+    cross_in_rows(run, s, k, count);
   else {
     for (double taken = 0; taken < s->counts[k]; taken++) {
       set_step(run, s, k, taken);

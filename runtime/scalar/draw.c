@@ -93,9 +93,12 @@ void pomp_draw_eulerMultinomial(int routes, double size, const double *rates, do
     // Summed afresh: subtracting a large rate from the total would lose the small ones.
     double later = 0;
     for (int j = i + 1; j < routes; j++) later += rates[j];
-    if (leaving == 0 || later == 0) counts[i] = leaving;
-    else if (later < rates[i]) counts[i] = leaving - pomp_binomial(g, leaving, later / rest);
-    else counts[i] = pomp_binomial(g, leaving, rates[i] / rest);
+    if (leaving == 0 || later == 0)
+      counts[i] = leaving;
+    else if (later < rates[i])
+      counts[i] = leaving - pomp_binomial(g, leaving, later / rest);
+    else
+      counts[i] = pomp_binomial(g, leaving, rates[i] / rest);
     leaving -= counts[i];
     rest = later;
   }

@@ -30,7 +30,8 @@ static int chunk_size(int done, int count) {
 }
 
 /* The lanes that pad the chunk repeat its first particle, so they hold ordinary numbers. */
-static void load(double *columns, int64_t width, const double *from, int64_t stride, int first, int n) {
+static void load(double *columns, int64_t width, const double *from, int64_t stride, int first,
+                 int n) {
   for (int j = 0; j < width; j++) {
     double *column = columns + j * POMP_LANES;
     memcpy(column, from + j * stride + first, n * sizeof *column);
@@ -38,13 +39,16 @@ static void load(double *columns, int64_t width, const double *from, int64_t str
   }
 }
 
-static void store(const double *columns, int64_t width, double *to, int64_t stride, int first, int n) {
+static void store(const double *columns, int64_t width, double *to, int64_t stride, int first,
+                  int n) {
   for (int j = 0; j < width; j++) {
     memcpy(to + j * stride + first, columns + j * POMP_LANES, n * sizeof *to);
   }
 }
 
-/* Priors and transforms have no particles and no time, only whole sets of parameters, end to end. */
+/*
+ * Priors and transforms have no particles and no time, only whole sets of parameters, end to end.
+ */
 static void evaluate_sets(pomp_run *run, const pomp_component *c, int count, const double *params,
                           double *out) {
   const pomp_model *m = run->model;
@@ -55,7 +59,9 @@ static void evaluate_sets(pomp_run *run, const pomp_component *c, int count, con
   }
 }
 
-/* One component at one moment. `x2` is null but for dprocess, and `now` for a prior or transform. */
+/*
+ * One component at one moment. `x2` is null but for dprocess, and `now` for a prior or transform.
+ */
 int pomp_evaluate(const pomp_model *m, const pomp_component *c, int start, int count, int stride,
                   const double *x, const double *params, const double *varying, const double *x2,
                   const double *now, double *out, uint32_t *stream) {
@@ -101,9 +107,11 @@ int pomp_advance(const pomp_schedule *s, int k, int start, int count, int stride
 }
 
 /* Puts time `k` of each particle's series in place. */
-static void record(const double *columns, int64_t width, double *series, int64_t ntimes, int k, int n) {
+static void record(const double *columns, int64_t width, double *series, int64_t ntimes, int k,
+                   int n) {
   for (int i = 0; i < n; i++) {
-    for (int j = 0; j < width; j++) series[(i * width + j) * ntimes + k] = columns[j * POMP_LANES + i];
+    for (int j = 0; j < width; j++)
+      series[(i * width + j) * ntimes + k] = columns[j * POMP_LANES + i];
   }
 }
 
@@ -119,7 +127,8 @@ static void simulate_alone(pomp_run *run, const pomp_schedule *s, double *obs, d
       enter(run, s->step);
       run->frame.x = x;
       s->step->steps(run, s, k, x);
-    } else x = step_rows(run, s, k, 1, x, other);
+    } else
+      x = step_rows(run, s, k, 1, x, other);
     other = x == m->out ? m->x2 : m->out;
     for (int j = 0; states && j < m->nstates; j++) states[j * s->ntimes + k] = x[j];
     if (!obs) continue;
@@ -131,7 +140,8 @@ static void simulate_alone(pomp_run *run, const pomp_schedule *s, double *obs, d
   for (int j = 0; j < m->nstates; j++) m->x[j * POMP_LANES] = x[j];
 }
 
-static void simulate_chunk(pomp_run *run, const pomp_schedule *s, int n, double *obs, double *states) {
+static void simulate_chunk(pomp_run *run, const pomp_schedule *s, int n, double *obs,
+                           double *states) {
   const pomp_model *m = run->model;
   for (int k = 0; k < s->ntimes; k++) {
     pomp_cross(run, s, k, n);
@@ -159,8 +169,10 @@ int pomp_simulate(const pomp_schedule *s, int start, int count, int stride, doub
       set_time(&run, *s->t0);
       pomp_apply(&run, s->rinit, n, m->x);
     }
-    if (n == 1 && s->step) simulate_alone(&run, s, obs, states);
-    else simulate_chunk(&run, s, n, obs, states);
+    if (n == 1 && s->step)
+      simulate_alone(&run, s, obs, states);
+    else
+      simulate_chunk(&run, s, n, obs, states);
     if (obs) obs += n * m->nobs * s->ntimes;
     if (states) states += n * m->nstates * s->ntimes;
     store(m->x, m->nstates, x, stride, first, n);

@@ -1,4 +1,7 @@
-/* Gamma and beta draws, by Marsaglia and Tsang (2000), "A simple method for generating gamma variables". */
+/*
+ * Gamma and beta draws, by Marsaglia and Tsang (2000), "A simple method for generating gamma
+ * variables".
+ */
 #include <math.h>
 
 #include "samplers.h"

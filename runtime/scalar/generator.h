@@ -11,16 +11,16 @@ typedef struct {
 #define POMP_ROTATE(x, by) (((x) << (by)) | ((x) >> (64 - (by))))
 
 /* One step, for single words and for vectors of them alike. */
-#define POMP_XOSHIRO(type, word, a, b, c, d) \
-  do {                                       \
-    type shifted = (b) << 17;                \
+#define POMP_XOSHIRO(type, word, a, b, c, d)   \
+  do {                                         \
+    type shifted = (b) << 17;                  \
     (word) = POMP_ROTATE((a) + (d), 23) + (a); \
-    (c) ^= (a);                              \
-    (d) ^= (b);                              \
-    (b) ^= (c);                              \
-    (a) ^= (d);                              \
-    (c) ^= shifted;                          \
-    (d) = POMP_ROTATE((d), 45);              \
+    (c) ^= (a);                                \
+    (d) ^= (b);                                \
+    (b) ^= (c);                                \
+    (a) ^= (d);                                \
+    (c) ^= shifted;                            \
+    (d) = POMP_ROTATE((d), 45);                \
   } while (0)
 
 static inline uint64_t next_word(pomp_generator *g) {
@@ -30,7 +30,9 @@ static inline uint64_t next_word(pomp_generator *g) {
 }
 
 /* Strictly between 0 and 1. */
-static inline double uniform_of(uint64_t word) { return (double)(int64_t)((word >> 11) | 1) * 0x1p-53; }
+static inline double uniform_of(uint64_t word) {
+  return (double)(int64_t)((word >> 11) | 1) * 0x1p-53;
+}
 
 static inline double next_uniform(pomp_generator *g) { return uniform_of(next_word(g)); }
 

@@ -32,7 +32,7 @@ typedef struct {
   int64_t width;             /* the number of outputs */
   int64_t start;
   const double *blanks;
-  const double *range;  /* an output outside it, or NaN, is a failure */
+  const double *range;    /* an output outside it, or NaN, is a failure */
   int64_t may_be_missing; /* POMP_MISSING is no failure */
   int64_t may_draw;
   int64_t event;
@@ -80,7 +80,7 @@ typedef struct {
 
   int64_t nevents;
   const pomp_component *const *rates;
-  const double *changes; /* a row of states for each event */
+  const double *changes;      /* a row of states for each event */
   const double *event_limits; /* hmax, and the most events */
 
   int64_t nuserdata;

@@ -20,8 +20,10 @@ void pomp_fail(pomp_failure kind, int count, const double *values) {
   if (count > POMP_MOST_VALUES) count = POMP_MOST_VALUES;
   report->count = count;
   for (int i = 0; i < count; i++) report->values[i] = values[i];
-  if (run->lane != NO_LANE) pomp_gather_row(m, run->lane, run->frame.x2 != NULL);
-  else for (int j = 0; j < m->nstates; j++) m->row_x[j] = run->frame.x[j];
+  if (run->lane != NO_LANE)
+    pomp_gather_row(m, run->lane, run->frame.x2 != NULL);
+  else
+    for (int j = 0; j < m->nstates; j++) m->row_x[j] = run->frame.x[j];
   _longjmp(run->escape, 1);
 }
 

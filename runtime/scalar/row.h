@@ -37,12 +37,14 @@ static inline void enter(pomp_run *run, const pomp_component *c) {
 }
 
 /* Runs the running component on the states `x`. */
-static inline void call_on_row(pomp_run *run, const pomp_component *c, const double *x, double *out) {
+static inline void call_on_row(pomp_run *run, const pomp_component *c, const double *x,
+                               double *out) {
   if (c->start != POMP_FROM_ANYTHING) {
     const double *start = c->start == POMP_FROM_STATES   ? x
                           : c->start == POMP_FROM_PARAMS ? run->frame.params
                                                          : c->blanks;
-    // Volatile, or this becomes memcpy, whose wide loads must wait for the narrow stores before them.
+    // Volatile, or this becomes memcpy, whose wide loads must wait for the narrow stores before
+    // them.
     for (int j = 0; j < c->width; j++) ((volatile double *)out)[j] = start[j];
   }
   run->frame.x = x;
@@ -63,8 +65,8 @@ static inline void apply_to_row(pomp_run *run, const pomp_component *c) {
  * Takes the steps of interval `k` for `count` particles, whose rows lie end to end in `x`. The rows
  * go back and forth between that and `spare`, and the one in which they end is returned.
  */
-static inline double *step_rows(pomp_run *run, const pomp_schedule *s,
-                                int k, int count, double *x, double *spare) {
+static inline double *step_rows(pomp_run *run, const pomp_schedule *s, int k, int count, double *x,
+                                double *spare) {
   const pomp_model *m = run->model;
   enter(run, s->step);
   for (double taken = 0; taken < s->counts[k]; taken++) {

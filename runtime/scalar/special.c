@@ -1,4 +1,7 @@
-/* The saddle-point forms are from Loader (2000), "Fast and accurate computation of binomial probabilities". */
+/*
+ * The saddle-point forms are from Loader (2000), "Fast and accurate computation of binomial
+ * probabilities".
+ */
 #include "special.h"
 
 #include <math.h>
@@ -30,7 +33,8 @@ double pomp_log_factorial(double k) {
 }
 
 double pomp_stirling_error(double x) {
-  if (x < STIRLING_FROM) return x == (int)x ? pomp_stirling_errors[(int)x] : small_stirling_error(x);
+  if (x < STIRLING_FROM)
+    return x == (int)x ? pomp_stirling_errors[(int)x] : small_stirling_error(x);
   double r = 1 / x;
   return STIRLING_SERIES(r, r * r);
 }

@@ -9,7 +9,8 @@
 /* That difference for the whole numbers below STIRLING_FROM. The loader fills it. */
 extern double pomp_stirling_errors[15];
 #define STIRLING_SERIES(r, r2) \
-  ((r) * (1.0 / 12 - (r2) * (1.0 / 360 - (r2) * (1.0 / 1260 - (r2) * (1.0 / 1680 - (r2) * (1.0 / 1188))))))
+  ((r) * (1.0 / 12 -           \
+          (r2) * (1.0 / 360 - (r2) * (1.0 / 1260 - (r2) * (1.0 / 1680 - (r2) * (1.0 / 1188))))))
 
 double pomp_log_gamma(double x);
 /* For a whole k. */
