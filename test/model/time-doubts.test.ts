@@ -11,6 +11,7 @@ it.each([
   [{ year: [2020, 2020, 2020], week: [1, 2, 3], y }, '"year", in which 2020 is repeated'],
   [{ time: [1, 1, 2], region: ["A", "B", "A"], y }, 'time 1 is repeated with another "region"'],
   [{ time: [2, 1, 1], region: ["A", "A", "B"], y }, 'time 1 is repeated with another "region"'],
+  [{ month: [201911, 201912, 202001], y }, "jump from 201912 to 202001"],
 ])("warns of times that are likely not those meant: %j", (data, words) => {
   const { result, stderr } = printed(() => pomp(data));
   expect(result.warnings).toEqual([expect.stringContaining(words)]);

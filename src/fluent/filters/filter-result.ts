@@ -3,7 +3,6 @@ import { filterChart } from "../../charts/filter-chart";
 import { PANEL_OPTIONS } from "../../charts/variables";
 import type { PanelOptions } from "../../charts/variables";
 import type { View } from "../../charts/view";
-import { MOMENTS } from "../../methods/filters/record";
 import type { Outcome } from "../../methods/run";
 import { NO_COLUMNS, joinColumns, prefixed, readColumns } from "../../model/columns";
 import type { Variable } from "../../model/columns";
@@ -14,7 +13,14 @@ import { chartOf } from "../core/chart";
 import { rowsOverTime } from "../core/rows";
 import { Verbs } from "../verbs";
 
-const ALL_MOMENTS = [...MOMENTS, "filterVar"] as const;
+const ALL_MOMENTS = [
+  "predMean",
+  "predVar",
+  "filterMean",
+  "filterVar",
+  "forecastMean",
+  "forecastVar",
+] as const;
 export type Moment = (typeof ALL_MOMENTS)[number];
 
 /** What any filter finds at each time. Moments that it did not keep are absent. */

@@ -12,6 +12,14 @@ function repeatedRows({ times, reversed }: TimeAxis): number[] {
   return rows;
 }
 
+/** Where codes such as 201912 and 202001, read as numbers, jump at the turn of a year; or -1. */
+function codedNewYear({ times, calendar }: TimeAxis): number {
+  const isCode = (n: number): boolean =>
+    Number.isInteger(n) && n > 150000 && n < 220000 && n % 100 >= 1 && n % 100 <= 53;
+  if (calendar || !times.every(isCode)) return -1;
+  return times.findIndex((n, k) => k > 0 && n % 100 < times[k - 1] % 100);
+}
+
 /** A warning if a table reads without error, but likely not as the one series that was meant. */
 export function doubtAboutTimes(
   axis: TimeAxis,
@@ -19,6 +27,10 @@ export function doubtAboutTimes(
   chosen: boolean,
 ): string | undefined {
   const { name, cells } = axis.column;
+  const turn = codedNewYear(axis);
+  if (turn >= 0) {
+    return `The times in "${name}" are taken as plain numbers, which jump from ${axis.times[turn - 1]} to ${axis.times[turn]}. If they are months or weeks, write them as "2020-01" or "2020-W01".`;
+  }
   const others = columns.filter((column) => column !== axis.column);
   const repeats = repeatedRows(axis);
   if (!chosen && !/^(?:time|t)$/i.test(name)) {
