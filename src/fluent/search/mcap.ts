@@ -19,6 +19,7 @@ import { Displayable, presented } from "../../notebook/displayable";
 import { printWarning } from "../../notebook/messages";
 import type { Row } from "../core/base";
 import { chartOf } from "../core/chart";
+import { saveValue } from "../keeping/save";
 
 export interface McapOptions extends SmoothingOptions {
   /** The value of the focal parameter for each log likelihood. */
@@ -126,6 +127,11 @@ export class McapResult extends Displayable {
   /** `toRows()` as CSV text. */
   toCsv(): string {
     return toCsv(this.toRows());
+  }
+
+  /** Writes this result to a file, from which `load` brings it back. */
+  save(path: string): void {
+    saveValue(path, this);
   }
 
   /** The estimate, its interval and its standard errors. */
