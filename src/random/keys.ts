@@ -8,7 +8,8 @@ export type Seed = number | string;
 /** The address of one stream under a seed, such as `["chain", 3]`. */
 export type Path = readonly (string | number)[];
 
-const seedrandom = lazyModule<typeof import("seedrandom")>("seedrandom");
+// The main generator alone: the package's entry would load six more.
+const seedrandom = lazyModule<typeof import("seedrandom")>("seedrandom/seedrandom.js");
 
 const MOST_KEYS = 1024;
 const keys = new Map<Seed, State>();
