@@ -8,6 +8,7 @@ import { printTable } from "../table.mjs";
 /** Milliseconds from the model's definition until it can be filtered. */
 function wait(module, model, cache) {
   const code = `
+    import "pomp-ts"; // First, so that its modules are loaded as they are for a user.
     import { outcomeOf } from "#lib/fluent/core/base";
     import { workhorses } from "#lib/hitch/workhorses";
     import { tableOf } from "./models.mjs";

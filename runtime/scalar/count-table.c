@@ -19,18 +19,16 @@ static void partial_sums(double *sums, double decay, double hazard) {
   }
 }
 
-static void fill_row(int8_t *row, double h, double d) {
+int pomp_fill_counts(double decay, double hazard, int wanted) {
+  int h = (int)(hazard * PER_HAZARD), d = (int)(decay * PER_DECAY);
   double upper[MOST_COUNTS], lower[MOST_COUNTS];
-  partial_sums(upper, d / PER_DECAY - SLACK, (h + 1) / PER_HAZARD + SLACK);
-  partial_sums(lower, (d + 1) / PER_DECAY + SLACK, h / PER_HAZARD - SLACK);
+  partial_sums(upper, (double)d / PER_DECAY - SLACK, (h + 1.0) / PER_HAZARD + SLACK);
+  partial_sums(lower, (d + 1.0) / PER_DECAY + SLACK, (double)h / PER_HAZARD - SLACK);
+  int8_t *row = pomp_counts[h][d];
   for (int cell = 0, least = 0; cell < CELLS; cell++) {
     while (least + 1 < MOST_COUNTS && upper[least] <= cell) least++;
-    row[cell] = (int8_t)(cell + 1 <= lower[least] && cell + 1 < CELLS ? least : -1 - least);
+    int is_sure = cell + 1 <= lower[least] && cell + 1 < CELLS;
+    __atomic_store_n(row + cell, (int8_t)(is_sure ? 1 + least : -1 - least), __ATOMIC_RELAXED);
   }
-}
-
-__attribute__((constructor)) static void tabulate_counts(void) {
-  for (int h = 0; h < TABLE_HAZARD * PER_HAZARD; h++) {
-    for (int d = 0; d < TABLE_DECAY * PER_DECAY; d++) fill_row(pomp_counts[h][d], h, d);
-  }
+  return __atomic_load_n(row + wanted, __ATOMIC_RELAXED);
 }

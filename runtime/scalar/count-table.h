@@ -16,18 +16,26 @@
 #define PER_DECAY 32
 #define CELLS 128
 
-/* A count, or where a cell has several, -1 less the least. The loader fills it before any draw. */
+/*
+ * One more than the count; where a cell has several, minus one more than the least; or 0 until its
+ * row is first needed. Threads may fill a row at the same time, since they write the same bytes.
+ */
 extern int8_t pomp_counts[PER_HAZARD / 4][TABLE_DECAY * PER_DECAY][CELLS];
 
 /* The quantile at `u`, known to be `least` or more, by adding up probabilities from exp(-decay). */
 double pomp_search(double u, double decay, double size, double hazard, int least);
 
+/* Fills the row of this decay and hazard, and gives what one of its cells holds. */
+int pomp_fill_counts(double decay, double hazard, int cell) __attribute__((cold));
+
 /* A draw whose decay and hazard lie within the table. */
 static inline double by_table(pomp_generator *g, double decay, double size, double hazard) {
   uint64_t word = next_word(g);
-  int known = pomp_counts[(int)(hazard * PER_HAZARD)][(int)(decay * PER_DECAY)][word >> 57];
-  if (__builtin_expect(known >= 0, 1)) return known;
-  return pomp_search(uniform_of(word), decay, size, hazard, -1 - known);
+  int8_t *row = pomp_counts[(int)(hazard * PER_HAZARD)][(int)(decay * PER_DECAY)];
+  int held = __atomic_load_n(row + (word >> 57), __ATOMIC_RELAXED);
+  if (__builtin_expect(held > 0, 1)) return held - 1;
+  if (held == 0) held = pomp_fill_counts(decay, hazard, (int)(word >> 57));
+  return held > 0 ? held - 1 : pomp_search(uniform_of(word), decay, size, hazard, -1 - held);
 }
 
 #endif
