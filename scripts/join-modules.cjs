@@ -1,6 +1,7 @@
 // Joins the modules that the package loads at its start into dist/joined.js. Node takes
 // several times longer to find and open hundreds of small files than to run them. Each module is
 // still entered in `require.cache` under its own file, so what is loaded later shares its state.
+// dist/entry.js runs that file from V8's compiled code for it, which is kept in dist/joined.cache.
 const { readFileSync, renameSync, writeFileSync } = require("node:fs");
 const { createRequire } = require("node:module");
 const { join, relative, sep } = require("node:path");
@@ -47,24 +48,42 @@ function bodyOf(file) {
   return `[${idOf(file)}, ${atStart.has(file) ? `(${body})` : body}],`;
 }
 
+/** Runs in dist/entry.js too. V8 ignores compiled code that another version of it made. */
+function compile(path, cachedData) {
+  const text = require("node:fs").readFileSync(path, "utf8");
+  const source = `(function (require, module, __dirname) {${text}})`;
+  return new (require("node:vm").Script)(source, { filename: path, cachedData });
+}
+
 /** Renames the file into place, since another process may be loading the package. */
-function write(name, lines) {
-  writeFileSync(join(dist, `${name}.tmp`), `${lines.join("\n")}\n`);
+function write(name, content) {
+  writeFileSync(join(dist, `${name}.tmp`), content);
   renameSync(join(dist, `${name}.tmp`), join(dist, name));
 }
 
-write("joined.js", [
+const joined = [
   '"use strict";',
   "const bodies = new Map([",
   ...files.map(bodyOf),
   "]);",
   `const $load = ${load};`,
   'module.exports = $load("index.js");',
-]);
+];
+write("joined.js", joined.join("\n"));
+
+// V8 compiles a function when it is first called, so a first simulation is run before its code is kept.
+files.forEach((file) => Reflect.deleteProperty(require.cache, file));
+const [script, made] = [compile(join(dist, "joined.js")), new module.constructor("joined")];
+script.runInThisContext()(createRequire(join(dist, "entry.js")), made, dist);
+made.exports.examples.sir().simulate({ seed: 1, threads: 1 });
+write("joined.cache", script.createCachedData());
 
 // `import` scans the entry's text for its exports, so that is kept short. The last line never runs.
-write("entry.js", [
-  'const joined = require("./joined.js");',
-  "module.exports = joined;",
+const entry = [
+  'const { existsSync, readFileSync } = require("node:fs");',
+  'const [path, cache] = ["js", "cache"].map((end) => require("node:path").join(__dirname, `joined.${end}`));',
+  `const script = (${compile})(path, existsSync(cache) ? readFileSync(cache) : undefined);`,
+  "script.runInThisContext()(require, module, __dirname);",
   `0 && (module.exports = { ${names.join(", ")} });`,
-]);
+];
+write("entry.js", entry.join("\n"));
