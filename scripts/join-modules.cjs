@@ -1,8 +1,8 @@
 // Joins the modules that the package loads at its start into dist/joined.js. Node takes
 // several times longer to find and open hundreds of small files than to run them. Each module is
 // still entered in `require.cache` under its own file, so what is loaded later shares its state.
-// dist/entry.js runs that file from V8's compiled code for it, which is kept in dist/joined.cache.
-const { readFileSync, renameSync, writeFileSync } = require("node:fs");
+// dist/entry.js runs that file from V8's compiled code for it, which is kept in a .cache file beside it.
+const { readdirSync, readFileSync, renameSync, rmSync, writeFileSync } = require("node:fs");
 const { createRequire } = require("node:module");
 const { join, relative, sep } = require("node:path");
 
@@ -48,7 +48,13 @@ function bodyOf(file) {
   return `[${idOf(file)}, ${atStart.has(file) ? `(${body})` : body}],`;
 }
 
-/** Runs in dist/entry.js too. V8 ignores compiled code that another version of it made. */
+/** Runs in dist/entry.js too. Compiled code is safe only in the very build of Node that made it. */
+function cacheName() {
+  const runtime = process.versions.deno || process.versions.bun ? "other" : process.version;
+  return `joined-${runtime}-${process.platform}-${process.arch}.cache`;
+}
+
+/** Runs in dist/entry.js too. */
 function compile(path, cachedData) {
   const text = require("node:fs").readFileSync(path, "utf8");
   const source = `(function (require, module, __dirname) {${text}})`;
@@ -69,6 +75,8 @@ const joined = [
   `const $load = ${load};`,
   'module.exports = $load("index.js");',
 ];
+// What another Node compiled from an earlier build would not match the new file.
+for (const name of readdirSync(dist)) if (name.endsWith(".cache")) rmSync(join(dist, name));
 write("joined.js", joined.join("\n"));
 
 // V8 compiles a function when it is first called, so a first simulation is run before its code is kept.
@@ -76,12 +84,12 @@ files.forEach((file) => Reflect.deleteProperty(require.cache, file));
 const [script, made] = [compile(join(dist, "joined.js")), new module.constructor("joined")];
 script.runInThisContext()(createRequire(join(dist, "entry.js")), made, dist);
 made.exports.examples.sir().simulate({ seed: 1, threads: 1 });
-write("joined.cache", script.createCachedData());
+write(cacheName(), script.createCachedData());
 
 // `import` scans the entry's text for its exports, so that is kept short. The last line never runs.
 const entry = [
   'const { existsSync, readFileSync } = require("node:fs");',
-  'const [path, cache] = ["js", "cache"].map((end) => require("node:path").join(__dirname, `joined.${end}`));',
+  `const [path, cache] = ["joined.js", (${cacheName})()].map((name) => require("node:path").join(__dirname, name));`,
   `const script = (${compile})(path, existsSync(cache) ? readFileSync(cache) : undefined);`,
   "script.runInThisContext()(require, module, __dirname);",
   `0 && (module.exports = { ${names.join(", ")} });`,
