@@ -2,6 +2,8 @@ import { inChild } from "./child.mjs";
 import { pompVersion, timePeers } from "./peers.mjs";
 import { printTable } from "./table.mjs";
 
+const ROUNDS = 3;
+
 const round = (x) => +x.toPrecision(3);
 const best = (seconds) => Math.min(...seconds);
 const spread = (seconds) => `${round(best(seconds))}–${round(Math.max(...seconds))}`;
@@ -13,13 +15,20 @@ export function compareWithPeers({ names, backends, repeats, peers, cpu }) {
   const details = [];
   const ratios = [];
   for (const workload of names) {
-    const theirs = version ? timePeers(workload, repeats) : {};
-    const ours = backends.map((backend) => {
-      const measured = inChild("measure.mjs", workload, backend, repeats);
-      return [backend, cpu ? measured.cpuSeconds : measured.seconds, measured];
-    });
-    const all = [...Object.entries(theirs), ...ours];
-    for (const [engine, seconds, { megabytes, check } = {}] of all) {
+    const [times, latest] = [{}, {}];
+    const add = (engine, seconds) => (times[engine] ??= []).push(...seconds);
+    // A machine's speed drifts, so the engines take turns.
+    for (let turn = 0; turn < ROUNDS; turn++) {
+      for (const entry of Object.entries(version ? timePeers(workload, repeats) : {}))
+        add(...entry);
+      for (const backend of backends) {
+        latest[backend] = inChild("measure.mjs", workload, backend, repeats);
+        add(backend, cpu ? latest[backend].cpuSeconds : latest[backend].seconds);
+      }
+    }
+    const all = Object.entries(times);
+    for (const [engine, seconds] of all) {
+      const { megabytes, check } = latest[engine] ?? {};
       const answer = check && {
         answer: check.answer.toFixed(2),
         reference: check.reference.toFixed(2),
@@ -28,13 +37,13 @@ export function compareWithPeers({ names, backends, repeats, peers, cpu }) {
       details.push({ workload, engine, seconds: spread(seconds), "peak MB": megabytes, ...answer });
     }
     if (!version) continue;
-    const ratio = (seconds) => round(best(theirs.pomp) / seconds);
+    const ratio = (seconds) => round(best(times.pomp) / seconds);
     const cells = all
       .filter(([engine]) => engine !== "pomp")
       .map(([engine, s]) => [engine, `${ratio(best(s))} (${ratio(Math.max(...s))})`]);
     ratios.push({ workload, ...Object.fromEntries(cells) });
   }
-  printTable(`One thread: best and worst of ${repeats} runs`, details);
+  printTable(`One thread: best and worst of ${ROUNDS} rounds of ${repeats} runs`, details);
   if (version) {
     printTable(
       `R pomp ${version}'s best time over each engine's best (and over its worst)`,

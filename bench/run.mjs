@@ -11,7 +11,7 @@ const { values, positionals } = parseArgs({
   allowPositionals: true,
   options: {
     backend: { type: "string" },
-    repeats: { type: "string", default: "5" },
+    repeats: { type: "string", default: "3" },
     "no-peers": { type: "boolean" },
     cpu: { type: "boolean" },
     help: { type: "boolean" },
@@ -26,7 +26,7 @@ if (values.help || unknown.length > 0) {
 Runs everything, or what is named: ${known.join(", ")}.
 
   --backend A,B  among js, native and snippets (default: all three, or js with no C compiler)
-  --repeats N    timed runs of each workload (default 5)
+  --repeats N    timed runs of each workload in each of three rounds (default 3)
   --no-peers     leave out R pomp and dust2
   --cpu          report our processor time instead of elapsed time`);
   process.exit(unknown.length > 0 ? 2 : 0);

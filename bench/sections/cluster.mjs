@@ -27,7 +27,7 @@ export default async function () {
     if (error.code !== "ENOENT") throw error;
   });
   if (!server) return console.log("\nThere is no redis-server, so the cluster is left out.");
-  const workers = [await startWorker(server.url, SECRET)];
+  const worker = await startWorker(server.url, SECRET);
   const [flu, redis] = [fluModel(), new Redis(server.url)];
   const grid = await cluster(server.url, { secret: SECRET });
   const filters = (count, Np) =>
@@ -35,7 +35,6 @@ export default async function () {
       grid.sweep(flu, rows(count), (m, seed) => m.pfilter({ Np, seed }).logLik(), { seed: 1 }),
     );
   const empties = (count) => seconds(() => grid.sweep(flu, rows(count), () => 0));
-  const best = async (Np) => Math.min(await filters(LONG_JOBS, Np), await filters(LONG_JOBS, Np));
 
   await empties(1000);
   const before = [ownSeconds(), await redisSeconds(redis)];
@@ -44,12 +43,16 @@ export default async function () {
 
   await filters(2, 20_000);
   const Np = Math.round(50_000 / (await filters(1, 50_000)));
-  const one = await best(Np);
-  workers.push(await startWorker(server.url, SECRET));
-  await filters(4, 20_000);
-  const two = await best(Np);
+  let [one, two] = [Infinity, Infinity];
+  for (let turn = 0; turn < 3; turn++) {
+    one = Math.min(one, await filters(LONG_JOBS, Np));
+    const second = await startWorker(server.url, SECRET);
+    await filters(4, 20_000);
+    two = Math.min(two, await filters(LONG_JOBS, Np));
+    await second.stop();
+  }
 
-  printTable(`Cluster: ${LONG_JOBS} filters of about a second on one-thread workers, best of 2`, [
+  printTable(`Cluster: ${LONG_JOBS} filters of about a second on one-thread workers, best of 3`, [
     { "1 worker, s": one, "2 workers, s": two, gain: one / two, target: 1.7 },
   ]);
   printTable(`Cluster: the cost of a job, from ${EMPTY_JOBS} empty ones on one worker`, [
@@ -61,5 +64,5 @@ export default async function () {
   ]);
   redis.disconnect();
   await grid.close();
-  for (const child of [...workers, server]) await child.stop();
+  for (const child of [worker, server]) await child.stop();
 }

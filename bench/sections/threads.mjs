@@ -5,6 +5,7 @@ import { bestTimes } from "../timing.mjs";
 import { modelFor, workloads } from "../workloads.mjs";
 
 const large = [
+  ["4 chains of 20,000", "flu-abc", { chains: 4, starts: undefined }],
   ["4 chains of 100,000", "flu-abc", { chains: 4, starts: undefined, Nabc: 100_000 }],
   ["4 searches", "ricker-mif2", { starts: [40, 42, 44, 46].map((r) => ({ r })) }],
   ["one filter of 500,000", "ricker-pfilter", { Np: 500_000 }],
@@ -16,10 +17,10 @@ export default async function () {
   for (const [work, workload, options] of large) {
     const model = await modelFor(workload, "js");
     const on = (threads) => () => workloads[workload].run(model, { ...options, threads, seed: 1 });
-    const [one, two] = bestTimes([on(1), on(2)], 4);
+    const [one, two] = bestTimes([on(1), on(2)], 6);
     rows.push({ workload, work, "1 thread, s": one, "2 threads, s": two, gain: one / two });
   }
-  printTable("Threads: best of 4", rows);
+  printTable("Threads: best of 6", rows);
 
   const flu = fluModel();
   const small = {

@@ -11,6 +11,8 @@ const threads = lazyModule<typeof Threads>("node:worker_threads");
 // A blocked thread hears no events, so only a deadline reveals a worker that died without a word.
 const DEADLINE_SECONDS = 60;
 
+const WORKER_FILE = join(__dirname, "render-worker.js");
+
 export interface RenderRequest {
   readonly json: string;
   readonly hover: boolean;
@@ -33,20 +35,24 @@ let unfit = false;
 function readyWorker(): Threads.Worker {
   if (worker && !unfit) return worker;
   void worker?.terminate();
-  const file = join(__dirname, "render-worker.js");
   // A worker that cannot start has no way to say so.
-  if (!existsSync(file)) {
+  if (!existsSync(WORKER_FILE)) {
     throw new PompError("the chart renderer is missing", {
-      details: [file],
+      details: [WORKER_FILE],
       hint: "Reinstall pomp-ts, and keep it out of bundles.",
     });
   }
-  const started = new (threads().Worker)(file, { execArgv: [] });
+  const started = new (threads().Worker)(WORKER_FILE, { execArgv: [] });
   const forget = (): void => {
     if (worker === started) worker = undefined;
   };
   started.on("error", forget).on("exit", forget).unref();
   return (worker = started);
+}
+
+/** Starts the renderer, which can then load while this thread works out what to draw. */
+export function warmRenderer(): void {
+  if (!worker && existsSync(WORKER_FILE)) readyWorker();
 }
 
 function toJson(spec: Spec): string {

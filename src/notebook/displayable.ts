@@ -1,4 +1,5 @@
 import type { InspectOptions } from "node:util";
+import { warmRenderer } from "../charts/render";
 import type { View } from "../charts/view";
 import { merged, viewBundles, type Presentation } from "./bundles";
 import type { Bundle } from "./kernel";
@@ -45,9 +46,11 @@ function addHooks<T extends object>(target: T, view: (self: T) => View): void {
       return view(this);
     }),
     [NODE_INSPECT]: hidden(function (this: T, depth: number | null, options?: InspectOptions) {
+      if (currentOutbox()) warmRenderer();
       return inspectView(view(this), depth === options?.depth);
     }),
     [DENO_DISPLAY]: hidden(function (this: T): Bundle {
+      warmRenderer();
       return merged(viewBundles(view(this)));
     }),
   });

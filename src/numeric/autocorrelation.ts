@@ -23,7 +23,7 @@ export function autocovariance(chains: readonly Float64Array[]): (lag: number) =
   return (lag) => {
     if (lag < DIRECT_LAGS)
       return centred.reduce((sum, chain) => sum + dot(chain, chain, lag), 0) / draws;
-    if (lag >= known.length) known = laggedProducts(centred, Math.max(FIRST_LAGS, 16 * lag));
+    if (lag >= known.length) known = laggedProducts(centred, Math.max(FIRST_LAGS, 4 * lag));
     return known[lag] / draws;
   };
 }

@@ -3,9 +3,15 @@ import { lazyModule } from "../base/lazy";
 
 const fftLibrary = lazyModule<typeof FFT>("fft.js");
 
+const plans = new Map<number, FFT>();
+const LARGEST_KEPT = 2 ** 17;
+
 /** A transform of the smallest power of two that holds `n` values. */
 function planFor(n: number): FFT {
-  return new (fftLibrary())(2 ** Math.max(2, Math.ceil(Math.log2(n))));
+  const size = 2 ** Math.max(2, Math.ceil(Math.log2(n)));
+  const plan = plans.get(size) ?? new (fftLibrary())(size);
+  if (size <= LARGEST_KEPT) plans.set(size, plan);
+  return plan;
 }
 
 /**

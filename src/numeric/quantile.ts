@@ -1,3 +1,8 @@
+import { select } from "./select";
+
+/** Beyond this length, selecting a few values repays loading the library that does it. */
+const SELECT_ABOVE = 200_000;
+
 /** The nine sample quantiles of Hyndman and Fan (1996), numbered as in R. */
 export type QuantileType = 1 | 2 | 3 | 4 | 5 | 6 | 7 | 8 | 9;
 
@@ -43,10 +48,23 @@ export function quantiles(
   probs: readonly number[],
   type: QuantileType = 7,
 ): number[] {
-  const sorted = new Float64Array(values).sort();
-  // A typed array sorts NaN to the end.
-  if (Number.isNaN(sorted[sorted.length - 1])) return probs.map(() => NaN);
-  return probs.map((prob) => quantileSorted(sorted, prob, type));
+  const copy = new Float64Array(values);
+  if (copy.includes(NaN)) return probs.map(() => NaN);
+  const few = copy.length > SELECT_ABOVE && probs.length < 10;
+  if (!few) copy.sort();
+  return probs.map((prob) => quantileSorted(few ? sortedNear(copy, prob) : copy, prob, type));
+}
+
+/** Puts in their sorted places the few values that any type of quantile reads. */
+function sortedNear(values: Float64Array, prob: number): Float64Array {
+  const last = values.length - 1;
+  const [low, high] = [-2, 2].map((step) =>
+    Math.min(last, Math.max(0, Math.floor(last * prob) + step)),
+  );
+  select(values, low);
+  select(values, high, low);
+  values.subarray(low, high + 1).sort();
+  return values;
 }
 
 export function quantile(values: ArrayLike<number>, prob: number, type: QuantileType = 7): number {

@@ -12,7 +12,12 @@ export interface WorkerSetup {
 }
 
 export type Request =
-  | { readonly type: "share"; readonly task: string; readonly shared: Packed }
+  | {
+      readonly type: "share";
+      readonly task: string;
+      readonly shared: Packed;
+      readonly definition?: number;
+    }
   | { readonly type: "job"; readonly input: unknown; readonly milliseconds?: number }
   | { readonly type: "release" };
 

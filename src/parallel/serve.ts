@@ -1,6 +1,7 @@
 import { unpack } from "../hitch/closure";
 import { SLICE_MILLISECONDS, toFailure } from "./protocol";
 import type { Reply, Request, WorkerSetup } from "./protocol";
+import { reuseDefinition } from "./recurring";
 import { sliceOf, taskNamed } from "./task";
 import type { Slice } from "./task";
 
@@ -19,7 +20,9 @@ export function serve({ port, bell }: WorkerSetup): void {
 
   function answer(input: unknown, milliseconds = SLICE_MILLISECONDS): Reply {
     if (!share) throw new Error("a job arrived before its task");
-    run ??= taskNamed(share.task).prepare(unpack(share.shared, { trustCode: true }));
+    run ??= taskNamed(share.task).prepare(
+      reuseDefinition(unpack(share.shared, { trustCode: true }), share.definition),
+    );
     return { output: run(input, sliceOf(milliseconds)) };
   }
 

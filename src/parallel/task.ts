@@ -78,6 +78,15 @@ export function taskNamed(name: string): Task<unknown, unknown, unknown> {
 
 /** A slice that ends `milliseconds` from now. */
 export function sliceOf(milliseconds: number): Slice {
-  const end = performance.now() + milliseconds;
-  return { over: () => performance.now() >= end };
+  const start = performance.now();
+  let [asked, next] = [0, 0];
+  return {
+    over() {
+      // Reading the clock takes a share of a quick iteration, so it is read about every 0.2 ms.
+      if (++asked < next) return false;
+      const elapsed = performance.now() - start;
+      next = asked + Math.min(asked, 32, (0.2 * asked) / elapsed);
+      return elapsed >= milliseconds;
+    },
+  };
 }

@@ -8,6 +8,7 @@ import { drainOnPool, poolIsWarm, releasePool } from "./pool";
 import type { Share } from "./pool";
 import { SLICE_MILLISECONDS } from "./protocol";
 import { JobQueue } from "./queue";
+import { numberDefinition } from "./recurring";
 import { isPoolThread } from "./serve";
 import { sliceOf } from "./task";
 import type { Batch, Plan, Slice } from "./task";
@@ -65,7 +66,13 @@ export class Assignment {
   share(): Share | null {
     if (this.packed !== undefined) return this.packed;
     try {
-      this.packed = { type: "share", task: this.batch.task.name, shared: pack(this.batch.shared) };
+      const { task, shared } = this.batch;
+      this.packed = {
+        type: "share",
+        task: task.name,
+        shared: pack(shared),
+        definition: numberDefinition(shared),
+      };
     } catch (error) {
       if (!(error instanceof NotPortable)) throw error;
       this.warn(`Running on one thread: ${error.message}`);

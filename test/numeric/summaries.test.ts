@@ -4,7 +4,7 @@ import { describe, expect, test } from "vitest";
 import { fourierPower, laggedProducts } from "#lib/numeric/fourier";
 import { LeastSquares } from "#lib/numeric/least-squares";
 import { cholesky, covariance, dot } from "#lib/numeric/linalg";
-import { quantile, quantiles, standing } from "#lib/numeric/quantile";
+import { quantile, quantiles, quantileSorted, standing } from "#lib/numeric/quantile";
 import { sorter } from "#lib/numeric/sort";
 import { createRng } from "pomp-ts";
 import { expectClose, fixture } from "../support/close";
@@ -119,4 +119,16 @@ describe("Fourier transforms", () => {
       expectClose(laggedProducts([a, b], lags), direct.slice(0, lags));
     }
   });
+});
+
+test("the quantiles of a long array, which are selected, are those of the sorted array", () => {
+  const values = Float64Array.from({ length: 200_003 }, (_, i) =>
+    Math.round(5e4 * Math.sin(i * i)),
+  );
+  const [sorted, probs] = [values.toSorted(), [0.975, 0, 1e-5, 0.5, 0.50001, 1]];
+  for (const type of [1, 2, 3, 4, 5, 6, 7, 8, 9]) {
+    expect(quantiles(values, probs, type).map((q) => q + 0)).toEqual(
+      probs.map((p) => quantileSorted(sorted, p, type) + 0),
+    );
+  }
 });

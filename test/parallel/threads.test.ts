@@ -70,3 +70,14 @@ describe("the thread pool", () => {
     expect(output).toBe("2\n");
   });
 });
+
+it("gives a worker that keeps a model's loops each call's own parameters and components", () => {
+  const model = (factor) => pomp({ time: [1] }).with({ rmeasure: ({ k }) => ({ y: factor * k }) });
+  const [first, second] = [model(1), model(10)];
+  const run = (m, k) =>
+    m
+      .simulate({ params: [{ k }, { k }], threads: 2 })
+      .at(1)
+      .obs("y")[0];
+  expect([run(first, 1), run(first, 2), run(second, 2), run(first, 3)]).toEqual([1, 2, 20, 3]);
+});

@@ -1,11 +1,6 @@
-import { lazyModule } from "../../base/lazy";
+import { select } from "../../numeric/select";
 import { distancesOf } from "../abc/distance";
 import { poolDraws } from "../posterior";
-
-// Its own declarations are for ES modules only.
-const statistics = lazyModule<{ quickselect(values: Float64Array, k: number): void }>(
-  "simple-statistics",
-);
 
 /** Draws of the parameters, each with one simulation, in the order in which they were proposed. */
 export interface Particles {
@@ -69,7 +64,7 @@ export function positions(count: number, test: (i: number) => boolean = () => tr
 export function nearest(distances: Float64Array, count: number): number[] {
   if (count >= distances.length) return positions(distances.length);
   const work = distances.slice();
-  statistics().quickselect(work, count - 1);
+  select(work, count - 1);
   const last = work[count - 1];
   let ties = 0;
   for (let i = 0; i < count; i++) if (work[i] === last) ties++;
