@@ -269,12 +269,10 @@ describe("what a fit gives", () => {
   const fit = pair.abc({ ...pairGiven, proposal: mvnDiagRw({ a: 1, b: 100 }), Nabc: 400 });
 
   it("has a covariance that serves as a proposal", () => {
-    const [{ a, b }] = fit
-      .traces()
-      .map(({ a, b }) => ({
-        a: a.slice(100).filter((_, i) => i % 3 === 0),
-        b: b.slice(100).filter((_, i) => i % 3 === 0),
-      }));
+    const [{ a, b }] = fit.traces().map(({ a, b }) => ({
+      a: a.slice(100).filter((_, i) => i % 3 === 0),
+      b: b.slice(100).filter((_, i) => i % 3 === 0),
+    }));
     const mean = (xs) => xs.reduce((x, y) => x + y) / xs.length;
     const obvious =
       a.reduce((sum, x, i) => sum + (x - mean(a)) * (b[i] - mean(b)), 0) / (a.length - 1);
