@@ -52,6 +52,7 @@ describe("pack and unpack", () => {
 
   it("carry distributions, probes, errors and registered classes", () => {
     class Box {
+      held;
       constructor(held) {
         this.held = held;
       }
@@ -184,6 +185,7 @@ describe("fingerprint", () => {
       () =>
         k + n++;
     class Rate {
+      k;
       constructor(k) {
         this.k = k;
       }
