@@ -73,10 +73,14 @@ export function withAccumulators(
   };
 }
 
-/** Whole simulations from the parts, one particle after another. */
+/**
+ * Whole simulations from the parts, one particle after another. With `together`, all of a block's
+ * particles cross each interval at once, so that one call of a part that is in C serves them all.
+ */
 export function composedSimulate(
   { layout }: Context,
   parts: Pick<Workhorses, "rinit" | "rprocess" | "rmeasure">,
+  { together = false } = {},
 ): Workhorses["simulate"] {
   const [nx, ny] = [layout.states.length, layout.obs.length];
   let y = new Float64Array(0);
@@ -84,17 +88,23 @@ export function composedSimulate(
     const { start, count, stride, x } = block;
     const { t0, times } = timeline;
     const n = times.length;
+    const size = together ? count : 1;
     if (obs && y.length < ny * stride) y = new Float64Array(ny * stride);
-    for (let p = 0; p < count; p++) {
-      const i = start + p;
-      const one = particleOf(block, i);
-      parts.rinit(one, t0, rng);
+    for (let first = 0; first < count; first += size) {
+      const group = together ? block : particleOf(block, start + first);
+      const record = (from: Float64Array, width: number, to: Float64Array, k: number): void => {
+        for (let p = first; p < first + size; p++) {
+          for (let j = 0; j < width; j++)
+            to[(p * width + j) * n + k] = from[j * stride + start + p];
+        }
+      };
+      parts.rinit(group, t0, rng);
       for (let k = 0; k < n; k++) {
-        parts.rprocess(one, timeline, k, rng);
-        if (states) for (let j = 0; j < nx; j++) states[(p * nx + j) * n + k] = x[j * stride + i];
+        parts.rprocess(group, timeline, k, rng);
+        if (states) record(x, nx, states, k);
         if (!obs) continue;
-        parts.rmeasure(one, times[k], y, rng);
-        for (let j = 0; j < ny; j++) obs[(p * ny + j) * n + k] = y[j * stride + i];
+        parts.rmeasure(group, times[k], y, rng);
+        record(y, ny, obs, k);
       }
     }
   };

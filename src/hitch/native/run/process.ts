@@ -3,7 +3,7 @@ import type { Horses } from "../../assemble";
 import type { Plan } from "../../backend";
 import type { Schedule } from "../../schedule";
 import type { Block, Timeline, WorkhorseName } from "../../types";
-import { blockwiseSimulate } from "./blockwise";
+import { composedSimulate } from "../../run/process";
 import { checkBlock, checkLength, driver, settle } from "./driver";
 import type { NativeModel } from "./model";
 import { struct, type Field } from "./struct";
@@ -32,7 +32,7 @@ export function processHorses(model: NativeModel, plan: Plan, parts: Horses): Pa
   const [[rinit = null], [rmeasure = null]] = [componentsOf("rinit"), componentsOf("rmeasure")];
   if (steps.length === 0 || !steps.every(Boolean)) {
     const hasPart = [...steps, rinit, rmeasure].some(Boolean);
-    return hasPart ? { simulate: blockwiseSimulate(plan, parts) } : {};
+    return hasPart ? { simulate: composedSimulate(plan, parts, { together: true }) } : {};
   }
   const hasEvents = plan.definition.components.rprocess?.kind === "gillespie";
   const scheduleOf = scheduler([
@@ -55,7 +55,7 @@ export function processHorses(model: NativeModel, plan: Plan, parts: Horses): Pa
     const at = scheduleOf(timeline);
     settle(model, advance(at, k, start, count, stride, x, params, varying, state));
   };
-  const blockwise = blockwiseSimulate(plan, { ...parts, rprocess });
+  const blockwise = composedSimulate(plan, { ...parts, rprocess }, { together: true });
   return {
     rprocess,
     simulate(block, timeline, obs, states, rng) {
