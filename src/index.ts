@@ -1,5 +1,5 @@
-import { registerLibrary } from "./hitch/closure";
 import { mendLaterCells } from "./notebook/cell-names";
+import { registerLibrary } from "./values/well-known";
 
 export { PompError } from "./base/errors";
 export * from "./numeric/public";

@@ -17,7 +17,7 @@ function editDistance(a: string, b: string): number {
   return rows[a.length][b.length];
 }
 
-/** A name without its case, dots and underscores, which count for nothing in a likeness. */
+/** A name without its case, dots and underscores, which count for nothing in a syntaxHash. */
 export function plainName(name: string): string {
   return name.toLowerCase().replace(/[._]/g, "");
 }

@@ -1,10 +1,9 @@
 import { checkOptions } from "../base/check";
 import { inVerb } from "../base/errors";
 import { counted } from "../base/text";
-import { covariatesChart } from "../charts/model-charts";
-import { PANEL_OPTIONS, type PanelOptions } from "../charts/variables";
+import { covariatesChart } from "../charts/model/model";
+import { PANEL_OPTIONS, type PanelOptions } from "../charts/drawing/variables";
 import type { View } from "../charts/view";
-import { registerCodec } from "../hitch/closure";
 import { toCsv } from "../io/write-csv";
 import { exportTime, formatTime, type Time, toTime } from "../model/calendar";
 import { type CovariateOptions, lookup, makeCovariates } from "../model/covariates";
@@ -13,6 +12,7 @@ import type { Covariates } from "../model/types";
 import { Chart } from "../notebook/chart";
 import { Displayable, presented } from "../notebook/displayable";
 import { mean } from "../numeric/moments";
+import { registerCodec } from "../values/codecs";
 import { saveValue } from "./keeping/save";
 
 /** The span of a covariate table, and the range and mean of each covariate over its rows. */

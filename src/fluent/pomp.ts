@@ -1,10 +1,10 @@
 import { checkOptions } from "../base/check";
 import { inVerb } from "../base/errors";
-import { modelChart } from "../charts/model-charts";
-import { PANEL_OPTIONS } from "../charts/variables";
-import type { PanelOptions } from "../charts/variables";
+import { modelChart } from "../charts/model/model";
+import { PANEL_OPTIONS } from "../charts/drawing/variables";
+import type { PanelOptions } from "../charts/drawing/variables";
 import type { View } from "../charts/view";
-import type { Outcome } from "../methods/run";
+import type { Outcome } from "../methods/driver/method";
 import { NO_COLUMNS, joinColumns } from "../model/columns";
 import { DATA_OPTIONS, readData } from "../model/table";
 import type { ColumnNames, Data, DataOptions } from "../model/table";

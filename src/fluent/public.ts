@@ -6,7 +6,7 @@ import "./simulation/simulations";
 export { pomp } from "./pomp";
 export { covariateTable } from "./covariate-table";
 export { concat } from "./posterior/concat";
-export { mvnDiagRw, mvnRw, mvnRwAdaptive } from "../methods/mcmc/proposals";
+export { mvnDiagRw, mvnRw, mvnRwAdaptive } from "../methods/posterior/mcmc/proposals";
 export { parmat } from "../model/params";
 export { discreteTime, euler, gillespie, map, onestep, vectorfield } from "../model/plugins";
 
@@ -15,7 +15,7 @@ export type { CovariateTable } from "./covariate-table";
 export type { AbcResult } from "./abc/abc-result";
 export type { ProbeResult } from "./simulation/probe-result";
 export type { Simulations } from "./simulation/simulations";
-export type { Proposal } from "../methods/mcmc/proposals";
+export type { Proposal } from "../methods/posterior/mcmc/proposals";
 export type { Inputs, Params } from "../model/types";
 
 export * from "./workhorses/public";

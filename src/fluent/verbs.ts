@@ -1,4 +1,4 @@
-import type { Outcome } from "../methods/run";
+import type { Outcome } from "../methods/driver/method";
 import { SamplerVerbs } from "./samplers/verbs";
 
 /**

@@ -1,6 +1,6 @@
 import { PompError } from "../base/errors";
 import type { Component } from "../model/types";
-import { inertError, isInert } from "./closure";
+import { stubError, isStub } from "../values/stubs";
 import { isMeasureName, measurement, type MeasureName } from "./components";
 import { NOW_COVARS, NOW_DT, NOW_T, NOW_T2 } from "./site";
 import type { Context, MeasureUse, Result, Site, Slot } from "./site";
@@ -85,7 +85,7 @@ export function sitesOf(context: Context, workhorse: WorkhorseName): Site[] {
     { random = false, more = [] as Entry[] } = {},
   ): Site[] => {
     if (component === undefined) return [];
-    if (isInert(component)) throw inertError(label, component);
+    if (isStub(component)) throw stubError(label, component);
     const inputs = [...inputsOf(context, workhorse), ...more];
     checkRoles(inputs);
     return [{ label, workhorse, component, random, scope: new Map(inputs), result, context }];

@@ -1,14 +1,16 @@
 import { resolve } from "node:path";
 import { isPromise } from "node:util/types";
 import { PompError } from "../base/errors";
-import { fingerprint, inputsOf, pack, vouchedBy } from "../hitch/closure";
-import { inertOf, UNTRUSTED } from "../hitch/closure/inert";
-import { isObject } from "../hitch/closure/library";
-import { dataShape } from "../hitch/closure/shape";
+import { dependenciesOf } from "../serialise/dependencies";
+import { fingerprint, pack } from "../serialise/pack";
+import { stubOf, UNTRUSTED } from "../values/stubs";
+import { isObject } from "../values/well-known";
+import { dataShape } from "../values/shape";
 import { checkWritable, inOneLine } from "./saved/atomic";
 import { unpackSaved } from "./saved/open";
 import { DamagedFile, purposeOf, readSaved } from "./saved/read";
 import { writeSaved } from "./saved/write";
+import { allowlistOf } from "./trust/allowlist";
 
 /** A value that has to be computed. */
 export interface Unbaked {
@@ -40,7 +42,7 @@ export function openBaked(
 ): { value: unknown } | Unbaked {
   // `fn` may change the working directory.
   const path = resolve(given);
-  const { source, values, blindSpot } = inputsOf(fn);
+  const { source, values, blindSpot } = dependenciesOf(fn);
   const now: Ingredients = { source, values: [...values], dependsOn: fingerprint(dependsOn) };
   let found: Finding | undefined;
   if (holdsBaked(path)) {
@@ -86,8 +88,8 @@ function lookUp(path: string, now: Ingredients, live: readonly unknown[]): Findi
     const { about, packed } = readSaved(path);
     const stale = changeSince(about as About, now);
     if (stale) return { stale };
-    const value = unpackSaved(path, packed, { trustCode: vouchedBy(live) });
-    const reason = standInAmong(value, new Set());
+    const value = unpackSaved(path, packed, { trustCode: allowlistOf(live) });
+    const reason = stubAmong(value, new Set());
     if (reason === UNTRUSTED) return { stale: "its value holds code that is only in the file" };
     if (reason) return { stale: `part of its value ${reason}` };
     return { value: (about as About).promised ? Promise.resolve(value) : value };
@@ -108,11 +110,11 @@ function changeSince(then: Ingredients, now: Ingredients): string | undefined {
 }
 
 /** Why a part of plain data is only a stand-in. A result with one inside is still of use. */
-function standInAmong(value: unknown, seen: Set<object>): string | undefined {
+function stubAmong(value: unknown, seen: Set<object>): string | undefined {
   if (!isObject(value) || seen.has(value)) return undefined;
   seen.add(value);
-  if (typeof value === "function") return inertOf(value)?.reason;
+  if (typeof value === "function") return stubOf(value)?.reason;
   const shape = dataShape(value);
   if (typeof shape === "string") return undefined;
-  return shape.values.map((item) => standInAmong(item, seen)).find(Boolean);
+  return shape.values.map((item) => stubAmong(item, seen)).find(Boolean);
 }

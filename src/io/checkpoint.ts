@@ -1,15 +1,16 @@
 import { resolve } from "node:path";
 import { PompError } from "../base/errors";
 import { describe } from "../base/text";
-import { fingerprint, pack, vouchedBy } from "../hitch/closure";
-import type { Checkpoint } from "../methods/run";
+import type { Checkpoint } from "../methods/driver/method";
 import type { Model } from "../model/types";
 import { drawSeed, type Seed } from "../random/streams";
+import { fingerprint, pack } from "../serialise/pack";
 import { checkWritable, inOneLine, removeLeftovers } from "./saved/atomic";
 import { packageVersion } from "./saved/format";
 import { checkPath, unpackSaved } from "./saved/open";
 import { purposeOf, readSaved } from "./saved/read";
 import { writeSaved } from "./saved/write";
+import { allowlistOf } from "./trust/allowlist";
 
 /** All that decides a run's result, apart from its seed. */
 export interface Call {
@@ -121,7 +122,7 @@ function readEarlier(
   const hint = "It was left as it is. Give another path, or delete the file to start afresh.";
   if (purpose !== "CKPT") throw new PompError(`"${path}" exists and is not a checkpoint`, { hint });
   // A part may hold functions, such as the probes in the settings that a pilot run chose.
-  const trustCode = vouchedBy([call]);
+  const trustCode = allowlistOf([call]);
   const contents = unpackSaved<Contents>(path, readSaved(path).packed, { trustCode });
   const [now, then] = [new Map(identity), new Map(contents.identity)];
   const difference = [...now.keys(), ...then.keys()].find((key) => now.get(key) !== then.get(key));

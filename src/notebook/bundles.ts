@@ -1,4 +1,4 @@
-import { toSvg } from "../charts/render";
+import { toSvg } from "../charts/rendering/render";
 import type { Spec, View } from "../charts/view";
 import { escapeHtml, inlineSvg } from "./html";
 import type { Bundle } from "./kernel";

@@ -3,7 +3,7 @@
 // pattern `{ R0: r }`, which comes out as `{ exports, R0: r }`. Both are everyday code with this package.
 import vm from "node:vm";
 import { lazyModule } from "../base/lazy";
-import { parseFunction } from "../hitch/closure/parse";
+import { parseFunction } from "../closure/parse";
 
 const acorn = lazyModule<typeof import("acorn")>("acorn");
 

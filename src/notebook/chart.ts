@@ -1,7 +1,7 @@
 import { extname } from "node:path";
 import { checkString, invalid } from "../base/check";
 import { inVerb } from "../base/errors";
-import { toSvg } from "../charts/render";
+import { toSvg } from "../charts/rendering/render";
 import type { Spec, View } from "../charts/view";
 import { chartBundle, chartView } from "./bundles";
 import { Displayable } from "./displayable";

@@ -1,5 +1,5 @@
 import type { InspectOptions } from "node:util";
-import { warmRenderer } from "../charts/render";
+import { warmRenderer } from "../charts/rendering/render";
 import type { View } from "../charts/view";
 import { merged, viewBundles, type Presentation } from "./bundles";
 import type { Bundle } from "./kernel";

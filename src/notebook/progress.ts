@@ -1,4 +1,4 @@
-import type { Progress } from "../methods/progress";
+import type { Progress } from "../methods/driver/progress";
 import { currentOutbox } from "./outbox";
 import { barBundle, barText, type BarState } from "./progress-bar";
 import { drawLine, eraseLine, isTerminal } from "./terminal";

@@ -54,7 +54,7 @@ export function bsplineBasis(
     if (rg.length !== 2 || !(rg[0] < rg[1])) {
       throw invalid("rg", "two increasing numbers", rg, "By default, rg is the range of x.");
     }
-    return tabulate(points, options, 1, (nbasis, degree) => ({
+    return flatten(points, options, 1, (nbasis, degree) => ({
       origin: rg[0],
       spacing: (rg[1] - rg[0]) / (nbasis - degree),
       columnOf: (k) => k + degree,
@@ -78,7 +78,7 @@ export function periodicBsplineBasis(
     checkOptions(options, [...BASIS_OPTIONS, "period"]);
     const period = checkPositive("period", options.period ?? 1);
     const phases = checkNumbers("x", x).map((point) => point % period);
-    return tabulate(phases, options, 0, (nbasis, degree) => {
+    return flatten(phases, options, 0, (nbasis, degree) => {
       // The first function is the one that peaks at 0, or just before it.
       const lead = degree === 0 ? 0 : Math.floor(degree / 2) + 1;
       return {
@@ -96,7 +96,7 @@ function rangeOf(points: readonly number[]): number[] {
 }
 
 /** `spare` is how many more functions than the degree the basis needs. */
-function tabulate(
+function flatten(
   points: readonly number[],
   options: BasisOptions,
   spare: number,

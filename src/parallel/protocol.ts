@@ -1,6 +1,6 @@
 import type { MessagePort } from "node:worker_threads";
 import { PompError, withContext } from "../base/errors";
-import type { Packed } from "../hitch/closure";
+import type { Packed } from "../serialise/packed";
 
 /** Long enough that handing a job over costs nothing, and short enough for a lively progress bar. */
 export const SLICE_MILLISECONDS = 50;

@@ -1,4 +1,4 @@
-import { unpack } from "../hitch/closure";
+import { unpack } from "../serialise/unpack";
 import { SLICE_MILLISECONDS, toFailure } from "./protocol";
 import type { Reply, Request, WorkerSetup } from "./protocol";
 import { reuseDefinition } from "./recurring";
@@ -20,9 +20,7 @@ export function serve({ port, bell }: WorkerSetup): void {
 
   function answer(input: unknown, milliseconds = SLICE_MILLISECONDS): Reply {
     if (!share) throw new Error("a job arrived before its task");
-    run ??= taskNamed(share.task).prepare(
-      reuseDefinition(unpack(share.shared, { trustCode: true }), share.definition),
-    );
+    run ??= taskNamed(share.task).prepare(reuseDefinition(unpack(share.shared), share.definition));
     return { output: run(input, sliceOf(milliseconds)) };
   }
 

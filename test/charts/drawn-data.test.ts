@@ -1,13 +1,13 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { binSample } from "#lib/charts/bins";
-import { rankShares } from "#lib/charts/chain-panels";
-import { inlineData } from "#lib/charts/inline-data";
-import { covariatesChart, modelChart } from "#lib/charts/model-charts";
-import { posteriorChart } from "#lib/charts/posterior-chart";
-import { probesChart } from "#lib/charts/probes-chart";
-import { simulationsChart } from "#lib/charts/simulations-chart";
-import { evenIndices } from "#lib/charts/thin";
+import { binSample } from "#lib/charts/drawing/bins";
+import { rankShares } from "#lib/charts/posterior/chains";
+import { inlineData } from "#lib/charts/drawing/inline-data";
+import { covariatesChart, modelChart } from "#lib/charts/model/model";
+import { posteriorChart } from "#lib/charts/posterior/posterior";
+import { probesChart } from "#lib/charts/matching/probe";
+import { simulationsChart } from "#lib/charts/simulation/simulations";
+import { evenIndices } from "#lib/charts/drawing/thin";
 import { drawnData } from "../support/charts";
 import { columns, modelOf, series, spread } from "./examples";
 

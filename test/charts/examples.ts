@@ -1,10 +1,10 @@
-import { covariatesChart, modelChart } from "#lib/charts/model-charts";
-import { figure } from "#lib/charts/figure";
-import { heatmapPanel } from "#lib/charts/heatmap-panel";
-import { posteriorChart } from "#lib/charts/posterior-chart";
-import { probesChart } from "#lib/charts/probes-chart";
-import { simulationsChart } from "#lib/charts/simulations-chart";
-import { spectraChart } from "#lib/charts/spectra-chart";
+import { covariatesChart, modelChart } from "#lib/charts/model/model";
+import { figure } from "#lib/charts/drawing/figure";
+import { heatmapPanel } from "#lib/charts/panels/heatmap";
+import { posteriorChart } from "#lib/charts/posterior/posterior";
+import { probesChart } from "#lib/charts/matching/probe";
+import { simulationsChart } from "#lib/charts/simulation/simulations";
+import { spectraChart } from "#lib/charts/matching/spect";
 
 export const series = (length, f) => new Float64Array(length).map((_, i) => f(i));
 

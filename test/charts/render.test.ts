@@ -7,8 +7,8 @@ import { pathToFileURL } from "node:url";
 import { runInNewContext } from "node:vm";
 import { afterAll, describe, expect, test } from "vitest";
 import { PompError } from "#lib/base/errors";
-import { toSvg } from "#lib/charts/render";
-import { textWidth, wrapText } from "#lib/charts/text-width";
+import { toSvg } from "#lib/charts/rendering/render";
+import { textWidth, wrapText } from "#lib/charts/drawing/text-width";
 import { textsOf } from "../support/charts";
 
 const dist = join(import.meta.dirname, "../../dist");

@@ -1,9 +1,9 @@
 import { describe, expect, test } from "vitest";
-import { modelChart } from "#lib/charts/model-charts";
-import { posteriorChart } from "#lib/charts/posterior-chart";
-import { toSvg } from "#lib/charts/render";
-import { seriesChart } from "#lib/charts/series-panel";
-import { simulationsChart } from "#lib/charts/simulations-chart";
+import { modelChart } from "#lib/charts/model/model";
+import { posteriorChart } from "#lib/charts/posterior/posterior";
+import { toSvg } from "#lib/charts/rendering/render";
+import { seriesChart } from "#lib/charts/panels/series";
+import { simulationsChart } from "#lib/charts/simulation/simulations";
 import { expectValidChart, specText, textsOf } from "../support/charts";
 import { columns, examples, modelOf, POSTERIOR_TYPES, series, spread } from "./examples";
 

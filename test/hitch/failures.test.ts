@@ -1,8 +1,9 @@
-import { pack, unpack } from "#lib/hitch/closure/index";
 import { workhorses } from "#lib/hitch/workhorses";
 import { discreteTime, dist, gillespie } from "pomp-ts";
 import { describe, expect, test, vi } from "vitest";
 import { bare, messageOf, recordOf } from "./support";
+import { unpackTrusted } from "#lib/io/trust/unpack-trusted";
+import { pack } from "#lib/serialise/pack";
 
 vi.spyOn(process.stderr, "write").mockReturnValue(true);
 
@@ -104,7 +105,7 @@ test("only the values that a component reads are listed", () => {
 
 test("code that was loaded without trust says so", () => {
   const model = recordOf(base.with({ rprocess: discreteTime(() => ({})) }));
-  const loaded = unpack(pack(model), { trustCode: false });
+  const loaded = unpackTrusted(pack(model), { trustCode: false });
   expect(() => workhorses(loaded, { needs: ["rprocess"] })).toThrow(
     /rprocess cannot run[^]*trustCode/,
   );

@@ -63,7 +63,7 @@ test("covariates that fall short give one warning with both ranges", () => {
   ]);
 });
 
-test("covariates are looked up when there are too many steps to tabulate", () => {
+test("covariates are looked up when there are too many steps to flatten", () => {
   const result = covaried(2, "linear", [1, 2], 2 ** -20);
   expect(result.states("n")).toEqual([10 - 10 * 2 ** -20, 20 - 10 * 2 ** -20]);
 });

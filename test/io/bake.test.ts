@@ -1,12 +1,12 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterEach, beforeEach, describe, expect, it, vi } from "vitest";
-import { pack } from "#lib/hitch/closure/index";
 import { readSaved } from "#lib/io/saved/read";
 import { writeSaved } from "#lib/io/saved/write";
 import { bake, load } from "pomp-ts";
 import { flu } from "../fixtures/saved/model.mjs";
 import { attempt, scratchFolders } from "../support/notebooks";
+import { pack } from "#lib/serialise/pack";
 
 const scratch = scratchFolders();
 let path, said;

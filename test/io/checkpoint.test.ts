@@ -4,11 +4,11 @@ import { existsSync, readdirSync, readFileSync, watch, writeFileSync } from "nod
 import { json } from "node:stream/consumers";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
-import { unpack } from "#lib/hitch/closure/index";
 import { readSaved } from "#lib/io/saved/read";
 import { createRng, load, mvnRwAdaptive } from "pomp-ts";
 import { flu, tuning } from "../fixtures/saved/model.mjs";
 import { ROOT, scratchFolders } from "../support/notebooks";
+import { unpackTrusted } from "#lib/io/trust/unpack-trusted";
 
 const scratch = scratchFolders();
 
@@ -30,7 +30,7 @@ function start(path, sleepMs) {
 }
 
 function iterationsIn(path) {
-  const { parts } = unpack(readSaved(path).packed, { trustCode: false });
+  const { parts } = unpackTrusted(readSaved(path).packed, { trustCode: false });
   return (parts.get("chains") ?? []).reduce((sum, chain) => sum + (chain?.iterations ?? 0), 0);
 }
 

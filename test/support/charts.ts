@@ -2,7 +2,7 @@ import { createRequire } from "node:module";
 
 import { parse } from "csv-parse/sync";
 import { expect } from "vitest";
-import { render } from "#lib/charts/render";
+import { render } from "#lib/charts/rendering/render";
 import { schemaChecker } from "./schema";
 
 const require = createRequire(import.meta.url);

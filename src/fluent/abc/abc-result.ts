@@ -1,11 +1,11 @@
 import { counted, formatNumber } from "../../base/text";
-import { abc } from "../../methods/abc/abc";
-import type { AbcOptions, AbcOutcome } from "../../methods/abc/abc";
+import { abc } from "../../methods/abc/chains/abc";
+import type { AbcOptions, AbcOutcome } from "../../methods/abc/chains/abc";
 import { mergeTallies } from "../../methods/abc/tally";
-import type { Proposal } from "../../methods/mcmc/proposals";
-import { paramsAt } from "../../methods/mcmc/chains";
-import { snapshotValue } from "../../hitch/closure";
+import type { Proposal } from "../../methods/posterior/mcmc/proposals";
+import { paramsAt } from "../../methods/posterior/mcmc/chains";
 import { zipRecord } from "../../model/columns";
+import { snapshotValue } from "../../serialise/snapshot";
 import { registerKind } from "../core/kinds";
 import { resume } from "../core/perform";
 import type { Resumable, Seeded, VerbOptions } from "../model/options";

@@ -1,6 +1,6 @@
-import { abc } from "../../methods/abc/abc";
-import type { AbcOptions } from "../../methods/abc/abc";
-import type { Outcome } from "../../methods/run";
+import { abc } from "../../methods/abc/chains/abc";
+import type { AbcOptions } from "../../methods/abc/chains/abc";
+import type { Outcome } from "../../methods/driver/method";
 import { perform } from "../core/perform";
 import type { Resumable, Seeded, VerbOptions } from "../model/options";
 import { SimulationVerbs } from "../simulation/verbs";

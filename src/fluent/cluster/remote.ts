@@ -1,11 +1,12 @@
 import { checkNumber, checkOptions, checkString, invalid, isRecord } from "../../base/check";
 import { PompError, withContext } from "../../base/errors";
 import { lazyModule } from "../../base/lazy";
-import { NotPortable, fingerprint } from "../../hitch/closure";
 import { needsCompiler } from "../../hitch/native/backend";
 import { packageVersion } from "../../io/saved/format";
-import type { Method, Outcome } from "../../methods/run";
+import type { Method, Outcome } from "../../methods/driver/method";
 import { printWarning } from "../../notebook/messages";
+import { fingerprint } from "../../serialise/pack";
+import { NotPortable } from "../../serialise/packed";
 import { outcomeOf } from "../core/base";
 import { prepareCall } from "../core/perform";
 

@@ -1,8 +1,8 @@
-import { registerCodec } from "../../hitch/closure";
 import { toCsv } from "../../io/write-csv";
-import type { Outcome } from "../../methods/run";
+import type { Outcome } from "../../methods/driver/method";
 import type { Chart } from "../../notebook/chart";
 import { Displayable } from "../../notebook/displayable";
+import { registerCodec } from "../../values/codecs";
 import type { Pomp } from "../pomp";
 import { wrap, wrapModel } from "./kinds";
 

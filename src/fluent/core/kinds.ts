@@ -1,5 +1,5 @@
 import { PompError } from "../../base/errors";
-import type { Outcome } from "../../methods/run";
+import type { Outcome } from "../../methods/driver/method";
 import type { Model } from "../../model/types";
 import type { Pomp } from "../pomp";
 

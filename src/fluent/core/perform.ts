@@ -1,9 +1,8 @@
 import { checkBoolean, checkOptions, checkString } from "../../base/check";
 import { PompError, inVerb } from "../../base/errors";
-import { snapshotValue } from "../../hitch/closure";
 import { openCheckpoint } from "../../io/checkpoint";
-import type { Checkpoint, Method, Outcome, Run } from "../../methods/run";
-import { misspeltParams } from "../../methods/unread-params";
+import type { Checkpoint, Method, Outcome, Run } from "../../methods/driver/method";
+import { misspeltParams } from "../../methods/driver/unread-params";
 import type { Model } from "../../model/types";
 import { printLine, printWarning } from "../../notebook/messages";
 import { startProgress } from "../../notebook/progress";
@@ -12,6 +11,7 @@ import { checkThreads, runOnThreads } from "../../parallel/threads";
 import { withoutStandIns } from "../../probes/stand-ins";
 import { checkSeed, drawSeed } from "../../random/streams";
 import type { Seed } from "../../random/streams";
+import { snapshotValue } from "../../serialise/snapshot";
 import { MODEL_OPTIONS, withOptions } from "../model/define";
 import { wrap } from "./kinds";
 

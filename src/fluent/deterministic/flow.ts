@@ -1,8 +1,8 @@
 import { checkOptions } from "../../base/check";
 import { PompError, inVerb } from "../../base/errors";
-import { flowOf } from "../../methods/trajectory/flow";
-import { readOdeControl } from "../../methods/trajectory/ode-control";
-import type { FlowSettings } from "../../methods/trajectory/ode-control";
+import { flowOf } from "../../methods/trajectories/flow";
+import { readOdeControl } from "../../methods/trajectories/ode-control";
+import type { FlowSettings } from "../../methods/trajectories/ode-control";
 import type { Time } from "../../model/calendar";
 import { zipRecord } from "../../model/columns";
 import { withTimezero } from "../../model/retime";

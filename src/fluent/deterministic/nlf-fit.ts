@@ -1,10 +1,10 @@
-import { filterChart } from "../../charts/filter-chart";
-import { PANEL_OPTIONS } from "../../charts/variables";
-import type { PanelOptions } from "../../charts/variables";
+import { filterChart } from "../../charts/filters/pfilter";
+import { PANEL_OPTIONS } from "../../charts/drawing/variables";
+import type { PanelOptions } from "../../charts/drawing/variables";
 import type { View } from "../../charts/view";
 import { summariseErrors } from "../../methods/kalman/errors";
 import type { ErrorSummary } from "../../methods/kalman/errors";
-import type { NlfFitOutcome } from "../../methods/nlf/nlf";
+import type { NlfFitOutcome } from "../../methods/matching/nlf/nlf";
 import { joinColumns, prefixed } from "../../model/columns";
 import type { Chart } from "../../notebook/chart";
 import { sumOf } from "../../numeric/moments";

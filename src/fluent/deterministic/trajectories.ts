@@ -1,15 +1,15 @@
 import { checkIndex } from "../../base/check";
 import { inVerb } from "../../base/errors";
 import { counted, formatNumber } from "../../base/text";
-import { trajectoryChart } from "../../charts/trajectory-chart";
-import { PANEL_OPTIONS } from "../../charts/variables";
-import type { PanelOptions } from "../../charts/variables";
+import { trajectoryChart } from "../../charts/trajectories/trajectory";
+import { PANEL_OPTIONS } from "../../charts/drawing/variables";
+import type { PanelOptions } from "../../charts/drawing/variables";
 import type { Spec, View } from "../../charts/view";
 import type {
   Path,
   TrajectoriesOutcome,
   TrajectoryOutcome,
-} from "../../methods/trajectory/trajectory";
+} from "../../methods/trajectories/trajectory";
 import type { Chart } from "../../notebook/chart";
 import { presented } from "../../notebook/displayable";
 import type { Row } from "../core/base";

@@ -1,10 +1,10 @@
 import { PompError, inVerb } from "../../base/errors";
 import { counted } from "../../base/text";
-import { trajectoryChart } from "../../charts/trajectory-chart";
-import { PANEL_OPTIONS } from "../../charts/variables";
-import type { PanelOptions } from "../../charts/variables";
+import { trajectoryChart } from "../../charts/trajectories/trajectory";
+import { PANEL_OPTIONS } from "../../charts/drawing/variables";
+import type { PanelOptions } from "../../charts/drawing/variables";
 import type { Spec, View } from "../../charts/view";
-import type { TrajectoryFit, TrajectoryOutcome } from "../../methods/trajectory/trajectory";
+import type { TrajectoryFit, TrajectoryOutcome } from "../../methods/trajectories/trajectory";
 import { joinColumns, prefixed, readColumns, zipRecord } from "../../model/columns";
 import type { Variable } from "../../model/columns";
 import type { Chart } from "../../notebook/chart";

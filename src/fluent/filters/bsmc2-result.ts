@@ -1,12 +1,12 @@
 import { checkChoice } from "../../base/check";
-import { filterChart } from "../../charts/filter-chart";
-import type { Posterior } from "../../charts/posterior-chart";
+import { filterChart } from "../../charts/filters/pfilter";
+import type { Posterior } from "../../charts/posterior/posterior";
 import type { Spec } from "../../charts/view";
-import type { Bsmc2Outcome } from "../../methods/filters/bsmc2";
+import type { Bsmc2Outcome } from "../../methods/filters/bsmc2/bsmc2";
 import { sumOf } from "../../numeric/moments";
-import { mostOf } from "../../methods/filters/particles";
-import type { ForecastOptions } from "../../methods/forecast/forecast";
-import { swarmForecast } from "../../methods/forecast/from-swarm";
+import { mostOf } from "../../methods/filters/pfilter/particles";
+import type { ForecastOptions } from "../../methods/simulation/forecast/forecast";
+import { swarmForecast } from "../../methods/simulation/forecast/from-swarm";
 import { registerKind } from "../core/kinds";
 import { perform } from "../core/perform";
 import type { ForecastResult } from "../kalman/forecast-result";

@@ -1,7 +1,7 @@
 import { counted, formatCount, formatNumber } from "../../base/text";
-import { describeFailure, describeObservation } from "../../methods/filters/failures";
-import type { Fit } from "../../methods/filters/filter";
-import { mostOf } from "../../methods/filters/particles";
+import { describeFailure, describeObservation } from "../../methods/filters/pfilter/failures";
+import type { Fit } from "../../methods/filters/pfilter/filter";
+import { mostOf } from "../../methods/filters/pfilter/particles";
 import type { Model } from "../../model/types";
 import { variance } from "../../numeric/moments";
 

@@ -1,9 +1,9 @@
 import { PompError, inVerb } from "../../base/errors";
-import { filterChart } from "../../charts/filter-chart";
-import { PANEL_OPTIONS } from "../../charts/variables";
-import type { PanelOptions } from "../../charts/variables";
+import { filterChart } from "../../charts/filters/pfilter";
+import { PANEL_OPTIONS } from "../../charts/drawing/variables";
+import type { PanelOptions } from "../../charts/drawing/variables";
 import type { View } from "../../charts/view";
-import type { Outcome } from "../../methods/run";
+import type { Outcome } from "../../methods/driver/method";
 import { NO_COLUMNS, joinColumns, prefixed, readColumns } from "../../model/columns";
 import type { Variable } from "../../model/columns";
 import type { Columns } from "../../model/types";

@@ -1,11 +1,11 @@
 import { checkNumber } from "../../base/check";
 import { inVerb } from "../../base/errors";
-import type { SimulationsOptions } from "../../charts/simulations-chart";
-import { PANEL_OPTIONS } from "../../charts/variables";
+import type { SimulationsOptions } from "../../charts/simulation/simulations";
+import { PANEL_OPTIONS } from "../../charts/drawing/variables";
 import type { View } from "../../charts/view";
-import { forecastMeans, forecastQuantiles } from "../../methods/forecast/bands";
-import type { ForecastOutcome } from "../../methods/forecast/forecast";
-import type { SimulationsOutcome } from "../../methods/simulate";
+import { forecastMeans, forecastQuantiles } from "../../methods/simulation/forecast/bands";
+import type { ForecastOutcome } from "../../methods/simulation/forecast/forecast";
+import type { SimulationsOutcome } from "../../methods/simulation/simulate";
 import { readColumns, zipRecord } from "../../model/columns";
 import type { Variable } from "../../model/columns";
 import { withTimes } from "../../model/retime";

@@ -1,11 +1,15 @@
 import { counted } from "../../base/text";
-import { PROBABILITIES } from "../../charts/bands";
-import { simulationsChart } from "../../charts/simulations-chart";
-import type { SimulationsOptions } from "../../charts/simulations-chart";
-import { evenIndices } from "../../charts/thin";
+import { PROBABILITIES } from "../../charts/drawing/bands";
+import { simulationsChart } from "../../charts/simulation/simulations";
+import type { SimulationsOptions } from "../../charts/simulation/simulations";
+import { evenIndices } from "../../charts/drawing/thin";
 import type { Spec, View } from "../../charts/view";
-import { forecastMeans, forecastQuantiles, forecastSds } from "../../methods/forecast/bands";
-import type { ForecastOutcome } from "../../methods/forecast/forecast";
+import {
+  forecastMeans,
+  forecastQuantiles,
+  forecastSds,
+} from "../../methods/simulation/forecast/bands";
+import type { ForecastOutcome } from "../../methods/simulation/forecast/forecast";
 import { formatTime } from "../../model/calendar";
 import type { Columns } from "../../model/types";
 import { timeSpan } from "../model/describe";

@@ -1,8 +1,8 @@
 import { counted } from "../../base/text";
 import type { View } from "../../charts/view";
-import type { ForecastOptions } from "../../methods/forecast/forecast";
-import { swarmForecast } from "../../methods/forecast/from-swarm";
-import { systemForecast } from "../../methods/forecast/from-system";
+import type { ForecastOptions } from "../../methods/simulation/forecast/forecast";
+import { swarmForecast } from "../../methods/simulation/forecast/from-swarm";
+import { systemForecast } from "../../methods/simulation/forecast/from-system";
 import type { EnsembleOutcome } from "../../methods/kalman/ensemble";
 import { summariseErrors } from "../../methods/kalman/errors";
 import type { ErrorSummary } from "../../methods/kalman/errors";

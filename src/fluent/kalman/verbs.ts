@@ -2,7 +2,7 @@ import { eakf, enkf } from "../../methods/kalman/ensemble";
 import type { EnsembleOptions } from "../../methods/kalman/ensemble";
 import { kalmanFilter } from "../../methods/kalman/exact";
 import type { KalmanFilterOptions } from "../../methods/kalman/system";
-import type { Outcome } from "../../methods/run";
+import type { Outcome } from "../../methods/driver/method";
 import { perform } from "../core/perform";
 import { FilterVerbs } from "../filters/verbs";
 import type { Seeded, VerbOptions } from "../model/options";

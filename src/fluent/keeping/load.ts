@@ -1,15 +1,15 @@
 import { checkBoolean, checkOptions, invalid } from "../../base/check";
 import { inVerb } from "../../base/errors";
 import { quoted } from "../../base/text";
-import { snapshotValue } from "../../hitch/closure";
 import { misfit } from "../../io/saved/fit";
 import { loadFile } from "../../io/saved/load";
 import { checkPath } from "../../io/saved/open";
-import type { GivenProposal } from "../../methods/mcmc/proposals";
+import type { GivenProposal } from "../../methods/posterior/mcmc/proposals";
 import type { Model } from "../../model/types";
 import { printWarning } from "../../notebook/messages";
 import { withoutStandIns } from "../../probes/stand-ins";
 import type { Probes } from "../../probes/types";
+import { snapshotValue } from "../../serialise/snapshot";
 import { outcomeOf } from "../core/base";
 import { wrap } from "../core/kinds";
 

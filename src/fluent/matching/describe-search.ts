@@ -1,9 +1,9 @@
 import { counted } from "../../base/text";
-import { searchChart } from "../../charts/search-chart";
-import type { PanelOptions } from "../../charts/variables";
+import { searchChart } from "../../charts/searches/optimum";
+import type { PanelOptions } from "../../charts/drawing/variables";
 import type { Spec, Table } from "../../charts/view";
-import { bestTrial } from "../../methods/optimise/search";
-import type { Optimum } from "../../methods/optimise/search";
+import { bestTrial } from "../../methods/searches/optimisers/search";
+import type { Optimum } from "../../methods/searches/optimisers/search";
 import { zipRecord } from "../../model/columns";
 import { distinct } from "../core/rows";
 

@@ -1,10 +1,10 @@
 import { checkChoice } from "../../base/check";
 import { formatNumber } from "../../base/text";
-import { PANEL_OPTIONS } from "../../charts/variables";
-import type { PanelOptions } from "../../charts/variables";
+import { PANEL_OPTIONS } from "../../charts/drawing/variables";
+import type { PanelOptions } from "../../charts/drawing/variables";
 import type { View } from "../../charts/view";
 import type { MatchOutcome } from "../../methods/matching/match";
-import { bestTrial } from "../../methods/optimise/search";
+import { bestTrial } from "../../methods/searches/optimisers/search";
 import type { Chart } from "../../notebook/chart";
 import { presented, viewOf } from "../../notebook/displayable";
 import type { Row } from "../core/base";

@@ -1,7 +1,7 @@
 import { PompError, inVerb } from "../../base/errors";
-import { registerCodec } from "../../hitch/closure";
 import type { ObjfunOutcome } from "../../methods/matching/objective";
-import type { Outcome } from "../../methods/run";
+import type { Outcome } from "../../methods/driver/method";
+import { registerCodec } from "../../values/codecs";
 import { wrapModel } from "../core/kinds";
 
 /**

@@ -1,6 +1,6 @@
 import type { MatchOptions, MatchOutcome } from "../../methods/matching/match";
 import type { ObjfunOutcome } from "../../methods/matching/objective";
-import type { Method, Outcome } from "../../methods/run";
+import type { Method, Outcome } from "../../methods/driver/method";
 import { compute, perform } from "../core/perform";
 import { objectiveFunction, type ObjectiveFunction } from "./objective-function";
 

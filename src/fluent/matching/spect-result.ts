@@ -1,10 +1,10 @@
 import { counted, quoted } from "../../base/text";
-import { spectraChart } from "../../charts/spectra-chart";
-import { PANEL_OPTIONS } from "../../charts/variables";
-import type { PanelOptions } from "../../charts/variables";
+import { spectraChart } from "../../charts/matching/spect";
+import { PANEL_OPTIONS } from "../../charts/drawing/variables";
+import type { PanelOptions } from "../../charts/drawing/variables";
 import type { Spec, View } from "../../charts/view";
-import { spectralMismatch, spectralPvalues } from "../../methods/spect/compare";
-import type { SpectOutcome } from "../../methods/spect/spect";
+import { spectralMismatch, spectralPvalues } from "../../methods/matching/spect/compare";
+import type { SpectOutcome } from "../../methods/matching/spect/spect";
 import { zipRecord } from "../../model/columns";
 import type { Chart } from "../../notebook/chart";
 import { presented } from "../../notebook/displayable";

@@ -8,7 +8,7 @@ import {
 } from "../../base/check";
 import { PompError } from "../../base/errors";
 import { indexOfName } from "../../base/suggest";
-import { mergeEstimates, transformParams } from "../../methods/transform";
+import { mergeEstimates, transformParams } from "../../methods/driver/transform";
 import { toTime } from "../../model/calendar";
 import type { Time } from "../../model/calendar";
 import { checkParamSets, checkParams, mergeParams } from "../../model/params";

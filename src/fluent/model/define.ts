@@ -8,12 +8,12 @@ import {
   isRecord,
 } from "../../base/check";
 import { indexOfName } from "../../base/suggest";
-import { snapshotValue } from "../../hitch/closure";
 import { compileEarly } from "../../hitch/native/backend";
 import { hitchedWith, snippetsIn } from "../../hitch/native/snippet";
 import { alignCovariates } from "../../model/covariates";
 import { checkParams } from "../../model/params";
 import type { Definition, Model, NativeOptions } from "../../model/types";
+import { snapshotValue } from "../../serialise/snapshot";
 import { covariatesOf } from "../covariate-table";
 import { COMPONENT_NAMES, withComponents } from "./components";
 

@@ -1,5 +1,5 @@
 import { inVerb } from "../../base/errors";
-import type { Outcome } from "../../methods/run";
+import type { Outcome } from "../../methods/driver/method";
 import { toTime } from "../../model/calendar";
 import type { Time } from "../../model/calendar";
 import { readColumns } from "../../model/columns";

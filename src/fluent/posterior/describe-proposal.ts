@@ -1,5 +1,5 @@
 import { formatNumber } from "../../base/text";
-import type { Proposal } from "../../methods/mcmc/proposals";
+import type { Proposal } from "../../methods/posterior/mcmc/proposals";
 
 export function describeProposal(proposal: Proposal): string {
   if (typeof proposal === "function") return "your own proposal";

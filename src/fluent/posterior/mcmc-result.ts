@@ -2,19 +2,24 @@ import { checkOptions } from "../../base/check";
 import { inVerb } from "../../base/errors";
 import { checkHeap } from "../../base/limits";
 import { counted, formatCount } from "../../base/text";
-import { posteriorChart } from "../../charts/posterior-chart";
-import type { PosteriorOptions } from "../../charts/posterior-chart";
-import { PANEL_OPTIONS } from "../../charts/variables";
+import { posteriorChart } from "../../charts/posterior/posterior";
+import type { PosteriorOptions } from "../../charts/posterior/posterior";
+import { PANEL_OPTIONS } from "../../charts/drawing/variables";
 import type { Spec, Table, View } from "../../charts/view";
-import { traceColumn } from "../../methods/driver";
-import { acceptanceStatus, burninOf, checkChainIndex, withChains } from "../../methods/mcmc/chains";
-import type { McmcOutcome } from "../../methods/mcmc/chains";
-import { chainSampler, covmat } from "../../methods/mcmc/draws";
-import type { CovmatOptions } from "../../methods/mcmc/draws";
-import { summariseChains } from "../../methods/mcmc/summary";
-import type { Advice, ChainsSummary } from "../../methods/mcmc/summary";
-import { predictiveOf } from "../../methods/predictive";
-import type { PredictiveOptions } from "../../methods/predictive";
+import { traceColumn } from "../../methods/driver/iterate";
+import {
+  acceptanceStatus,
+  burninOf,
+  checkChainIndex,
+  withChains,
+} from "../../methods/posterior/mcmc/chains";
+import type { McmcOutcome } from "../../methods/posterior/mcmc/chains";
+import { chainSampler, covmat } from "../../methods/posterior/mcmc/draws";
+import type { CovmatOptions } from "../../methods/posterior/mcmc/draws";
+import { summariseChains } from "../../methods/posterior/mcmc/summary";
+import type { Advice, ChainsSummary } from "../../methods/posterior/mcmc/summary";
+import { predictiveOf } from "../../methods/simulation/predictive";
+import type { PredictiveOptions } from "../../methods/simulation/predictive";
 import { zipRecord } from "../../model/columns";
 import type { Chart } from "../../notebook/chart";
 import { presented } from "../../notebook/displayable";

@@ -1,6 +1,6 @@
-import { isInert } from "../../hitch/closure";
-import { priorDraws } from "../../methods/prior";
+import { priorDraws } from "../../methods/posterior/prior";
 import type { Columns, Model } from "../../model/types";
+import { isStub } from "../../values/stubs";
 
 /** Enough for a smooth outline behind a posterior. */
 const DRAWS = 30_000;
@@ -9,7 +9,7 @@ const DRAWS = 30_000;
 export function priorToDraw(model: Model): Columns | undefined {
   const { prior, rprior, removed } = model.definition.components;
   if (rprior !== undefined)
-    return typeof rprior === "function" && isInert(rprior) ? undefined : priorDraws(model, DRAWS);
+    return typeof rprior === "function" && isStub(rprior) ? undefined : priorDraws(model, DRAWS);
   if (!prior || removed?.includes("rprior") || model.definition.components.dprior) return undefined;
   // Only the prior is kept, so that no other component has to be ready to run.
   const definition = {
@@ -19,6 +19,6 @@ export function priorToDraw(model: Model): Columns | undefined {
     accumvars: [],
     statenames: [],
   };
-  const runnable = Object.values(prior).every((distribution) => !isInert(distribution.sample));
+  const runnable = Object.values(prior).every((distribution) => !isStub(distribution.sample));
   return runnable ? priorDraws({ ...model, definition }, DRAWS) : undefined;
 }

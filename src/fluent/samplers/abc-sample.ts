@@ -1,6 +1,6 @@
 import { counted } from "../../base/text";
 import type { Observed, Tally } from "../../methods/abc/tally";
-import type { SampleOutcome } from "../../methods/sample";
+import type { SampleOutcome } from "../../methods/posterior/weighted";
 import { zipRecord } from "../../model/columns";
 import { SampleResult } from "../posterior/sample-result";
 import type { SampleStyle } from "../posterior/sample-result";

@@ -1,8 +1,8 @@
 import { counted, formatNumber } from "../../base/text";
 import { mergeTallies } from "../../methods/abc/tally";
-import { bsl } from "../../methods/bsl/bsl";
-import type { BslOptions, BslOutcome } from "../../methods/bsl/bsl";
-import { WHEN_STUCK } from "../../methods/bsl/warnings";
+import { bsl } from "../../methods/abc/bsl/bsl";
+import type { BslOptions, BslOutcome } from "../../methods/abc/bsl/bsl";
+import { WHEN_STUCK } from "../../methods/abc/bsl/warnings";
 import { zipRecord } from "../../model/columns";
 import { registerKind } from "../core/kinds";
 import { resume } from "../core/perform";

@@ -1,10 +1,10 @@
 import { counted } from "../../base/text";
-import { calibrationChart } from "../../charts/calibration-chart";
-import type { PanelOptions } from "../../charts/variables";
+import { calibrationChart } from "../../charts/abc/calibration";
+import type { PanelOptions } from "../../charts/drawing/variables";
 import type { Spec, View } from "../../charts/view";
-import type { CalibrationOutcome } from "../../methods/samplers/calibration";
-import { coverage, summariseCalibration } from "../../methods/samplers/calibration-verdict";
-import type { CalibrationSummary } from "../../methods/samplers/calibration-verdict";
+import type { CalibrationOutcome } from "../../methods/abc/calibration/calibration";
+import { coverage, summariseCalibration } from "../../methods/abc/calibration/verdict";
+import type { CalibrationSummary } from "../../methods/abc/calibration/verdict";
 import { splitRows, zipRecord } from "../../model/columns";
 import type { Chart } from "../../notebook/chart";
 import { presented } from "../../notebook/displayable";

@@ -1,8 +1,8 @@
 import { checkOptions, invalid, isRecord } from "../../base/check";
 import { inVerb } from "../../base/errors";
-import type { Outcome } from "../../methods/run";
-import { COMPARE_OPTIONS, comparisonOf } from "../../methods/samplers/compare";
-import type { CompareOptions } from "../../methods/samplers/compare";
+import type { Outcome } from "../../methods/driver/method";
+import { COMPARE_OPTIONS, comparisonOf } from "../../methods/abc/compare-models/compare-models";
+import type { CompareOptions } from "../../methods/abc/compare-models/compare-models";
 import { outcomeOf } from "../core/base";
 import { perform } from "../core/perform";
 import type { Resumable, Seeded } from "../model/options";

@@ -1,4 +1,4 @@
-import type { LearnOutcome } from "../../methods/samplers/learn";
+import type { LearnOutcome } from "../../methods/abc/learn-probes/learn-probes";
 import { zipRecord } from "../../model/columns";
 import { probeLinear } from "./probe-linear";
 import type { LinearProbeOptions } from "./probe-linear";

@@ -1,11 +1,11 @@
 import { checkOptions } from "../../base/check";
 import { PompError, inVerb } from "../../base/errors";
 import { counted, formatCount, formatNumber } from "../../base/text";
-import { calibrationOf } from "../../methods/samplers/calibration";
-import type { CalibrationOptions } from "../../methods/samplers/calibration";
-import { countOf } from "../../methods/samplers/particles";
-import type { RejectionOutcome, ToleranceOptions } from "../../methods/samplers/rejection";
-import { adjustmentOf, recutOf } from "../../methods/samplers/reuse";
+import { calibrationOf } from "../../methods/abc/calibration/calibration";
+import type { CalibrationOptions } from "../../methods/abc/calibration/calibration";
+import { countOf } from "../../methods/abc/draws/particles";
+import type { RejectionOutcome, ToleranceOptions } from "../../methods/abc/rejection/rejection";
+import { adjustmentOf, recutOf } from "../../methods/abc/rejection/reuse";
 import { registerKind, wrap } from "../core/kinds";
 import { compute } from "../core/perform";
 import type { SampleStyle } from "../posterior/sample-result";

@@ -1,11 +1,11 @@
 import { counted, formatNumber } from "../../base/text";
-import { generationsChart } from "../../charts/generations-chart";
-import type { Posterior } from "../../charts/posterior-chart";
+import { generationsChart } from "../../charts/abc/smc";
+import type { Posterior } from "../../charts/posterior/posterior";
 import type { Spec } from "../../charts/view";
-import { wholeTally } from "../../methods/samplers/evolve";
-import type { Stop } from "../../methods/samplers/schedule";
-import { abcSmc, describeStop } from "../../methods/samplers/smc";
-import type { SmcCourseOptions, SmcOutcome } from "../../methods/samplers/smc";
+import { wholeTally } from "../../methods/abc/smc/evolve";
+import type { Stop } from "../../methods/abc/smc/schedule";
+import { abcSmc, describeStop } from "../../methods/abc/smc/smc";
+import type { SmcCourseOptions, SmcOutcome } from "../../methods/abc/smc/smc";
 import { zipRecord } from "../../model/columns";
 import { registerKind } from "../core/kinds";
 import { resume } from "../core/perform";

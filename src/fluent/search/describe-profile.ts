@@ -1,16 +1,16 @@
 import { PompError } from "../../base/errors";
 import { counted, formatNumber, quoted } from "../../base/text";
-import { profileSeries } from "../../charts/profile-chart";
-import { seriesChart } from "../../charts/series-panel";
-import type { Series } from "../../charts/series-panel";
-import { COLORS } from "../../charts/theme";
-import { chooseColumns, chooseVariables } from "../../charts/variables";
-import type { PanelOptions } from "../../charts/variables";
+import { profileSeries } from "../../charts/searches/profile";
+import { seriesChart } from "../../charts/panels/series";
+import type { Series } from "../../charts/panels/series";
+import { COLORS } from "../../charts/drawing/theme";
+import { chooseColumns, chooseVariables } from "../../charts/drawing/variables";
+import type { PanelOptions } from "../../charts/drawing/variables";
 import type { Spec, View } from "../../charts/view";
-import { adjustProfile } from "../../methods/search/mcap";
-import type { AdjustedProfile, McapSummary } from "../../methods/search/mcap";
-import { bestEnds, pointsOf } from "../../methods/search/profile";
-import type { ProfileOutcome } from "../../methods/search/profile";
+import { adjustProfile } from "../../methods/searches/mcap";
+import type { AdjustedProfile, McapSummary } from "../../methods/searches/mcap";
+import { bestEnds, pointsOf } from "../../methods/searches/profile/profile";
+import type { ProfileOutcome } from "../../methods/searches/profile/profile";
 import { intervalView } from "./mcap";
 
 /** The figures of `mcap`. They are NaN if there is no interval, for the reason that `mcap()` gives. */

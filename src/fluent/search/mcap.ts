@@ -1,22 +1,22 @@
 import { checkNumbers, checkOptions, invalid, isList } from "../../base/check";
 import { PompError, inVerb } from "../../base/errors";
 import { counted, formatNumber } from "../../base/text";
-import { intervalName, profileSeries } from "../../charts/profile-chart";
-import { seriesChart } from "../../charts/series-panel";
+import { intervalName, profileSeries } from "../../charts/searches/profile";
+import { seriesChart } from "../../charts/panels/series";
 import type { Spec, View } from "../../charts/view";
-import { registerCodec } from "../../hitch/closure";
 import { toCsv } from "../../io/write-csv";
-import { SMOOTHING_OPTIONS, adjustProfile } from "../../methods/search/mcap";
+import { SMOOTHING_OPTIONS, adjustProfile } from "../../methods/searches/mcap";
 import type {
   AdjustedProfile,
   McapCurves,
   McapSummary,
   ProfilePoints,
   SmoothingOptions,
-} from "../../methods/search/mcap";
+} from "../../methods/searches/mcap";
 import type { Chart } from "../../notebook/chart";
 import { Displayable, presented } from "../../notebook/displayable";
 import { printWarning } from "../../notebook/messages";
+import { registerCodec } from "../../values/codecs";
 import type { Row } from "../core/base";
 import { chartOf } from "../core/chart";
 import { saveValue } from "../keeping/save";

@@ -1,6 +1,11 @@
 import "./profile-result";
 
-export { profileDesign, runifDesign, sliceDesign, sobolDesign } from "../../methods/search/designs";
+export {
+  profileDesign,
+  runifDesign,
+  sliceDesign,
+  sobolDesign,
+} from "../../methods/searches/designs";
 export { mcap } from "./mcap";
 
 export type { McapResult } from "./mcap";

@@ -1,7 +1,5 @@
 import { PompError, withContext } from "../../base/errors";
 import { assignments } from "../../base/text";
-import { NotPortable, pack, unpack } from "../../hitch/closure";
-import type { Packed } from "../../hitch/closure";
 import { mergeParams } from "../../model/params";
 import type { Model, Params } from "../../model/types";
 import { collectWarnings } from "../../notebook/messages";
@@ -10,6 +8,10 @@ import { defineTask } from "../../parallel/task";
 import { outerThreads } from "../../parallel/threads";
 import { deriveSeed } from "../../random/streams";
 import type { Seed } from "../../random/streams";
+import { pack } from "../../serialise/pack";
+import { NotPortable } from "../../serialise/packed";
+import type { Packed } from "../../serialise/packed";
+import { unpack } from "../../serialise/unpack";
 import { wrapModel } from "../core/kinds";
 import type { Pomp } from "../pomp";
 
@@ -52,7 +54,7 @@ function parcelOf(value: unknown, model: Model): Parcel {
 export function answerOf({ parcel, ...answer }: Output, model: Model): Answer {
   if (!parcel) return answer;
   const substitutes = new Map([...parcel.holes].map(([node, part]) => [node, bulkOf(model)[part]]));
-  return { ...answer, value: unpack(parcel.packed, { trustCode: true, substitutes }) };
+  return { ...answer, value: unpack(parcel.packed, { substitutes }) };
 }
 
 function isPortable(value: unknown): boolean {

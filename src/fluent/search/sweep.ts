@@ -3,12 +3,12 @@ import type { PompError } from "../../base/errors";
 import { checkHeap } from "../../base/limits";
 import { nearestName } from "../../base/suggest";
 import { counted, formatCount } from "../../base/text";
-import { inertError, isInert } from "../../hitch/closure";
-import type { Findings, Method, Outcome, Run } from "../../methods/run";
+import type { Findings, Method, Outcome, Run } from "../../methods/driver/method";
 import { checkParamSets } from "../../model/params";
 import type { Model, Params } from "../../model/types";
 import { runBatch } from "../../parallel/task";
 import type { Plan } from "../../parallel/task";
+import { stubError, isStub } from "../../values/stubs";
 import type { Pomp } from "../pomp";
 import { answerOf, sweepTask } from "./sweep-task";
 import type { Answer } from "./sweep-task";
@@ -78,7 +78,7 @@ function warnOfRows(answers: readonly Answer[], run: Run): void {
 function* sweepPlan(model: Model, options: SweepArguments, run: Run): Plan<Findings<SweepOutcome>> {
   const rows = readDesign(options.design, model, run);
   const fn = checkFunction("the function", options.fn) as SweepFunction<unknown, unknown>;
-  if (isInert(fn)) throw inertError("the function", fn);
+  if (isStub(fn)) throw stubError("the function", fn);
   const answers = new Map(run.checkpoint.restored("rows") as Map<number, Answer> | undefined);
   yield* runBatch({
     task: sweepTask,

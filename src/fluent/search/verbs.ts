@@ -1,6 +1,6 @@
-import type { Outcome } from "../../methods/run";
-import { profile } from "../../methods/search/profile";
-import type { ProfileOptions } from "../../methods/search/profile";
+import type { Outcome } from "../../methods/driver/method";
+import { profile } from "../../methods/searches/profile/profile";
+import type { ProfileOptions } from "../../methods/searches/profile/profile";
 import { compute, perform } from "../core/perform";
 import { DeterministicVerbs } from "../deterministic/verbs";
 import type { Resumable, Seeded, VerbOptions } from "../model/options";

@@ -1,11 +1,11 @@
 import { PompError } from "../../base/errors";
 import { counted, formatNumber, quoted } from "../../base/text";
-import { probesChart } from "../../charts/probes-chart";
-import type { ProbesOptions } from "../../charts/probes-chart";
-import { PANEL_OPTIONS } from "../../charts/variables";
+import { probesChart } from "../../charts/matching/probe";
+import type { ProbesOptions } from "../../charts/matching/probe";
+import { PANEL_OPTIONS } from "../../charts/drawing/variables";
 import type { Spec, View } from "../../charts/view";
-import { finiteRows } from "../../methods/probe";
-import type { ProbeOutcome } from "../../methods/probe";
+import { finiteRows } from "../../methods/matching/probe/probe";
+import type { ProbeOutcome } from "../../methods/matching/probe/probe";
 import { readColumns, splitRows, zipMatrix, zipRecord } from "../../model/columns";
 import type { Chart } from "../../notebook/chart";
 import { presented } from "../../notebook/displayable";

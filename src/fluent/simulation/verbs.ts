@@ -1,8 +1,8 @@
-import { probe } from "../../methods/probe";
-import type { ProbeOptions } from "../../methods/probe";
-import type { Outcome } from "../../methods/run";
-import { simulate, simulationAt } from "../../methods/simulate";
-import type { SimulateOptions } from "../../methods/simulate";
+import { probe } from "../../methods/matching/probe/probe";
+import type { ProbeOptions } from "../../methods/matching/probe/probe";
+import type { Outcome } from "../../methods/driver/method";
+import { simulate, simulationAt } from "../../methods/simulation/simulate";
+import type { SimulateOptions } from "../../methods/simulation/simulate";
 import type { Params } from "../../model/types";
 import { wrap, wrapModel } from "../core/kinds";
 import { compute, perform } from "../core/perform";

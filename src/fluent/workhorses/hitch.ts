@@ -3,7 +3,7 @@ import { PompError, inVerb, withContext } from "../../base/errors";
 import { indexOfName } from "../../base/suggest";
 import type { Library } from "../../hitch/backend";
 import { checkSiteNames } from "../../hitch/check-names";
-import { isObject } from "../../hitch/closure/library";
+import { isObject } from "../../values/well-known";
 import { isMeasureName, WORKHORSE_NAMES } from "../../hitch/components";
 import { libraryFor } from "../../hitch/native/backend";
 import { hitchedWith, snippetsIn } from "../../hitch/native/snippet";

@@ -5,7 +5,7 @@ import { indexOfName } from "../../base/suggest";
 import { counted } from "../../base/text";
 import type { Block, WorkhorseName, Workhorses } from "../../hitch/types";
 import { workhorses } from "../../hitch/workhorses";
-import { newBlock } from "../../methods/setup";
+import { newBlock } from "../../methods/driver/harness";
 import { checkParamSets } from "../../model/params";
 import type { Model, Params } from "../../model/types";
 import { printWarning } from "../../notebook/messages";

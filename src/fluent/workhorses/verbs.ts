@@ -1,6 +1,6 @@
 import { inVerb } from "../../base/errors";
 import { spy } from "../../hitch/spy";
-import type { Outcome } from "../../methods/run";
+import type { Outcome } from "../../methods/driver/method";
 import { AbcVerbs } from "../abc/verbs";
 import type { Seeded } from "../model/options";
 import { callWorkhorse } from "./calls";

@@ -1,5 +1,7 @@
-import { closureOf, parseFunction, type Closure, type ParsedFunction } from "../closure";
-import { sourceOf } from "../closure/parse";
+import { closureOf } from "../../closure/closure";
+import type { Closure } from "../../closure/closure";
+import { sourceOf, parseFunction } from "../../closure/parse";
+import type { ParsedFunction } from "../../closure/parse";
 import { inputUse, type InputUse } from "./inputs";
 import type { Closed } from "./outer";
 import { returnsOf, type Returns } from "./returns";

@@ -1,6 +1,6 @@
 import type { Scope, Variable } from "eslint-scope";
 import type * as ES from "estree";
-import { staticKey, type ParsedFunction } from "../closure/parse";
+import { staticKey, type ParsedFunction } from "../../closure/parse";
 
 /** How a component uses its first argument, `v`. */
 export interface InputUse {

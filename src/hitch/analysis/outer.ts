@@ -1,9 +1,9 @@
 import type * as ES from "estree";
+import type { Bindings } from "../../closure/capture";
 import { dist } from "../../random/dist";
 import type { DistributionName } from "../../random/families";
-import type { Bindings } from "../closure";
-import { isObject } from "../closure/library";
-import { staticKey, type ParsedFunction } from "../closure/parse";
+import { isObject } from "../../values/well-known";
+import { staticKey, type ParsedFunction } from "../../closure/parse";
 
 /** A function whose outer values are fixed. */
 export interface Closed {

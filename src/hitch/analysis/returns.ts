@@ -1,5 +1,5 @@
 import type * as ES from "estree";
-import { isFunctionNode, type ParsedFunction } from "../closure/parse";
+import { isFunctionNode, type ParsedFunction } from "../../closure/parse";
 import { propertyKey } from "./inputs";
 
 /** What a component returns, as far as its text tells. */

@@ -1,5 +1,5 @@
 import type * as ES from "estree";
-import type { ParsedFunction } from "../closure";
+import type { ParsedFunction } from "../../closure/parse";
 
 const rangeOf = (node: ES.Node): [number, number] => node.range as [number, number];
 

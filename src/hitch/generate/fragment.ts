@@ -1,7 +1,7 @@
 import type * as ES from "estree";
 import type { Analysis } from "../analysis/analyse";
 import type { Closed } from "../analysis/outer";
-import { textOf } from "../closure/parse";
+import { textOf } from "../../closure/parse";
 import { NO_RNG } from "../run/inputs";
 import type { Site } from "../site";
 import { directExit, generalExit, type Exit } from "./exits";

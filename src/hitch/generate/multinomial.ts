@@ -2,7 +2,7 @@ import type * as ES from "estree";
 import { eulerMultinomialInto } from "../../random/rng";
 import { isTarget, variableOf } from "../analysis/inputs";
 import { rngFunction } from "../analysis/outer";
-import { staticKey, type ParsedFunction } from "../closure/parse";
+import { staticKey, type ParsedFunction } from "../../closure/parse";
 import type { Program } from "./program";
 
 /** A declaration of the counts of `rng.eulerMultinomial(size, [a, b], dt)` that needs no array. */

@@ -1,10 +1,10 @@
 import type * as ES from "estree";
+import type { ParsedFunction } from "../../closure/parse";
 import { scaleNormal } from "../../random/rng";
 import { fillNormals } from "../../random/samplers/normal";
 import type { Analysis } from "../analysis/analyse";
 import { variableOf } from "../analysis/inputs";
 import { rngFunction } from "../analysis/outer";
-import type { ParsedFunction } from "../closure";
 import type { Program } from "./program";
 
 /** With fewer draws than this, V8 has room to inline each of them. */

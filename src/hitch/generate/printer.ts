@@ -4,7 +4,7 @@ import type { Analysis } from "../analysis/analyse";
 import { mathFunction, outerValue, type Closed } from "../analysis/outer";
 import { isScalar, pureOperands } from "../analysis/purity";
 import { constantInit, reprint } from "../analysis/syntax";
-import { textOf } from "../closure/parse";
+import { textOf } from "../../closure/parse";
 import { leavingOf } from "./leaving";
 import type { Loads } from "./loads";
 import { drawMultinomial, multinomialOf } from "./multinomial";

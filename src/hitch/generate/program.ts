@@ -1,4 +1,4 @@
-import { fingerprint } from "../closure";
+import { fingerprint } from "../../serialise/pack";
 
 /** Generated functions by their text and the values bound in them, the most recently used last. */
 const compiled = new Map<string, unknown>();

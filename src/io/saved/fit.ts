@@ -1,7 +1,7 @@
 import { PompError } from "../../base/errors";
 import { quoted } from "../../base/text";
-import { likeness } from "../../hitch/closure";
 import type { Components, Definition } from "../../model/types";
+import { syntaxHash } from "../../serialise/syntax-hash";
 
 /** A saved definition with the code of a live one, and the ways in which the two disagree. */
 export interface Fitted {
@@ -19,11 +19,11 @@ export function misfit(detail: string): PompError {
   });
 }
 
-/** Nothing in the result is code from `saved`, which need not have been disarmed. */
+/** Nothing in the result is code from `saved`, which need not have been sanitised. */
 export function fitDefinition(saved: Definition, given: Definition): Fitted {
-  if (likeness(saved) === likeness(given)) return { definition: given, warnings: [] };
+  if (syntaxHash(saved) === syntaxHash(given)) return { definition: given, warnings: [] };
   checkStructure(saved, given);
-  const differ = (a: unknown, b: unknown): boolean => likeness(a) !== likeness(b);
+  const differ = (a: unknown, b: unknown): boolean => syntaxHash(a) !== syntaxHash(b);
   const names = Object.keys(given.components) as (keyof Components)[];
   const changed = names.filter((name) => differ(saved.components[name], given.components[name]));
   const code: string[] = changed.filter((name) => name !== "prior");

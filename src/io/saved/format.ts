@@ -1,5 +1,5 @@
 import { lazyModule } from "../../base/lazy";
-import type { Ref } from "../../hitch/closure/packed";
+import type { Ref } from "../../serialise/packed";
 
 // The layout of a saved file, as docs/saving.md describes it.
 

@@ -1,8 +1,10 @@
 import { PompError } from "../../base/errors";
 import { recipeOf } from "../../base/recipes";
-import { functionLikenesses, knownAs, likeness, vouchedBy, type Packed } from "../../hitch/closure";
-import { isObject } from "../../hitch/closure/library";
-import { TRUST_ALL } from "../../hitch/closure/trust";
+import type { Packed } from "../../serialise/packed";
+import { functionSyntaxHashes, syntaxHash } from "../../serialise/syntax-hash";
+import { isObject, wellKnownAs } from "../../values/well-known";
+import { allowlistOf } from "../trust/allowlist";
+import { TRUST_ALL } from "../trust/policy";
 import type { Definition, Model } from "../../model/types";
 import { fitDefinition } from "./fit";
 import { unpackSaved } from "./open";
@@ -29,7 +31,7 @@ export function loadFile(path: string, { trustCode, model, functions }: CodeSour
     });
   }
   const warnings = new Set<string>();
-  const trust = trustCode ? TRUST_ALL : vouchedBy([model, functions]);
+  const trust = trustCode ? TRUST_ALL : allowlistOf([model, functions]);
   const definition = (saved: Definition): Definition => {
     const fitted = fitDefinition(saved, (model as Model).definition);
     for (const warning of fitted.warnings) warnings.add(warning);
@@ -48,8 +50,8 @@ function matchFunctions(packed: Packed, options: CodeSources["functions"]): Map<
   let saved: Map<number, string> | undefined;
   for (const [name, option] of Object.entries(options)) {
     for (const fn of functionsIn(option, new Set())) {
-      saved ??= functionLikenesses(packed);
-      const wanted = likeness(fn);
+      saved ??= functionSyntaxHashes(packed);
+      const wanted = syntaxHash(fn);
       const positions = [...saved].filter(([, hash]) => hash === wanted);
       if (positions.length === 0) {
         throw new PompError(
@@ -68,7 +70,7 @@ function matchFunctions(packed: Packed, options: CodeSources["functions"]): Map<
 
 /** The hand-written functions in a value, a built-in probe's transform among them. */
 function functionsIn(value: unknown, seen: Set<object>): unknown[] {
-  if (!isObject(value) || seen.has(value) || knownAs(value)) return [];
+  if (!isObject(value) || seen.has(value) || wellKnownAs(value)) return [];
   seen.add(value);
   const args = recipeOf(value)?.args;
   if (!args && typeof value === "function") return [value];

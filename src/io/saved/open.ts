@@ -1,8 +1,9 @@
 import { fileURLToPath } from "node:url";
 import { invalid } from "../../base/check";
 import { PompError, withContext } from "../../base/errors";
-import { unpack, type Packed } from "../../hitch/closure";
-import type { UnpackOptions } from "../../hitch/closure/unpack";
+import type { Packed } from "../../serialise/packed";
+import type { TrustOptions } from "../trust/unpack-trusted";
+import { unpackTrusted } from "../trust/unpack-trusted";
 import { DamagedFile } from "./read";
 
 export function checkPath(name: string, path: unknown): string {
@@ -12,9 +13,9 @@ export function checkPath(name: string, path: unknown): string {
 }
 
 /** The value in a file, with the file named in any failure. */
-export function unpackSaved<T>(path: string, packed: Packed, options: UnpackOptions): T {
+export function unpackSaved<T>(path: string, packed: Packed, options: TrustOptions): T {
   try {
-    return unpack<T>(packed, options);
+    return unpackTrusted<T>(packed, options);
   } catch (error) {
     if (error instanceof PompError) throw withContext(error, { details: [`file: ${path}`] });
     throw new DamagedFile(path, "its contents are malformed", error);

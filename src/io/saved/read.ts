@@ -1,8 +1,9 @@
 import * as fs from "node:fs";
 import { PompError } from "../../base/errors";
 import { checkMemory } from "../../base/limits";
-import { piecesOf } from "../../hitch/closure/digest";
-import type { NodeType, Packed, PackedNode, Ref } from "../../hitch/closure/packed";
+import { piecesOf } from "../../serialise/digest";
+import type { Packed, PackedNode, Ref } from "../../serialise/packed";
+import type { NodeType } from "../../values/shape";
 import { fileError } from "./atomic";
 import {
   ARRAY_TYPES,

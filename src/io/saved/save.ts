@@ -1,5 +1,5 @@
-import { pack } from "../../hitch/closure";
-import { UNTRUSTED } from "../../hitch/closure/inert";
+import { pack } from "../../serialise/pack";
+import { UNTRUSTED } from "../../values/stubs";
 import { writeSaved } from "./write";
 
 /** Saves a value, whatever its functions do. Gives a warning for each that had to be left out. */

@@ -1,5 +1,5 @@
-import { piecesOf } from "../../hitch/closure/digest";
-import type { Packed, PackedNode } from "../../hitch/closure/packed";
+import { piecesOf } from "../../serialise/digest";
+import type { Packed, PackedNode } from "../../serialise/packed";
 import { writeAtomically, type Write } from "./atomic";
 import {
   FORMAT_VERSION,

@@ -4,11 +4,11 @@ import type { Model } from "../../model/types";
 import { defineTask, mapTask } from "../../parallel/task";
 import type { Plan } from "../../parallel/task";
 import type { Seed } from "../../random/streams";
-import { forEachBlock, spansOf } from "../blocks";
-import type { Span } from "../blocks";
-import { poolDraws } from "../posterior";
-import type { Run } from "../run";
-import { harness, newBlock, simulationSeconds } from "../setup";
+import { forEachBlock, spansOf } from "../driver/blocks";
+import type { Span } from "../driver/blocks";
+import { poolDraws } from "../posterior/summary";
+import type { Run } from "../driver/method";
+import { harness, newBlock, simulationSeconds } from "../driver/harness";
 
 const REQUEST: WorkhorseRequest = { needs: ["rinit", "rprocess", "emeasure", "vmeasure"] };
 

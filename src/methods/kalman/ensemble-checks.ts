@@ -4,7 +4,7 @@ import { formatTime } from "../../model/calendar";
 import type { Model } from "../../model/types";
 import { isCovariance } from "../../numeric/covariance-root";
 import { dot } from "../../numeric/linalg";
-import type { Run } from "../run";
+import type { Run } from "../driver/method";
 import { submatrix } from "./innovation";
 import type { KalmanRecord } from "./record";
 

@@ -7,7 +7,7 @@ import { dot } from "../../numeric/linalg";
 import { centre, mean, variance } from "../../numeric/moments";
 import type { Plan } from "../../parallel/task";
 import { streamOf } from "../../random/streams";
-import type { Findings, Method, Outcome, Run } from "../run";
+import type { Findings, Method, Outcome, Run } from "../driver/method";
 import { advancer } from "./advance";
 import { checkBounded, checkExpected, checkNoise, checkScored } from "./ensemble-checks";
 import { REDUNDANT, rowScorer, submatrix } from "./innovation";

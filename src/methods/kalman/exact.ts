@@ -7,7 +7,7 @@ import { oddInterval } from "../../model/spacing";
 import type { Columns, Model } from "../../model/types";
 import { solveLower } from "../../numeric/linalg";
 import type { Plan } from "../../parallel/task";
-import type { Findings, Method, Outcome, Run } from "../run";
+import type { Findings, Method, Outcome, Run } from "../driver/method";
 import { REDUNDANT, rowScorer } from "./innovation";
 import type { Innovation } from "./innovation";
 import { newRecord, requireData, writeRow } from "./record";

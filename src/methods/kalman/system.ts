@@ -9,8 +9,8 @@ import { checkParams } from "../../model/params";
 import type { Model, Params } from "../../model/types";
 import { isCovariance } from "../../numeric/covariance-root";
 import { createRng } from "../../random/rng";
-import { isRandomStart } from "../random-start";
-import { newBlock } from "../setup";
+import { isRandomStart } from "../driver/random-start";
+import { newBlock } from "../driver/harness";
 
 const matrices = lazyModule<typeof import("ml-matrix")>("ml-matrix");
 

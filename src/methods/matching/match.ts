@@ -5,12 +5,12 @@ import { zipRecord } from "../../model/columns";
 import type { Model, Params } from "../../model/types";
 import type { Plan } from "../../parallel/task";
 import { deriveSeed } from "../../random/streams";
-import { nelderMeadSteps } from "../optimise/nelder-mead";
-import type { NelderMeadControl } from "../optimise/nelder-mead";
-import { sannboxSteps } from "../optimise/sannbox";
-import type { SannboxControl } from "../optimise/sannbox";
-import type { Optimum, Steps } from "../optimise/search";
-import type { Findings, Method, Outcome, Run } from "../run";
+import { nelderMeadSteps } from "../searches/optimisers/nelder-mead";
+import type { NelderMeadControl } from "../searches/optimisers/nelder-mead";
+import { sannboxSteps } from "../searches/optimisers/sannbox";
+import type { SannboxControl } from "../searches/optimisers/sannbox";
+import type { Optimum, Steps } from "../searches/optimisers/search";
+import type { Findings, Method, Outcome, Run } from "../driver/method";
 import { inheritWithin, OBJECTIVE_OPTIONS, placeOf, prepareObjective } from "./objective";
 import type { Criterion, Objective, ObjectiveOptions } from "./objective";
 

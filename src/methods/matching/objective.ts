@@ -6,10 +6,10 @@ import { zipRecord } from "../../model/columns";
 import type { Model, Params } from "../../model/types";
 import type { Plan } from "../../parallel/task";
 import { runOnThreads } from "../../parallel/threads";
-import type { NelderMeadControl } from "../optimise/nelder-mead";
-import { readPoint } from "../optimise/point";
-import type { Findings, Method, Outcome, Run } from "../run";
-import { mergeEstimates, transformParams } from "../transform";
+import type { NelderMeadControl } from "../searches/optimisers/nelder-mead";
+import { readPoint } from "../searches/optimisers/point";
+import type { Findings, Method, Outcome, Run } from "../driver/method";
+import { mergeEstimates, transformParams } from "../driver/transform";
 
 /** A way to measure how far a model lies from its data. Each gives an objective and a match. */
 export interface Criterion<Options extends object> {

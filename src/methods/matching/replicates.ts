@@ -7,11 +7,11 @@ import { defineTask, mapTask } from "../../parallel/task";
 import type { Plan } from "../../parallel/task";
 import type { Probes } from "../../probes/probe-set";
 import type { Seed } from "../../random/streams";
-import { spansOf } from "../blocks";
-import type { Span } from "../blocks";
-import { simulateProbes } from "../probe";
-import { probeSimulator } from "../probe-simulator";
-import type { Run } from "../run";
+import { spansOf } from "../driver/blocks";
+import type { Span } from "../driver/blocks";
+import { simulateProbes } from "./probe/probe";
+import { probeSimulator } from "./probe/simulator";
+import type { Run } from "../driver/method";
 
 /** The same number of probed simulations, from the same random numbers, at any parameters. */
 export interface Replicates {

@@ -1,8 +1,9 @@
 import type { Redis } from "ioredis";
-import { pack, unpack } from "../../hitch/closure";
-import type { Packed } from "../../hitch/closure";
 import { drawSeed } from "../../random/streams";
 import type { Seed } from "../../random/streams";
+import { pack } from "../../serialise/pack";
+import type { Packed } from "../../serialise/packed";
+import { unpack } from "../../serialise/unpack";
 import type { Link } from "./link";
 import { KEEP_SECONDS, OPEN, PREFIX, answerPlace, fieldPlace, resultsKey } from "./protocol";
 import type { Answer } from "./protocol";
@@ -66,7 +67,7 @@ export class Ledger {
       signer.open<T>(fieldPlace(key, name), await redis.hget(key, name));
     this.seed = seed ?? (await field<Seed>("seed")) ?? drawSeed();
     const checkpoint = await field<Packed>(this.checkpointField);
-    if (checkpoint) this.earlier = unpack(checkpoint, { trustCode: true });
+    if (checkpoint) this.earlier = unpack(checkpoint);
     for (const [part, state] of this.earlier) this.parts.set(part, () => state);
     this.key = key;
     await this.renew();

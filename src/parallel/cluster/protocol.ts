@@ -1,4 +1,4 @@
-import type { Packed } from "../../hitch/closure";
+import type { Packed } from "../../serialise/packed";
 import type { Failure } from "../protocol";
 
 // What lies in Redis. Every value is sealed for its place, so none can be moved to another.

@@ -1,8 +1,8 @@
 import type { Queue } from "bullmq";
 import { PompError } from "../../base/errors";
 import { describe } from "../../base/text";
-import { fingerprint, pack } from "../../hitch/closure";
 import type { Seed } from "../../random/streams";
+import { fingerprint, pack } from "../../serialise/pack";
 import { fromFailure } from "../protocol";
 import { JobQueue } from "../queue";
 import type { Batch, Plan } from "../task";

@@ -1,8 +1,9 @@
 import { expect, test, vi } from "vitest";
 import { mcap } from "pomp-ts";
-import { pack, unpack } from "#lib/hitch/closure/index";
 import { expectValidChart, textsOf } from "../../support/charts";
 import { expectClose, fixture } from "../../support/close";
+import { unpackTrusted } from "#lib/io/trust/unpack-trusted";
+import { pack } from "#lib/serialise/pack";
 
 const { profiles } = fixture("search/expected.json");
 const parameter = Array.from({ length: 21 }, (_, i) => i);
@@ -58,6 +59,6 @@ test.each([
 test("draws its interval, and survives being stored", async () => {
   const result = mcap(profiles.repeated.logLik, profiles.repeated.options);
   expect(textsOf(await expectValidChart(result.plot().spec))).toContain("95% interval");
-  const copy = unpack(pack(result), { trustCode: false });
+  const copy = unpackTrusted(pack(result), { trustCode: false });
   expect([copy.summary(), copy.toCsv()]).toEqual([result.summary(), result.toCsv()]);
 });

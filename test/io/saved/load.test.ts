@@ -1,9 +1,9 @@
 import { join } from "node:path";
 import { afterEach, describe, expect, it, vi } from "vitest";
-import { fingerprint } from "#lib/hitch/closure/index";
 import { dist, euler, load, mvnRwAdaptive, pomp, probeMean } from "pomp-ts";
 import { flu, tuning } from "../../fixtures/saved/model.mjs";
 import { attempt, scratchFolders } from "../../support/notebooks";
+import { fingerprint } from "#lib/serialise/pack";
 
 const scratch = scratchFolders();
 const stderr = () => vi.spyOn(process.stderr, "write").mockReturnValue(true);

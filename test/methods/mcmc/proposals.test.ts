@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { createRng, mvnDiagRw, mvnRw, mvnRwAdaptive } from "pomp-ts";
-import { proposerOf } from "#lib/methods/mcmc/proposer";
+import { proposerOf } from "#lib/methods/posterior/mcmc/proposer";
 
 const n = 20_000;
 

@@ -1,7 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { outcomeOf } from "#lib/fluent/core/base";
-import { rankTruths } from "#lib/methods/samplers/calibration";
-import { summariseCalibration } from "#lib/methods/samplers/calibration-verdict";
+import { rankTruths } from "#lib/methods/abc/calibration/calibration";
+import { summariseCalibration } from "#lib/methods/abc/calibration/verdict";
 import { createRng, dist, pomp } from "pomp-ts";
 import { conjugates, y } from "./support";
 

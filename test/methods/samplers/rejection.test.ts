@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { outcomeOf } from "#lib/fluent/core/base";
-import { nearest } from "#lib/methods/samplers/particles";
+import { nearest } from "#lib/methods/abc/draws/particles";
 import { dist, mvnDiagRw, pomp, probeMean } from "pomp-ts";
 import { conjugates, contradicted, expectAverage, expectMoments, observing, y } from "./support";
 

@@ -1,10 +1,10 @@
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { outcomeOf } from "#lib/fluent/core/base";
-import { bsl } from "#lib/methods/bsl/bsl";
-import { sampleWarnings, summariseSample } from "#lib/methods/sample";
-import { abcRejection } from "#lib/methods/samplers/rejection";
-import { abcSmc } from "#lib/methods/samplers/smc";
+import { bsl } from "#lib/methods/abc/bsl/bsl";
+import { sampleWarnings, summariseSample } from "#lib/methods/posterior/weighted";
+import { abcRejection } from "#lib/methods/abc/rejection/rejection";
+import { abcSmc } from "#lib/methods/abc/smc/smc";
 import { compareModels, load } from "pomp-ts";
 import { flu, probes, tuning } from "../../fixtures/saved/model.mjs";
 import { scratchFolders } from "../../support/notebooks";

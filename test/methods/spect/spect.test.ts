@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
-import { spectralMismatch } from "#lib/methods/spect/compare";
+import { spectralMismatch } from "#lib/methods/matching/spect/compare";
 import { datasets, dist, load, pomp } from "pomp-ts";
 import { expectClose, fixture } from "../../support/close";
 import { scratchFolders } from "../../support/notebooks";

@@ -2,9 +2,9 @@ import { inspect } from "node:util";
 import { PompError, probeMean } from "pomp-ts";
 import { expect, test } from "vitest";
 import { outcomeOf } from "#lib/fluent/core/base";
-import { fingerprint } from "#lib/hitch/closure/index";
 import { drifts, eventually, testbed, watchStderr } from "../../support/cluster";
 import { driftingWalk, fluModel, fluProbes } from "../../support/models";
+import { fingerprint } from "#lib/serialise/pack";
 
 const [flu, walk] = [fluModel(), driftingWalk()];
 const bits = (result) => fingerprint(outcomeOf(result));

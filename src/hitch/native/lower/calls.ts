@@ -1,5 +1,7 @@
 import type * as ES from "estree";
-import { closureOf, parseFunction, type ParsedFunction } from "../../closure";
+import { closureOf } from "../../../closure/closure";
+import { parseFunction } from "../../../closure/parse";
+import type { ParsedFunction } from "../../../closure/parse";
 import { callArrayMethod } from "./arrays";
 import { Unsupported } from "./builder";
 import { builtinFunction } from "./builtins";

@@ -1,7 +1,7 @@
 import type * as ES from "estree";
 import { PompError } from "../../../base/errors";
 import { analyse } from "../../analysis/analyse";
-import { textOf } from "../../closure/parse";
+import { textOf } from "../../../closure/parse";
 import { beforeRun, unknownInput } from "../../failure";
 import type { Site } from "../../site";
 import { Builder, TooLong, Unsupported } from "./builder";

@@ -1,5 +1,6 @@
 import type * as ES from "estree";
-import type { Bindings, ParsedFunction } from "../../closure";
+import type { Bindings } from "../../../closure/capture";
+import type { ParsedFunction } from "../../../closure/parse";
 import type { Builder, Region } from "./builder";
 import type { Cell } from "./cell";
 import type { Value } from "./values";

@@ -1,0 +1,111 @@
+import type { Room } from "./figure";
+import { isoTime } from "./inline-data";
+import { literal } from "./literal";
+import type { Range } from "./ranges";
+
+import { COLORS } from "./theme";
+import type { Spec } from "../view";
+
+export interface Axis {
+  readonly title: string;
+  readonly range: Range;
+  /** The range is in milliseconds, to be shown as dates in UTC. */
+  readonly dated?: boolean;
+  readonly log?: boolean;
+  /** Ticks fall on whole numbers. */
+  readonly integer?: boolean;
+  /** `"title"` hides the title, as a neighbour shows it; `"labels"` the numbers; `"all"` both. */
+  readonly hide?: "title" | "labels" | "all";
+}
+
+/** Without thousands separators, which would turn the year 1900 into 1,900. */
+function numberFormat({ range: [low, high], log }: Axis): string {
+  const size = Math.max(-low, high);
+  if (size >= 1e15 || size < 1e-3 || (log && (low < 1e-4 || high > 1e6))) return "~e";
+  if (log) return "~g";
+  return size >= 1e5 && high - low > size / 100 ? "~s" : "~f";
+}
+
+const DAY = 86_400_000;
+
+/** Vega's own labels name a day by its weekday, and give no year unless January is in view. */
+function dateTicks({ range: [from, to] }: Axis, pixels: number): Spec {
+  const tickCount = Math.max(4, Math.round(pixels / 60));
+  const date = "%Y-%m-%d";
+  const monthly = (to - from) / tickCount > 15 * DAY;
+  const [month, year] = monthly ? ["%b %Y", "%Y"] : [date, date];
+  const format = { hours: "%d %b %H:%M", date, week: date, month, quarter: month, year };
+  return { tickCount, format };
+}
+
+function numberTicks(field: "x" | "y", axis: Axis, pixels: number): Spec {
+  const [low, high] = axis.range;
+  const format = numberFormat(axis);
+  const longLabels = Math.max(-low, high) > 1e3 * (high - low);
+  const spacing = field === "y" ? 34 : longLabels ? 95 : 56;
+  return {
+    tickCount: Math.max(3, Math.round(pixels / spacing)),
+    format,
+    // Zero would read "0M" or "0e+0".
+    ...(format !== "~f" && { labelExpr: "datum.value === 0 ? '0' : datum.label" }),
+    ...(axis.integer && { tickMinStep: 1 }),
+  };
+}
+
+const UPRIGHT = { titleAngle: 0, titleAlign: "right", titleBaseline: "middle", titlePadding: 10 };
+
+// Vega-Lite's own drag listens to the window, and so warns wherever there is none.
+const DRAG = "[pointerdown, view:pointerup] > view:pointermove![event.buttons]";
+
+function position(field: "x" | "y", axis: Axis, pixels: number): Spec {
+  const { title, range, dated, log, hide } = axis;
+  const labels = hide !== "labels" && hide !== "all";
+  const ticks = dated ? dateTicks(axis, pixels) : numberTicks(field, axis, pixels);
+  return {
+    field,
+    type: dated ? "temporal" : "quantitative",
+    scale: dated
+      ? { type: "utc", domain: range.map(isoTime) }
+      : { domain: [...range], nice: false, ...(log ? { type: "log" } : { zero: false }) },
+    axis: {
+      title: hide === "title" || hide === "all" ? null : literal(title),
+      titleLimit: pixels + 20,
+      grid: field === "y" && labels,
+      ...(labels ? ticks : { labels: false, ticks: false }),
+      // On its side, the name of the state I looks like a dash.
+      ...(field === "y" && title.length === 1 && UPRIGHT),
+    },
+  };
+}
+
+/** An empty layer that holds a panel's scales and axes, so that no other layer repeats them. */
+export function axesLayer(x: Axis, y: Axis, room: Room, zoom = false): Spec {
+  // Panels that declare one selection on one field pan and zoom together.
+  const select = { type: "interval", encodings: ["x"], translate: DRAG };
+  return {
+    ...(zoom && { params: [{ name: "zoom", select, bind: "scales" }] }),
+    data: { values: [] },
+    mark: "point",
+    encoding: { x: position("x", x, room.width), y: position("y", y, room.height) },
+  };
+}
+
+/** A line of text above a panel; `alert` draws the eye to it. */
+export function caption(text: string | undefined, room: Room, alert = false): Spec {
+  if (text === undefined) return {};
+  const look = alert ? { color: "#b84a00" } : { color: COLORS.data, fontWeight: "normal" };
+  return {
+    title: {
+      text: literal(text),
+      fontSize: 11,
+      offset: 3,
+      frame: "group",
+      limit: room.width,
+      ...look,
+    },
+  };
+}
+
+export function quantity(field: string): Spec {
+  return { field, type: "quantitative" };
+}

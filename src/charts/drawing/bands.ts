@@ -1,0 +1,60 @@
+import { counted, formatCount } from "../../base/text";
+import { quantileSorted } from "../../numeric/quantile";
+import type { Layer } from "./layers";
+import { COLORS } from "./theme";
+import { evenIndices } from "./thin";
+
+/** The quantiles that bands show. */
+export const PROBABILITIES = [0.025, 0.25, 0.5, 0.75, 0.975];
+const MOST_POSITIONS = 2000;
+/** Values that a whole chart sorts: about half a second's work. */
+const MOST_VALUES = 5e6;
+
+/**
+ * The median of `all` the runs along `x`, and their central 50% and 95%. Missing values are left
+ * out of each quantile. `panels` is how many such panels share the chart's time.
+ */
+export function quantileLayers(
+  x: ArrayLike<number>,
+  all: readonly ArrayLike<number>[],
+  panels = 1,
+): Layer[] {
+  const at = evenIndices(x.length, MOST_POSITIONS);
+  const mostRuns = Math.max(200, Math.floor(MOST_VALUES / at.length / panels));
+  const runs = evenIndices(all.length, mostRuns).map((i) => all[i]);
+  const quantiles = PROBABILITIES.map(() => new Float64Array(at.length).fill(NaN));
+  const column = new Float64Array(runs.length);
+  at.forEach((position, i) => {
+    let count = 0;
+    for (const run of runs) if (!Number.isNaN(run[position])) column[count++] = run[position];
+    if (count === 0) return;
+    const sorted = column.subarray(0, count).sort();
+    PROBABILITIES.forEach((p, k) => (quantiles[k][i] = quantileSorted(sorted, p)));
+  });
+  const where = at.map((position) => x[position]);
+  const cuts = [
+    runs.length < all.length &&
+      `from ${formatCount(runs.length)} of the ${counted(all.length, "simulation")}`,
+    at.length < x.length && `at ${formatCount(at.length)} of the ${counted(x.length, "point")}`,
+  ].filter(Boolean);
+  const note = cuts.length > 0 ? `Bands are drawn ${cuts.join(", ")}.` : undefined;
+  return bandLayers(where, quantiles, note);
+}
+
+/** The same from known quantiles: a series for each of `PROBABILITIES`. */
+export function bandLayers(
+  x: ArrayLike<number>,
+  [lowest, low, median, high, highest]: readonly ArrayLike<number>[],
+  note?: string,
+): Layer[] {
+  return [
+    { kind: "band", x, low: lowest, high: highest, label: "central 95%" },
+    { kind: "band", x, low, high, label: "central 50%", color: COLORS.innerBand },
+    { kind: "line", x, y: median, label: "median", note },
+  ];
+}
+
+/** The data, to lay over simulations. */
+export function dataLayer(x: ArrayLike<number>, y: ArrayLike<number>): Layer {
+  return { kind: "line", x, y, dots: true, width: 1, color: COLORS.data, label: "data" };
+}

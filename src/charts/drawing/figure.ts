@@ -1,0 +1,136 @@
+import { literal } from "./literal";
+import { textWidth, wrapText } from "./text-width";
+import { LEGEND_LABEL_LIMIT, NOTE_FONT_SIZE, PAGE_WIDTH, theme } from "./theme";
+import type { Spec } from "../view";
+
+/** An entry of the legend. */
+export interface Key {
+  readonly label: string;
+  readonly color: string;
+  readonly symbol: keyof typeof SYMBOLS;
+}
+
+/** The room that a figure gives a panel: pixels for its plotting area, and rows of data. */
+export interface Room {
+  readonly width: number;
+  readonly height: number;
+  readonly rows: number;
+}
+
+export interface Drawn {
+  readonly spec: Spec;
+  readonly keys?: readonly Key[];
+  /** What was thinned or left out. The figure says each once. */
+  readonly notes?: readonly string[];
+}
+
+export type Panel = (room: Room) => Drawn;
+
+export interface Heading {
+  readonly title?: string;
+  /** Sentences under the title. */
+  readonly notes?: readonly string[];
+}
+
+export interface Figure extends Heading {
+  /** Row by row; `null` leaves a cell empty. */
+  readonly panels: readonly (Panel | null)[];
+  /** How many equal columns, or the relative width of each. One by default. */
+  readonly columns?: number | readonly number[];
+  /** Of each panel's plotting area, in pixels. By default it shrinks as rows are added. */
+  readonly height?: number;
+  /** Of the whole figure, where a notebook's width would be too much. */
+  readonly width?: number;
+  /** Pixels beside each panel for its vertical axis. */
+  readonly gutter?: number;
+}
+
+const SYMBOLS = {
+  line: "M-1.4,-0.22H1.4V0.22H-1.4Z",
+  dashed: "M-1.4,-0.18H-0.3V0.18H-1.4ZM0.3,-0.18H1.4V0.18H0.3Z",
+  point: "M-0.6,0A0.6,0.6 0 1 0 0.6,0A0.6,0.6 0 1 0 -0.6,0Z",
+  area: "square",
+};
+const SPACING = 14;
+const INNER_WIDTH = PAGE_WIDTH - 24;
+/** Rows of data in a whole figure. Spec and SVG together take about 40 bytes a row. */
+const ROWS = 16_000;
+
+/** An empty layer whose scales make the legend, so that marks can have plain colours. */
+function legendLayer(keys: readonly Key[]): Spec {
+  const domain = keys.map((key) => literal(key.label));
+  const widths = domain.map((label) => Math.min(LEGEND_LABEL_LIMIT, textWidth(label, 11)) + 34);
+  const fits = widths.reduce((a, b) => a + b) <= INNER_WIDTH - 50;
+  const columns = fits ? keys.length : Math.floor((INNER_WIDTH - 50) / Math.max(...widths));
+  const channel = (range: string[]): Spec => ({
+    field: "key",
+    type: "nominal",
+    scale: { domain, range },
+    legend: { title: null, columns, symbolSize: 120 },
+  });
+  return {
+    data: { values: [] },
+    mark: { type: "point", filled: true, opacity: 1 },
+    encoding: {
+      color: channel(keys.map((key) => key.color)),
+      shape: channel(keys.map((key) => SYMBOLS[key.symbol])),
+    },
+  };
+}
+
+function titleOf(title: string, notes: readonly string[]): Spec {
+  const subtitle = notes
+    .flatMap((note) => wrapText(note, NOTE_FONT_SIZE, INNER_WIDTH))
+    .map(literal);
+  // Vega-Lite drops an empty title, and the subtitle with it.
+  const text = title ? { text: literal(title) } : { text: " ", fontSize: 1, subtitlePadding: 0 };
+  return { ...text, limit: INNER_WIDTH, ...(subtitle.length > 0 && { subtitle }) };
+}
+
+/** A whole chart: a grid of panels under a title, notes and one legend, in the theme. */
+export function figure(layout: Figure): Spec {
+  const { panels, columns = 1, width = INNER_WIDTH, gutter = 56, title = "", notes = [] } = layout;
+  const shares = typeof columns === "number" ? new Array<number>(columns).fill(1) : columns;
+  const free = Math.min(width, INNER_WIDTH) - shares.length * (gutter + SPACING) + SPACING;
+  const unit = free / shares.reduce((a, b) => a + b);
+  const height =
+    layout.height ?? [220, 150, 115][Math.ceil(panels.length / shares.length) - 1] ?? 95;
+  const rows = Math.floor(ROWS / panels.filter(Boolean).length);
+
+  const drawn = panels.map((panel, i): Drawn => {
+    const size = { width: Math.max(40, Math.floor(unit * shares[i % shares.length])), height };
+    if (!panel) return { spec: { width: 1, height: 1, data: { values: [] }, mark: "point" } };
+    const { spec, ...rest } = panel({ ...size, rows });
+    return { spec: { ...size, ...spec }, ...rest };
+  });
+  const keys = new Map(drawn.flatMap(({ keys = [] }) => keys.map((key) => [key.label, key])));
+  const concat = drawn.map(({ spec }) => spec);
+  if (keys.size > 0) concat.find((spec) => spec.layer)?.layer.push(legendLayer([...keys.values()]));
+  const said = [...new Set([...notes, ...drawn.flatMap((panel) => panel.notes ?? [])])];
+
+  return {
+    $schema: "https://vega.github.io/schema/vega-lite/v5.json",
+    ...((title || said.length > 0) && { title: titleOf(title, said) }),
+    columns: shares.length,
+    spacing: SPACING,
+    align: "each",
+    concat,
+    config: theme(),
+  };
+}
+
+/** The first `most` items, and a note if there are more than a figure can show. */
+export function firstFew<T>(items: readonly T[], most: number, plural: string): [T[], string[]] {
+  const notes =
+    items.length > most ? [`The first ${most} of ${items.length} ${plural} are drawn.`] : [];
+  return [items.slice(0, most), notes];
+}
+
+/** Sizes for a grid of histograms, whose vertical axes have no numbers. */
+export function smallPanels(count: number, columns: number): Partial<Figure> {
+  return {
+    gutter: 26,
+    width: 420 * columns,
+    height: count > 3 * columns ? 75 : count > columns ? 100 : 140,
+  };
+}

@@ -1,0 +1,84 @@
+import type { Columns, Model } from "../../model/types";
+import type { Heading } from "../drawing/figure";
+import type { Layer } from "../drawing/layers";
+import type { TimeAxis } from "../model/model";
+import { extent } from "../drawing/ranges";
+import { seriesChart, type Series } from "../panels/series";
+import { COLORS } from "../drawing/theme";
+import { chooseColumns, chooseVariables, type PanelOptions } from "../drawing/variables";
+import type { Spec } from "../view";
+
+/** What a filter found at each of a model's times. */
+export interface Filtered {
+  readonly model: TimeAxis & Pick<Model, "obs">;
+  readonly condLogLik: ArrayLike<number>;
+  readonly ess?: ArrayLike<number>;
+  readonly filterMean?: Columns;
+  readonly predMean?: Columns;
+  readonly predVar?: Columns;
+  /** The observables, given the rows before. */
+  readonly forecastMean?: Columns;
+  readonly forecastVar?: Columns;
+  /** Starts at `t0`. */
+  readonly filterTraj?: Columns;
+}
+
+function predictionLayers(
+  x: Float64Array,
+  means?: Float64Array,
+  variances?: Float64Array,
+): Layer[] {
+  if (!means) return [];
+  const look = { color: COLORS.reference, dashed: true, width: 1 };
+  const line: Layer = { kind: "line", x, y: means, label: "prediction mean", ...look };
+  if (!variances) return [line];
+  const [low, high] = [-2, 2].map((z) =>
+    means.map((mean, k) => mean + z * Math.sqrt(variances[k])),
+  );
+  return [{ kind: "band", x, low, high, label: "prediction ± 2 sd" }, line];
+}
+
+function statePanels({ model, filterMean, predMean, predVar, filterTraj }: Filtered): Series[] {
+  const x = model.times;
+  return ((filterMean ?? predMean ?? filterTraj)?.names ?? []).map((name, j) => {
+    const layers = predictionLayers(x, predMean?.values[j], predVar?.values[j]);
+    if (filterTraj) {
+      const y = filterTraj.values[j].subarray(1);
+      layers.push({ kind: "line", x, y, label: "one trajectory", color: COLORS.alert, width: 1 });
+    }
+    if (filterMean) layers.push({ kind: "line", x, y: filterMean.values[j], label: "filter mean" });
+    return { name, layers };
+  });
+}
+
+/** The data, any states that were kept, then `ess` and `condLogLik`, with failures marked. */
+export function filterChart(
+  filtered: Filtered,
+  options: PanelOptions = {},
+  heading: Heading = {},
+): Spec {
+  const { model, condLogLik, ess, forecastMean, forecastVar } = filtered;
+  const line = { kind: "line", x: model.times, dots: true } as const;
+  const failures = Array.from(model.times)
+    .filter((_, k) => condLogLik[k] === -Infinity)
+    .slice(0, 50)
+    .map((x): Layer => ({ kind: "rule", x, color: COLORS.alert, label: "impossible observation" }));
+  const panels: Series[] = [
+    ...model.obs.names.map((name, j) => ({
+      name,
+      layers: [
+        ...predictionLayers(model.times, forecastMean?.values[j], forecastVar?.values[j]),
+        { ...line, y: model.obs.values[j], color: COLORS.data, label: forecastMean && "data" },
+      ],
+    })),
+    ...statePanels(filtered),
+    ...(ess ? [{ name: "ess", layers: [{ ...line, y: ess }], range: extent([[0], ess]) }] : []),
+    { name: "condLogLik", layers: [...failures, { ...line, y: condLogLik }] },
+  ];
+  return seriesChart({
+    ...heading,
+    across: { title: model.timeName, calendar: model.calendar, range: extent([model.times]) },
+    panels: chooseVariables(panels, options),
+    nc: chooseColumns(options),
+  });
+}

@@ -1,0 +1,201 @@
+import { checkChoice } from "../../base/check";
+import { formatCount } from "../../base/text";
+import type { Columns } from "../../model/types";
+import { acceptanceSeries, acfSeries, chainLook, rankSeries, traceSeries } from "./chains";
+import { figure, firstFew, smallPanels, type Heading, type Panel } from "../drawing/figure";
+import { histogramPanel } from "../panels/histogram";
+import { MOST_PAIRED, pairsChart, pooled, type PairsGroup } from "../panels/pairs";
+import { seriesChart, seriesPanel, type Series } from "../panels/series";
+import { COLORS, SERIES_COLORS } from "../drawing/theme";
+import { evenIndices, pick } from "../drawing/thin";
+import {
+  chooseColumns,
+  chooseVariables,
+  gridColumns,
+  type PanelOptions,
+} from "../drawing/variables";
+import type { Spec } from "../view";
+
+/** Something recorded at each iteration, such as ABC's distance or a log likelihood. */
+export interface RunRecord {
+  readonly name: string;
+  /** One series a chain. */
+  readonly chains: readonly ArrayLike<number>[];
+  /** A level to mark, such as the tolerance. */
+  readonly level?: { readonly label: string; readonly value: number };
+}
+
+export interface Posterior {
+  /** The parameters to draw. */
+  readonly names: readonly string[];
+  /** `chains[c][p]` holds the draws of parameter `p` in chain `c`. Chains may differ in length. */
+  readonly chains: readonly (readonly Float64Array[])[];
+  /** How many draws to drop from the start: one number, or one a chain. */
+  readonly burnin?: number | readonly number[];
+  /** The draws are one sample in no order, not a Markov chain. `weights` implies it. */
+  readonly independent?: boolean;
+  readonly weights?: Float64Array;
+  /** Draws from the prior, matched by name. */
+  readonly prior?: Columns | null;
+  readonly run?: readonly RunRecord[];
+}
+
+const SAMPLE_TYPES = ["overview", "posterior", "pairs"] as const;
+export const CHAIN_TYPES = [...SAMPLE_TYPES, "traces", "acf", "rank", "run"] as const;
+
+export interface PosteriorOptions extends PanelOptions {
+  /** Which chart. `"traces"`, `"acf"`, `"rank"` and `"run"` need Markov chains. */
+  readonly type?: (typeof CHAIN_TYPES)[number];
+}
+
+export interface Parameter {
+  readonly name: string;
+  /** One series a chain. */
+  readonly draws: readonly Float64Array[];
+}
+
+/** Draws that one chart bins, ranks or correlates: well under a second's work. */
+const MOST_DRAWS = 500_000;
+const ITERATION = { title: "iteration" };
+
+/** One parameter's posterior over its prior. */
+export function marginalPanel(
+  { name, draws: kept }: Parameter,
+  { prior, weights }: Posterior,
+): Panel {
+  const draws = prior?.values[prior.names.indexOf(name)];
+  const look = { label: "prior", color: COLORS.reference, outline: true, background: true };
+  const posterior = { values: pooled(kept), weights, label: "posterior" };
+  return histogramPanel({
+    name,
+    samples: draws?.length ? [posterior, { values: draws, ...look }] : [posterior],
+  });
+}
+
+function recordSeries({ name, chains, level }: RunRecord, burnin: number): Series {
+  // A poor start can be orders of magnitude from the rest, so the scale need not reach it.
+  const series = traceSeries(name, chains, burnin, level ? [level.value] : []);
+  if (!level || !Number.isFinite(level.value)) return series;
+  const rule = { kind: "rule", y: level.value, label: level.label, color: COLORS.data } as const;
+  return { ...series, layers: [...series.layers, rule] };
+}
+
+/**
+ * The draws after the burn-in, cut down if there are too many: to the latest where their order
+ * matters, otherwise evenly. A weighted sample stays whole, as a few draws may hold all its weight.
+ */
+function settled(
+  parameters: readonly Parameter[],
+  burnins: readonly number[],
+  cut: "latest" | "evenly" | "never",
+): [Parameter[], string[]] {
+  const most = Math.max(2000, Math.floor(MOST_DRAWS / parameters.length / burnins.length));
+  const notes: string[] = [];
+  const settle = (whole: Float64Array, c: number): Float64Array => {
+    const draws = whole.subarray(burnins[c]);
+    if (cut === "never" || draws.length <= most) return draws;
+    notes[0] =
+      cut === "latest"
+        ? `Drawn from the last ${formatCount(most)} draws of each chain.`
+        : `Draws are thinned for drawing, to at most ${formatCount(most)} a chain.`;
+    return cut === "latest"
+      ? draws.subarray(-most)
+      : Float64Array.from(pick(draws, evenIndices(draws.length, most)));
+  };
+  return [parameters.map(({ name, draws }) => ({ name, draws: draws.map(settle) })), notes];
+}
+
+function pairsGroups(
+  parameters: readonly Parameter[],
+  { chains, weights }: Posterior,
+): PairsGroup[] {
+  if (chains.length > SERIES_COLORS)
+    return [{ columns: parameters.map(({ draws }) => pooled(draws)) }];
+  return chains.map((_, c) => ({
+    ...chainLook(c, chains.length),
+    columns: parameters.map(({ draws }) => draws[c]),
+    weights,
+  }));
+}
+
+/** The charts of a posterior sample, chosen by `type`. A verdict goes in the heading's notes. */
+export function posteriorChart(
+  posterior: Posterior,
+  options: PosteriorOptions = {},
+  { title, notes: given = [] }: Heading = {},
+): Spec {
+  const { names, chains, weights, burnin = 0, run = [] } = posterior;
+  const independent = posterior.independent || weights !== undefined;
+  const types = independent ? SAMPLE_TYPES : CHAIN_TYPES;
+  const type = checkChoice("type", options.type ?? "overview", types);
+  const nc = chooseColumns(options);
+  const burnins = chains.map((_, c) => (typeof burnin === "number" ? burnin : burnin[c]));
+  const shaded = Math.min(...burnins);
+  const shading = burnins.some((count) => count > shaded)
+    ? ["The shortest burn-in is shaded."]
+    : [];
+  if (type === "run") {
+    const panels = [
+      acceptanceSeries(chains, shaded),
+      ...run.map((record) => recordSeries(record, shaded)),
+    ];
+    return seriesChart({ title, notes: [...given, ...shading], across: ITERATION, panels, nc });
+  }
+
+  const all = names.map((name, p) => ({ name, draws: chains.map((chain) => chain[p]) }));
+  const [whole, cut] = firstFew(
+    chooseVariables(all, options),
+    type === "pairs" ? MOST_PAIRED : 16,
+    "parameters",
+  );
+  const traces = (): Series[] => whole.map(({ name, draws }) => traceSeries(name, draws, shaded));
+  if (type === "traces") {
+    const notes = [...given, ...cut, ...shading];
+    return seriesChart({ title, notes, across: ITERATION, panels: traces(), nc });
+  }
+
+  const [kept, thinning] = settled(
+    whole,
+    burnins,
+    weights ? "never" : type === "acf" ? "latest" : "evenly",
+  );
+  const notes = [...given, ...cut, ...thinning];
+  const columns = gridColumns(kept.length, options);
+  if (type === "pairs") {
+    const groups = pairsGroups(kept, posterior);
+    return pairsChart({ title, notes, names: kept.map(({ name }) => name), groups });
+  }
+  if (type === "acf" || type === "rank") {
+    const [series, axis] = type === "acf" ? [acfSeries, "lag"] : [rankSeries, "rank of draw (%)"];
+    const panels = kept.map(({ name, draws }) => seriesPanel(series(name, draws), { title: axis }));
+    return figure({
+      title,
+      notes,
+      panels,
+      columns,
+      gutter: 46,
+      height: kept.length > 6 ? 95 : 130,
+    });
+  }
+  const marginals = kept.map((parameter) => marginalPanel(parameter, posterior));
+  if (type === "posterior" || independent) {
+    return figure({
+      title,
+      notes,
+      panels: marginals,
+      columns,
+      ...smallPanels(kept.length, columns),
+    });
+  }
+  return figure({
+    title,
+    notes: [...notes, ...shading],
+    panels: traces().flatMap((trace, i) => [
+      seriesPanel(trace, { ...ITERATION, zoom: true }),
+      marginals[i],
+    ]),
+    columns: [5, 3],
+    gutter: 42,
+    height: kept.length > 3 ? 85 : 120,
+  });
+}

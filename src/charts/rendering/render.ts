@@ -1,0 +1,98 @@
+import { existsSync } from "node:fs";
+import type * as Threads from "node:worker_threads";
+import { join } from "node:path";
+import { invalid, isRecord } from "../../base/check";
+import { PompError, withContext } from "../../base/errors";
+import { lazyModule } from "../../base/lazy";
+import type { Spec } from "../view";
+
+const threads = lazyModule<typeof Threads>("node:worker_threads");
+
+// A blocked thread hears no events, so only a deadline reveals a worker that died without a word.
+const DEADLINE_SECONDS = 60;
+
+const WORKER_FILE = join(__dirname, "render-worker.js");
+
+export interface RenderRequest {
+  readonly json: string;
+  readonly hover: boolean;
+  readonly port: Threads.MessagePort;
+  /** Set to 1 once the reply is on `port`. */
+  readonly done: Int32Array;
+}
+
+export interface Rendered {
+  readonly svg: string;
+  readonly warnings: readonly string[];
+}
+
+export type RenderReply = Rendered | { readonly failure: string; readonly fatal: boolean };
+
+let worker: Threads.Worker | undefined;
+/** Still true at the next call if an interrupt, a crash or the deadline ended the last one. */
+let unfit = false;
+
+function readyWorker(): Threads.Worker {
+  if (worker && !unfit) return worker;
+  void worker?.terminate();
+  // A worker that cannot start has no way to say so.
+  if (!existsSync(WORKER_FILE)) {
+    throw new PompError("the chart renderer is missing", {
+      details: [WORKER_FILE],
+      hint: "Reinstall pomp-ts, and keep it out of bundles.",
+    });
+  }
+  const started = new (threads().Worker)(WORKER_FILE, { execArgv: [] });
+  const forget = (): void => {
+    if (worker === started) worker = undefined;
+  };
+  started.on("error", forget).on("exit", forget).unref();
+  return (worker = started);
+}
+
+/** Starts the renderer, which can then load while this thread works out what to draw. */
+export function warmRenderer(): void {
+  if (!worker && existsSync(WORKER_FILE)) readyWorker();
+}
+
+function toJson(spec: Spec): string {
+  if (!isRecord(spec)) throw invalid("a chart's spec", "a Vega-Lite object", spec);
+  try {
+    return JSON.stringify(spec);
+  } catch (error) {
+    throw withContext(error, { hint: "A chart's spec must be plain JSON." });
+  }
+}
+
+/** Draws a spec, and gives Vega's warnings too. `hover` keeps the marks that carry tooltips. */
+export function render(spec: Spec, { hover = false } = {}): Rendered {
+  const json = toJson(spec);
+  const renderer = readyWorker();
+  unfit = true;
+  // Each request has its own channel, so a late reply can never answer the next one.
+  const { port1, port2 } = new (threads().MessageChannel)();
+  const done = new Int32Array(new SharedArrayBuffer(4));
+  renderer.postMessage({ json, hover, port: port2, done } satisfies RenderRequest, [port2]);
+  Atomics.wait(done, 0, 0, DEADLINE_SECONDS * 1000);
+  const reply = threads().receiveMessageOnPort(port1)?.message as RenderReply | undefined;
+  port1.close();
+  if (!reply) {
+    void renderer.terminate();
+    throw new PompError(`the chart was not drawn within ${DEADLINE_SECONDS} seconds`, {
+      hint: "Draw less data.",
+    });
+  }
+  unfit = "failure" in reply && reply.fatal;
+  if ("svg" in reply) return reply;
+  throw new PompError("the chart could not be drawn", {
+    details: [reply.failure],
+    hint: reply.fatal
+      ? "The renderer failed. Check that the packages vega and vega-lite are installed."
+      : "The spec must be valid Vega-Lite, with its data inline.",
+  });
+}
+
+/** A spec as a static SVG. Vega is an ES module, so a worker draws it while this thread waits. */
+export function toSvg(spec: Spec): string {
+  return render(spec).svg;
+}

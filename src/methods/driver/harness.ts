@@ -1,0 +1,37 @@
+import type { Block, Layout, Timeline, WorkhorseRequest, Workhorses } from "../../hitch/types";
+import { workhorses } from "../../hitch/workhorses";
+import { paramVector } from "../../model/params";
+import type { Model, Params } from "../../model/types";
+import type { Run } from "./method";
+
+/** A model made ready to run over its own times. */
+export interface Harness {
+  readonly horses: Workhorses;
+  readonly timeline: Timeline;
+}
+
+/** For any thread. On the calling one, pass `run`, which hears the notes and warnings. */
+export function harness(model: Model, request: WorkhorseRequest, run?: Run): Harness {
+  const horses = workhorses(model, request);
+  const timeline = horses.timeline(model.t0, model.times);
+  for (const text of [...horses.notes, ...timeline.warnings]) run?.warn(text);
+  return { horses, timeline };
+}
+
+/** `count` particles with the same parameters, and room for those that vary. */
+export function newBlock(layout: Layout, params: Params, count: number): Block {
+  return {
+    start: 0,
+    count,
+    stride: count,
+    x: new Float64Array(layout.states.length * count),
+    params: paramVector(layout.params, params),
+    varying: new Float64Array(layout.varying.length * count),
+  };
+}
+
+/** A rough guess of one simulation's time, for choosing whether to use threads. */
+export function simulationSeconds({ horses, timeline }: Harness): number {
+  const updates = timeline.steps * Math.max(1, horses.layout.states.length);
+  return 20e-9 * (updates + 2 * timeline.times.length * horses.layout.obs.length);
+}

@@ -1,0 +1,71 @@
+import type { Model } from "../../model/types";
+import type { Plan } from "../../parallel/task";
+import type { Seed } from "../../random/streams";
+import type { Progress } from "./progress";
+
+/** The parts of an unfinished run that survive an interrupt, each plain data under its own name. */
+export interface Checkpoint {
+  /** What an earlier attempt at this same call kept under `part`. */
+  restored(part: string): unknown;
+  /** Offers a part's present state. Cheap: `state` is called only when it is time to write. */
+  keep(part: string, state: () => unknown): void;
+}
+
+/** What a method gets from its surroundings. */
+export interface Run {
+  readonly seed: Seed;
+  /** The options that the user wrote in this call, as against those inherited from a result. */
+  readonly given: readonly string[];
+  readonly threads: number | undefined;
+  /** Jobs go to other machines, so they should be larger than those of threads. */
+  readonly remote?: boolean;
+  readonly progress: Progress;
+  readonly checkpoint: Checkpoint;
+  /** Printed once, and kept in the result's `.warnings`. */
+  warn(text: string): void;
+  /** Prints a line; present only with `verbose: true`. */
+  readonly say?: (text: string) => void;
+}
+
+/** The plain record behind every model and result that a user sees. Saved files hold it as it is. */
+export interface Outcome<Options = object> {
+  /** Chooses the class that shows it. */
+  readonly kind: string;
+  /** With the estimated parameters, if there are any. */
+  readonly model: Model;
+  /** The verb's own options, as they were given. */
+  readonly options: Options;
+  /** Undefined where nothing was random. */
+  readonly seed: Seed | undefined;
+  readonly warnings: readonly string[];
+}
+
+/** What a method itself finds; the rest of an outcome is added for it. */
+export type Findings<O extends Outcome> = Omit<O, "options" | "seed" | "warnings">;
+
+/** A verb, apart from its class. */
+export interface Method<O extends Outcome> {
+  readonly verb: string;
+  /** Its own options. The common ones, and those of `.with()`, are dealt with before `plan`. */
+  readonly options: readonly (keyof O["options"] & string)[];
+  /** Takes no `seed`. */
+  readonly deterministic?: boolean;
+  /** Takes `checkpoint`. */
+  readonly iterative?: boolean;
+  /** Options that `continue` refuses, because a run cannot change them once begun. */
+  readonly fixed?: readonly (keyof O["options"] & string)[];
+  /** `previous` is the outcome that `continue` extends. */
+  plan(model: Model, options: O["options"], run: Run, previous?: O): Plan<Findings<O>>;
+  /**
+   * The defaults for a call on an earlier result. Without this, a result whose kind is this verb
+   * passes on all its options, and any other passes on `probes`.
+   */
+  inherit?(earlier: Outcome, given: O["options"]): Partial<O["options"]> | undefined;
+}
+
+/** Runs `plan`, unless an earlier attempt left its result in the checkpoint. */
+export function* checkpointed<T>(run: Run, part: string, plan: Plan<T>): Plan<T> {
+  const result = (run.checkpoint.restored(part) as T | undefined) ?? (yield* plan);
+  run.checkpoint.keep(part, () => result);
+  return result;
+}

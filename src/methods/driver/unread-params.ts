@@ -1,0 +1,46 @@
+import { nearestName, plainName } from "../../base/suggest";
+import { namesRead } from "../../hitch/analysis/analyse";
+import { stateStartedBy } from "../../hitch/layout";
+import type { Component, Components, Model } from "../../model/types";
+
+function functionsOf(components: Components): Component[] {
+  const { rprocess, skeleton, partrans, prior: _, removed: __, ...plain } = components;
+  const steps =
+    rprocess?.kind === "gillespie" ? rprocess.events.map(({ rate }) => rate) : [rprocess?.step];
+  return [...Object.values(plain), ...steps, skeleton?.f, partrans?.toEst].filter(
+    (component) => component !== undefined,
+  );
+}
+
+/** Every name that any component reads; undefined if the text of one does not tell. */
+function allNamesRead(components: Components): Set<string> | undefined {
+  const lists = functionsOf(components).map(namesRead);
+  return lists.includes(undefined)
+    ? undefined
+    : new Set(lists.flatMap((list) => [...(list ?? [])]));
+}
+
+/** Short names, and numbered ones such as `beta1` and `beta2`, are near each other by design. */
+function isSlipFor(name: string, meant: string): boolean {
+  const [a, b] = [name, meant].map(plainName);
+  return a === b || (a.length > 3 && a.replace(/\d/g, "") !== b.replace(/\d/g, ""));
+}
+
+/**
+ * A warning for each parameter, or prior, that nothing reads and that is spelt nearly like one that
+ * is read. New names are merged in, so such a slip would leave the old value silently in force.
+ */
+export function misspeltParams({ params, definition: { components } }: Model): string[] {
+  const read = allNamesRead(components);
+  if (!read) return [];
+  const names = [...new Set([...Object.keys(params), ...Object.keys(components.prior ?? {})])];
+  const isUsed = (name: string): boolean =>
+    read.has(name) || (!components.rinit && stateStartedBy(name) !== undefined);
+  const used = names.filter(isUsed);
+  return names.flatMap((name) => {
+    const meant = isUsed(name) ? undefined : nearestName(name, used);
+    return meant !== undefined && isSlipFor(name, meant)
+      ? [`No component reads "${name}", so it has no effect. Did you mean "${meant}"?`]
+      : [];
+  });
+}

@@ -1,0 +1,121 @@
+import { PompError, withContext } from "../../../base/errors";
+import { indexOfName } from "../../../base/suggest";
+import { assignments, quoted } from "../../../base/text";
+import { zipRecord } from "../../../model/columns";
+import { checkParams } from "../../../model/params";
+import type { Model } from "../../../model/types";
+import { normalQuantile } from "../../../numeric/special";
+import type { Rng } from "../../../random/rng";
+import { streamOf } from "../../../random/streams";
+import { priorDraws } from "../prior";
+import { adapt, adaptedCovariance, newAdaptation } from "./adaptation";
+import type { Adaptation } from "./adaptation";
+import type { Proposal, RandomWalk } from "./proposals";
+import { semidefiniteRoot } from "./root";
+
+/** A proposal made ready for parameter vectors. What it learns lives in the chain's state. */
+export interface Proposer {
+  start(): Adaptation | null;
+  propose(from: Float64Array, to: Float64Array, learnt: Adaptation | null, rng: Rng): void;
+  learn(learnt: Adaptation | null, params: Float64Array, accepted: boolean): void;
+}
+
+/** How often, at least, an adaptive walk proposes to change one of its whole numbers. */
+const LEAST_WHOLE_MOVES = 0.3;
+
+function walker(walk: RandomWalk, names: readonly string[]): Proposer {
+  const { adaptation } = walk;
+  const places = walk.names.map((name) => indexOfName("proposal parameter", name, names));
+  const whole = walk.names.map((name) => walk.whole?.includes(name) ?? false);
+  const size = places.length;
+  const first = Float64Array.from(walk.covariance.flat());
+  const covariance = first.slice();
+  const root = new Float64Array(size * size);
+  const scratch = new Float64Array(size);
+  // A whole number that has hardly moved yet would learn a step that always rounds to none.
+  const tail = LEAST_WHOLE_MOVES / (2 * (walk.whole?.length || 1));
+  const least = whole.map((rounded) => (rounded ? (0.5 / normalQuantile(tail)) ** 2 : 0));
+  semidefiniteRoot(first, size, root);
+  return {
+    start: () => (adaptation ? newAdaptation(size) : null),
+    propose(from, to, learnt, rng) {
+      if (adaptation && learnt) {
+        adaptedCovariance(learnt, adaptation, first, covariance);
+        for (let i = 0, k = 0; i < size; i++, k += size + 1) {
+          if (covariance[k] < least[i]) covariance[k] = least[i];
+        }
+        if (!semidefiniteRoot(covariance, size, root)) semidefiniteRoot(first, size, root);
+      }
+      for (let j = 0; j < from.length; j++) to[j] = from[j];
+      for (let i = 0; i < size; i++) {
+        scratch[i] = rng.normal(0, 1);
+        let step = 0;
+        for (let k = 0; k <= i; k++) step += root[i * size + k] * scratch[k];
+        to[places[i]] += whole[i] ? Math.round(step) : step;
+      }
+    },
+    learn(learnt, params, accepted) {
+      if (!adaptation || !learnt) return;
+      for (let i = 0; i < size; i++) scratch[i] = params[places[i]];
+      adapt(learnt, adaptation, scratch, accepted);
+    },
+  };
+}
+
+/** `names` are the parameters' names, in the order of the vectors. */
+export function proposerOf(proposal: Proposal, names: readonly string[]): Proposer {
+  if (typeof proposal !== "function") return walker(proposal, names);
+  return {
+    start: () => null,
+    propose(from, to, _, rng) {
+      to.set(from);
+      try {
+        const changed = checkParams("what it returns", proposal(zipRecord(names, from), rng));
+        for (const [name, value] of Object.entries(changed)) {
+          to[indexOfName("parameter", name, names)] = value;
+        }
+      } catch (error) {
+        const details = ["component: proposal", `parameters: ${assignments(names, from)}`];
+        throw withContext(error, { details });
+      }
+    },
+    learn() {},
+  };
+}
+
+/** The parameters that a proposal moves. A user's function is tried from `from` to find out. */
+export function movedBy(
+  proposal: Proposal,
+  names: readonly string[],
+  from: Float64Array,
+): string[] {
+  const proposer = proposerOf(proposal, names);
+  if (typeof proposal !== "function") return names.filter((name) => proposal.names.includes(name));
+  const rng = streamOf(0, "proposal trial");
+  const to = from.slice();
+  const moved = names.map(() => false);
+  for (let trial = 0; trial < 50 * names.length; trial++) {
+    proposer.propose(from, to, null, rng);
+    to.forEach((value, j) => (moved[j] ||= value !== from[j]));
+  }
+  return names.filter((_, j) => moved[j]);
+}
+
+/** What a chain estimates: the parameters that its proposal moves, or else those that the prior varies. */
+export function estimatedBy(
+  proposal: Proposal | undefined,
+  model: Model,
+  names: readonly string[],
+  base: Float64Array,
+): readonly string[] {
+  const estimated = proposal ? movedBy(proposal, names, base) : priorDraws(model, 200).names;
+  if (estimated.length > 0) return estimated;
+  if (proposal) throw new PompError("the proposal moves no parameter");
+  throw new PompError(
+    "there is no prior to draw from and no proposal, so nothing says what to estimate",
+    {
+      details: [`parameters: ${quoted(names)}`],
+      hint: "Supply prior: { name: dist.uniform(low, high) }, or proposal: mvnDiagRw({ name: sd }).",
+    },
+  );
+}

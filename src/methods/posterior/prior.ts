@@ -1,0 +1,127 @@
+import { PompError } from "../../base/errors";
+import { formatCount } from "../../base/text";
+import { hasComponent, workhorses } from "../../hitch/workhorses";
+import { splitRows, zipRecord } from "../../model/columns";
+import { paramVector } from "../../model/params";
+import type { Columns, Model, Params } from "../../model/types";
+import { streamOf } from "../../random/streams";
+import type { Run } from "../driver/method";
+
+/** The model with a stand-in value for each parameter that has a `prior` but no value yet. */
+export function withPriorParams(model: Model): Model {
+  const absent = Object.entries(model.definition.components.prior ?? {}).filter(
+    ([name]) => !Object.hasOwn(model.params, name),
+  );
+  if (absent.length === 0) return model;
+  const drawn = absent.map(([name, prior]) => [name, prior.sample(streamOf(0, "stand-in", name))]);
+  return { ...model, params: { ...model.params, ...Object.fromEntries(drawn) } };
+}
+
+export const MOST_REFUSALS = 100_000;
+
+/** The error for a `dprior` that ruled out `MOST_REFUSALS` proposals. */
+export function alwaysRefused(): PompError {
+  return new PompError(`dprior was 0 at ${formatCount(MOST_REFUSALS)} proposals in a row`, {
+    hint: "dprior must return the log of the density from which rprior draws.",
+  });
+}
+
+/**
+ * Draws of the parameters that the prior varies, by default the same at every call; none without a
+ * prior. If `vetted`, one that `dprior` rules out is drawn again.
+ */
+export function priorDraws(
+  model: Model,
+  count: number,
+  rng = streamOf(0, "prior draws"),
+  vetted = false,
+): Columns {
+  if (!hasComponent(model, "rprior")) return { names: [], values: [] };
+  const horses = workhorses(model, { needs: vetted ? ["rprior", "dprior"] : ["rprior"] });
+  const names = horses.layout.params;
+  const given = paramVector(names, model.params);
+  const rows = new Float64Array(count * names.length);
+  for (let i = 0; i < count; i++) {
+    const row = rows.subarray(i * names.length, (i + 1) * names.length);
+    let tries = 0;
+    do {
+      if (tries++ === MOST_REFUSALS) throw alwaysRefused();
+      row.set(given);
+      horses.rprior(row, rng);
+    } while (vetted && horses.dprior(row) === -Infinity);
+  }
+  const { values } = splitRows(names, rows);
+  const varied = names.flatMap((_, j) => (values[j].some((x) => x !== values[j][0]) ? [j] : []));
+  return { names: varied.map((j) => names[j]), values: varied.map((j) => values[j]) };
+}
+
+/**
+ * The parameters among `draws` of `rprior` that `dprior` lets run far beyond them at no cost.
+ * `held` has the values of the others.
+ */
+export function unconfined(model: Model, held: Params, draws: Columns): string[] {
+  const horses = workhorses(model, { needs: ["dprior"] });
+  const at = (changes: Params): number => {
+    try {
+      return horses.dprior(paramVector(horses.layout.params, { ...held, ...changes }));
+    } catch {
+      // A density need not be defined so far out.
+      return -Infinity;
+    }
+  };
+  const draw = (i: number): Params =>
+    zipRecord(
+      draws.names,
+      draws.values.map((values) => values[i]),
+    );
+  const allowed = draws.values[0]?.findIndex((_, i) => at(draw(i)) > -Infinity) ?? -1;
+  if (allowed < 0) return [];
+  const from = draw(allowed);
+  const here = at(from);
+  return draws.names.filter((name, j) => {
+    const sorted = draws.values[j].slice().sort();
+    const range = sorted[sorted.length - 1] - sorted[0];
+    return [-1000, 1000].some((far) => {
+      const there = at({ ...from, [name]: from[name] + far * range });
+      return there > -Infinity && there >= here;
+    });
+  });
+}
+
+/** A chain heeds `dprior` alone, and so frees a parameter that only `rprior` ties to others. */
+function warnIfUnconfined(model: Model, estimated: readonly string[], run: Run): void {
+  if (model.definition.components.rprior === undefined) return;
+  const loose = unconfined(model, model.params, priorDraws(model, 200));
+  for (const name of loose.filter((name) => estimated.includes(name))) {
+    run.warn(
+      `dprior does not fall off in "${name}", so the chains do not give it the prior that rprior draws. ` +
+        "Add its density to dprior, or if it follows from other parameters, compute it where it is used.",
+    );
+  }
+}
+
+/** Says so when a chain will not sample the posterior that the model's prior suggests. */
+export function warnOfPriorGaps(model: Model, estimated: readonly string[], run: Run): void {
+  if (hasComponent(model, "rprior") && !hasComponent(model, "dprior")) {
+    run.warn(
+      "The model has rprior but no dprior, so the chains use a flat prior. Give dprior too.",
+    );
+  } else warnIfUnconfined(model, estimated, run);
+  const { prior = {} } = model.definition.components;
+  for (const name of Object.keys(prior).filter((name) => !estimated.includes(name))) {
+    run.warn(`"${name}" has a prior, but the proposal does not move it, so it stays fixed.`);
+  }
+}
+
+/** A chain heeds `dprior` alone, so replacing only that is an easy mistake to bring to a method that draws. */
+export function warnOfSplitPrior(model: Model, run: Run, name?: string): void {
+  const { prior, rprior, dprior } = model.definition.components;
+  if (!prior || (rprior === undefined) === (dprior === undefined)) return;
+  const [own, other] =
+    rprior === undefined ? (["dprior", "rprior"] as const) : (["rprior", "dprior"] as const);
+  if (!hasComponent(model, other)) return;
+  run.warn(
+    `${name === undefined ? "The model" : `"${name}"`} has its own ${own}, while ${other} still comes ` +
+      "from prior. The result is right only if the two describe the same distribution.",
+  );
+}

@@ -1,0 +1,40 @@
+import { checkCount } from "../../base/check";
+import { checkMemory } from "../../base/limits";
+import { counted } from "../../base/text";
+import type { Params } from "../../model/types";
+import type { Rng } from "../../random/rng";
+import { streamOf } from "../../random/streams";
+import type { Method } from "../driver/method";
+import { simulate } from "./simulate";
+import type { SimulateOptions, SimulationsOutcome } from "./simulate";
+
+export interface PredictiveOptions extends Pick<SimulateOptions, "times" | "t0"> {
+  /** How many posterior draws to simulate from, once each. Default: 500. */
+  nsim?: number;
+}
+
+/**
+ * The verb `predictive` of one posterior. `sampler` gets the options, among them any named in
+ * `extra`, and gives a function that draws the estimated parameters once. Any that the call
+ * sets, in `fixed`, keep that value.
+ */
+export function predictiveOf<Extra extends object>(
+  sampler: (options: Extra) => (rng: Rng) => Params,
+  fixed: Params | null | undefined,
+  extra: readonly (keyof Extra & string)[] = [],
+): Method<SimulationsOutcome> {
+  return {
+    verb: "predictive",
+    options: ["nsim", "times", "t0", ...(extra as readonly never[])],
+    inherit: () => ({}),
+    *plan(model, options, run) {
+      const nsim = checkCount("nsim", options.nsim ?? 500);
+      checkMemory(counted(nsim, "simulation"), nsim * (200 + 8 * model.times.length));
+      const draw = sampler(options as Extra);
+      const rng = streamOf(run.seed, "predictive");
+      const params = Array.from({ length: nsim }, () => ({ ...draw(rng), ...fixed }));
+      const found = yield* simulate.plan(model, { ...options, nsim: 1, params }, run);
+      return { ...found, title: "Posterior predictive" };
+    },
+  };
+}

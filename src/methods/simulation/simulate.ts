@@ -1,0 +1,176 @@
+import { checkCount } from "../../base/check";
+import { PompError } from "../../base/errors";
+import { checkMemory } from "../../base/limits";
+import { counted, quoted } from "../../base/text";
+import type { WorkhorseRequest } from "../../hitch/types";
+import { hasComponent } from "../../hitch/workhorses";
+import { toTime } from "../../model/calendar";
+import type { Time } from "../../model/calendar";
+import { checkParamSets, mergeParams, paramVector } from "../../model/params";
+import { checkTimes, withTimes } from "../../model/retime";
+import type { Columns, Model, Params } from "../../model/types";
+import { defineTask, runBatch } from "../../parallel/task";
+import type { Plan } from "../../parallel/task";
+import type { Seed } from "../../random/streams";
+import { SIMULATION_BLOCK, forEachBlock, spansOf } from "../driver/blocks";
+import type { Span } from "../driver/blocks";
+import type { Findings, Method, Outcome, Run } from "../driver/method";
+import { harness, newBlock, simulationSeconds } from "../driver/harness";
+
+export interface SimulateOptions {
+  /** How many simulations to make of each set of parameters. */
+  nsim?: number;
+  /** One set of parameters or many, each merged into the model's. */
+  params?: Params | readonly Params[];
+  /** Simulate at these times instead of the data's. */
+  times?: ArrayLike<Time>;
+  /** Start the process at this time instead of the model's. */
+  t0?: Time;
+}
+
+/** Series of one kind from every simulation, laid out as `Workhorses.simulate` writes them. */
+export interface SeriesSet {
+  readonly names: readonly string[];
+  readonly values: Float64Array;
+}
+
+export interface SimulationsOutcome extends Outcome<SimulateOptions> {
+  readonly kind: "simulate";
+  /** What the simulations are of, if not simply the model. */
+  readonly title?: string;
+  /** In `obs` and `states`, each set has its `nsim` simulations together. */
+  readonly sets: readonly Params[];
+  readonly nsim: number;
+  readonly obs: SeriesSet;
+  readonly states: SeriesSet;
+}
+
+function requestFor(model: Model): WorkhorseRequest {
+  const measured = hasComponent(model, "rmeasure");
+  return { needs: measured ? ["rinit", "rprocess", "rmeasure"] : ["rinit", "rprocess"] };
+}
+
+const simulateTask = defineTask("simulate", ({ model, seed }: { model: Model; seed: Seed }) => {
+  const request = requestFor(model);
+  const { horses, timeline } = harness(model, request);
+  const { layout } = horses;
+  const block = newBlock(layout, model.params, SIMULATION_BLOCK);
+  const measured = request.needs.includes("rmeasure");
+  const [obsSize, stateSize] = [layout.obs, layout.states].map(
+    (v) => v.length * model.times.length,
+  );
+  return (job: Span & { set: number; params: Params }) => {
+    const obs = new Float64Array(job.count * obsSize).fill(NaN);
+    const states = new Float64Array(job.count * stateSize);
+    block.params = paramVector(layout.params, job.params);
+    forEachBlock(job, [seed, "simulate", job.set], (offset, count, rng) => {
+      block.count = count;
+      const into = measured ? obs.subarray(offset * obsSize) : null;
+      horses.simulate(block, timeline, into, states.subarray(offset * stateSize), rng);
+    });
+    return { obs, states };
+  };
+});
+
+/** Each set in full. A name that one set adds to the model's, all must give. */
+export function completeSets(model: Model, given: readonly Params[]): Params[] {
+  const sets = given.map((set) => ({ ...model.params, ...set }));
+  const names = [...new Set(sets.flatMap((set) => Object.keys(set)))];
+  sets.forEach((set, i) => {
+    const absent = names.filter((name) => !Object.hasOwn(set, name));
+    if (absent.length > 0) {
+      throw new PompError(`params[${i}] lacks ${quoted(absent)}, which another set gives`);
+    }
+  });
+  return sets;
+}
+
+/** The model at the `times` and `t0` that a call gives, if it gives any. */
+export function retimed(model: Model, { times, t0 }: SimulateOptions): Model {
+  if (times === undefined && t0 === undefined) return model;
+  return withTimes(
+    model,
+    times === undefined ? model.times : checkTimes("times", times, model),
+    t0 === undefined ? model.t0 : toTime("t0", t0, model.calendar),
+  );
+}
+
+function* simulatePlan(
+  given: Model,
+  options: SimulateOptions,
+  run: Run,
+): Plan<Findings<SimulationsOutcome>> {
+  const nsim = checkCount("nsim", options.nsim ?? 1);
+  const sets = completeSets(given, checkParamSets("params", options.params ?? {}));
+  const timed = retimed(given, options);
+  const model = mergeParams(timed, sets[0]);
+  const request = requestFor(model);
+  const ready = harness(model, request, run);
+  const { layout } = ready.horses;
+  if (!request.needs.includes("rmeasure")) {
+    if (layout.states.length === 0) {
+      throw new PompError("the model has nothing to simulate", {
+        hint: "Give it rinit, rprocess and measure through .with({ … }).",
+      });
+    }
+    if (layout.obs.length > 0) {
+      run.warn("The model has no measure or rmeasure, so the simulated observations are missing.");
+    }
+  }
+
+  const total = nsim * sets.length;
+  const [obsSize, stateSize] = [layout.obs, layout.states].map(
+    (v) => v.length * model.times.length,
+  );
+  checkMemory(counted(total, "simulation"), 8 * total * (obsSize + stateSize));
+  const obs = { names: layout.obs, values: new Float64Array(total * obsSize) };
+  const states = { names: layout.states, values: new Float64Array(total * stateSize) };
+  const seconds = simulationSeconds(ready);
+  let done = 0;
+  yield* runBatch({
+    task: simulateTask,
+    shared: { model, seed: run.seed },
+    inputs: sets.flatMap((params, set) =>
+      Array.from(spansOf(nsim, seconds), (span) => ({ ...span, set, params })),
+    ),
+    seconds: seconds * total,
+    collect(output, { set, first, count }) {
+      obs.values.set(output.obs, (set * nsim + first) * obsSize);
+      states.values.set(output.states, (set * nsim + first) * stateSize);
+      run.progress.update((done += count) / total);
+      return undefined;
+    },
+  });
+  return { kind: "simulate", model: sets.length === 1 ? model : timed, sets, nsim, obs, states };
+}
+
+export const simulate: Method<SimulationsOutcome> = {
+  verb: "simulate",
+  options: ["nsim", "params", "times", "t0"],
+  plan: simulatePlan,
+  inherit(earlier) {
+    if (earlier.kind !== "simulate") return {};
+    // The earlier model already holds the times, and the parameters if there was one set.
+    const { nsim, sets } = earlier as SimulationsOutcome;
+    return sets.length > 1 ? { nsim, params: sets } : { nsim };
+  },
+};
+
+/** A simulation as a model of its own. As in R pomp, `index` counts through the sets in turn. */
+export function simulationAt(outcome: SimulationsOutcome, index: number): Model {
+  const set = index % outcome.sets.length;
+  const i = set * outcome.nsim + Math.floor(index / outcome.sets.length);
+  const n = outcome.model.times.length;
+  const columns = ({ names, values }: SeriesSet): Columns => ({
+    names,
+    values: names.map((_, j) =>
+      values.slice((i * names.length + j) * n, (i * names.length + j + 1) * n),
+    ),
+  });
+  return {
+    ...outcome.model,
+    params: outcome.sets[set],
+    obs: columns(outcome.obs),
+    states: columns(outcome.states),
+  };
+}
