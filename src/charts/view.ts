@@ -3,7 +3,7 @@
 export type Spec = Record<string, any>;
 
 /** A small table for people to read. Numbers are rounded when it is shown, not before. */
-export interface Table {
+export interface SummaryTable {
   readonly caption?: string;
   readonly columns: readonly string[];
   readonly rows: readonly (readonly (string | number)[])[];
@@ -15,7 +15,7 @@ export interface View {
   readonly title: string;
   /** Sentences under the title: a verdict, what was chosen, what to try. */
   readonly notes?: readonly string[];
-  readonly tables?: readonly Table[];
+  readonly tables?: readonly SummaryTable[];
   /** Called only where a chart can be shown. */
   readonly chart?: () => Spec;
 }

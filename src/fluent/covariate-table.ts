@@ -7,7 +7,7 @@ import type { View } from "../charts/view";
 import { toCsv } from "../io/write-csv";
 import { exportTime, formatTime, type Time, toTime } from "../model/calendar";
 import { type CovariateOptions, lookup, makeCovariates } from "../model/covariates";
-import type { ColumnNames, Data } from "../model/table";
+import type { ColumnNames, Data } from "../model/data/read";
 import type { Covariates } from "../model/types";
 import { Chart } from "../notebook/chart";
 import { Displayable, presented } from "../notebook/displayable";

@@ -1,13 +1,17 @@
 import { checkOptions } from "../base/check";
 import { inVerb } from "../base/errors";
+import { PANEL_OPTIONS, type PanelOptions } from "../charts/drawing/variables";
 import { modelChart } from "../charts/model/model";
-import { PANEL_OPTIONS } from "../charts/drawing/variables";
-import type { PanelOptions } from "../charts/drawing/variables";
 import type { View } from "../charts/view";
 import type { Outcome } from "../methods/driver/method";
-import { NO_COLUMNS, joinColumns } from "../model/columns";
-import { DATA_OPTIONS, readData } from "../model/table";
-import type { ColumnNames, Data, DataOptions } from "../model/table";
+import { joinColumns, NO_COLUMNS } from "../model/columns";
+import {
+  DATA_OPTIONS,
+  readData,
+  type ColumnNames,
+  type Data,
+  type DataOptions,
+} from "../model/data/read";
 import type { Chart } from "../notebook/chart";
 import { presented } from "../notebook/displayable";
 import { printWarning } from "../notebook/messages";
@@ -16,8 +20,7 @@ import { chartOf } from "./core/chart";
 import { registerKind, wrapModel } from "./core/kinds";
 import { rowsOverTime } from "./core/rows";
 import { EMPTY_DEFINITION, MODEL_OPTIONS, withOptions } from "./model/define";
-import { modelView, summariseModel } from "./model/describe";
-import type { ModelSummary } from "./model/describe";
+import { modelView, summariseModel, type ModelSummary } from "./model/describe";
 import type { Named, WithOptions } from "./model/options";
 import { Verbs } from "./verbs";
 

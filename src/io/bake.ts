@@ -32,7 +32,7 @@ interface About extends Ingredients {
   readonly promised: boolean;
 }
 
-type Finding = { readonly value: unknown } | { readonly stale: string };
+type Lookup = { readonly value: unknown } | { readonly stale: string };
 
 /** The saved value of `fn`, if nothing that it uses has changed. */
 export function openBaked(
@@ -44,7 +44,7 @@ export function openBaked(
   const path = resolve(given);
   const { source, values, blindSpot } = dependenciesOf(fn);
   const now: Ingredients = { source, values: [...values], dependsOn: fingerprint(dependsOn) };
-  let found: Finding | undefined;
+  let found: Lookup | undefined;
   if (holdsBaked(path)) {
     found =
       blindSpot !== undefined && dependsOn === undefined
@@ -83,7 +83,7 @@ function holdsBaked(path: string): boolean {
   });
 }
 
-function lookUp(path: string, now: Ingredients, live: readonly unknown[]): Finding {
+function lookUp(path: string, now: Ingredients, live: readonly unknown[]): Lookup {
   try {
     const { about, packed } = readSaved(path);
     const stale = changeSince(about as About, now);

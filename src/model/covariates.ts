@@ -11,7 +11,7 @@ import {
   findTimes,
   readTimes,
   readVariables,
-  type TimeAxis,
+  type TimeColumn,
 } from "./data/time-column";
 import type { Calendar, Covariates } from "./types";
 
@@ -34,7 +34,7 @@ function tablesOf(data: unknown): RawColumn[][] {
   });
 }
 
-function timesOf(tables: RawColumn[][], options: CovariateOptions): TimeAxis {
+function timesOf(tables: RawColumn[][], options: CovariateOptions): TimeColumn {
   const { times } = options;
   if (isList(times)) {
     const place = (i: number): string => `times[${i}]`;
@@ -49,7 +49,7 @@ function timesOf(tables: RawColumn[][], options: CovariateOptions): TimeAxis {
 }
 
 /** Refuses a further table's time column unless it holds the same times in the same rows. */
-function checkSameTimes(axis: TimeAxis, column: RawColumn, options: DateOptions): void {
+function checkSameTimes(axis: TimeColumn, column: RawColumn, options: DateOptions): void {
   checkShape([axis.column, { ...column, name: `${column.name} (of a further table)` }]);
   const other = readTimes(column, options);
   const [ours, theirs] = [axis, other].map(({ times, calendar, reversed }) => {

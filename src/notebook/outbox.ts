@@ -1,5 +1,5 @@
 import { formatCount } from "../base/text";
-import { Budget } from "./budget";
+import { MessageBudget } from "./message-budget";
 import { merged, VEGA_LITE } from "./bundles";
 import { currentCell, currentKernel, type Bundle, type Kernel } from "./kernel";
 
@@ -11,7 +11,7 @@ export type Stream = "stdout" | "stderr";
  */
 export class Outbox {
   readonly #kernel: Kernel;
-  readonly #budget: Budget;
+  readonly #budget: MessageBudget;
   /** Lines and displays share a queue, so that a label stays with its chart. */
   readonly #held: (string | Bundle)[] = [];
   readonly #warnings = new Map<string, number>();
@@ -22,7 +22,7 @@ export class Outbox {
 
   constructor(kernel: Kernel) {
     this.#kernel = kernel;
-    this.#budget = new Budget(kernel.unlimited);
+    this.#budget = new MessageBudget(kernel.unlimited);
   }
 
   print(stream: Stream, line: string): void {

@@ -1,4 +1,4 @@
-import type { Progress } from "../methods/driver/progress";
+import type { Progress } from "../methods/driver/method";
 import { currentOutbox } from "./outbox";
 import { barBundle, barText, type BarState } from "./progress-bar";
 import { drawLine, eraseLine, isTerminal } from "./terminal";

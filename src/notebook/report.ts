@@ -4,7 +4,7 @@ import { inVerb } from "../base/errors";
 import { counted } from "../base/text";
 import type { View } from "../charts/view";
 import { Displayable } from "./displayable";
-import { renderPage, type Block } from "./page/page";
+import { renderPage, type PageBlock } from "./page/page";
 import { bundlesOf } from "./showable";
 import { writeFile } from "./write-file";
 
@@ -15,7 +15,7 @@ import { writeFile } from "./write-file";
  * const html = report(["# The model", flu]).toHtml();
  */
 export class Report extends Displayable {
-  readonly #blocks: readonly Block[];
+  readonly #blocks: readonly PageBlock[];
 
   /** Reports come from `report`. */
   constructor(parts: readonly (string | object)[]) {
@@ -45,7 +45,7 @@ export class Report extends Displayable {
   }
 }
 
-function blocksOf(part: unknown, index: number): Block[] {
+function blocksOf(part: unknown, index: number): PageBlock[] {
   if (typeof part === "string") return [{ markdown: part, pictures: { directory: process.cwd() } }];
   const bundles = bundlesOf(part);
   if (bundles) return bundles.map((output) => ({ output }));

@@ -1,5 +1,5 @@
 import { formatNumber } from "../base/text";
-import type { Table, View } from "../charts/view";
+import type { SummaryTable, View } from "../charts/view";
 import { escapeHtml } from "./html";
 
 /** A view without its chart, as plain text with aligned columns. */
@@ -29,11 +29,11 @@ function cellText(cell: string | number): string {
   return typeof cell === "number" ? formatNumber(cell) : cell;
 }
 
-function numericColumns({ columns, rows }: Table): boolean[] {
+function numericColumns({ columns, rows }: SummaryTable): boolean[] {
   return columns.map((_, j) => rows.some((row) => typeof row[j] === "number"));
 }
 
-function tableText(table: Table): string {
+function tableText(table: SummaryTable): string {
   const numeric = numericColumns(table);
   const lines = [table.columns, ...table.rows].map((row) => row.map(cellText));
   const widths = table.columns.map((_, j) =>
@@ -48,7 +48,7 @@ function tableText(table: Table): string {
   return (table.caption ? [table.caption, ...aligned] : aligned).join("\n");
 }
 
-function tableHtml(table: Table): string {
+function tableHtml(table: SummaryTable): string {
   const numeric = numericColumns(table);
   const row = (tag: string, cells: readonly (string | number)[]): string => {
     const html = cells.map((cell, j) => {

@@ -2,25 +2,24 @@ import { join } from "node:path";
 import { MessageChannel, SHARE_ENV, Worker, receiveMessageOnPort } from "node:worker_threads";
 import type { MessagePort } from "node:worker_threads";
 import { PompError } from "../base/errors";
-import { fromFailure } from "./protocol";
-import type { Reply, Request, WorkerSetup } from "./protocol";
+import { fromFailure, type Reply, type Request, type WorkerSetup } from "./protocol";
 import type { JobQueue } from "./queue";
 
-export type Share = Extract<Request, { type: "share" }>;
+export type ShareRequest = Extract<Request, { type: "share" }>;
 
 /** What the caller does while the first jobs run. `check` throws if one of them has failed. */
 export type Meanwhile = (check: () => void) => void;
 
-interface Member {
+interface PoolThread {
   readonly port: MessagePort;
-  share?: Share;
+  share?: ShareRequest;
   job?: { readonly input: unknown };
 }
 
 /** Worker threads that a blocked caller drives. They outlive a verb, and never hold the process. */
 class Pool {
   private readonly bell = new Int32Array(new SharedArrayBuffer(4));
-  private readonly members: Member[] = [];
+  private readonly members: PoolThread[] = [];
   private readonly deaths: MessagePort;
   private readonly supervisor: Worker;
 
@@ -37,7 +36,7 @@ class Pool {
     this.supervisor.unref();
   }
 
-  drain(queue: JobQueue, share: Share, threads: number, meanwhile?: Meanwhile): void {
+  drain(queue: JobQueue, share: ShareRequest, threads: number, meanwhile?: Meanwhile): void {
     if (meanwhile) {
       this.dispatch(queue, share, threads);
       meanwhile(() => this.receive(queue));
@@ -80,7 +79,7 @@ class Pool {
     }
   }
 
-  private dispatch(queue: JobQueue, share: Share, threads: number): void {
+  private dispatch(queue: JobQueue, share: ShareRequest, threads: number): void {
     for (let i = 0; i < threads; i++) {
       if (this.members[i]?.job) continue;
       if (!queue.has(1)) return;
@@ -91,7 +90,7 @@ class Pool {
     }
   }
 
-  private hire(): Member {
+  private hire(): PoolThread {
     const { port1, port2 } = new MessageChannel();
     this.supervisor.postMessage({ port: port2, bell: this.bell } satisfies WorkerSetup, [port2]);
     return { port: port1 };
@@ -108,7 +107,7 @@ export function poolIsWarm(): boolean {
 /** Runs a queue's jobs on up to `threads` workers. */
 export function drainOnPool(
   queue: JobQueue,
-  share: Share,
+  share: ShareRequest,
   threads: number,
   meanwhile?: Meanwhile,
 ): void {

@@ -1,9 +1,13 @@
 import { unpack } from "../serialise/unpack";
-import { SLICE_MILLISECONDS, toFailure } from "./protocol";
-import type { Reply, Request, WorkerSetup } from "./protocol";
-import { reuseDefinition } from "./recurring";
-import { sliceOf, taskNamed } from "./task";
-import type { Slice } from "./task";
+import { reuseDefinition } from "./definition-cache";
+import {
+  SLICE_MILLISECONDS,
+  toFailure,
+  type Reply,
+  type Request,
+  type WorkerSetup,
+} from "./protocol";
+import { sliceOf, taskNamed, type Slice } from "./task";
 
 let serving = false;
 

@@ -1,12 +1,11 @@
 // For one computation that alternates between short serial steps and loops over parts, such as a
 // particle filter. The calling thread leads; pool threads join in the loops through shared memory.
-import { BOARD_BYTES, assist, dismiss, lead } from "./board";
+import { assist, BOARD_BYTES, dismiss, lead } from "./board";
 import { drainOnPool } from "./pool";
 import { JobQueue } from "./queue";
 import { isPoolThread } from "./serve";
-import { defineTask } from "./task";
-import type { Batch, Task } from "./task";
-import { Assignment, noteUnshared, threadsFor } from "./threads";
+import { defineTask, type Batch, type Task } from "./task";
+import { noteUnshared, PreparedTask, threadsFor } from "./threads";
 
 /** Room for `bytes` bytes, from `offset` on. What it holds at first is not defined. */
 export interface Memory {
@@ -54,7 +53,7 @@ const LEAST_SECONDS = 0.002;
 let spare: SharedArrayBuffer | undefined;
 
 export class Team<Shared> {
-  private readonly assignment: Assignment;
+  private readonly assignment: PreparedTask;
   private own?: Memory;
   private memory?: Memory;
   private round?: (parts: number, work: Work) => void;
@@ -62,7 +61,7 @@ export class Team<Shared> {
   private longest = 0;
 
   constructor(private readonly options: TeamOptions<Shared>) {
-    this.assignment = new Assignment(options as Pick<Batch, "task" | "shared">, options.warn);
+    this.assignment = new PreparedTask(options as Pick<Batch, "task" | "shared">, options.warn);
   }
 
   /** Runs `body` with the team's memory, which does not outlast it. */

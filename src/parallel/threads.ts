@@ -1,18 +1,16 @@
 import { availableParallelism } from "node:os";
 import { checkCount } from "../base/check";
 import { checkMemory } from "../base/limits";
-import { counted } from "../base/text";
 import { Scoped } from "../base/scoped";
+import { counted } from "../base/text";
 import { pack } from "../serialise/pack";
 import { NotPortable } from "../serialise/packed";
-import { drainOnPool, poolIsWarm, releasePool } from "./pool";
-import type { Share } from "./pool";
+import { numberDefinition } from "./definition-cache";
+import { drainOnPool, poolIsWarm, releasePool, type ShareRequest } from "./pool";
 import { SLICE_MILLISECONDS } from "./protocol";
 import { JobQueue } from "./queue";
-import { numberDefinition } from "./recurring";
 import { isPoolThread } from "./serve";
-import { sliceOf } from "./task";
-import type { Batch, Plan, Slice } from "./task";
+import { sliceOf, type Batch, type Plan, type Slice } from "./task";
 
 /** Seconds of work that repay handing it to workers that are running, and to ones that are not. */
 const WARM_SECONDS = 0.02;
@@ -49,9 +47,9 @@ export function noteUnshared(seconds: number): void {
 }
 
 /** One batch's task and shared value, made ready for this thread or for workers when first needed. */
-export class Assignment {
+export class PreparedTask {
   private local?: (input: unknown, slice: Slice) => unknown;
-  private packed?: Share | null;
+  private packed?: ShareRequest | null;
 
   constructor(
     readonly batch: Pick<Batch, "task" | "shared">,
@@ -64,7 +62,7 @@ export class Assignment {
   }
 
   /** Null if the work holds a function that cannot be copied. */
-  share(): Share | null {
+  share(): ShareRequest | null {
     if (this.packed !== undefined) return this.packed;
     try {
       const { task, shared } = this.batch;
@@ -83,7 +81,7 @@ export class Assignment {
   }
 }
 
-function execute(batch: Batch, assignment: Assignment, requested: number | undefined): void {
+function execute(batch: Batch, assignment: PreparedTask, requested: number | undefined): void {
   const queue = new JobQueue(batch);
   const start = performance.now();
   let elapsed = 0;
@@ -107,7 +105,7 @@ export function runOnThreads<Result>(
   threads: number | undefined,
   warn: (text: string) => void,
 ): Result {
-  let assignment: Assignment | undefined;
+  let assignment: PreparedTask | undefined;
   for (let step = plan.next(); ; step = plan.next()) {
     if (step.done) {
       releasePool();
@@ -115,7 +113,7 @@ export function runOnThreads<Result>(
     }
     const batch = step.value;
     if (assignment?.batch.task !== batch.task || assignment.batch.shared !== batch.shared) {
-      assignment = new Assignment(batch, warn);
+      assignment = new PreparedTask(batch, warn);
     }
     execute(batch, assignment, threads);
   }

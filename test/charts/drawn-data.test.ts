@@ -6,7 +6,7 @@ import { inlineData } from "#lib/charts/drawing/inline-data";
 import { covariatesChart, modelChart } from "#lib/charts/model/model";
 import { posteriorChart } from "#lib/charts/posterior/posterior";
 import { probesChart } from "#lib/charts/matching/probe";
-import { simulationsChart } from "#lib/charts/simulation/simulations";
+import { simulationsChart } from "#lib/charts/simulation/simulate";
 import { evenIndices } from "#lib/charts/drawing/thin";
 import { drawnData } from "../support/charts";
 import { columns, modelOf, series, spread } from "./examples";

@@ -3,7 +3,7 @@ import { figure } from "#lib/charts/drawing/figure";
 import { heatmapPanel } from "#lib/charts/panels/heatmap";
 import { posteriorChart } from "#lib/charts/posterior/posterior";
 import { probesChart } from "#lib/charts/matching/probe";
-import { simulationsChart } from "#lib/charts/simulation/simulations";
+import { simulationsChart } from "#lib/charts/simulation/simulate";
 import { spectraChart } from "#lib/charts/matching/spect";
 
 export const series = (length, f) => new Float64Array(length).map((_, i) => f(i));

@@ -3,7 +3,7 @@ import { modelChart } from "#lib/charts/model/model";
 import { posteriorChart } from "#lib/charts/posterior/posterior";
 import { toSvg } from "#lib/charts/rendering/render";
 import { seriesChart } from "#lib/charts/panels/series";
-import { simulationsChart } from "#lib/charts/simulation/simulations";
+import { simulationsChart } from "#lib/charts/simulation/simulate";
 import { expectValidChart, specText, textsOf } from "../support/charts";
 import { columns, examples, modelOf, POSTERIOR_TYPES, series, spread } from "./examples";
 

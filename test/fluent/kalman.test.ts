@@ -2,7 +2,7 @@ import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { load, pomp } from "pomp-ts";
 import { gappy, nileSystem, nileWalk, system } from "../methods/kalman/support";
-import { fluOde } from "../methods/trajectory/support";
+import { fluOde } from "../methods/trajectories/support";
 import { drawnData, expectValidChart, textsOf } from "../support/charts";
 import { expectClose } from "../support/close";
 import { scratchFolders } from "../support/notebooks";

@@ -2,7 +2,7 @@ import { execFileSync } from "node:child_process";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { exportTime, formatTime, toMillis, toTime } from "#lib/model/calendar";
-import { readData } from "#lib/model/table";
+import { readData } from "#lib/model/data/read";
 
 function read(date, options?) {
   const { times, t0, calendar } = readData({ date }, options);
@@ -194,7 +194,7 @@ it.each([
   "Australia/Lord_Howe",
 ])("gives the same times under TZ=%s", (TZ) => {
   const script = `
-      const { readData } = require("#lib/model/table");
+      const { readData } = require("#lib/model/data/read");
       const days = Array.from({ length: 60 }, (_, i) => i + 1);
       const forms = [
         (d) => new Date(2018, 9, d),

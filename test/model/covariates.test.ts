@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { alignCovariates, lookup, makeCovariates } from "#lib/model/covariates";
-import { readData } from "#lib/model/table";
+import { readData } from "#lib/model/data/read";
 import reference from "../fixtures/reference/covariates.json";
 
 function at(covar, t) {

@@ -1,11 +1,11 @@
 import { checkChoice } from "../../base/check";
 import { figure } from "../drawing/figure";
-import { GENERATION } from "./smc";
-import { heatmapPanel } from "../panels/heatmap";
 import type { Layer } from "../drawing/layers";
-import { seriesChart } from "../panels/series";
 import { seriesColor } from "../drawing/theme";
+import { heatmapPanel } from "../panels/heatmap";
+import { seriesChart } from "../panels/series";
 import type { Spec } from "../view";
+import { GENERATION } from "./abc-smc";
 
 export interface Comparison {
   readonly names: readonly string[];

@@ -1,10 +1,9 @@
-import type { Room } from "./figure";
+import type { Spec } from "../view";
+import type { PanelSpace } from "./figure";
 import { isoTime } from "./inline-data";
 import { literal } from "./literal";
 import type { Range } from "./ranges";
-
 import { COLORS } from "./theme";
-import type { Spec } from "../view";
 
 export interface Axis {
   readonly title: string;
@@ -79,7 +78,7 @@ function position(field: "x" | "y", axis: Axis, pixels: number): Spec {
 }
 
 /** An empty layer that holds a panel's scales and axes, so that no other layer repeats them. */
-export function axesLayer(x: Axis, y: Axis, room: Room, zoom = false): Spec {
+export function axesLayer(x: Axis, y: Axis, room: PanelSpace, zoom = false): Spec {
   // Panels that declare one selection on one field pan and zoom together.
   const select = { type: "interval", encodings: ["x"], translate: DRAG };
   return {
@@ -91,7 +90,7 @@ export function axesLayer(x: Axis, y: Axis, room: Room, zoom = false): Spec {
 }
 
 /** A line of text above a panel; `alert` draws the eye to it. */
-export function caption(text: string | undefined, room: Room, alert = false): Spec {
+export function caption(text: string | undefined, room: PanelSpace, alert = false): Spec {
   if (text === undefined) return {};
   const look = alert ? { color: "#b84a00" } : { color: COLORS.data, fontWeight: "normal" };
   return {

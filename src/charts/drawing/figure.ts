@@ -1,30 +1,30 @@
+import type { Spec } from "../view";
 import { literal } from "./literal";
 import { textWidth, wrapText } from "./text-width";
 import { LEGEND_LABEL_LIMIT, NOTE_FONT_SIZE, PAGE_WIDTH, theme } from "./theme";
-import type { Spec } from "../view";
 
 /** An entry of the legend. */
-export interface Key {
+export interface LegendEntry {
   readonly label: string;
   readonly color: string;
   readonly symbol: keyof typeof SYMBOLS;
 }
 
 /** The room that a figure gives a panel: pixels for its plotting area, and rows of data. */
-export interface Room {
+export interface PanelSpace {
   readonly width: number;
   readonly height: number;
   readonly rows: number;
 }
 
-export interface Drawn {
+export interface DrawnPanel {
   readonly spec: Spec;
-  readonly keys?: readonly Key[];
+  readonly keys?: readonly LegendEntry[];
   /** What was thinned or left out. The figure says each once. */
   readonly notes?: readonly string[];
 }
 
-export type Panel = (room: Room) => Drawn;
+export type Panel = (room: PanelSpace) => DrawnPanel;
 
 export interface Heading {
   readonly title?: string;
@@ -57,7 +57,7 @@ const INNER_WIDTH = PAGE_WIDTH - 24;
 const ROWS = 16_000;
 
 /** An empty layer whose scales make the legend, so that marks can have plain colours. */
-function legendLayer(keys: readonly Key[]): Spec {
+function legendLayer(keys: readonly LegendEntry[]): Spec {
   const domain = keys.map((key) => literal(key.label));
   const widths = domain.map((label) => Math.min(LEGEND_LABEL_LIMIT, textWidth(label, 11)) + 34);
   const fits = widths.reduce((a, b) => a + b) <= INNER_WIDTH - 50;
@@ -97,7 +97,7 @@ export function figure(layout: Figure): Spec {
     layout.height ?? [220, 150, 115][Math.ceil(panels.length / shares.length) - 1] ?? 95;
   const rows = Math.floor(ROWS / panels.filter(Boolean).length);
 
-  const drawn = panels.map((panel, i): Drawn => {
+  const drawn = panels.map((panel, i): DrawnPanel => {
     const size = { width: Math.max(40, Math.floor(unit * shares[i % shares.length])), height };
     if (!panel) return { spec: { width: 1, height: 1, data: { values: [] }, mark: "point" } };
     const { spec, ...rest } = panel({ ...size, rows });

@@ -1,13 +1,13 @@
+import type { Spec } from "../view";
 import { quantity } from "./axes";
-import type { Key } from "./figure";
+import type { LegendEntry } from "./figure";
 import { inlineData } from "./inline-data";
 import { extent } from "./ranges";
 import { COLORS } from "./theme";
 import { outlineIndices, pick, stretches } from "./thin";
-import { hoverMark, tooltip, type Tip } from "./tooltip";
-import type { Spec } from "../view";
+import { hoverMark, tooltip, type TooltipLine } from "./tooltip";
 
-interface Look {
+interface LayerStyle {
   /** Puts the layer in the legend. */
   readonly label?: string;
   readonly color?: string;
@@ -16,15 +16,15 @@ interface Look {
 }
 
 /** A value that is not finite is a gap. Lines and steps need `x` in order. */
-export interface Path {
+export interface Polyline {
   readonly x: ArrayLike<number>;
   readonly y: ArrayLike<number>;
 }
 
-export interface Curve extends Look, Path {
+export interface Curve extends LayerStyle, Polyline {
   readonly kind: "line" | "step" | "points";
   /** More series of the same look. They draw far faster than a layer each. */
-  readonly others?: readonly Path[];
+  readonly others?: readonly Polyline[];
   /** Marks each value of a line with a dot, where there is room. */
   readonly dots?: boolean;
   readonly dashed?: boolean;
@@ -32,7 +32,7 @@ export interface Curve extends Look, Path {
   readonly width?: number;
 }
 
-export interface Band extends Look {
+export interface Band extends LayerStyle {
   readonly kind: "band";
   readonly x: ArrayLike<number>;
   readonly low: ArrayLike<number>;
@@ -40,7 +40,7 @@ export interface Band extends Look {
 }
 
 /** A reference line across the panel, at `x` or at `y`. */
-export interface Rule extends Look {
+export interface Rule extends LayerStyle {
   readonly kind: "rule";
   readonly x?: number;
   readonly y?: number;
@@ -48,7 +48,7 @@ export interface Rule extends Look {
 }
 
 /** A stretch of the horizontal axis, shaded from top to bottom. */
-export interface Shade extends Look {
+export interface Shade extends LayerStyle {
   readonly kind: "shade";
   readonly x: readonly [number, number];
 }
@@ -56,7 +56,7 @@ export interface Shade extends Look {
 export type Layer = Curve | Band | Rule | Shade;
 
 /** What a layer needs to know of its panel. */
-export interface Setting {
+export interface PanelContext {
   readonly xTitle: string;
   readonly yTitle: string;
   readonly width: number;
@@ -68,23 +68,30 @@ export interface Setting {
 
 export interface DrawnLayer {
   readonly spec: Spec;
-  readonly key: Omit<Key, "label">;
+  readonly key: Omit<LegendEntry, "label">;
   readonly note?: string;
 }
 
 const DASH = [5, 3];
 const OUTLINED = "Long series are thinned for drawing; peaks and troughs are kept.";
 
-function xChannel({ toMillis }: Setting): Spec {
+function xChannel({ toMillis }: PanelContext): Spec {
   return { field: "x", type: toMillis ? "temporal" : "quantitative" };
 }
 
-function dataOf({ x, ...rest }: Record<string, readonly number[]>, { toMillis }: Setting): Spec {
+function dataOf(
+  { x, ...rest }: Record<string, readonly number[]>,
+  { toMillis }: PanelContext,
+): Spec {
   // Zooming magnifies `x`, so it keeps two more digits.
   return inlineData({ x: toMillis ? x.map((t) => toMillis(t)) : x, ...rest }, Boolean(toMillis), 6);
 }
 
-function hoverLayer(mark: Spec, tips: readonly Tip[], { xTitle, toMillis }: Setting): Spec {
+function hoverLayer(
+  mark: Spec,
+  tips: readonly TooltipLine[],
+  { xTitle, toMillis }: PanelContext,
+): Spec {
   const where = { field: toMillis ? "date" : "x", title: xTitle, text: Boolean(toMillis) };
   // A temporal tooltip would be in the reader's own time zone.
   const calculate = "replace(utcFormat(datum.x, '%Y-%m-%d %H:%M'), ' 00:00', '')";
@@ -101,12 +108,12 @@ function isolated(y: readonly number[]): number[] {
   return [...y.keys()].filter((i) => present(i) && !present(i - 1) && !present(i + 1));
 }
 
-export function pathsOf(curve: Curve): Path[] {
+export function polylinesOf(curve: Curve): Polyline[] {
   return [curve, ...(curve.others ?? [])];
 }
 
 /** The outlines of several series as one, with a gap between each and the next. */
-function joined(paths: readonly Path[], most: number): { x: number[]; y: number[] } {
+function joined(paths: readonly Polyline[], most: number): { x: number[]; y: number[] } {
   const [x, y]: number[][] = [[], []];
   for (const path of paths) {
     const kept = outlineIndices(path.x, path.y, most);
@@ -120,11 +127,11 @@ function joined(paths: readonly Path[], most: number): { x: number[]; y: number[
   return { x, y };
 }
 
-function drawCurve(curve: Curve, setting: Setting): DrawnLayer {
+function drawCurve(curve: Curve, setting: PanelContext): DrawnLayer {
   const { kind, color = COLORS.model, opacity = 1, label, dashed } = curve;
   // A point takes several times the bytes of a vertex in the SVG.
   const most = Math.ceil(setting.rows / (kind === "points" ? 2 : 1));
-  const { x, y } = joined(pathsOf(curve), most);
+  const { x, y } = joined(polylinesOf(curve), most);
   const roomy = x.length <= setting.width / 5;
   const dot = { type: "circle", color, opacity, size: roomy ? 20 : 10, clip: true };
   const layer: Spec[] = [];
@@ -151,11 +158,11 @@ function drawCurve(curve: Curve, setting: Setting): DrawnLayer {
       layer,
     },
     key: { color, symbol: kind === "points" ? "point" : dashed ? "dashed" : "line" },
-    note: pathsOf(curve).some((path) => path.x.length > most) ? OUTLINED : undefined,
+    note: polylinesOf(curve).some((path) => path.x.length > most) ? OUTLINED : undefined,
   };
 }
 
-function drawBand(band: Band, setting: Setting): DrawnLayer {
+function drawBand(band: Band, setting: PanelContext): DrawnLayer {
   const { color = COLORS.outerBand, label = "band" } = band;
   const thinned = band.x.length > setting.rows / 2;
   const parts = thinned
@@ -186,7 +193,7 @@ function drawBand(band: Band, setting: Setting): DrawnLayer {
   };
 }
 
-function drawRule(rule: Rule, setting: Setting): DrawnLayer {
+function drawRule(rule: Rule, setting: PanelContext): DrawnLayer {
   const { x, y = NaN, color = COLORS.reference, solid, label = "value" } = rule;
   const look = solid ? { strokeWidth: 2 } : { strokeWidth: 1.2, strokeDash: [...DASH] };
   const mark = { type: "rule", color, clip: true, ...look };
@@ -202,7 +209,7 @@ function drawRule(rule: Rule, setting: Setting): DrawnLayer {
   };
 }
 
-function drawShade({ x, color = COLORS.shade }: Shade, setting: Setting): DrawnLayer {
+function drawShade({ x, color = COLORS.shade }: Shade, setting: PanelContext): DrawnLayer {
   const [from, to] = ["min", "max"].map((aggregate) => ({ field: "x", aggregate }));
   const spec = {
     data: dataOf({ x }, setting),
@@ -212,7 +219,7 @@ function drawShade({ x, color = COLORS.shade }: Shade, setting: Setting): DrawnL
   return { spec, key: { color, symbol: "area" } };
 }
 
-export function drawLayer(layer: Layer, setting: Setting): DrawnLayer {
+export function drawLayer(layer: Layer, setting: PanelContext): DrawnLayer {
   if (layer.kind === "band") return drawBand(layer, setting);
   if (layer.kind === "rule") return drawRule(layer, setting);
   if (layer.kind === "shade") return drawShade(layer, setting);

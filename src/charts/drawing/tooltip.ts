@@ -1,9 +1,9 @@
+import type { Spec } from "../view";
 import { literal } from "./literal";
 import { HOVER_STYLE } from "./theme";
-import type { Spec } from "../view";
 
 /** A line of a tooltip: our field, the title that is wanted, and one that is always safe. */
-export interface Tip {
+export interface TooltipLine {
   readonly field: string;
   readonly title: string;
   readonly fallback?: string;
@@ -19,7 +19,7 @@ function isPlain(title: string): boolean {
   return !reserved && /^[\p{L}\p{N}][\p{L}\p{N} _%.,:()[\]=+–-]*$/u.test(title);
 }
 
-export function tooltip(tips: readonly Tip[]): Spec[] {
+export function tooltip(tips: readonly TooltipLine[]): Spec[] {
   const taken = new Set<string>();
   return tips.map(({ field, title: wanted, fallback = field, text }) => {
     let title = isPlain(wanted) && !taken.has(wanted) ? wanted : fallback;

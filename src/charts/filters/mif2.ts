@@ -1,19 +1,19 @@
 import { quantile } from "../../numeric/quantile";
-import { traceSeries } from "../posterior/chains";
 import type { Heading } from "../drawing/figure";
 import { extent } from "../drawing/ranges";
-import { seriesChart } from "../panels/series";
 import { chooseColumns, chooseVariables, type PanelOptions } from "../drawing/variables";
+import { seriesChart } from "../panels/series";
+import { traceSeries } from "../posterior/chains";
 import type { Spec } from "../view";
 
 /** One quantity over the iterations of each search. */
-export interface Traced {
+export interface SearchTrace {
   readonly name: string;
   readonly chains: readonly Float64Array[];
 }
 
 /** The first iterations can be hundreds of log units down, and would flatten the end of the climb. */
-function summit({ chains }: Traced): readonly [number, number] | undefined {
+function summit({ chains }: SearchTrace): readonly [number, number] | undefined {
   const finite = chains.flatMap((chain) => Array.from(chain).filter(Number.isFinite));
   if (finite.length === 0) return undefined;
   const [lowest, top] = extent([finite]);
@@ -26,8 +26,8 @@ function summit({ chains }: Traced): readonly [number, number] | undefined {
 
 /** The log likelihood and each parameter by iteration, a line a search. `standard` are drawn by default. */
 export function mif2Chart(
-  logLik: Traced,
-  params: readonly Traced[],
+  logLik: SearchTrace,
+  params: readonly SearchTrace[],
   standard: readonly string[],
   options: PanelOptions = {},
   heading: Heading = {},

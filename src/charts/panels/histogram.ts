@@ -1,15 +1,15 @@
 import { axesLayer, caption, quantity, type Axis } from "../drawing/axes";
 import { binSample, type Bins, type Sample } from "../drawing/bins";
-import type { Key, Panel } from "../drawing/figure";
+import type { LegendEntry, Panel } from "../drawing/figure";
 import { inlineData } from "../drawing/inline-data";
 import { drawLayer, type Rule } from "../drawing/layers";
 import { allIntegers, anyValue, bulkOf, extent, padded, type Range } from "../drawing/ranges";
-import { OFF_SCALE } from "./series";
 import { COLORS } from "../drawing/theme";
 import { hoverMark, tooltip } from "../drawing/tooltip";
 import type { Spec } from "../view";
+import { OFF_SCALE } from "./series";
 
-export interface Distribution extends Sample {
+export interface HistogramGroup extends Sample {
   /** Puts the sample in the legend. */
   readonly label?: string;
   readonly color?: string;
@@ -23,7 +23,7 @@ export interface Histogram {
   /** The title of the horizontal axis. */
   readonly name: string;
   /** From back to front. */
-  readonly samples: readonly Distribution[];
+  readonly samples: readonly HistogramGroup[];
   /** Values to mark with a vertical line, such as the data's. */
   readonly marks?: readonly (Omit<Rule, "kind" | "x" | "y"> & { readonly value: number })[];
   readonly caption?: string;
@@ -46,7 +46,7 @@ function windowOf({ samples, marks = [] }: Histogram): Range {
   return [Math.max(whole[0], main[0] - width / 2), Math.min(whole[1], main[1] + width / 2)];
 }
 
-function binsLayer(sample: Distribution, { edges, density }: Bins, window: Range): Spec {
+function binsLayer(sample: HistogramGroup, { edges, density }: Bins, window: Range): Spec {
   const { color = COLORS.innerBand, outline, label = "density", values } = sample;
   const shape = { interpolate: "step-after", order: false, color, clip: true };
   // An outline drops to zero only where the sample really ends.
@@ -113,7 +113,7 @@ export function histogramPanel(histogram: Histogram): Panel {
         label: look.label,
         ...drawLayer({ kind: "rule", x: value, solid: true, color: COLORS.data, ...look }, setting),
       }));
-    const keys: Key[] = [];
+    const keys: LegendEntry[] = [];
     for (const { label, color = COLORS.innerBand, outline } of samples) {
       if (label !== undefined) keys.push({ label, color, symbol: outline ? "line" : "area" });
     }

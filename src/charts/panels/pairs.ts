@@ -1,9 +1,9 @@
 import { figure, firstFew, type Heading, type Panel } from "../drawing/figure";
-import { histogramPanel } from "./histogram";
-import { cloudRange, scatterPanel, type CloudLook } from "./scatter";
 import type { Spec } from "../view";
+import { histogramPanel } from "./histogram";
+import { pointsRange, scatterPanel, type PointStyle } from "./scatter";
 
-export interface PairsGroup extends CloudLook {
+export interface PairsGroup extends PointStyle {
   /** One column a name. */
   readonly columns: readonly ArrayLike<number>[];
 }
@@ -32,7 +32,7 @@ export function pairsChart({ groups, title, notes = [], ...pairs }: Pairs): Spec
   const [names, cut] = firstFew(pairs.names, MOST_PAIRED, "variables");
   const count = names.length;
   const ranges = names.map((_, j) =>
-    cloudRange(groups.map((group) => ({ ...group, values: group.columns[j] }))),
+    pointsRange(groups.map((group) => ({ ...group, values: group.columns[j] }))),
   );
   const crowds = groups.filter(({ marked }) => !marked);
   const weights = crowds.some((group) => group.weights)

@@ -2,13 +2,13 @@ import { axesLayer, quantity, type Axis } from "../drawing/axes";
 import type { Panel } from "../drawing/figure";
 import { inlineData } from "../drawing/inline-data";
 import { bulkOf, extent, padded, type Range } from "../drawing/ranges";
-import { OFF_SCALE } from "./series";
 import { COLORS } from "../drawing/theme";
 import { evenIndices, pick } from "../drawing/thin";
 import { tooltip } from "../drawing/tooltip";
 import type { Spec } from "../view";
+import { OFF_SCALE } from "./series";
 
-export interface CloudLook {
+export interface PointStyle {
   /** Puts the points in the legend. */
   readonly label?: string;
   readonly color?: string;
@@ -18,7 +18,7 @@ export interface CloudLook {
   readonly marked?: boolean;
 }
 
-export interface Cloud extends CloudLook {
+export interface PointSet extends PointStyle {
   readonly x: ArrayLike<number>;
   readonly y: ArrayLike<number>;
 }
@@ -28,11 +28,13 @@ type ScatterAxis = Pick<Axis, "title" | "hide"> & { readonly range?: Range };
 export interface Scatter {
   readonly x: ScatterAxis;
   readonly y: ScatterAxis;
-  readonly clouds: readonly Cloud[];
+  readonly clouds: readonly PointSet[];
 }
 
 /** The range that shows the bulk of each sample, and all of a marked one. */
-export function cloudRange(samples: readonly (CloudLook & { values: ArrayLike<number> })[]): Range {
+export function pointsRange(
+  samples: readonly (PointStyle & { values: ArrayLike<number> })[],
+): Range {
   return extent(
     samples.map(({ values, weights, marked }) => (marked ? values : bulkOf(values, weights).range)),
   );
@@ -54,7 +56,7 @@ export function scatterPanel({ clouds, ...axes }: Scatter): Panel {
   return (room) => {
     const [x, y] = (["x", "y"] as const).map((side): Axis => {
       const samples = clouds.map((cloud) => ({ ...cloud, values: cloud[side] }));
-      return { ...axes[side], range: padded(axes[side].range ?? cloudRange(samples), 0.03) };
+      return { ...axes[side], range: padded(axes[side].range ?? pointsRange(samples), 0.03) };
     });
     // A point takes about 130 bytes of SVG.
     const crowds = clouds.filter(({ marked }) => !marked).length;

@@ -2,12 +2,12 @@ import { toMillis } from "../../model/calendar";
 import type { Calendar } from "../../model/types";
 import { axesLayer, caption } from "../drawing/axes";
 import { figure, firstFew, type Heading, type Panel } from "../drawing/figure";
-import { drawLayer, pathsOf, type Layer } from "../drawing/layers";
+import { drawLayer, polylinesOf, type Layer } from "../drawing/layers";
 import { allIntegers, anyValue, extent, padded, type Range } from "../drawing/ranges";
 import type { Spec } from "../view";
 
 /** The horizontal axis: time, iteration, frequency, a profiled parameter. */
-export interface Across {
+export interface XAxis {
   readonly title: string;
   /** Shows model times as dates. */
   readonly calendar?: Calendar | null;
@@ -36,13 +36,13 @@ function xValues(layer: Layer): ArrayLike<number>[] {
   if (layer.kind === "rule") return [[layer.x ?? NaN]];
   return layer.kind === "band" || layer.kind === "shade"
     ? [layer.x]
-    : pathsOf(layer).map(({ x }) => x);
+    : polylinesOf(layer).map(({ x }) => x);
 }
 
 function yValues(layer: Layer): ArrayLike<number>[] {
   if (layer.kind === "band") return [layer.low, layer.high];
   if (layer.kind === "rule") return [[layer.y ?? NaN]];
-  return layer.kind === "shade" ? [] : pathsOf(layer).map(({ y }) => y);
+  return layer.kind === "shade" ? [] : polylinesOf(layer).map(({ y }) => y);
 }
 
 function positiveOnly(layer: Layer): Layer {
@@ -65,7 +65,7 @@ function verticalRange([low, high]: Range, log: boolean, counts: boolean): Range
 }
 
 /** One panel of lines, steps, points, bands, rules and shades. */
-export function seriesPanel(series: Series, across: Across): Panel {
+export function seriesPanel(series: Series, across: XAxis): Panel {
   return (room) => {
     const { name, log = false } = series;
     const { calendar } = across;
@@ -105,7 +105,7 @@ export function seriesPanel(series: Series, across: Across): Panel {
 }
 
 export interface SeriesChart extends Heading {
-  readonly across: Pick<Across, "title" | "calendar" | "range">;
+  readonly across: Pick<XAxis, "title" | "calendar" | "range">;
   readonly panels: readonly Series[];
   /** Columns of panels: by default 1 for up to four panels, otherwise 2. */
   readonly nc?: number;

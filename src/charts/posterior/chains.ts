@@ -1,11 +1,11 @@
 import { autocorrelation } from "../../numeric/autocorrelation";
 import { firstFew } from "../drawing/figure";
-import type { Curve, Layer, Path } from "../drawing/layers";
-import { pooled } from "../panels/pairs";
+import type { Curve, Layer, Polyline } from "../drawing/layers";
 import { bulkOf, extent } from "../drawing/ranges";
-import type { Series } from "../panels/series";
 import { COLORS, SERIES_COLORS, seriesColor } from "../drawing/theme";
 import { evenIndices, pick } from "../drawing/thin";
+import { pooled } from "../panels/pairs";
+import type { Series } from "../panels/series";
 
 type Chains = readonly ArrayLike<number>[];
 
@@ -15,7 +15,7 @@ export function chainLook(index: number, count: number): { color: string; label?
   return { color: seriesColor(index), ...(named && { label: `chain ${index}` }) };
 }
 
-function chainLines(all: readonly Path[], look: Partial<Curve> = {}): Layer[] {
+function chainLines(all: readonly Polyline[], look: Partial<Curve> = {}): Layer[] {
   const [paths, cut] = firstFew(all, 48, "chains");
   const note = [look.note ?? [], cut].flat().join(" ") || undefined;
   return paths.slice(0, SERIES_COLORS).map((path, c) => ({

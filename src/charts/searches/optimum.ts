@@ -2,13 +2,13 @@ import { quantile } from "../../numeric/quantile";
 import type { Heading } from "../drawing/figure";
 import type { Layer } from "../drawing/layers";
 import { extent } from "../drawing/ranges";
-import { seriesChart, type Series } from "../panels/series";
 import { COLORS } from "../drawing/theme";
 import { chooseColumns, chooseVariables, type PanelOptions } from "../drawing/variables";
+import { seriesChart, type Series } from "../panels/series";
 import type { Spec } from "../view";
 
 /** An optimiser's calls of its objective function, in order. */
-export interface SearchPath {
+export interface SearchHistory {
   /** For each call, the position of the best one so far. */
   readonly best: readonly number[];
   readonly objective: Tried;
@@ -23,7 +23,7 @@ interface Tried {
 
 /** The objective and each parameter by call: the points tried, under the best so far. */
 export function searchChart(
-  { best, objective, params }: SearchPath,
+  { best, objective, params }: SearchHistory,
   options: PanelOptions = {},
   heading: Heading = {},
 ): Spec {

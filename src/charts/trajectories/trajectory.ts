@@ -1,16 +1,16 @@
 import type { Columns, Model } from "../../model/types";
 import { dataLayer } from "../drawing/bands";
 import type { Layer } from "../drawing/layers";
-import type { TimeAxis } from "../model/model";
 import { anyValue, extent } from "../drawing/ranges";
-import { seriesChart } from "../panels/series";
 import { SERIES_COLORS, seriesColor } from "../drawing/theme";
 import { evenIndices } from "../drawing/thin";
 import { chooseColumns, chooseVariables, type PanelOptions } from "../drawing/variables";
+import type { TimeAxis } from "../model/model";
+import { seriesChart } from "../panels/series";
 import type { Spec } from "../view";
 
 /** One trajectory's states, and the observables' means along it. */
-export interface Traced {
+export interface TrajectorySeries {
   readonly states: Columns;
   readonly fitted: Columns;
   /** What tells it from the others. */
@@ -22,7 +22,7 @@ const MOST_LINES = 30;
 /** The data over their means along each trajectory, then a panel for each state. */
 export function trajectoryChart(
   { timeName, times, calendar, obs }: TimeAxis & Pick<Model, "obs">,
-  all: readonly Traced[],
+  all: readonly TrajectorySeries[],
   options: PanelOptions = {},
 ): Spec {
   const paths = evenIndices(all.length, MOST_LINES).map((i) => all[i]);

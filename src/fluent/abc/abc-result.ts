@@ -1,17 +1,15 @@
 import { counted, formatNumber } from "../../base/text";
-import { abc } from "../../methods/abc/chains/abc";
-import type { AbcOptions, AbcOutcome } from "../../methods/abc/chains/abc";
-import { mergeTallies } from "../../methods/abc/tally";
-import type { Proposal } from "../../methods/posterior/mcmc/proposals";
+import { abc, type AbcOptions, type AbcOutcome } from "../../methods/abc/abc";
+import { mergeTallies } from "../../methods/abc/sampling/simulation-tally";
 import { paramsAt } from "../../methods/posterior/mcmc/chains";
+import type { Proposal } from "../../methods/posterior/mcmc/proposals";
 import { zipRecord } from "../../model/columns";
 import { snapshotValue } from "../../serialise/snapshot";
 import { registerKind } from "../core/kinds";
 import { resume } from "../core/perform";
 import type { Resumable, Seeded, VerbOptions } from "../model/options";
 import { describeProposal } from "../posterior/describe-proposal";
-import { McmcResult } from "../posterior/mcmc-result";
-import type { ChainStyle } from "../posterior/mcmc-result";
+import { McmcResult, type ChainStyle } from "../posterior/mcmc-result";
 
 export interface AbcFigures {
   readonly epsilon: number;

@@ -1,5 +1,4 @@
-import { abc } from "../../methods/abc/chains/abc";
-import type { AbcOptions } from "../../methods/abc/chains/abc";
+import { abc, type AbcOptions } from "../../methods/abc/abc";
 import type { Outcome } from "../../methods/driver/method";
 import { perform } from "../core/perform";
 import type { Resumable, Seeded, VerbOptions } from "../model/options";

@@ -1,19 +1,24 @@
 import { invalid } from "../../base/check";
 import { withContext } from "../../base/errors";
-import { abc } from "../../methods/abc/chains/abc";
-import { mif2 } from "../../methods/filters/mif2/mif2";
-import { pmcmc } from "../../methods/filters/pmcmc/pmcmc";
-import { abcRejection } from "../../methods/abc/rejection/rejection";
-import { abcSmc } from "../../methods/abc/smc/smc";
-import { profile } from "../../methods/searches/profile/profile";
+import { abc } from "../../methods/abc/abc";
+import { abcRejection } from "../../methods/abc/abc-rejection";
+import { abcSmc } from "../../methods/abc/abc-smc";
 import type { Method, Outcome } from "../../methods/driver/method";
+import { mif2 } from "../../methods/filters/mif2";
+import { pmcmc } from "../../methods/filters/pmcmc";
+import { profile } from "../../methods/searches/profile";
 import { outcomeOf } from "../core/base";
 import { wrap } from "../core/kinds";
 import type { Pomp } from "../pomp";
-import { sweep, sweepOptions, sweepValues } from "../search/sweep";
-import type { Sweep, SweepDesign, SweepFunction } from "../search/sweep";
-import { connectRemote } from "./remote";
-import type { ClusterOptions, Remote } from "./remote";
+import {
+  sweep,
+  sweepOptions,
+  sweepValues,
+  type Sweep,
+  type SweepDesign,
+  type SweepFunction,
+} from "../search/sweep";
+import { connectRemote, type ClusterOptions, type Remote } from "./remote";
 
 /** Any model or result. */
 export interface HasModel<Known> {

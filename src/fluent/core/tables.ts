@@ -1,4 +1,4 @@
-import type { Table } from "../../charts/view";
+import type { SummaryTable } from "../../charts/view";
 
 /** A table with a row for each named record, and the given fields as its columns. */
 export function tableOf<Field extends string>(
@@ -6,7 +6,7 @@ export function tableOf<Field extends string>(
   records: Readonly<Record<string, Readonly<Record<Field, number>>>>,
   fields: readonly Field[],
   caption?: string,
-): Table {
+): SummaryTable {
   return {
     caption,
     columns: [heading, ...fields],

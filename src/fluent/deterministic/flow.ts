@@ -1,8 +1,6 @@
 import { checkOptions } from "../../base/check";
-import { PompError, inVerb } from "../../base/errors";
-import { flowOf } from "../../methods/trajectories/flow";
-import { readOdeControl } from "../../methods/trajectories/ode-control";
-import type { FlowSettings } from "../../methods/trajectories/ode-control";
+import { inVerb, PompError } from "../../base/errors";
+import { flowOf, readOdeControl, type FlowSettings } from "../../methods/trajectories/flow";
 import type { Time } from "../../model/calendar";
 import { zipRecord } from "../../model/columns";
 import { withTimezero } from "../../model/retime";

@@ -1,10 +1,8 @@
+import { PANEL_OPTIONS, type PanelOptions } from "../../charts/drawing/variables";
 import { filterChart } from "../../charts/filters/pfilter";
-import { PANEL_OPTIONS } from "../../charts/drawing/variables";
-import type { PanelOptions } from "../../charts/drawing/variables";
 import type { View } from "../../charts/view";
-import { summariseErrors } from "../../methods/kalman/errors";
-import type { ErrorSummary } from "../../methods/kalman/errors";
-import type { NlfFitOutcome } from "../../methods/matching/nlf/nlf";
+import { summariseErrors, type ErrorSummary } from "../../methods/kalman/residuals";
+import type { NlfFitOutcome } from "../../methods/matching/nlf";
 import { joinColumns, prefixed } from "../../model/columns";
 import type { Chart } from "../../notebook/chart";
 import { sumOf } from "../../numeric/moments";

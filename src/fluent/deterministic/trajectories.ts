@@ -1,12 +1,11 @@
 import { checkIndex } from "../../base/check";
 import { inVerb } from "../../base/errors";
 import { counted, formatNumber } from "../../base/text";
+import { PANEL_OPTIONS, type PanelOptions } from "../../charts/drawing/variables";
 import { trajectoryChart } from "../../charts/trajectories/trajectory";
-import { PANEL_OPTIONS } from "../../charts/drawing/variables";
-import type { PanelOptions } from "../../charts/drawing/variables";
 import type { Spec, View } from "../../charts/view";
 import type {
-  Path,
+  FittedTrajectory,
   TrajectoriesOutcome,
   TrajectoryOutcome,
 } from "../../methods/trajectories/trajectory";
@@ -18,8 +17,12 @@ import { registerKind, wrap } from "../core/kinds";
 import { checkRows } from "../core/rows";
 import { timeSpan } from "../model/describe";
 import { Verbs } from "../verbs";
-import { logLikOrNaN, trajectoryRows } from "./trajectory-result";
-import type { TrajectoryResult, TrajectorySummary } from "./trajectory-result";
+import {
+  logLikOrNaN,
+  trajectoryRows,
+  type TrajectoryResult,
+  type TrajectorySummary,
+} from "./trajectory-result";
 
 export interface TrajectoriesSummary {
   /** The number of trajectories. */
@@ -44,7 +47,7 @@ function trajectoryAt(outcome: TrajectoriesOutcome, i: number): TrajectoryOutcom
   };
 }
 
-function varyingIn(paths: readonly Path[]): string[] {
+function varyingIn(paths: readonly FittedTrajectory[]): string[] {
   const [{ params: first }] = paths;
   return Object.keys(first).filter((name) =>
     paths.some(({ params }) => params[name] !== first[name]),

@@ -2,17 +2,16 @@ import { checkChoice } from "../../base/check";
 import { filterChart } from "../../charts/filters/pfilter";
 import type { Posterior } from "../../charts/posterior/posterior";
 import type { Spec } from "../../charts/view";
-import type { Bsmc2Outcome } from "../../methods/filters/bsmc2/bsmc2";
+import type { Bsmc2Outcome } from "../../methods/filters/bsmc2";
+import { mostOf } from "../../methods/filters/particle-filter/counts";
+import type { ForecastOptions } from "../../methods/simulation/forecast";
+import { particleForecast } from "../../methods/simulation/forecast-particles";
 import { sumOf } from "../../numeric/moments";
-import { mostOf } from "../../methods/filters/pfilter/particles";
-import type { ForecastOptions } from "../../methods/simulation/forecast/forecast";
-import { swarmForecast } from "../../methods/simulation/forecast/from-swarm";
 import { registerKind } from "../core/kinds";
 import { perform } from "../core/perform";
 import type { ForecastResult } from "../kalman/forecast-result";
 import type { Seeded, VerbOptions } from "../model/options";
-import { SampleResult } from "../posterior/sample-result";
-import type { SamplePlotOptions, SampleStyle } from "../posterior/sample-result";
+import { SampleResult, type SamplePlotOptions, type SampleStyle } from "../posterior/sample-result";
 import { describeHealth, describeParticles, formatLogLik } from "./describe";
 
 export interface Bsmc2Figures {
@@ -60,7 +59,7 @@ export class Bsmc2Result<Known = unknown> extends SampleResult<
    * flu.window({ end: 14 }).bsmc2({ Np: 2000, seed: 1 }).forecast({ horizon: 10, seed: 2 });
    */
   forecast(options: VerbOptions<Known, ForecastOptions & Seeded>): ForecastResult<Known> {
-    return perform(swarmForecast(this.outcome, options?.params), this.outcome, options ?? {});
+    return perform(particleForecast(this.outcome, options?.params), this.outcome, options ?? {});
   }
 
   protected override draw(posterior: Posterior, options: SamplePlotOptions<"filter">): Spec {

@@ -1,7 +1,10 @@
 import { counted, formatCount, formatNumber } from "../../base/text";
-import { describeFailure, describeObservation } from "../../methods/filters/pfilter/failures";
-import type { Fit } from "../../methods/filters/pfilter/filter";
-import { mostOf } from "../../methods/filters/pfilter/particles";
+import {
+  describeFailure,
+  describeObservation,
+} from "../../methods/filters/particle-filter/failures";
+import type { PassResult } from "../../methods/filters/particle-filter/filter";
+import { mostOf } from "../../methods/filters/particle-filter/counts";
 import type { Model } from "../../model/types";
 import { variance } from "../../numeric/moments";
 
@@ -20,12 +23,12 @@ export function describeParticles(counts: readonly number[]): string {
   return `${counts.every((count) => count === most) ? "" : "up to "}${counted(most, "particle")}`;
 }
 
-export function leastEss({ ess }: Fit): number {
+export function leastEss({ ess }: PassResult): number {
   return ess.reduce((least, value) => Math.min(least, value));
 }
 
 /** Where a filter had most trouble, and what to do if that was serious. */
-export function describeHealth(model: Model, fit: Fit): string {
+export function describeHealth(model: Model, fit: PassResult): string {
   const failure = describeFailure(model, fit.condLogLik);
   if (failure) return `The filter failed: ${failure}.`;
   const least = leastEss(fit);

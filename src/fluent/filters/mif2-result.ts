@@ -1,16 +1,21 @@
 import { checkChoice } from "../../base/check";
-import { PompError, inVerb } from "../../base/errors";
-import { filterChart } from "../../charts/filters/pfilter";
+import { inVerb, PompError } from "../../base/errors";
+import { PANEL_OPTIONS, type PanelOptions } from "../../charts/drawing/variables";
 import { mif2Chart } from "../../charts/filters/mif2";
-import { PANEL_OPTIONS } from "../../charts/drawing/variables";
-import type { PanelOptions } from "../../charts/drawing/variables";
+import { filterChart } from "../../charts/filters/pfilter";
 import type { Spec, View } from "../../charts/view";
 import { traceColumn } from "../../methods/driver/iterate";
-import type { Fit } from "../../methods/filters/pfilter/filter";
+import {
+  atBestSearch,
+  bestSearch,
+  mif2,
+  searchLogLik,
+  searchTraces,
+  type Mif2Options,
+  type Mif2Outcome,
+} from "../../methods/filters/mif2";
+import type { PassResult } from "../../methods/filters/particle-filter/filter";
 import { checkChainIndex, withVarying } from "../../methods/posterior/mcmc/chains";
-import { atBestSearch, bestSearch, mif2, searchLogLik } from "../../methods/filters/mif2/mif2";
-import type { Mif2Options, Mif2Outcome } from "../../methods/filters/mif2/mif2";
-import { searchTraces } from "../../methods/filters/mif2/traces";
 import { zipRecord } from "../../model/columns";
 import type { Chart } from "../../notebook/chart";
 import { presented } from "../../notebook/displayable";
@@ -22,15 +27,14 @@ import { checkRows, distinct } from "../core/rows";
 import { flags } from "../model/access";
 import type { Resumable, Seeded, VerbOptions } from "../model/options";
 import { Verbs } from "../verbs";
-import { searchView, summariseSearches } from "./mif2-summary";
-import type { Mif2Summary } from "./mif2-summary";
+import { searchView, summariseSearches, type Mif2Summary } from "./mif2-summary";
 
 export interface Mif2PlotOptions extends PanelOptions {
   /** The searches by iteration (the default), or the best one's last filter by time. */
   readonly type?: "traces" | "filter";
 }
 
-function lastFit({ chains }: Mif2Outcome): Fit {
+function lastFit({ chains }: Mif2Outcome): PassResult {
   const { fit } = chains[bestSearch(chains)].state;
   if (fit) return fit;
   throw new PompError("no iteration has run yet", {

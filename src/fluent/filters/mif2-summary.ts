@@ -1,11 +1,14 @@
 import { counted, formatCount, formatNumber } from "../../base/text";
 import type { View } from "../../charts/view";
 import { traceColumn } from "../../methods/driver/iterate";
-import { mostOf } from "../../methods/filters/pfilter/particles";
+import {
+  bestSearch,
+  coolingFactor,
+  searchLogLik,
+  type Mif2Outcome,
+} from "../../methods/filters/mif2";
+import { mostOf } from "../../methods/filters/particle-filter/counts";
 import { paramsAt, withVarying } from "../../methods/posterior/mcmc/chains";
-import { coolingFactor } from "../../methods/filters/mif2/cooling";
-import { bestSearch, searchLogLik } from "../../methods/filters/mif2/mif2";
-import type { Mif2Outcome } from "../../methods/filters/mif2/mif2";
 import { mean, variance } from "../../numeric/moments";
 import { describeParticles, formatLogLik } from "./describe";
 

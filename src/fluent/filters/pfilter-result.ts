@@ -1,13 +1,12 @@
-import { PompError, inVerb } from "../../base/errors";
+import { inVerb, PompError } from "../../base/errors";
 import { checkHeap } from "../../base/limits";
 import { counted, formatNumber } from "../../base/text";
 import type { View } from "../../charts/view";
-import { mostOf } from "../../methods/filters/pfilter/particles";
-import type { FilterOutcome } from "../../methods/filters/pfilter/pfilter";
-import type { ForecastOptions } from "../../methods/simulation/forecast/forecast";
-import { swarmForecast } from "../../methods/simulation/forecast/from-swarm";
-import { readColumns } from "../../model/columns";
-import type { Variable } from "../../model/columns";
+import { mostOf } from "../../methods/filters/particle-filter/counts";
+import type { FilterOutcome } from "../../methods/filters/pfilter";
+import type { ForecastOptions } from "../../methods/simulation/forecast";
+import { particleForecast } from "../../methods/simulation/forecast-particles";
+import { readColumns, type Variable } from "../../model/columns";
 import { presented } from "../../notebook/displayable";
 import { logMeanError } from "../../numeric/logmeanexp";
 import { variance } from "../../numeric/moments";
@@ -131,7 +130,7 @@ export class PfilterResult<Known = unknown> extends FilterResult<Known, FilterOu
    * flu.window({ end: 14 }).pfilter({ Np: 500, seed: 1 }).forecast({ horizon: 10, seed: 2 });
    */
   forecast(options: VerbOptions<Known, ForecastOptions & Seeded>): ForecastResult<Known> {
-    return perform(swarmForecast(this.outcome), this.outcome, options ?? {});
+    return perform(particleForecast(this.outcome), this.outcome, options ?? {});
   }
 
   /** The log likelihood with its standard error, and the least effective sample size. */

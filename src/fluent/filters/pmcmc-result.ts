@@ -2,22 +2,22 @@ import { checkChoice } from "../../base/check";
 import { inVerb } from "../../base/errors";
 import { checkHeap } from "../../base/limits";
 import { counted } from "../../base/text";
-import { CHAIN_TYPES } from "../../charts/posterior/posterior";
-import type { PosteriorOptions } from "../../charts/posterior/posterior";
-import { simulationsChart } from "../../charts/simulation/simulations";
-import { PANEL_OPTIONS } from "../../charts/drawing/variables";
-import type { PanelOptions } from "../../charts/drawing/variables";
+import { PANEL_OPTIONS, type PanelOptions } from "../../charts/drawing/variables";
+import { CHAIN_TYPES, type PosteriorOptions } from "../../charts/posterior/posterior";
+import { simulationsChart } from "../../charts/simulation/simulate";
 import type { Spec } from "../../charts/view";
 import { traceColumn } from "../../methods/driver/iterate";
-import { mostOf } from "../../methods/filters/pfilter/particles";
+import { mostOf } from "../../methods/filters/particle-filter/counts";
+import {
+  pmcmc,
+  ROW,
+  trajectoriesOf,
+  type PmcmcOptions,
+  type PmcmcOutcome,
+} from "../../methods/filters/pmcmc";
 import { burninOf } from "../../methods/posterior/mcmc/chains";
 import type { Proposal } from "../../methods/posterior/mcmc/proposals";
-import { ROW } from "../../methods/filters/pmcmc/kernel";
-import { pmcmc } from "../../methods/filters/pmcmc/pmcmc";
-import type { PmcmcOptions, PmcmcOutcome } from "../../methods/filters/pmcmc/pmcmc";
-import { trajectoriesOf } from "../../methods/filters/pmcmc/trajectories";
-import { NO_COLUMNS, selectColumns, zipRecord } from "../../model/columns";
-import type { Variable } from "../../model/columns";
+import { NO_COLUMNS, selectColumns, zipRecord, type Variable } from "../../model/columns";
 import type { Chart } from "../../notebook/chart";
 import { snapshotValue } from "../../serialise/snapshot";
 import { chartOf } from "../core/chart";
@@ -26,8 +26,7 @@ import { resume } from "../core/perform";
 import { distinct } from "../core/rows";
 import type { Resumable, Seeded, VerbOptions } from "../model/options";
 import { describeProposal } from "../posterior/describe-proposal";
-import { McmcResult } from "../posterior/mcmc-result";
-import type { BurninOptions, ChainStyle } from "../posterior/mcmc-result";
+import { McmcResult, type BurninOptions, type ChainStyle } from "../posterior/mcmc-result";
 import { describeParticles } from "./describe";
 import { notKept } from "./filter-result";
 

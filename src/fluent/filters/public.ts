@@ -3,7 +3,7 @@ import "./mif2-result";
 import "./pfilter-result";
 import "./pmcmc-result";
 
-export { ivp, rwSd } from "../../methods/filters/mif2/rw-sd";
+export { ivp, rwSd } from "../../methods/filters/mif2-rw-sd";
 
 export type { Bsmc2Result } from "./bsmc2-result";
 export type { Mif2Result } from "./mif2-result";

@@ -1,12 +1,13 @@
-import { bsmc2 } from "../../methods/filters/bsmc2/bsmc2";
-import type { Bsmc2Options } from "../../methods/filters/bsmc2/bsmc2";
-import { pfilter, wpfilter } from "../../methods/filters/pfilter/pfilter";
-import type { PfilterOptions, WpfilterOptions } from "../../methods/filters/pfilter/pfilter";
-import { mif2 } from "../../methods/filters/mif2/mif2";
-import type { Mif2Options } from "../../methods/filters/mif2/mif2";
-import { pmcmc } from "../../methods/filters/pmcmc/pmcmc";
-import type { PmcmcOptions } from "../../methods/filters/pmcmc/pmcmc";
 import type { Outcome } from "../../methods/driver/method";
+import { bsmc2, type Bsmc2Options } from "../../methods/filters/bsmc2";
+import { mif2, type Mif2Options } from "../../methods/filters/mif2";
+import {
+  pfilter,
+  wpfilter,
+  type PfilterOptions,
+  type WpfilterOptions,
+} from "../../methods/filters/pfilter";
+import { pmcmc, type PmcmcOptions } from "../../methods/filters/pmcmc";
 import { perform } from "../core/perform";
 import { MatchingVerbs } from "../matching/verbs";
 import type { Resumable, Seeded, VerbOptions } from "../model/options";

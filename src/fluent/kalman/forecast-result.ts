@@ -1,13 +1,15 @@
 import { checkNumber } from "../../base/check";
 import { inVerb } from "../../base/errors";
-import type { SimulationsOptions } from "../../charts/simulation/simulations";
 import { PANEL_OPTIONS } from "../../charts/drawing/variables";
+import type { SimulationsOptions } from "../../charts/simulation/simulate";
 import type { View } from "../../charts/view";
-import { forecastMeans, forecastQuantiles } from "../../methods/simulation/forecast/bands";
-import type { ForecastOutcome } from "../../methods/simulation/forecast/forecast";
+import {
+  forecastMeans,
+  forecastQuantiles,
+  type ForecastOutcome,
+} from "../../methods/simulation/forecast";
 import type { SimulationsOutcome } from "../../methods/simulation/simulate";
-import { readColumns, zipRecord } from "../../model/columns";
-import type { Variable } from "../../model/columns";
+import { readColumns, zipRecord, type Variable } from "../../model/columns";
 import { withTimes } from "../../model/retime";
 import type { Chart } from "../../notebook/chart";
 import { presented } from "../../notebook/displayable";
@@ -17,8 +19,14 @@ import { registerKind, wrap } from "../core/kinds";
 import { rowsOverTime } from "../core/rows";
 import type { Simulations } from "../simulation/simulations";
 import { Verbs } from "../verbs";
-import { STATISTICS, drawForecast, forecastView, statisticsOf } from "./forecast-summary";
-import type { ForecastBands, ForecastSummary } from "./forecast-summary";
+import {
+  drawForecast,
+  forecastView,
+  STATISTICS,
+  statisticsOf,
+  type ForecastBands,
+  type ForecastSummary,
+} from "./forecast-summary";
 
 /**
  * The observables and the states after the data, given all of them. `time()`, `obs()` and the verbs

@@ -1,15 +1,14 @@
 import { counted } from "../../base/text";
 import { PROBABILITIES } from "../../charts/drawing/bands";
-import { simulationsChart } from "../../charts/simulation/simulations";
-import type { SimulationsOptions } from "../../charts/simulation/simulations";
 import { evenIndices } from "../../charts/drawing/thin";
+import { simulationsChart, type SimulationsOptions } from "../../charts/simulation/simulate";
 import type { Spec, View } from "../../charts/view";
 import {
   forecastMeans,
   forecastQuantiles,
   forecastSds,
-} from "../../methods/simulation/forecast/bands";
-import type { ForecastOutcome } from "../../methods/simulation/forecast/forecast";
+  type ForecastOutcome,
+} from "../../methods/simulation/forecast";
 import { formatTime } from "../../model/calendar";
 import type { Columns } from "../../model/types";
 import { timeSpan } from "../model/describe";

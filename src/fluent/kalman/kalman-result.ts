@@ -1,12 +1,11 @@
 import { counted } from "../../base/text";
 import type { View } from "../../charts/view";
-import type { ForecastOptions } from "../../methods/simulation/forecast/forecast";
-import { swarmForecast } from "../../methods/simulation/forecast/from-swarm";
-import { systemForecast } from "../../methods/simulation/forecast/from-system";
-import type { EnsembleOutcome } from "../../methods/kalman/ensemble";
-import { summariseErrors } from "../../methods/kalman/errors";
-import type { ErrorSummary } from "../../methods/kalman/errors";
-import type { KalmanFilterOutcome } from "../../methods/kalman/exact";
+import type { EnsembleOutcome } from "../../methods/kalman/enkf";
+import type { KalmanFilterOutcome } from "../../methods/kalman/kalman-filter";
+import { summariseErrors, type ErrorSummary } from "../../methods/kalman/residuals";
+import type { ForecastOptions } from "../../methods/simulation/forecast";
+import { kalmanForecast } from "../../methods/simulation/forecast-kalman";
+import { particleForecast } from "../../methods/simulation/forecast-particles";
 import type { Variable } from "../../model/columns";
 import { presented } from "../../notebook/displayable";
 import { sumOf } from "../../numeric/moments";
@@ -73,7 +72,7 @@ export class KalmanResult<Known = unknown> extends FilterResult<
   forecast(options: VerbOptions<Known, ForecastOptions & Seeded>): ForecastResult<Known> {
     const { outcome } = this;
     const method =
-      outcome.kind === "kalmanFilter" ? systemForecast(outcome) : swarmForecast(outcome);
+      outcome.kind === "kalmanFilter" ? kalmanForecast(outcome) : particleForecast(outcome);
     return perform(method, outcome, options ?? {});
   }
 

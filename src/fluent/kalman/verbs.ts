@@ -1,8 +1,7 @@
-import { eakf, enkf } from "../../methods/kalman/ensemble";
-import type { EnsembleOptions } from "../../methods/kalman/ensemble";
-import { kalmanFilter } from "../../methods/kalman/exact";
-import type { KalmanFilterOptions } from "../../methods/kalman/system";
 import type { Outcome } from "../../methods/driver/method";
+import { eakf, enkf, type EnsembleOptions } from "../../methods/kalman/enkf";
+import { kalmanFilter } from "../../methods/kalman/kalman-filter";
+import type { KalmanFilterOptions } from "../../methods/kalman/linear-system";
 import { perform } from "../core/perform";
 import { FilterVerbs } from "../filters/verbs";
 import type { Seeded, VerbOptions } from "../model/options";

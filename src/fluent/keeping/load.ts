@@ -1,7 +1,7 @@
 import { checkBoolean, checkOptions, invalid } from "../../base/check";
 import { inVerb } from "../../base/errors";
 import { quoted } from "../../base/text";
-import { misfit } from "../../io/saved/fit";
+import { modelMismatch } from "../../io/saved/reattach";
 import { loadFile } from "../../io/saved/load";
 import { checkPath } from "../../io/saved/open";
 import type { GivenProposal } from "../../methods/posterior/mcmc/proposals";
@@ -61,5 +61,5 @@ export function load<T = any>(path: string, options: LoadOptions = {}): T {
 function checkObservables({ obs: saved }: Model, { obs: given }: Model): void {
   if (saved.names.length === 0 || given.names.length === 0) return;
   if (saved.names.some((name) => given.names.includes(name))) return;
-  throw misfit(`its observables: ${quoted(given.names)}; saved: ${quoted(saved.names)}`);
+  throw modelMismatch(`its observables: ${quoted(given.names)}; saved: ${quoted(saved.names)}`);
 }

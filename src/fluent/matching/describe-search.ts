@@ -1,9 +1,8 @@
 import { counted } from "../../base/text";
-import { searchChart } from "../../charts/searches/optimum";
 import type { PanelOptions } from "../../charts/drawing/variables";
-import type { Spec, Table } from "../../charts/view";
-import { bestTrial } from "../../methods/searches/optimisers/search";
-import type { Optimum } from "../../methods/searches/optimisers/search";
+import { searchChart } from "../../charts/searches/optimum";
+import type { Spec, SummaryTable } from "../../charts/view";
+import { bestTrial, type Optimum } from "../../methods/searches/optimiser";
 import { zipRecord } from "../../model/columns";
 import { distinct } from "../core/rows";
 
@@ -40,7 +39,7 @@ export function searchVerdict({ method, trials, convergence }: Optimum): string 
   return `Simulated annealing made ${calls}, and found its best at call ${found}.`;
 }
 
-export function estimatesTable(optimum: Optimum, heading: string): Table {
+export function estimatesTable(optimum: Optimum, heading: string): SummaryTable {
   const [start, best] = [optimum.trials[0].params, bestTrial(optimum).params];
   return {
     columns: ["parameter", heading, "start"],

@@ -1,10 +1,9 @@
 import { checkChoice } from "../../base/check";
 import { formatNumber } from "../../base/text";
-import { PANEL_OPTIONS } from "../../charts/drawing/variables";
-import type { PanelOptions } from "../../charts/drawing/variables";
+import { PANEL_OPTIONS, type PanelOptions } from "../../charts/drawing/variables";
 import type { View } from "../../charts/view";
 import type { MatchOutcome } from "../../methods/matching/match";
-import { bestTrial } from "../../methods/searches/optimisers/search";
+import { bestTrial } from "../../methods/searches/optimiser";
 import type { Chart } from "../../notebook/chart";
 import { presented, viewOf } from "../../notebook/displayable";
 import type { Row } from "../core/base";

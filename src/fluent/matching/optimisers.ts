@@ -1,13 +1,9 @@
 import { checkString, invalid, isRecord } from "../../base/check";
 import { inVerb } from "../../base/errors";
 import { openCheckpoint } from "../../io/checkpoint";
-import { minimise } from "../../methods/searches/optimisers/minimise";
-import { nelderMeadSteps } from "../../methods/searches/optimisers/nelder-mead";
-import type { NelderMeadControl } from "../../methods/searches/optimisers/nelder-mead";
-import type { Point } from "../../methods/searches/optimisers/point";
-import { sannboxSteps } from "../../methods/searches/optimisers/sannbox";
-import type { SannboxControl } from "../../methods/searches/optimisers/sannbox";
-import type { Optimiser } from "../../methods/searches/optimisers/search";
+import { nelderMeadSteps, type NelderMeadControl } from "../../methods/searches/nelder-mead";
+import { minimise, type Optimiser, type Point } from "../../methods/searches/optimiser";
+import { sannboxSteps, type SannboxControl } from "../../methods/searches/sannbox";
 import { printLine, printWarning } from "../../notebook/messages";
 import { startProgress } from "../../notebook/progress";
 import { checkSeed } from "../../random/streams";

@@ -1,11 +1,8 @@
 import { formatNumber } from "../../base/text";
-import { PANEL_OPTIONS } from "../../charts/drawing/variables";
-import type { PanelOptions } from "../../charts/drawing/variables";
+import { PANEL_OPTIONS, type PanelOptions } from "../../charts/drawing/variables";
 import type { View } from "../../charts/view";
 import { toCsv } from "../../io/write-csv";
-import { inShape } from "../../methods/searches/optimisers/point";
-import { bestTrial } from "../../methods/searches/optimisers/search";
-import type { Optimum } from "../../methods/searches/optimisers/search";
+import { bestTrial, inShape, type Optimum } from "../../methods/searches/optimiser";
 import type { Chart } from "../../notebook/chart";
 import { Displayable, presented } from "../../notebook/displayable";
 import { registerCodec } from "../../values/codecs";

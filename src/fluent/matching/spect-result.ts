@@ -1,14 +1,12 @@
+import { inVerb } from "../../base/errors";
 import { counted, quoted } from "../../base/text";
+import { PANEL_OPTIONS, type PanelOptions } from "../../charts/drawing/variables";
 import { spectraChart } from "../../charts/matching/spect";
-import { PANEL_OPTIONS } from "../../charts/drawing/variables";
-import type { PanelOptions } from "../../charts/drawing/variables";
 import type { Spec, View } from "../../charts/view";
-import { spectralMismatch, spectralPvalues } from "../../methods/matching/spect/compare";
-import type { SpectOutcome } from "../../methods/matching/spect/spect";
+import { spectralMismatch, spectralPvalues, type SpectOutcome } from "../../methods/matching/spect";
 import { zipRecord } from "../../model/columns";
 import type { Chart } from "../../notebook/chart";
 import { presented } from "../../notebook/displayable";
-import { inVerb } from "../../base/errors";
 import type { Row } from "../core/base";
 import { chartOf } from "../core/chart";
 import { registerKind } from "../core/kinds";

@@ -1,19 +1,21 @@
+import type { Outcome } from "../../methods/driver/method";
 import type { MatchOptions } from "../../methods/matching/match";
 import type { ObjectiveOptions } from "../../methods/matching/objective";
-import { probeMatch, probeObjfun } from "../../methods/matching/probe/probe-match";
-import { spectMatch, spectObjfun } from "../../methods/matching/spect/spect-match";
-import type { SpectMatchOptions } from "../../methods/matching/spect/spect-match";
-import type { ProbeOptions } from "../../methods/matching/probe/probe";
-import type { Outcome } from "../../methods/driver/method";
-import { spect } from "../../methods/matching/spect/spect";
-import type { SpectOptions } from "../../methods/matching/spect/spect";
+import type { ProbeOptions } from "../../methods/matching/probe";
+import { probeMatch, probeObjfun } from "../../methods/matching/probe-match";
+import { spect, type SpectOptions } from "../../methods/matching/spect";
+import {
+  spectMatch,
+  spectObjfun,
+  type SpectMatchOptions,
+} from "../../methods/matching/spect-match";
 import { perform } from "../core/perform";
 import { KeepingVerbs } from "../keeping/verbs";
 import type { Resumable, Seeded, VerbOptions } from "../model/options";
 import type { ProbeSummary } from "../simulation/probe-result";
 import type { MatchResult } from "./match-result";
-import { performMatch, performObjfun } from "./run-match";
 import type { ObjectiveFunction } from "./objective-function";
+import { performMatch, performObjfun } from "./run-match";
 import type { SpectResult, SpectSummary } from "./spect-result";
 
 /** Spectra, and fitting by matching summaries. */

@@ -1,5 +1,5 @@
 import { counted } from "../../base/text";
-import type { Table, View } from "../../charts/view";
+import type { SummaryTable, View } from "../../charts/view";
 import { formatTime } from "../../model/calendar";
 import { joinColumns, zipRecord } from "../../model/columns";
 import type { Component, Components, Model } from "../../model/types";
@@ -102,7 +102,7 @@ export function summariseModel({
   };
 }
 
-function parameterTable({ params, definition }: Model): Table {
+function parameterTable({ params, definition }: Model): SummaryTable {
   const priors = new Map(Object.entries(definition.components.prior ?? {}));
   const names = [...new Set([...Object.keys(params), ...priors.keys()])];
   const value = (name: string): number | string =>
@@ -128,7 +128,7 @@ export function timeSpan({ timeName, times, calendar }: Model): string {
 
 export function modelView(model: Model): View {
   const { variables, components } = summariseModel(model);
-  const tables: Table[] = [
+  const tables: SummaryTable[] = [
     tableOf("variable", variables, ["n", "missing", "mean", "sd", "min", "max"]),
     parameterTable(model),
     { columns: ["component", "given as"], rows: Object.entries(components) },

@@ -1,9 +1,8 @@
 import { invalid } from "../../base/check";
 import { inVerb } from "../../base/errors";
+import { concatSearches, type Mif2Outcome } from "../../methods/filters/mif2";
 import type { McmcOutcome } from "../../methods/posterior/mcmc/chains";
 import { concatChains } from "../../methods/posterior/mcmc/concat";
-import { concatSearches } from "../../methods/filters/mif2/concat";
-import type { Mif2Outcome } from "../../methods/filters/mif2/mif2";
 import { printWarning } from "../../notebook/messages";
 import { outcomeOf } from "../core/base";
 import { wrap } from "../core/kinds";

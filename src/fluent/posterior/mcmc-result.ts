@@ -2,24 +2,26 @@ import { checkOptions } from "../../base/check";
 import { inVerb } from "../../base/errors";
 import { checkHeap } from "../../base/limits";
 import { counted, formatCount } from "../../base/text";
-import { posteriorChart } from "../../charts/posterior/posterior";
-import type { PosteriorOptions } from "../../charts/posterior/posterior";
 import { PANEL_OPTIONS } from "../../charts/drawing/variables";
-import type { Spec, Table, View } from "../../charts/view";
+import { posteriorChart, type PosteriorOptions } from "../../charts/posterior/posterior";
+import type { Spec, SummaryTable, View } from "../../charts/view";
 import { traceColumn } from "../../methods/driver/iterate";
 import {
   acceptanceStatus,
   burninOf,
+  chainSampler,
   checkChainIndex,
+  covmat,
   withChains,
+  type CovmatOptions,
+  type McmcOutcome,
 } from "../../methods/posterior/mcmc/chains";
-import type { McmcOutcome } from "../../methods/posterior/mcmc/chains";
-import { chainSampler, covmat } from "../../methods/posterior/mcmc/draws";
-import type { CovmatOptions } from "../../methods/posterior/mcmc/draws";
-import { summariseChains } from "../../methods/posterior/mcmc/summary";
-import type { Advice, ChainsSummary } from "../../methods/posterior/mcmc/summary";
-import { predictiveOf } from "../../methods/simulation/predictive";
-import type { PredictiveOptions } from "../../methods/simulation/predictive";
+import {
+  summariseChains,
+  type Advice,
+  type ChainsSummary,
+} from "../../methods/posterior/mcmc/summary";
+import { predictiveOf, type PredictiveOptions } from "../../methods/simulation/predictive";
 import { zipRecord } from "../../model/columns";
 import type { Chart } from "../../notebook/chart";
 import { presented } from "../../notebook/displayable";
@@ -49,7 +51,7 @@ export interface ChainStyle<Extra> extends Advice {
   /** More fields for the summary, and sentences and tables for the display. */
   readonly extra: Extra;
   readonly notes?: readonly string[];
-  readonly tables?: readonly Table[];
+  readonly tables?: readonly SummaryTable[];
 }
 
 /** What the results of `abc`, `pmcmc` and `bsl` share: Markov chains over the parameters. */

@@ -1,15 +1,16 @@
 import { checkCount, checkOptions } from "../../base/check";
 import { inVerb } from "../../base/errors";
 import { counted, formatCount } from "../../base/text";
-import { posteriorChart } from "../../charts/posterior/posterior";
-import type { Posterior } from "../../charts/posterior/posterior";
-import { PANEL_OPTIONS } from "../../charts/drawing/variables";
-import type { PanelOptions } from "../../charts/drawing/variables";
-import type { Spec, Table, View } from "../../charts/view";
-import { predictiveOf } from "../../methods/simulation/predictive";
-import type { PredictiveOptions } from "../../methods/simulation/predictive";
-import { summariseSample, weightedSampler } from "../../methods/posterior/weighted";
-import type { SampleOutcome, SampleSummary } from "../../methods/posterior/weighted";
+import { PANEL_OPTIONS, type PanelOptions } from "../../charts/drawing/variables";
+import { posteriorChart, type Posterior } from "../../charts/posterior/posterior";
+import type { Spec, SummaryTable, View } from "../../charts/view";
+import {
+  summariseSample,
+  weightedSampler,
+  type SampleOutcome,
+  type SampleSummary,
+} from "../../methods/posterior/weighted";
+import { predictiveOf, type PredictiveOptions } from "../../methods/simulation/predictive";
 import { readColumns, splitRows, zipRecord } from "../../model/columns";
 import type { Chart } from "../../notebook/chart";
 import { presented } from "../../notebook/displayable";
@@ -29,7 +30,7 @@ export interface SampleStyle<Extra> {
   /** More fields for the summary, and sentences and tables for the display. */
   readonly extra: Extra;
   readonly notes?: readonly string[];
-  readonly tables?: readonly Table[];
+  readonly tables?: readonly SummaryTable[];
 }
 
 /** `More` names any charts that one kind of sample adds. */

@@ -1,9 +1,8 @@
 import { counted } from "../../base/text";
-import type { Observed, Tally } from "../../methods/abc/tally";
+import type { ObservedProbes, SimulationTally } from "../../methods/abc/sampling/simulation-tally";
 import type { SampleOutcome } from "../../methods/posterior/weighted";
 import { zipRecord } from "../../model/columns";
-import { SampleResult } from "../posterior/sample-result";
-import type { SampleStyle } from "../posterior/sample-result";
+import { SampleResult, type SampleStyle } from "../posterior/sample-result";
 
 export interface AbcSampleFigures {
   readonly epsilon: number;
@@ -17,13 +16,13 @@ export interface AbcSampleFigures {
 export interface Matching {
   readonly epsilon: number;
   readonly scale: Float64Array;
-  readonly tally: Tally;
+  readonly tally: SimulationTally;
 }
 
 /** What the results of `abcRejection` and `abcSmc` share. */
 export abstract class AbcSampleResult<
   Known,
-  O extends SampleOutcome & Observed,
+  O extends SampleOutcome & ObservedProbes,
   Extra extends object,
   More extends string = never,
 > extends SampleResult<Known, O, AbcSampleFigures & Extra, More> {

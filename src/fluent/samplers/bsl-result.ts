@@ -1,15 +1,12 @@
 import { counted, formatNumber } from "../../base/text";
-import { mergeTallies } from "../../methods/abc/tally";
-import { bsl } from "../../methods/abc/bsl/bsl";
-import type { BslOptions, BslOutcome } from "../../methods/abc/bsl/bsl";
-import { WHEN_STUCK } from "../../methods/abc/bsl/warnings";
+import { bsl, WHEN_STUCK, type BslOptions, type BslOutcome } from "../../methods/abc/bsl";
+import { mergeTallies } from "../../methods/abc/sampling/simulation-tally";
 import { zipRecord } from "../../model/columns";
 import { registerKind } from "../core/kinds";
 import { resume } from "../core/perform";
 import type { Resumable, Seeded, VerbOptions } from "../model/options";
 import { describeProposal } from "../posterior/describe-proposal";
-import { McmcResult } from "../posterior/mcmc-result";
-import type { ChainStyle } from "../posterior/mcmc-result";
+import { McmcResult, type ChainStyle } from "../posterior/mcmc-result";
 
 export interface BslFigures {
   readonly nsim: number;

@@ -2,9 +2,12 @@ import { counted } from "../../base/text";
 import { calibrationChart } from "../../charts/abc/calibration";
 import type { PanelOptions } from "../../charts/drawing/variables";
 import type { Spec, View } from "../../charts/view";
-import type { CalibrationOutcome } from "../../methods/abc/calibration/calibration";
-import { coverage, summariseCalibration } from "../../methods/abc/calibration/verdict";
-import type { CalibrationSummary } from "../../methods/abc/calibration/verdict";
+import {
+  coverage,
+  summariseCalibration,
+  type CalibrationOutcome,
+  type CalibrationSummary,
+} from "../../methods/abc/calibration";
 import { splitRows, zipRecord } from "../../model/columns";
 import type { Chart } from "../../notebook/chart";
 import { presented } from "../../notebook/displayable";

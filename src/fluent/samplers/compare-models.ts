@@ -1,8 +1,11 @@
 import { checkOptions, invalid, isRecord } from "../../base/check";
 import { inVerb } from "../../base/errors";
+import {
+  COMPARE_OPTIONS,
+  comparisonOf,
+  type CompareOptions,
+} from "../../methods/abc/compare-models";
 import type { Outcome } from "../../methods/driver/method";
-import { COMPARE_OPTIONS, comparisonOf } from "../../methods/abc/compare-models/compare-models";
-import type { CompareOptions } from "../../methods/abc/compare-models/compare-models";
 import { outcomeOf } from "../core/base";
 import { perform } from "../core/perform";
 import type { Resumable, Seeded } from "../model/options";

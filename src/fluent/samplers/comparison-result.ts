@@ -1,14 +1,16 @@
 import { inVerb } from "../../base/errors";
 import { indexOfName } from "../../base/suggest";
 import { counted, formatNumber } from "../../base/text";
-import { comparisonChart } from "../../charts/abc/compare-models";
-import type { ComparisonOptions } from "../../charts/abc/compare-models";
+import { comparisonChart, type ComparisonOptions } from "../../charts/abc/compare-models";
 import type { Spec, View } from "../../charts/view";
-import { finalStandings, mostProbable } from "../../methods/abc/compare-models/compare-models";
-import type { CompareOutcome } from "../../methods/abc/compare-models/compare-models";
-import { accuracyOf } from "../../methods/abc/compare-models/confusion";
-import { wholeTally } from "../../methods/abc/smc/evolve";
-import { describeStop } from "../../methods/abc/smc/smc";
+import { describeStop } from "../../methods/abc/abc-smc";
+import { wholeTally } from "../../methods/abc/abc-smc-generations";
+import {
+  accuracyOf,
+  finalPosteriors,
+  mostProbable,
+  type CompareOutcome,
+} from "../../methods/abc/compare-models";
 import { zipRecord } from "../../model/columns";
 import type { Chart } from "../../notebook/chart";
 import { presented } from "../../notebook/displayable";
@@ -53,7 +55,7 @@ export class ModelComparison extends Verbs<unknown, CompareOutcome> {
     const { names, evolution } = this.outcome;
     return zipRecord(
       names,
-      finalStandings(evolution).map(({ probability }) => probability),
+      finalPosteriors(evolution).map(({ probability }) => probability),
     );
   }
 
@@ -100,13 +102,13 @@ export class ModelComparison extends Verbs<unknown, CompareOutcome> {
 
 /** A model's marginal likelihood, up to a factor that all share. */
 function evidenceOf({ evolution, priors }: CompareOutcome, m: number): number {
-  return finalStandings(evolution)[m].probability / priors[m];
+  return finalPosteriors(evolution)[m].probability / priors[m];
 }
 
 function summarise(outcome: CompareOutcome): ComparisonSummary {
   const { names, priors, confusion, evolution, confusionSimulations } = outcome;
   const best = mostProbable(evolution);
-  const standings = finalStandings(evolution).map(({ probability, mcse }, m) => {
+  const standings = finalPosteriors(evolution).map(({ probability, mcse }, m) => {
     const bayesFactor = evidenceOf(outcome, m) / evidenceOf(outcome, best);
     return { prior: priors[m], probability, mcse, bayesFactor };
   });

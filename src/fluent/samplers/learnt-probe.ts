@@ -1,7 +1,6 @@
-import type { LearnOutcome } from "../../methods/abc/learn-probes/learn-probes";
+import type { LearnOutcome } from "../../methods/abc/learn-probes";
 import { zipRecord } from "../../model/columns";
-import { probeLinear } from "./probe-linear";
-import type { LinearProbeOptions } from "./probe-linear";
+import { probeLinear, type LinearProbeOptions } from "./probe-linear";
 
 export function coefficientsOf({
   labels,

@@ -1,9 +1,8 @@
 import { counted } from "../../base/text";
-import { learntChart } from "../../charts/abc/learn-probes";
-import type { LearntOptions } from "../../charts/abc/learn-probes";
+import { learntChart, type LearntOptions } from "../../charts/abc/learn-probes";
 import { PANEL_OPTIONS } from "../../charts/drawing/variables";
 import type { Spec, View } from "../../charts/view";
-import type { LearnOutcome } from "../../methods/abc/learn-probes/learn-probes";
+import type { LearnOutcome } from "../../methods/abc/learn-probes";
 import { zipRecord } from "../../model/columns";
 import type { Chart } from "../../notebook/chart";
 import { presented } from "../../notebook/displayable";

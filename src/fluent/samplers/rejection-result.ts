@@ -1,16 +1,18 @@
 import { checkOptions } from "../../base/check";
-import { PompError, inVerb } from "../../base/errors";
+import { inVerb, PompError } from "../../base/errors";
 import { counted, formatCount, formatNumber } from "../../base/text";
-import { calibrationOf } from "../../methods/abc/calibration/calibration";
-import type { CalibrationOptions } from "../../methods/abc/calibration/calibration";
-import { countOf } from "../../methods/abc/draws/particles";
-import type { RejectionOutcome, ToleranceOptions } from "../../methods/abc/rejection/rejection";
-import { adjustmentOf, recutOf } from "../../methods/abc/rejection/reuse";
+import {
+  adjustmentOf,
+  recutOf,
+  type RejectionOutcome,
+  type ToleranceOptions,
+} from "../../methods/abc/abc-rejection";
+import { calibrationOf, type CalibrationOptions } from "../../methods/abc/calibration";
+import { countOf } from "../../methods/abc/sampling/draws";
 import { registerKind, wrap } from "../core/kinds";
 import { compute } from "../core/perform";
 import type { SampleStyle } from "../posterior/sample-result";
-import { AbcSampleResult } from "./abc-sample";
-import type { Matching } from "./abc-sample";
+import { AbcSampleResult, type Matching } from "./abc-sample";
 import type { CalibrationResult } from "./calibration-result";
 
 export interface RejectionFigures {

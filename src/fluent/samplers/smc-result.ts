@@ -1,24 +1,26 @@
 import { counted, formatNumber } from "../../base/text";
-import { generationsChart } from "../../charts/abc/smc";
+import { generationsChart } from "../../charts/abc/abc-smc";
 import type { Posterior } from "../../charts/posterior/posterior";
 import type { Spec } from "../../charts/view";
-import { wholeTally } from "../../methods/abc/smc/evolve";
-import type { Stop } from "../../methods/abc/smc/schedule";
-import { abcSmc, describeStop } from "../../methods/abc/smc/smc";
-import type { SmcCourseOptions, SmcOutcome } from "../../methods/abc/smc/smc";
+import {
+  abcSmc,
+  describeStop,
+  type SmcEffortOptions,
+  type SmcOutcome,
+} from "../../methods/abc/abc-smc";
+import { wholeTally, type StopReason } from "../../methods/abc/abc-smc-generations";
 import { zipRecord } from "../../model/columns";
 import { registerKind } from "../core/kinds";
 import { resume } from "../core/perform";
 import type { Resumable, Seeded } from "../model/options";
 import type { SamplePlotOptions, SampleStyle } from "../posterior/sample-result";
-import { AbcSampleResult } from "./abc-sample";
-import type { Matching } from "./abc-sample";
+import { AbcSampleResult, type Matching } from "./abc-sample";
 
 export interface SmcFigures {
   /** Completed generations, after the draws from the prior. */
   readonly generations: number;
   /** Why the run ended, as one word and as a sentence. */
-  readonly stop: Stop;
+  readonly stop: StopReason;
   readonly verdict: string;
 }
 
@@ -74,7 +76,7 @@ export class AbcSmcResult<Known = unknown> extends AbcSampleResult<
    * fit.continue({ generations: 1 });
    */
   continue(
-    options: SmcCourseOptions & Seeded & Resumable & { threads?: number; verbose?: boolean } = {},
+    options: SmcEffortOptions & Seeded & Resumable & { threads?: number; verbose?: boolean } = {},
   ): AbcSmcResult<Known> {
     return resume(abcSmc, this.outcome, options);
   }

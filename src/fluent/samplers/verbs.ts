@@ -1,12 +1,8 @@
-import { bsl } from "../../methods/abc/bsl/bsl";
-import type { BslOptions } from "../../methods/abc/bsl/bsl";
+import { abcRejection, type AbcRejectionOptions } from "../../methods/abc/abc-rejection";
+import { abcSmc, type AbcSmcOptions } from "../../methods/abc/abc-smc";
+import { bsl, type BslOptions } from "../../methods/abc/bsl";
+import { learnProbes, type LearnOptions } from "../../methods/abc/learn-probes";
 import type { Outcome } from "../../methods/driver/method";
-import { learnProbes } from "../../methods/abc/learn-probes/learn-probes";
-import type { LearnOptions } from "../../methods/abc/learn-probes/learn-probes";
-import { abcRejection } from "../../methods/abc/rejection/rejection";
-import type { AbcRejectionOptions } from "../../methods/abc/rejection/rejection";
-import { abcSmc } from "../../methods/abc/smc/smc";
-import type { AbcSmcOptions } from "../../methods/abc/smc/smc";
 import { wrap } from "../core/kinds";
 import { compute, perform } from "../core/perform";
 import type { Resumable, Seeded, VerbOptions } from "../model/options";

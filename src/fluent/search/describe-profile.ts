@@ -1,16 +1,12 @@
 import { PompError } from "../../base/errors";
 import { counted, formatNumber, quoted } from "../../base/text";
-import { profileSeries } from "../../charts/searches/profile";
-import { seriesChart } from "../../charts/panels/series";
-import type { Series } from "../../charts/panels/series";
 import { COLORS } from "../../charts/drawing/theme";
-import { chooseColumns, chooseVariables } from "../../charts/drawing/variables";
-import type { PanelOptions } from "../../charts/drawing/variables";
+import { chooseColumns, chooseVariables, type PanelOptions } from "../../charts/drawing/variables";
+import { seriesChart, type Series } from "../../charts/panels/series";
+import { profileSeries } from "../../charts/searches/profile";
 import type { Spec, View } from "../../charts/view";
-import { adjustProfile } from "../../methods/searches/mcap";
-import type { AdjustedProfile, McapSummary } from "../../methods/searches/mcap";
-import { bestEnds, pointsOf } from "../../methods/searches/profile/profile";
-import type { ProfileOutcome } from "../../methods/searches/profile/profile";
+import { adjustProfile, type AdjustedProfile, type McapSummary } from "../../methods/searches/mcap";
+import { bestEnds, pointsOf, type ProfileOutcome } from "../../methods/searches/profile";
 import { intervalView } from "./mcap";
 
 /** The figures of `mcap`. They are NaN if there is no interval, for the reason that `mcap()` gives. */

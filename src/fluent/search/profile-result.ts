@@ -1,13 +1,17 @@
 import { checkOptions } from "../../base/check";
-import { PompError, inVerb } from "../../base/errors";
-import { PANEL_OPTIONS } from "../../charts/drawing/variables";
-import type { PanelOptions } from "../../charts/drawing/variables";
+import { inVerb, PompError } from "../../base/errors";
+import { PANEL_OPTIONS, type PanelOptions } from "../../charts/drawing/variables";
 import type { View } from "../../charts/view";
-import { SMOOTHING_OPTIONS } from "../../methods/searches/mcap";
-import type { SmoothingOptions } from "../../methods/searches/mcap";
-import { bestEnds, pointsOf, profile, searchOptions } from "../../methods/searches/profile/profile";
-import type { ProfileOptions, ProfileOutcome } from "../../methods/searches/profile/profile";
-import type { ProfileStartOptions } from "../../methods/searches/profile/starts";
+import { SMOOTHING_OPTIONS, type SmoothingOptions } from "../../methods/searches/mcap";
+import {
+  bestEnds,
+  pointsOf,
+  profile,
+  searchOptions,
+  type ProfileOptions,
+  type ProfileOutcome,
+  type ProfileStartOptions,
+} from "../../methods/searches/profile";
 import { zipRecord } from "../../model/columns";
 import type { Chart } from "../../notebook/chart";
 import { presented } from "../../notebook/displayable";
@@ -19,10 +23,14 @@ import { distinct } from "../core/rows";
 import type { Mif2Result } from "../filters/mif2-result";
 import type { Resumable, Seeded, VerbOptions } from "../model/options";
 import { Verbs } from "../verbs";
-import { draw, summariseProfile, summaryView, topLogLik } from "./describe-profile";
-import type { ProfileSummary } from "./describe-profile";
-import { mcapOf } from "./mcap";
-import type { McapResult } from "./mcap";
+import {
+  draw,
+  summariseProfile,
+  summaryView,
+  topLogLik,
+  type ProfileSummary,
+} from "./describe-profile";
+import { mcapOf, type McapResult } from "./mcap";
 
 /**
  * A profile likelihood. Its model holds the parameters of the search that scored highest.

@@ -1,12 +1,17 @@
 import type { Outcome } from "../../methods/driver/method";
-import { profile } from "../../methods/searches/profile/profile";
-import type { ProfileOptions } from "../../methods/searches/profile/profile";
+import { profile, type ProfileOptions } from "../../methods/searches/profile";
 import { compute, perform } from "../core/perform";
 import { DeterministicVerbs } from "../deterministic/verbs";
 import type { Resumable, Seeded, VerbOptions } from "../model/options";
 import type { ProfileResult } from "./profile-result";
-import { sweep, sweepOptions, sweepValues } from "./sweep";
-import type { Sweep, SweepDesign, SweepFunction } from "./sweep";
+import {
+  sweep,
+  sweepOptions,
+  sweepValues,
+  type Sweep,
+  type SweepDesign,
+  type SweepFunction,
+} from "./sweep";
 
 /** Running over many sets of parameters. */
 export abstract class SearchVerbs<Known, O extends Outcome> extends DeterministicVerbs<Known, O> {

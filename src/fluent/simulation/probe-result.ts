@@ -1,11 +1,9 @@
 import { PompError } from "../../base/errors";
 import { counted, formatNumber, quoted } from "../../base/text";
-import { probesChart } from "../../charts/matching/probe";
-import type { ProbesOptions } from "../../charts/matching/probe";
 import { PANEL_OPTIONS } from "../../charts/drawing/variables";
+import { probesChart, type ProbesOptions } from "../../charts/matching/probe";
 import type { Spec, View } from "../../charts/view";
-import { finiteRows } from "../../methods/matching/probe/probe";
-import type { ProbeOutcome } from "../../methods/matching/probe/probe";
+import { finiteRows, type ProbeOutcome } from "../../methods/matching/probe";
 import { readColumns, splitRows, zipMatrix, zipRecord } from "../../model/columns";
 import type { Chart } from "../../notebook/chart";
 import { presented } from "../../notebook/displayable";

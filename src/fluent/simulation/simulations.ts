@@ -2,14 +2,19 @@ import { checkIndex } from "../../base/check";
 import { inVerb } from "../../base/errors";
 import { checkHeap } from "../../base/limits";
 import { counted } from "../../base/text";
-import { simulationsChart } from "../../charts/simulation/simulations";
-import type { SimulatedVariable, SimulationsOptions } from "../../charts/simulation/simulations";
 import { PANEL_OPTIONS } from "../../charts/drawing/variables";
+import {
+  simulationsChart,
+  type SimulatedVariable,
+  type SimulationsOptions,
+} from "../../charts/simulation/simulate";
 import type { Spec, View } from "../../charts/view";
-import { describeDraws } from "../../methods/posterior/summary";
-import type { ParameterSummary } from "../../methods/posterior/summary";
-import { simulationAt } from "../../methods/simulation/simulate";
-import type { SeriesSet, SimulationsOutcome } from "../../methods/simulation/simulate";
+import { describeDraws, type ParameterSummary } from "../../methods/posterior/summary";
+import {
+  simulationAt,
+  type SeriesSet,
+  type SimulationsOutcome,
+} from "../../methods/simulation/simulate";
 import { joinColumns } from "../../model/columns";
 import type { Columns } from "../../model/types";
 import type { Chart } from "../../notebook/chart";

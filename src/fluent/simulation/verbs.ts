@@ -1,8 +1,6 @@
-import { probe } from "../../methods/matching/probe/probe";
-import type { ProbeOptions } from "../../methods/matching/probe/probe";
 import type { Outcome } from "../../methods/driver/method";
-import { simulate, simulationAt } from "../../methods/simulation/simulate";
-import type { SimulateOptions } from "../../methods/simulation/simulate";
+import { probe, type ProbeOptions } from "../../methods/matching/probe";
+import { simulate, simulationAt, type SimulateOptions } from "../../methods/simulation/simulate";
 import type { Params } from "../../model/types";
 import { wrap, wrapModel } from "../core/kinds";
 import { compute, perform } from "../core/perform";

@@ -5,8 +5,8 @@ import { isDateText } from "../../model/data/date-text";
 import { eachRecord } from "./fields";
 import { unguardFormula } from "./formula-guard";
 import { filledWidth, isValue } from "./header";
-import type { Layout } from "./layout";
-import { checkRoom } from "./room";
+import type { CsvLayout } from "./layout";
+import { checkRoom } from "./memory";
 
 /** A column of a file, as text. */
 export interface TextColumn extends RawColumn {
@@ -25,7 +25,7 @@ function withoutRemark(fields: string[], width: number): string[] {
   return isValue(last) ? [...fields.slice(0, width - 1), last] : fields;
 }
 
-function ragged(fields: string[], line: number, width: number, layout: Layout): PompError {
+function ragged(fields: string[], line: number, width: number, layout: CsvLayout): PompError {
   const { headerLine, names, delimiter } = layout;
   const source = headerLine ? `the header on line ${headerLine}` : "the option names";
   return new PompError(
@@ -56,7 +56,7 @@ function checkDistinct(names: readonly string[], where: string): void {
 }
 
 /** The named columns of a file. Row names and columns with nothing in them are left out. */
-export function readColumns(source: readonly string[], layout: Layout): TextColumn[] {
+export function readColumns(source: readonly string[], layout: CsvLayout): TextColumn[] {
   const names = layout.names.map(unguardFormula);
   const header = `line ${layout.headerLine ?? layout.bodyLine}`;
   checkDistinct(names, header);

@@ -10,7 +10,7 @@ export interface Sampled extends RecordText {
 }
 
 /** What the rows of a table look like, judged from those least likely to be titles. */
-export interface Shape {
+export interface RowPattern {
   readonly width: number;
   readonly rows: readonly Sampled[];
   /** The positions of the columns with anything in them, and of those with numbers or dates. */
@@ -27,7 +27,7 @@ export function filledWidth(fields: readonly string[]): number {
   return fields.findLastIndex((field) => field !== "") + 1;
 }
 
-export function shapeOf(records: readonly Sampled[]): Shape {
+export function rowPatternOf(records: readonly Sampled[]): RowPattern {
   const later = records.slice(records.length >> 1);
   const ofWidth = (n: number): Sampled[] => later.filter(({ fields }) => fields.length === n);
   const rows = later
@@ -46,7 +46,7 @@ export function isValueOrGap(field: string): boolean {
 }
 
 /** A ragged row or a stray word must not pass for a header, nor a line such as `Rows,3` for data. */
-function isData({ fields }: Sampled, { width, valued }: Shape): boolean {
+function isData({ fields }: Sampled, { width, valued }: RowPattern): boolean {
   if (fields.filter(isValue).length > 1 && fields.every(isValueOrGap)) return true;
   if (valued.length === 0 || fields.length < width || filledWidth(fields) > width) return false;
   const cells = valued.map((j) => fields[j]);
@@ -54,18 +54,18 @@ function isData({ fields }: Sampled, { width, valued }: Shape): boolean {
 }
 
 /** True if the record has a name for every column in use, save perhaps R's row names. */
-export function namesAll({ fields }: Sampled, { width, used }: Shape): boolean {
+export function namesAll({ fields }: Sampled, { width, used }: RowPattern): boolean {
   const named = used.every((j) => fields[j] || (j === 0 && used.length > 1));
   return named && fields.length >= width - 1 && filledWidth(fields) <= width;
 }
 
 /** R's `write.table` leaves the row names out of the header. */
-export function lacksFirstName({ fields }: Sampled, { width, used }: Shape): boolean {
+export function lacksFirstName({ fields }: Sampled, { width, used }: RowPattern): boolean {
   return fields.length === width - 1 && !fields.includes("") && used.includes(width - 1);
 }
 
 /** Of several lines above the data that could be the header, the first of the most likely. */
-function likeliest(candidates: Sampled[], records: readonly Sampled[], shape: Shape): Sampled {
+function likeliest(candidates: Sampled[], records: readonly Sampled[], shape: RowPattern): Sampled {
   const isSpaced = ({ text }: Sampled): boolean => /\t| {2}/.test(text);
   const signs: ((record: Sampled) => boolean)[] = [
     ({ fields }) => isTimeWord(fields[0] || (fields[1] ?? "")),
@@ -85,7 +85,7 @@ function likeliest(candidates: Sampled[], records: readonly Sampled[], shape: Sh
  */
 export function findHeader(
   records: readonly Sampled[],
-  shape: Shape,
+  shape: RowPattern,
   commentAbove: (record: Sampled) => Sampled | undefined,
 ): Sampled | undefined {
   const start = records.findIndex((record) => isData(record, shape));

@@ -8,12 +8,12 @@ import {
   lacksFirstName,
   namesAll,
   type Sampled,
-  type Shape,
-  shapeOf,
+  type RowPattern,
+  rowPatternOf,
 } from "./header";
 
 /** Where a file's table starts, and how it is split. */
-export interface Layout {
+export interface CsvLayout {
   readonly delimiter: string;
   /** One for each field of a row; empty for a column without a name. */
   readonly names: readonly string[];
@@ -61,7 +61,7 @@ function commentAbove(
 
 interface Guess {
   readonly delimiter: string;
-  readonly shape: Shape;
+  readonly shape: RowPattern;
   readonly header: Sampled | undefined;
   readonly score: number;
 }
@@ -75,7 +75,7 @@ function guess(
 ): Guess | undefined {
   const records = sample(lines, from, delimiter);
   if (records.length === 0) return undefined;
-  const shape = shapeOf(records);
+  const shape = rowPatternOf(records);
   const header = fixed
     ? records[0]
     : findHeader(records, shape, (record) => commentAbove(lines, record, delimiter));
@@ -95,7 +95,7 @@ function namesOf(header: Sampled, { delimiter, shape }: Guess): readonly string[
 }
 
 /** Finds the delimiter and the header from the top of a file. */
-export function findLayout(lines: readonly string[], options: LayoutOptions): Layout {
+export function findLayout(lines: readonly string[], options: LayoutOptions): CsvLayout {
   const declared = /^"?sep=(.)"?$/i.exec(lines[0])?.[1];
   const from = options.skip ?? (declared ? 1 : 0);
   const given = options.delimiter ?? declared;

@@ -12,7 +12,7 @@ import { checkDateOrder } from "../../model/data/time-column";
 import { readColumns } from "./body";
 import { readText } from "./decode";
 import { findLayout } from "./layout";
-import { splitLines } from "./room";
+import { splitLines } from "./memory";
 import { readValues } from "./values";
 
 /** What to tell `readCsv` where a file does not speak for itself. */

@@ -6,7 +6,7 @@ import { isObject, wellKnownAs } from "../../values/well-known";
 import { allowlistOf } from "../trust/allowlist";
 import { TRUST_ALL } from "../trust/policy";
 import type { Definition, Model } from "../../model/types";
-import { fitDefinition } from "./fit";
+import { reattachCode } from "./reattach";
 import { unpackSaved } from "./open";
 import { readSaved } from "./read";
 
@@ -33,7 +33,7 @@ export function loadFile(path: string, { trustCode, model, functions }: CodeSour
   const warnings = new Set<string>();
   const trust = trustCode ? TRUST_ALL : allowlistOf([model, functions]);
   const definition = (saved: Definition): Definition => {
-    const fitted = fitDefinition(saved, (model as Model).definition);
+    const fitted = reattachCode(saved, (model as Model).definition);
     for (const warning of fitted.warnings) warnings.add(warning);
     return fitted.definition;
   };

@@ -2,6 +2,7 @@ import type { Block, Layout, Timeline, WorkhorseRequest, Workhorses } from "../.
 import { workhorses } from "../../hitch/workhorses";
 import { paramVector } from "../../model/params";
 import type { Model, Params } from "../../model/types";
+import { createRng } from "../../random/rng";
 import type { Run } from "./method";
 
 /** A model made ready to run over its own times. */
@@ -34,4 +35,13 @@ export function newBlock(layout: Layout, params: Params, count: number): Block {
 export function simulationSeconds({ horses, timeline }: Harness): number {
   const updates = timeline.steps * Math.max(1, horses.layout.states.length);
   return 20e-9 * (updates + 2 * timeline.times.length * horses.layout.obs.length);
+}
+
+const DRAWS = 256;
+
+/** Whether draws of `rinit` differ. The generator cannot tell: native code always advances it. */
+export function isRandomStart(horses: Workhorses, { params, t0 }: Model): boolean {
+  const block = newBlock(horses.layout, params, DRAWS);
+  horses.rinit(block, t0, createRng(0));
+  return block.x.some((value, i) => value !== block.x[i - (i % DRAWS)]);
 }

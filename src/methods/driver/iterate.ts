@@ -1,8 +1,7 @@
 import { withContext } from "../../base/errors";
 import { checkMemory } from "../../base/limits";
 import { counted, formatCount } from "../../base/text";
-import { defineTask, runBatch } from "../../parallel/task";
-import type { Plan, Task } from "../../parallel/task";
+import { defineTask, runBatch, type Plan, type Task } from "../../parallel/task";
 import type { Rng } from "../../random/rng";
 import { restoreRng, streamOf } from "../../random/streams";
 import type { Run } from "./method";
@@ -26,7 +25,7 @@ export interface Chain<State> {
   readonly trace: Float64Array;
 }
 
-export interface Job<Start, State> {
+export interface ChainJob<Start, State> {
   readonly chain: number;
   readonly from: { readonly start: Start } | { readonly state: State };
   readonly stream: Int32Array;
@@ -42,7 +41,7 @@ export interface Segment<State> {
   readonly rows: Float64Array;
 }
 
-export type Iteration<Shared, Start, State> = Task<Shared, Job<Start, State>, Segment<State>>;
+export type Iteration<Shared, Start, State> = Task<Shared, ChainJob<Start, State>, Segment<State>>;
 
 /** The most numbers that one job hands back. */
 const SEGMENT_SIZE = 1 << 17;
@@ -86,7 +85,7 @@ export function defineIteration<Shared, Start, State>(
 }
 
 /** What `iterate` is asked to do. */
-export interface Course<Shared, Start, State> {
+export interface IterationRequest<Shared, Start, State> {
   readonly task: Iteration<Shared, Start, State>;
   readonly shared: Shared;
   /** For each chain, where it starts, or what it continues. */
@@ -103,7 +102,7 @@ export interface Course<Shared, Start, State> {
 
 /** Runs chains to their end, with threads, progress and checkpoints. Each has its own stream. */
 export function* iterate<Shared, Start, State>(
-  course: Course<Shared, Start, State>,
+  course: IterationRequest<Shared, Start, State>,
   run: Run,
 ): Plan<Chain<State>[]> {
   const { width, iterations } = course;
@@ -124,7 +123,7 @@ export function* iterate<Shared, Start, State>(
     return chain && { ...chain, trace: traces[i].subarray(0, chain.trace.length) };
   });
 
-  function nextJob(i: number): Job<Start, State> | undefined {
+  function nextJob(i: number): ChainJob<Start, State> | undefined {
     const job = { chain: i, last: lasts[i], width };
     const chain = chains[i];
     if (!chain) {

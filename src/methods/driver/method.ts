@@ -1,7 +1,12 @@
 import type { Model } from "../../model/types";
 import type { Plan } from "../../parallel/task";
 import type { Seed } from "../../random/streams";
-import type { Progress } from "./progress";
+
+/** Where a method reports how far it has come. Calls are cheap, and may come at any rate. */
+export interface Progress {
+  /** `fraction` runs from 0 to 1. `status` is a few words, such as the acceptance rate. */
+  update(fraction: number, status?: string): void;
+}
 
 /** The parts of an unfinished run that survive an interrupt, each plain data under its own name. */
 export interface Checkpoint {

@@ -45,6 +45,6 @@ export function newRecord({ obs, times }: Model, states: readonly string[]): Kal
 }
 
 /** Writes the entry of each column at time `k`. */
-export function writeRow({ values }: Columns, k: number, valueOf: (j: number) => number): void {
+export function writeAtTime({ values }: Columns, k: number, valueOf: (j: number) => number): void {
   values.forEach((column, j) => (column[k] = valueOf(j)));
 }

@@ -5,14 +5,19 @@ import { zipRecord } from "../../model/columns";
 import type { Model, Params } from "../../model/types";
 import type { Plan } from "../../parallel/task";
 import { deriveSeed } from "../../random/streams";
-import { nelderMeadSteps } from "../searches/optimisers/nelder-mead";
-import type { NelderMeadControl } from "../searches/optimisers/nelder-mead";
-import { sannboxSteps } from "../searches/optimisers/sannbox";
-import type { SannboxControl } from "../searches/optimisers/sannbox";
-import type { Optimum, Steps } from "../searches/optimisers/search";
 import type { Findings, Method, Outcome, Run } from "../driver/method";
-import { inheritWithin, OBJECTIVE_OPTIONS, placeOf, prepareObjective } from "./objective";
-import type { Criterion, Objective, ObjectiveOptions } from "./objective";
+import { nelderMeadSteps, type NelderMeadControl } from "../searches/nelder-mead";
+import type { Optimum, Steps } from "../searches/optimiser";
+import { sannboxSteps, type SannboxControl } from "../searches/sannbox";
+import {
+  describePoint,
+  inheritWithin,
+  OBJECTIVE_OPTIONS,
+  prepareObjective,
+  type Criterion,
+  type Objective,
+  type ObjectiveOptions,
+} from "./objective";
 
 export interface MatchOptions extends ObjectiveOptions {
   /** The optimiser. Default: `"nelderMead"`. */
@@ -68,7 +73,7 @@ function* matchPlan<Options extends object>(
   const best = visits[trials[trials.length - 1].best];
   const failed = visits.filter(({ failure }) => failure !== undefined);
   const first = (): string =>
-    `At the first, ${placeOf(objective, failed[0])}: ${failed[0].failure}.`;
+    `At the first, ${describePoint(objective, failed[0])}: ${failed[0].failure}.`;
   if (failed.length === visits.length) {
     throw new PompError("no point of the search had a value", { hint: first() });
   }
@@ -128,7 +133,7 @@ function* follow(
     if (!visits[call]?.point.every((x, i) => x === point[i])) {
       const { params, value, failure } = yield* objective.evaluate(point);
       if (failure && call === 0 && failValue === undefined) {
-        const details = [`at the start of the search: ${placeOf(objective, { params })}`];
+        const details = [`at the start of the search: ${describePoint(objective, { params })}`];
         throw withContext(failure, { details });
       }
       visits.splice(call, Infinity, { point, params, value, failure: failure?.headline });

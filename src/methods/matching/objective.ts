@@ -6,10 +6,10 @@ import { zipRecord } from "../../model/columns";
 import type { Model, Params } from "../../model/types";
 import type { Plan } from "../../parallel/task";
 import { runOnThreads } from "../../parallel/threads";
-import type { NelderMeadControl } from "../searches/optimisers/nelder-mead";
-import { readPoint } from "../searches/optimisers/point";
 import type { Findings, Method, Outcome, Run } from "../driver/method";
 import { mergeEstimates, transformParams } from "../driver/transform";
+import type { NelderMeadControl } from "../searches/nelder-mead";
+import { readPoint } from "../searches/optimiser";
 
 /** A way to measure how far a model lies from its data. Each gives an objective and a match. */
 export interface Criterion<Options extends object> {
@@ -87,7 +87,7 @@ export function prepareObjective<Options extends object>(
 }
 
 /** The estimated parameters' natural values in an evaluation, for a message. */
-export function placeOf({ est }: Objective, { params }: Pick<Evaluation, "params">): string {
+export function describePoint({ est }: Objective, { params }: Pick<Evaluation, "params">): string {
   const values = est.map((name) => params[name]);
   return est.length > 0 ? assignments(est, values) : "the model's parameters";
 }
@@ -120,7 +120,7 @@ export function objfunMethod<Options extends object>(
         const evaluation = runOnThreads(plan, run.threads, run.warn);
         if (evaluation.failure && !warned) {
           warned = true;
-          const place = placeOf(objective, evaluation);
+          const place = describePoint(objective, evaluation);
           run.warn(
             `There is no value at ${place}, so this and any other such point gives ` +
               `${evaluation.value}. The cause: ${evaluation.failure.message}`,

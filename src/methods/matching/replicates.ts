@@ -3,15 +3,13 @@ import { checkMemory } from "../../base/limits";
 import { counted } from "../../base/text";
 import { paramVector } from "../../model/params";
 import type { Model, Params } from "../../model/types";
-import { defineTask, mapTask } from "../../parallel/task";
-import type { Plan } from "../../parallel/task";
+import { defineTask, mapTask, type Plan } from "../../parallel/task";
 import type { Probes } from "../../probes/probe-set";
 import type { Seed } from "../../random/streams";
-import { spansOf } from "../driver/blocks";
-import type { Span } from "../driver/blocks";
-import { simulateProbes } from "./probe/probe";
-import { probeSimulator } from "./probe/simulator";
+import { spansOf, type Span } from "../driver/blocks";
 import type { Run } from "../driver/method";
+import { simulateProbes } from "./probe";
+import { probeSimulator } from "./probe-simulator";
 
 /** The same number of probed simulations, from the same random numbers, at any parameters. */
 export interface Replicates {

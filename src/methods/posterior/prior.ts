@@ -59,7 +59,7 @@ export function priorDraws(
  * The parameters among `draws` of `rprior` that `dprior` lets run far beyond them at no cost.
  * `held` has the values of the others.
  */
-export function unconfined(model: Model, held: Params, draws: Columns): string[] {
+export function unboundedByDprior(model: Model, held: Params, draws: Columns): string[] {
   const horses = workhorses(model, { needs: ["dprior"] });
   const at = (changes: Params): number => {
     try {
@@ -89,9 +89,9 @@ export function unconfined(model: Model, held: Params, draws: Columns): string[]
 }
 
 /** A chain heeds `dprior` alone, and so frees a parameter that only `rprior` ties to others. */
-function warnIfUnconfined(model: Model, estimated: readonly string[], run: Run): void {
+function warnIfUnbounded(model: Model, estimated: readonly string[], run: Run): void {
   if (model.definition.components.rprior === undefined) return;
-  const loose = unconfined(model, model.params, priorDraws(model, 200));
+  const loose = unboundedByDprior(model, model.params, priorDraws(model, 200));
   for (const name of loose.filter((name) => estimated.includes(name))) {
     run.warn(
       `dprior does not fall off in "${name}", so the chains do not give it the prior that rprior draws. ` +
@@ -106,7 +106,7 @@ export function warnOfPriorGaps(model: Model, estimated: readonly string[], run:
     run.warn(
       "The model has rprior but no dprior, so the chains use a flat prior. Give dprior too.",
     );
-  } else warnIfUnconfined(model, estimated, run);
+  } else warnIfUnbounded(model, estimated, run);
   const { prior = {} } = model.definition.components;
   for (const name of Object.keys(prior).filter((name) => !estimated.includes(name))) {
     run.warn(`"${name}" has a prior, but the proposal does not move it, so it stays fixed.`);

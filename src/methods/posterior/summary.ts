@@ -13,13 +13,6 @@ export interface ParameterSummary {
   readonly ess: number;
 }
 
-/** Arrays end to end. */
-export function poolDraws(parts: readonly Float64Array[]): Float64Array {
-  const pooled = new Float64Array(parts.reduce((sum, part) => sum + part.length, 0));
-  parts.reduce((at, part) => (pooled.set(part, at), at + part.length), 0);
-  return pooled;
-}
-
 /** The moments and quantiles of equally weighted draws. */
 export function describeDraws(draws: Float64Array): Omit<ParameterSummary, "ess"> {
   const [q025, q50, q975] = quantiles(draws, [0.025, 0.5, 0.975]);

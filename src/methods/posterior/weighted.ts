@@ -6,11 +6,11 @@ import { columnMeans, covariance } from "../../numeric/linalg";
 import { weightedQuantiles } from "../../numeric/weighted-quantile";
 import { essOf, sumsOf } from "../../numeric/weights";
 import type { Rng } from "../../random/rng";
-import type { ParameterSummary } from "./summary";
 import type { Outcome } from "../driver/method";
+import type { ParameterSummary } from "./summary";
 
 /** A posterior as independent weighted draws. It may have none. */
-export interface Sample {
+export interface WeightedSample {
   readonly estimated: readonly string[];
   /** One row of the estimated parameters for each draw. */
   readonly draws: Float64Array;
@@ -20,9 +20,9 @@ export interface Sample {
   readonly families?: Int32Array;
 }
 
-type Weighted = Pick<Sample, "weights" | "families">;
+type Weighted = Pick<WeightedSample, "weights" | "families">;
 
-export interface SampleOutcome<Options = object> extends Outcome<Options>, Sample {}
+export interface SampleOutcome<Options = object> extends Outcome<Options>, WeightedSample {}
 
 export interface SampleParameterSummary extends ParameterSummary {
   /** The Monte Carlo standard error of the mean. */
@@ -69,7 +69,7 @@ function describeWeighted(values: Float64Array, sample: Weighted): SampleParamet
   return { mean, sd, q025, q50, q975, ess, mcse: Math.sqrt((spread * ess) / (ess - 1)) };
 }
 
-export function summariseSample(sample: Sample): SampleSummary {
+export function summariseSample(sample: WeightedSample): SampleSummary {
   const { estimated, draws, weights } = sample;
   const params = splitRows(estimated, draws).values.map((x) => describeWeighted(x, sample));
   return { params: zipRecord(estimated, params), draws: weights.length, ess: sampleSize(sample) };
@@ -87,7 +87,7 @@ export function sampleWarnings(sample: Weighted, remedy: string): string[] {
 }
 
 /** The model at the posterior mean. A parameter whose draws are all whole numbers stays whole. */
-export function atSampleMean(model: Model, { estimated, draws, weights }: Sample): Model {
+export function atSampleMean(model: Model, { estimated, draws, weights }: WeightedSample): Model {
   if (weights.length === 0) return model;
   const means = splitRows(estimated, draws).values.map((values) => {
     const [mean] = columnMeans(values, 1, weights);
@@ -97,7 +97,11 @@ export function atSampleMean(model: Model, { estimated, draws, weights }: Sample
 }
 
 /** Draws the estimated parameters, each row as often as its weight says. */
-export function weightedSampler({ estimated, draws, weights }: Sample): (rng: Rng) => Params {
+export function weightedSampler({
+  estimated,
+  draws,
+  weights,
+}: WeightedSample): (rng: Rng) => Params {
   if (weights.length === 0) throw new PompError("the posterior has no draws to simulate from");
   const pick = picker(weights);
   const width = estimated.length;

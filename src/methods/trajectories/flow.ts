@@ -1,3 +1,12 @@
+import {
+  checkChoice,
+  checkCount,
+  checkNumber,
+  checkOptions,
+  checkPositive,
+  invalid,
+  isRecord,
+} from "../../base/check";
 import { PompError, withContext } from "../../base/errors";
 import { indexOfName } from "../../base/suggest";
 import { assignments } from "../../base/text";
@@ -6,11 +15,49 @@ import type { Block, Workhorses } from "../../hitch/types";
 import { formatTime } from "../../model/calendar";
 import { rowAt } from "../../model/covariates";
 import type { Columns, Model, Skeleton } from "../../model/types";
-import { Solver } from "../../numeric/ode/solver";
-import type { OdeSettings } from "../../numeric/ode/solver";
+import { Solver, type OdeSettings } from "../../numeric/ode/solver";
+
+/** How a vector field is integrated. A map ignores it. */
+export interface OdeControl {
+  /** `"ode45"` is explicit and `"radau"` implicit. `"auto"`, the default, switches as stiffness demands. */
+  method?: "auto" | "ode45" | "radau";
+  /** A step's error in a state is kept below `atol + rtol * |state|`. Default: 1e-8. */
+  rtol?: number;
+  /** Default: 1e-12. */
+  atol?: number;
+  /** The length of the first step tried. */
+  hini?: number;
+  /** The longest step. Steps also end at each time asked for, and at each time of the covariates. */
+  hmax?: number;
+  /** The most steps from one of those times to the next. Default: 100,000. */
+  maxsteps?: number;
+}
+
+export interface FlowSettings {
+  /** How a vector field is integrated: `rtol`, `atol`, `method`, `hmax`, `hini`, `maxsteps`. */
+  odeControl?: OdeControl;
+}
+
+export function readOdeControl(given: unknown = {}): OdeSettings {
+  if (!isRecord(given)) throw invalid("odeControl", "an object such as { rtol: 1e-10 }", given);
+  try {
+    checkOptions(given, ["method", "rtol", "atol", "hini", "hmax", "maxsteps"]);
+    const { hini, hmax = Infinity } = given;
+    return {
+      method: checkChoice("method", given.method ?? "auto", ["auto", "ode45", "radau"]),
+      rtol: checkNumber("rtol", given.rtol ?? 1e-8, 1e-14, 0.1),
+      atol: checkPositive("atol", given.atol ?? 1e-12),
+      hini: hini === undefined ? undefined : checkPositive("hini", hini),
+      hmax: hmax === Infinity ? Infinity : checkPositive("hmax", hmax),
+      maxsteps: checkCount("maxsteps", given.maxsteps ?? 100_000),
+    };
+  } catch (error) {
+    throw withContext(error, { details: ["in odeControl"] });
+  }
+}
 
 /** One run of the skeleton. `block` holds one particle, whose states are those at `t0`. */
-export interface Course {
+export interface InitialValueProblem {
   readonly block: Block;
   readonly t0: number;
   readonly times: Float64Array;
@@ -19,7 +66,7 @@ export interface Course {
 /** Takes the states `x` across one interval, in which the accumulators start from 0. */
 type Advance = (x: Float64Array, from: number, to: number) => void;
 
-interface Setting {
+interface FlowContext {
   readonly model: Model;
   readonly horses: Workhorses;
   /** The workhorses' own copy of the particle. */
@@ -28,7 +75,7 @@ interface Setting {
 }
 
 function iterated(
-  { horses, block, accumulators }: Setting,
+  { horses, block, accumulators }: FlowContext,
   origin: number,
   deltaT: number,
 ): Advance {
@@ -43,7 +90,7 @@ function iterated(
 }
 
 function integrated(
-  { model, horses, block, accumulators }: Setting,
+  { model, horses, block, accumulators }: FlowContext,
   settings: OdeSettings,
 ): Advance {
   const size = block.x.length;
@@ -76,7 +123,7 @@ function integrated(
   };
 }
 
-function checkFinite(x: Float64Array, t: number, { model, horses }: Setting): void {
+function checkFinite(x: Float64Array, t: number, { model, horses }: FlowContext): void {
   const j = x.findIndex((value) => !Number.isFinite(value));
   if (j < 0) return;
   const { states } = horses.layout;
@@ -91,7 +138,7 @@ export function flowOf(
   model: Model,
   horses: Workhorses,
   settings: OdeSettings,
-  { block, t0, times }: Course,
+  { block, t0, times }: InitialValueProblem,
 ): Columns {
   const skeleton = model.definition.components.skeleton as Skeleton;
   const { states } = horses.layout;

@@ -1,13 +1,11 @@
 /* eslint-disable require-yield -- one trajectory cannot be shared among threads */
 import { PompError } from "../../base/errors";
 import { sumOf } from "../../numeric/moments";
-import { describeObservation } from "../filters/pfilter/failures";
+import { describeObservation } from "../filters/particle-filter/failures";
 import { matchMethod } from "../matching/match";
-import { objfunMethod } from "../matching/objective";
-import type { Criterion } from "../matching/objective";
-import type { FlowSettings } from "./ode-control";
-import { requireLikelihood, rowLogLiks, skeletonRunner } from "./skeleton-runner";
-import { oneTrajectory } from "./trajectory";
+import { objfunMethod, type Criterion } from "../matching/objective";
+import type { FlowSettings } from "./flow";
+import { oneTrajectory, requireLikelihood, rowLogLiks, skeletonRunner } from "./trajectory";
 
 const trajectoryLikelihood: Criterion<FlowSettings> = {
   objfun: "trajObjfun",

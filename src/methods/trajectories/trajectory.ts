@@ -1,28 +1,94 @@
 import { PompError, withContext } from "../../base/errors";
 import { checkMemory } from "../../base/limits";
 import { counted, quoted } from "../../base/text";
-import { workhorses } from "../../hitch/workhorses";
+import { missingComponent } from "../../hitch/components";
+import type { Block, Workhorses } from "../../hitch/types";
+import { hasComponent, workhorses } from "../../hitch/workhorses";
 import { NO_COLUMNS } from "../../model/columns";
 import { checkParamSets, mergeParams } from "../../model/params";
 import type { Columns, Model, Params } from "../../model/types";
-import { defineTask, mapTask } from "../../parallel/task";
-import type { Plan } from "../../parallel/task";
-import type { Seed } from "../../random/streams";
+import { defineTask, mapTask, type Plan } from "../../parallel/task";
+import { streamOf, type Seed } from "../../random/streams";
+import { harness, isRandomStart, newBlock } from "../driver/harness";
 import type { Findings, Method, Outcome, Run } from "../driver/method";
-import { completeSets, retimed } from "../simulation/simulate";
-import type { SimulateOptions } from "../simulation/simulate";
-import type { FlowSettings } from "./ode-control";
-import {
-  expectedObservations,
-  requireLikelihood,
-  rowLogLiks,
-  skeletonRunner,
-} from "./skeleton-runner";
+import { completeSets, retimed, type SimulateOptions } from "../simulation/simulate";
+import { flowOf, readOdeControl, type FlowSettings, type OdeControl } from "./flow";
+
+/** The trajectory at any parameters. `draw` chooses the stream of a random `rinit`. */
+export type SkeletonRunner = (params: Params, draw?: number) => Columns;
+
+/** For any thread. On the calling one, pass `run`, which hears the warnings. */
+export function skeletonRunner(
+  model: Model,
+  odeControl: OdeControl | undefined,
+  seed: Seed,
+  run?: Run,
+): SkeletonRunner {
+  const settings = readOdeControl(odeControl);
+  const { horses } = harness(model, { needs: ["skeleton", "rinit"] }, run);
+  if (horses.layout.states.length === 0) throw missingComponent("rinit");
+  if (run && isRandomStart(horses, model)) {
+    run.warn("rinit is random, so a trajectory starts from one draw, which seed decides.");
+  }
+  return (params, draw = 0) => {
+    const block = newBlock(horses.layout, params, 1);
+    horses.rinit(block, model.t0, streamOf(seed, "trajectory", draw));
+    return flowOf(model, horses, settings, { block, t0: model.t0, times: model.times });
+  };
+}
+
+/** Calls `visit` at each time of a model, with a particle that holds the model's states then. */
+function along(model: Model, horses: Workhorses, visit: (block: Block, k: number) => void): void {
+  const block = newBlock(horses.layout, model.params, 1);
+  for (let k = 0; k < model.times.length; k++) {
+    model.states.values.forEach((series, j) => (block.x[j] = series[k]));
+    visit(block, k);
+  }
+}
+
+function hasData({ obs }: Model): boolean {
+  return obs.values.some((series) => series.some((value) => !Number.isNaN(value)));
+}
+
+/** Refuses a model whose trajectories can have no likelihood. */
+export function requireLikelihood(model: Model): Workhorses {
+  if (hasData(model)) return workhorses(model, { needs: ["dmeasure"] });
+  throw new PompError("the model has no data at these times", {
+    hint: "Give pomp() a table with observations, or call simulate() first.",
+  });
+}
+
+/** The log density of each row of a model's data, given the states that it holds. */
+export function rowLogLiks(model: Model, horses: Workhorses): Float64Array {
+  const logLiks = new Float64Array(model.times.length);
+  const y = new Float64Array(horses.layout.obs.length).fill(NaN);
+  const out = new Float64Array(1);
+  along(model, horses, (block, k) => {
+    model.obs.values.forEach((series, j) => (y[j] = series[k]));
+    horses.dmeasure(block, model.times[k], y, out);
+    logLiks[k] = out[0];
+  });
+  return logLiks;
+}
+
+/** Each observable's mean, given the states that a model holds; none without `emeasure`. */
+export function expectedObservations(model: Model): Columns {
+  if (!hasComponent(model, "emeasure")) return NO_COLUMNS;
+  const horses = workhorses(model, { needs: ["emeasure"] });
+  const names = horses.layout.obs;
+  const values = names.map(() => new Float64Array(model.times.length));
+  const out = new Float64Array(names.length);
+  along(model, horses, (block, k) => {
+    horses.emeasure(block, model.times[k], out.fill(NaN));
+    values.forEach((series, j) => (series[k] = out[j]));
+  });
+  return { names, values };
+}
 
 export interface TrajectoryOptions extends FlowSettings, Omit<SimulateOptions, "nsim"> {}
 
 /** Why a part of a result is missing. */
-export interface Excuse {
+export interface StoredError {
   readonly headline: string;
   readonly details: readonly string[];
   readonly hint?: string;
@@ -32,7 +98,7 @@ export interface Excuse {
 export interface TrajectoryFit {
   /** Each observable's mean along it. */
   readonly fitted: Columns;
-  readonly condLogLik: Float64Array | Excuse;
+  readonly condLogLik: Float64Array | StoredError;
 }
 
 /** Its model holds the states. */
@@ -40,14 +106,14 @@ export interface TrajectoryOutcome extends Outcome<TrajectoryOptions>, Trajector
   readonly kind: "trajectory";
 }
 
-export interface Path extends TrajectoryFit {
+export interface FittedTrajectory extends TrajectoryFit {
   readonly params: Params;
   readonly states: Columns;
 }
 
 export interface TrajectoriesOutcome extends Outcome<TrajectoryOptions> {
   readonly kind: "trajectories";
-  readonly paths: readonly Path[];
+  readonly paths: readonly FittedTrajectory[];
 }
 
 /** A rough time of one state across one interval, for choosing whether to use threads. */
@@ -55,7 +121,7 @@ const INTERVAL_SECONDS = 1e-6;
 const JOB_SECONDS = 0.005;
 
 /** The states are right whatever the measurement model does, so its failure is only kept. */
-function excusing<T>(compute: () => T): T | Excuse {
+function valueOrError<T>(compute: () => T): T | StoredError {
   try {
     return compute();
   } catch (error) {
@@ -65,10 +131,10 @@ function excusing<T>(compute: () => T): T | Excuse {
 }
 
 function fitOf(model: Model): TrajectoryFit {
-  const fitted = excusing(() => expectedObservations(model));
+  const fitted = valueOrError(() => expectedObservations(model));
   return {
     fitted: "headline" in fitted ? NO_COLUMNS : fitted,
-    condLogLik: excusing(() => rowLogLiks(model, requireLikelihood(model))),
+    condLogLik: valueOrError(() => rowLogLiks(model, requireLikelihood(model))),
   };
 }
 
@@ -76,7 +142,7 @@ const trajectoryTask = defineTask(
   "trajectory",
   ({ model, odeControl, seed }: FlowSettings & { model: Model; seed: Seed }) => {
     const statesAt = skeletonRunner(model, odeControl, seed);
-    return ({ first, sets }: { first: number; sets: readonly Params[] }): Path[] =>
+    return ({ first, sets }: { first: number; sets: readonly Params[] }): FittedTrajectory[] =>
       sets.map((params, i) => {
         try {
           const states = statesAt(params, first + i);

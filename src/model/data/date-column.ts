@@ -1,7 +1,7 @@
 import { isDate } from "node:util/types";
 import { badCell, findCell, isMissing, isMonotone, placeOf, type RawColumn } from "./cells";
 import { isoText, startOfDay, timeOfDay } from "./civil";
-import { type DateOrder, type Moment, needsOrder, parseDate } from "./date-text";
+import { type DateOrder, type ParsedDate, needsOrder, parseDate } from "./date-text";
 
 const FORMS_HINT =
   'Dates may be written as "2020-03-01", "01/03/2020", "1 Mar 2020", "2020-W09" or "2020-03".';
@@ -9,7 +9,7 @@ const FORMS_HINT =
 const ORDER_NAMES = { dmy: "day first", mdy: "month first", ymd: "year first" };
 
 /** A `Date` at the start of a local day shows midnight, even where the clocks skip that hour. */
-function momentOfDate(date: Date): Moment {
+function momentOfDate(date: Date): ParsedDate {
   const instant = date.getTime();
   if (new Date(instant).setHours(0, 0, 0, 0) !== instant) return { clock: instant, offset: 0 };
   const clock = startOfDay(date.getFullYear(), date.getMonth() + 1, date.getDate());

@@ -6,7 +6,7 @@ export type DateOrder = "dmy" | "mdy" | "ymd";
 export const DATE_ORDERS: readonly DateOrder[] = ["dmy", "mdy", "ymd"];
 
 /** What a clock showed, in milliseconds since 1970 on that clock, and how far it is ahead of UTC. */
-export interface Moment {
+export interface ParsedDate {
   readonly clock: number;
   readonly offset: number;
 }
@@ -80,7 +80,7 @@ function sinceMidnight([, hour, minute, second = "0", half]: string[]): number {
  * 30 February for 2 March. Gives undefined for text in no form of a date, and a NaN clock for a
  * date that does not exist.
  */
-export function parseDate(text: string, order: DateOrder): Moment | undefined {
+export function parseDate(text: string, order: DateOrder): ParsedDate | undefined {
   // The commonest form skips the tidying, which would take most of the time in a long column.
   const iso = /^(\d{4})-(\d\d)-(\d\d)$/.exec(text);
   if (iso) return { clock: validDay(+iso[1], +iso[2], +iso[3]), offset: 0 };

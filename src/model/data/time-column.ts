@@ -20,7 +20,7 @@ export interface DateOptions {
 }
 
 /** A table's times, oldest first. */
-export interface TimeAxis {
+export interface TimeColumn {
   readonly column: RawColumn;
   readonly times: Float64Array;
   readonly calendar: Calendar | null;
@@ -62,7 +62,7 @@ function isNewestFirst(column: RawColumn, values: Float64Array): boolean {
 }
 
 /** Reads a column of numbers or dates as times. */
-export function readTimes(column: RawColumn, options: DateOptions): TimeAxis {
+export function readTimes(column: RawColumn, options: DateOptions): TimeColumn {
   const unit = checkChoice("timeUnit", options.timeUnit ?? "day", ["day", "week", "year"]);
   const order = checkDateOrder(options.dateOrder);
   const gap = findCell(column.cells, isMissing);
@@ -124,7 +124,7 @@ export function findTimes(
   columns: readonly RawColumn[],
   name: unknown,
   options: DateOptions,
-): TimeAxis {
+): TimeColumn {
   if (name === undefined) return readTimes(defaultColumn(columns), options);
   const wanted = checkString("times", name);
   const names = columns.map((column) => column.name);
@@ -133,14 +133,14 @@ export function findTimes(
 }
 
 /** A copy of a numeric column, in the order of the times. */
-export function readAlong(axis: TimeAxis, column: RawColumn, hint?: string): Float64Array {
+export function readAlong(axis: TimeColumn, column: RawColumn, hint?: string): Float64Array {
   const values = readNumbers(column, hint);
   return axis.reversed ? values.reverse() : values;
 }
 
 /** The numeric columns beside the times. Columns of text or dates are left out. */
 export function readVariables(
-  axis: TimeAxis,
+  axis: TimeColumn,
   columns: readonly RawColumn[],
   hint: string,
 ): Columns {

@@ -8,7 +8,7 @@ import { firstHeading, renderMarkdown, type Pictures } from "./markdown";
 import { PAGE_STYLES } from "./styles";
 
 /** One part of a page. */
-export type Block =
+export type PageBlock =
   | { readonly markdown: string; readonly pictures: Pictures }
   | { readonly code: string }
   | { readonly stderr: string }
@@ -17,7 +17,7 @@ export type Block =
 const CHART = '<figure class="chart">';
 
 /** A whole page in one file that needs no network. Its first heading, or else `name`, titles it. */
-export function renderPage(name: string, blocks: readonly Block[]): string {
+export function renderPage(name: string, blocks: readonly PageBlock[]): string {
   const body = blocks.map(blockHtml).join("\n");
   const headings = blocks.map((block) => "markdown" in block && firstHeading(block.markdown));
   return `<!doctype html>
@@ -39,7 +39,7 @@ ${body.includes(CHART) ? chartScripts() : ""}
 `;
 }
 
-function blockHtml(block: Block): string {
+function blockHtml(block: PageBlock): string {
   if ("markdown" in block) return prose(block.markdown, block.pictures);
   if ("code" in block) return `<pre class="code">${highlight(block.code, "typescript")}</pre>`;
   if ("stderr" in block) return preformatted("stderr", block.stderr);

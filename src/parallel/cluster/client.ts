@@ -4,15 +4,14 @@ import type { Seed } from "../../random/streams";
 import type { Plan } from "../task";
 import { onInterrupt } from "./interrupt";
 import type { Ledger } from "./ledger";
-import { openLink } from "./link";
-import type { Link, LinkOptions } from "./link";
+import { openLink, type Link, type LinkOptions } from "./link";
 import { PREFIX } from "./protocol";
 import { briefly, bullmq } from "./redis";
 import { Session } from "./session";
 import { RESUME_HINT } from "./watch";
 
 /** One call, as a cluster needs to know it. */
-export interface Request<Result> {
+export interface ClusterCall<Result> {
   /** A hash of all that decides the result. */
   readonly identity: string;
   /** Without one, the cluster takes that of an unfinished like call, or else draws one. */
@@ -50,7 +49,7 @@ export class Client {
     return this.link.address.label;
   }
 
-  async run<Result>(request: Request<Result>): Promise<Result> {
+  async run<Result>(request: ClusterCall<Result>): Promise<Result> {
     // While a cell's synchronous part runs, Node has the handlers of SIGINT set aside.
     await Promise.resolve();
     if (this.closing)
@@ -74,7 +73,10 @@ export class Client {
     }
   }
 
-  private async attempt<Result>(request: Request<Result>, stop: AbortController): Promise<Result> {
+  private async attempt<Result>(
+    request: ClusterCall<Result>,
+    stop: AbortController,
+  ): Promise<Result> {
     const said = new Set<string>();
     const notify = (text: string): void => {
       if (!said.has(text)) request.notify(text);

@@ -21,13 +21,13 @@ export const answerPlace = (id: string): string => `answer ${id}`;
 export const fieldPlace = (call: string, field: string): string => `${call} ${field}`;
 
 /** What the jobs of a batch have in common. It is sent once. */
-export interface Work {
+export interface SharedWork {
   readonly task: string;
   readonly shared: Packed;
   readonly needsCompiler: boolean;
 }
 
-export interface Order {
+export interface JobMessage {
   /** The key of the call, and its field that holds the work. */
   readonly call: string;
   readonly work: string;

@@ -3,7 +3,7 @@ import type { Link } from "./link";
 import { PREFIX } from "./protocol";
 
 /** What a worker tells of itself. Other versions read this, so its form never changes. */
-export interface Member {
+export interface WorkerInfo {
   readonly name: string;
   readonly build: string;
   readonly node: string;
@@ -12,7 +12,7 @@ export interface Member {
 
 export interface Roster {
   /** Those that can take our jobs. */
-  readonly members: readonly Member[];
+  readonly members: readonly WorkerInfo[];
   readonly threads: number;
   /** A sentence about each sort of worker that cannot. */
   readonly misfits: readonly string[];
@@ -34,7 +34,7 @@ const READ = `
 /** A worker's entry, to renew while it lives and to withdraw when it leaves. */
 export function entryOf(
   { redis, signer }: Link,
-  member: Member,
+  member: WorkerInfo,
 ): Record<"renew" | "withdraw", () => Promise<unknown>> {
   const sealed = signer.seal(KEY, member);
   return {
@@ -45,7 +45,7 @@ export function entryOf(
 
 export async function readRoster({ redis, signer, build }: Link): Promise<Roster> {
   const entries = (await redis.eval(READ, 1, KEY)) as string[];
-  const known = entries.flatMap((entry) => signer.open<Member>(KEY, entry) ?? []);
+  const known = entries.flatMap((entry) => signer.open<WorkerInfo>(KEY, entry) ?? []);
   const members = known.filter((member) => member.build === build);
   const others = new Set(known.map((member) => member.build).filter((other) => other !== build));
   const misfits = [...others].map((other) => {

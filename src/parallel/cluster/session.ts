@@ -8,8 +8,7 @@ import { JobQueue } from "../queue";
 import type { Batch, Plan } from "../task";
 import { Ledger } from "./ledger";
 import type { Link } from "./link";
-import { jobPlace } from "./protocol";
-import type { Order, Work } from "./protocol";
+import { jobPlace, type JobMessage, type SharedWork } from "./protocol";
 import { briefly } from "./redis";
 import { readRoster } from "./roster";
 import { RESUME_HINT, Watch } from "./watch";
@@ -34,7 +33,7 @@ export interface SessionOptions {
 interface Current {
   readonly batch: Batch;
   readonly field: string;
-  readonly work: Work;
+  readonly work: SharedWork;
   sent: boolean;
 }
 
@@ -159,7 +158,7 @@ export class Session {
     if (!current.sent) await this.until(ledger.put(current.field, current.work));
     current.sent = true;
     const jobs = ids.map((id) => {
-      const order: Order = {
+      const order: JobMessage = {
         call: ledger.key,
         work: current.field,
         input: this.pending.get(id)?.[0],

@@ -3,7 +3,7 @@ import { MessageChannel, Worker } from "node:worker_threads";
 import type { MessagePort } from "node:worker_threads";
 import { PompError } from "../../base/errors";
 import type { Reply, Request, WorkerSetup } from "../protocol";
-import type { Work } from "./protocol";
+import type { SharedWork } from "./protocol";
 
 /** Long enough that the trip through Redis costs nothing, and short enough to show progress. */
 const SLICE_MILLISECONDS = 1000;
@@ -14,7 +14,7 @@ export class Thread {
   alive = true;
   private readonly port: MessagePort;
   private readonly worker: Worker;
-  private work?: Work;
+  private work?: SharedWork;
   private job?: { resolve(reply: Reply | undefined): void; reject(error: PompError): void };
 
   constructor() {
@@ -30,7 +30,7 @@ export class Thread {
   }
 
   /** Gives undefined if the thread is told to stop first. */
-  run(work: Work, input: unknown): Promise<Reply | undefined> {
+  run(work: SharedWork, input: unknown): Promise<Reply | undefined> {
     const post = (request: Request): void => this.port.postMessage(request);
     if (this.work !== work) post({ type: "share", task: work.task, shared: work.shared });
     this.work = work;

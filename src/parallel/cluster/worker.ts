@@ -1,13 +1,19 @@
 import { hostname } from "node:os";
 import type { Job } from "bullmq";
 import { counted } from "../../base/text";
-import { Crew } from "./crew";
-import { openLink } from "./link";
-import type { LinkOptions } from "./link";
-import { KEEP_SECONDS, OPEN, PREFIX, answerPlace, jobPlace, resultsKey } from "./protocol";
-import type { Order } from "./protocol";
+import { openLink, type LinkOptions } from "./link";
+import {
+  answerPlace,
+  jobPlace,
+  KEEP_SECONDS,
+  OPEN,
+  PREFIX,
+  resultsKey,
+  type JobMessage,
+} from "./protocol";
 import { briefly, bullmq } from "./redis";
 import { entryOf } from "./roster";
+import { WorkerThreads } from "./worker-threads";
 
 export interface WorkerOptions extends LinkOptions {
   readonly threads: number;
@@ -35,12 +41,12 @@ export async function work(options: WorkerOptions): Promise<void> {
   const { redis, signer, build, address } = link;
   const { UnrecoverableError, WaitingError, Worker } = bullmq();
   const name = `${hostname()}:${process.pid}`;
-  const crew = new Crew(link, name, threads);
+  const crew = new WorkerThreads(link, name, threads);
   let lastBusy = performance.now();
 
   async function handle(job: Job, token?: string): Promise<void> {
     const id = job.id ?? "";
-    const order = signer.open<Order>(jobPlace(id), job.data);
+    const order = signer.open<JobMessage>(jobPlace(id), job.data);
     if (!order) {
       log("Refused a job that was unsigned or altered.");
       throw new UnrecoverableError("it was unsigned or altered");

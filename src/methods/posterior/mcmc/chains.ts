@@ -1,14 +1,13 @@
-import { checkCount, invalid } from "../../../base/check";
+import { checkCount, checkOptions, checkPositive, invalid } from "../../../base/check";
 import { PompError } from "../../../base/errors";
-import { counted, formatNumber, quoted } from "../../../base/text";
-import type { Workhorses } from "../../../hitch/types";
-import { zipRecord } from "../../../model/columns";
+import { counted, formatNumber } from "../../../base/text";
+import { zipMatrix, zipRecord } from "../../../model/columns";
 import type { Model, Params } from "../../../model/types";
-import { fingerprint } from "../../../serialise/pack";
-import { traceColumn } from "../../driver/iterate";
-import type { Chain } from "../../driver/iterate";
-import type { Outcome, Run } from "../../driver/method";
-import type { Adaptation } from "./adaptation";
+import { covariance } from "../../../numeric/linalg";
+import type { Rng } from "../../../random/rng";
+import { traceColumn, type Chain } from "../../driver/iterate";
+import type { Outcome } from "../../driver/method";
+import type { Adaptation } from "./proposer";
 
 /** What every Metropolis–Hastings chain carries, whatever stands in for its likelihood. */
 export interface McmcState {
@@ -45,7 +44,7 @@ export function checkChainIndex(index: number, chains: readonly unknown[]): numb
 }
 
 /** Writes the leading part of a row. */
-export function writeRow(
+export function writeTraceRow(
   row: Float64Array,
   params: Float64Array,
   accepted: boolean,
@@ -147,48 +146,53 @@ export function withChains<O extends McmcOutcome>(
   return { ...changed, model: atPosteriorMean(outcome.model, changed) };
 }
 
-/** The parameters that the user changed on continuing. Their names must stay as they were. */
-export function changedParams(
-  { names, model: before }: Pick<McmcOutcome, "names" | "model">,
-  model: Model,
-  horses: Workhorses,
-): string[] {
-  if (fingerprint(horses.layout.params) !== fingerprint(names)) {
-    throw new PompError("a continued run must keep the same parameters, in the same order", {
-      details: [`before: ${quoted(names)}`, `now: ${quoted(horses.layout.params)}`],
-    });
-  }
-  return names.filter((name) => model.params[name] !== before.params[name]);
+export interface CovmatOptions {
+  /** The first row of each trace to use, counted from 0. Default: 0. */
+  start?: number;
+  /** Use every `thin`-th row. Default: 1. */
+  thin?: number;
+  /** The covariance is multiplied by `expand²` over the number of parameters. Default: 2.38. */
+  expand?: number;
 }
 
-/**
- * The chains of `previous`, ready to go on under `model`: parameters that the user changed are put
- * in, and the log prior is worked out anew. `retargeted` says that the method's own settings now
- * aim a chain at another distribution.
- */
-export function resumeChains<State extends McmcState>(
-  previous: McmcOutcome<object, State>,
-  model: Model,
-  horses: Workhorses,
-  retargeted: (chain: number) => boolean,
-  run: Run,
-): Chain<State>[] {
-  const { names } = previous;
-  const set = changedParams(previous, model, horses);
-  const remodelled =
-    model.definition !== previous.model.definition &&
-    fingerprint(model.definition) !== fingerprint(previous.model.definition);
-  return previous.chains.map((chain, i) => {
-    if (set.length === 0 && !remodelled && !retargeted(i)) return chain;
-    run.warn(
-      `The model or the settings changed at iteration ${chain.iterations}, so earlier draws come ` +
-        "from another distribution. The default burn-in leaves them out.",
+/** The pooled covariance of the estimated parameters, scaled to serve as a proposal's. */
+export function covmat(
+  { names, estimated, chains }: McmcOutcome,
+  options: CovmatOptions,
+): Record<string, Record<string, number>> {
+  checkOptions(options, ["start", "thin", "expand"]);
+  const start = checkCount("start", options.start ?? 0, 0);
+  const thin = checkCount("thin", options.thin ?? 1);
+  const size = estimated.length;
+  const factor = checkPositive("expand", options.expand ?? 2.38) ** 2 / size;
+  const places = estimated.map((name) => names.indexOf(name));
+  const values: number[] = [];
+  for (const { trace, iterations } of chains) {
+    const width = trace.length / (iterations + 1);
+    for (let row = start; row <= iterations; row += thin) {
+      for (const j of places) values.push(trace[row * width + j]);
+    }
+  }
+  if (values.length < 2 * size) throw new PompError("start and thin leave fewer than two draws");
+  const matrix = covariance(Float64Array.from(values), size).map((entry) => factor * entry);
+  return zipMatrix(estimated, matrix);
+}
+
+/** Draws the estimated parameters from a row after the burn-in, every such row equally likely. */
+export function chainSampler(
+  { names, estimated, chains }: McmcOutcome,
+  burnin?: number,
+): (rng: Rng) => Params {
+  const dropped = burninOf(chains, burnin);
+  const sizes = chains.map((chain, i) => chain.iterations + 1 - dropped[i]);
+  const total = sizes.reduce((sum, size) => sum + size, 0);
+  return (rng) => {
+    let [i, row] = [0, Math.min(total - 1, Math.floor(rng.uniform(0, total)))];
+    while (row >= sizes[i]) row -= sizes[i++];
+    const params = paramsAt(names, chains[i], dropped[i] + row);
+    return zipRecord(
+      estimated,
+      estimated.map((name) => params[name]),
     );
-    const state = structuredClone(chain.state);
-    for (const name of set) state.params[names.indexOf(name)] = model.params[name];
-    return {
-      ...chain,
-      state: { ...state, logPrior: horses.dprior(state.params), changedAt: chain.iterations },
-    };
-  });
+  };
 }

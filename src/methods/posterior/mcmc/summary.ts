@@ -1,10 +1,9 @@
 import { counted, formatCount, formatNumber, quoted } from "../../../base/text";
 import { zipRecord } from "../../../model/columns";
+import { concatenate } from "../../../numeric/concatenate";
 import { diagnose } from "../../../numeric/diagnostics";
-import { describeDraws, poolDraws } from "../summary";
-import type { ParameterSummary } from "../summary";
-import { acceptanceRate, burninOf, drawsOf } from "./chains";
-import type { McmcOutcome } from "./chains";
+import { describeDraws, type ParameterSummary } from "../summary";
+import { acceptanceRate, burninOf, drawsOf, type McmcOutcome } from "./chains";
 
 export interface ChainParameterSummary extends ParameterSummary {
   /** Rank-normalised split R-hat (Vehtari et al. 2021). NaN if the parameter never moved. */
@@ -111,7 +110,7 @@ export function summariseChains(
   const params = estimated.map((name): ChainParameterSummary => {
     const draws = drawsOf(outcome, name, burnin);
     return {
-      ...describeDraws(poolDraws(draws)),
+      ...describeDraws(concatenate(draws)),
       ...diagnose(draws),
     };
   });

@@ -1,0 +1,78 @@
+import { checkChoice } from "../../base/check";
+import { figure, firstFew } from "../drawing/figure";
+import { COLORS } from "../drawing/theme";
+import { chooseColumns, chooseVariables, type PanelOptions } from "../drawing/variables";
+import { seriesChart, seriesPanel, type Series } from "../panels/series";
+import { marginalPanel, posteriorChart, type Posterior } from "../posterior/posterior";
+import type { Spec } from "../view";
+
+/** A sequential sampler's generations, of which the first is the prior. */
+export interface GenerationHistory {
+  /** `quantiles[p][g]` holds the 2.5, 25, 50, 75 and 97.5% points of parameter `p` in generation `g`. */
+  readonly quantiles: readonly (readonly (readonly number[])[])[];
+  /** Figures of the run, each with one value a generation. */
+  readonly run: readonly { name: string; values: readonly number[]; log?: boolean }[];
+}
+
+const TYPES = ["overview", "generations", "posterior", "pairs", "run"] as const;
+
+export const GENERATION = { title: "generation (0 is the prior)" };
+
+function tightening(name: string, quantiles: GenerationHistory["quantiles"][number]): Series {
+  const x = quantiles.map((_, g) => g);
+  const at = (k: number): number[] => quantiles.map((points) => points[k]);
+  return {
+    name,
+    layers: [
+      { kind: "band", x, low: at(0), high: at(4), label: "95% interval" },
+      { kind: "band", x, low: at(1), high: at(3), label: "50% interval", color: "#6aa9d6" },
+      { kind: "line", x, y: at(2), dots: true, label: "median", color: COLORS.data },
+    ],
+  };
+}
+
+/** By default, each parameter's intervals by generation beside its final posterior. */
+export function generationsChart(
+  posterior: Posterior,
+  { quantiles, run }: GenerationHistory,
+  options: PanelOptions & { type?: (typeof TYPES)[number] },
+): Spec {
+  const type = checkChoice("type", options.type ?? "overview", TYPES);
+  if (type === "posterior" || type === "pairs")
+    return posteriorChart(posterior, { ...options, type });
+  const nc = chooseColumns(options);
+  if (type === "run") {
+    const panels = run.map(({ name, values, log }): Series => {
+      const y = values.map((value) => (Number.isFinite(value) ? value : NaN));
+      return { name, log, layers: [{ kind: "line", x: y.map((_, g) => g), y, dots: true }] };
+    });
+    const notes = [
+      "Each tolerance is on its own generation's scales, so it can rise when those adapt.",
+    ];
+    return seriesChart({ notes, across: GENERATION, panels, nc: nc ?? 2 });
+  }
+  const all = posterior.names.map((name, p) => ({
+    name,
+    draws: [posterior.chains[0][p]],
+    series: tightening(name, quantiles[p]),
+  }));
+  const [shown, notes] = firstFew(chooseVariables(all, options), 16, "parameters");
+  if (type === "generations") {
+    return seriesChart({
+      notes,
+      across: GENERATION,
+      panels: shown.map(({ series }) => series),
+      nc,
+    });
+  }
+  return figure({
+    notes,
+    panels: shown.flatMap((parameter) => [
+      seriesPanel(parameter.series, GENERATION),
+      marginalPanel(parameter, posterior),
+    ]),
+    columns: [5, 3],
+    gutter: 42,
+    height: shown.length > 3 ? 85 : 120,
+  });
+}

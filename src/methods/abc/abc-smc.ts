@@ -1,0 +1,183 @@
+import { checkCount, checkNumber } from "../../base/check";
+import { PompError } from "../../base/errors";
+import { checkMemory } from "../../base/limits";
+import { counted, formatNumber } from "../../base/text";
+import type { Model } from "../../model/types";
+import type { Plan } from "../../parallel/task";
+import type { Probes } from "../../probes/probe-set";
+import { SIMULATION_BLOCK } from "../driver/blocks";
+import type { Findings, Method, Outcome, Run } from "../driver/method";
+import { requireProbes } from "../matching/probe-simulator";
+import { atSampleMean, sampleWarnings, type SampleOutcome } from "../posterior/weighted";
+import {
+  runGenerations,
+  sampleOf,
+  wholeTally,
+  type SmcSettings,
+  type SmcState,
+  type StopReason,
+} from "./abc-smc-generations";
+import { problemOf, soleCandidate, type AbcProblem } from "./sampling/accept-reject";
+import { resolveScale, type ProbeScale } from "./sampling/distance";
+import { densityFault, type ParameterSpace } from "./sampling/parameter-space";
+import {
+  describeNearest,
+  newTally,
+  simulationWarnings,
+  tallyRows,
+  type ObservedProbes,
+} from "./sampling/simulation-tally";
+
+/** How far a run goes. With neither `generations` nor `epsilon`, it stops when more no longer pays. */
+export interface SmcEffortOptions {
+  /** Particles in each generation. Default: 1,000. */
+  Np?: number;
+  /** The most generations to run, after the draws from the prior. */
+  generations?: number;
+  /** The final tolerance on the scaled distance. */
+  epsilon?: number;
+  /** The most simulations to spend. Default: 10,000 for each particle. */
+  maxSims?: number;
+}
+
+export interface AbcSmcOptions extends SmcEffortOptions {
+  /** The summary statistics to match: one probe, an array, or a record of label to probe. */
+  probes?: Probes;
+  /** What each probe's gap from the data is divided by. Default: its spread in the generation before. */
+  scale?: ProbeScale;
+}
+
+/** A run of ABC-SMC, over one model or several. */
+export interface SmcRecord extends ObservedProbes {
+  readonly evolution: SmcState;
+  readonly stop: StopReason;
+}
+
+export interface SmcOutcome extends SampleOutcome<AbcSmcOptions>, SmcRecord {
+  readonly kind: "abcSmc";
+  readonly space: ParameterSpace;
+}
+
+const EFFORT_OPTIONS = ["Np", "generations", "epsilon", "maxSims"] as const;
+export const SMC_OPTIONS = ["probes", ...EFFORT_OPTIONS, "scale"] as const;
+
+export function readSmcSettings(
+  options: AbcSmcOptions,
+  problem: AbcProblem,
+): Omit<SmcSettings, "perturbable"> {
+  const { generations, epsilon, scale } = options;
+  const Np = checkCount("Np", options.Np ?? 1000, 2);
+  const width = Math.max(...problem.source.candidates.map(({ space }) => space.estimated.length));
+  checkMemory(counted(Np, "particle"), 6 * 8 * Np * (3 + width + problem.labels.length));
+  return {
+    Np,
+    generations: generations === undefined ? undefined : checkCount("generations", generations, 0),
+    epsilon: epsilon === undefined ? undefined : checkNumber("epsilon", epsilon, 0),
+    maxSims: checkCount("maxSims", options.maxSims ?? 10_000 * Np, SIMULATION_BLOCK),
+    scale: scale === undefined ? undefined : resolveScale(scale, problem.labels),
+  };
+}
+
+/** In words, why a run ended. */
+export function describeStop({ evolution, stop }: SmcRecord): string {
+  const { generations } = evolution;
+  const rate = `${formatNumber(100 * generations[generations.length - 1].acceptance, 2)}%`;
+  return {
+    generations: "Stopped after the generations that were asked for.",
+    epsilon: "Stopped at the tolerance that was asked for.",
+    maxSims: `Stopped in generation ${generations.length}, when the budget (maxSims) ran out.`,
+    settled: "Stopped because two more generations had not changed the posterior.",
+    costly: `Stopped because only ${rate} of simulations were accepted, though the posterior may still tighten.`,
+    exactly: "Stopped because every particle matches the data's probes exactly.",
+    stalled: "Stopped because the simulations come no nearer to the data.",
+  }[stop];
+}
+
+/** Says what is doubtful about how a run ended, and about its simulations. */
+export function warnOfGenerations(record: SmcRecord, goal: SmcSettings, warn: Run["warn"]): void {
+  const { evolution, stop } = record;
+  const { generations, particles, brood, scale } = evolution;
+  const last = generations.length - 1;
+  const reached = formatNumber(generations[last].epsilon);
+  const result =
+    last === 0
+      ? "The result is only the prior."
+      : `The result is generation ${last}, at tolerance ${reached}.`;
+  if (stop === "maxSims") {
+    const how = brood?.accepted === 0 && brood.tally.simulations > 0;
+    const nearest = how ? ` ${describeNearest(brood.tally, record, scale)}` : "";
+    warn(`${describeStop(record)} ${result}${nearest} Raise maxSims, or lower Np.`);
+  } else if (stop === "generations" && generations[last].epsilon > (goal.epsilon ?? Infinity)) {
+    warn(`The generations ran out before epsilon ${goal.epsilon} was reached. ${result}`);
+  }
+  const matched = tallyRows(newTally(scale.length), particles.values);
+  for (const text of simulationWarnings(wholeTally(evolution), record, matched)) warn(text);
+}
+
+/** The options of a `continue`, in which a new aim replaces the old one. */
+function continued(options: AbcSmcOptions, { given }: Run): AbcSmcOptions {
+  const allowed: readonly string[] = [
+    ...EFFORT_OPTIONS,
+    "seed",
+    "threads",
+    "checkpoint",
+    "verbose",
+  ];
+  const other = given.find((name) => !allowed.includes(name));
+  if (other) {
+    throw new PompError(`${other} cannot change in the middle of a run`, {
+      hint: "Start again with abcSmc().",
+    });
+  }
+  const byTolerance = given.includes("epsilon") && !given.includes("generations");
+  return byTolerance ? { ...options, generations: undefined } : options;
+}
+
+function* smcPlan(
+  given: Model,
+  options: AbcSmcOptions,
+  run: Run,
+  previous?: SmcOutcome,
+): Plan<Findings<SmcOutcome>> {
+  const aims = previous ? continued(options, run) : options;
+  const probes = requireProbes(options.probes);
+  const candidate = soleCandidate(given, previous?.space);
+  const { model, space } = candidate;
+  const problem = problemOf([candidate], probes, run);
+  const fault = densityFault({ ...model, params: space.origin }, space);
+  const goal = { ...readSmcSettings(aims, problem), perturbable: [fault === undefined] };
+  if (fault) run.warn(`Every generation draws from the prior, which is slow, because ${fault}.`);
+
+  const { labels, datvals } = problem;
+  const record = {
+    labels,
+    datvals,
+    ...(yield* runGenerations(problem, goal, run, previous?.evolution)),
+  };
+  if (record.stop === "epsilon" && record.evolution === previous?.evolution) {
+    run.warn(`The run had reached epsilon ${goal.epsilon} already. To go on, give a smaller one.`);
+  }
+  warnOfGenerations(record, goal, run.warn);
+  const sample = sampleOf(record.evolution.particles, 0, candidate);
+  for (const text of sampleWarnings(
+    sample,
+    "Raise Np. If that does not help, the prior may conflict with the data.",
+  ))
+    run.warn(text);
+  const fitted = atSampleMean({ ...model, params: space.held }, sample);
+  return { kind: "abcSmc", model: fitted, space, ...record, ...sample };
+}
+
+/** A scale and a tolerance belong to the probes that they were given for. */
+function inherit({ kind, options }: Outcome, given: AbcSmcOptions): AbcSmcOptions | undefined {
+  if (kind !== "abcSmc") return undefined;
+  return given.probes ? { ...options, scale: undefined, epsilon: undefined } : options;
+}
+
+export const abcSmc: Method<SmcOutcome> = {
+  verb: "abcSmc",
+  options: SMC_OPTIONS,
+  iterative: true,
+  plan: smcPlan,
+  inherit,
+};

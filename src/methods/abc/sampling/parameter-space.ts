@@ -1,0 +1,96 @@
+import { PompError } from "../../../base/errors";
+import { quoted } from "../../../base/text";
+import { hasComponent, workhorses } from "../../../hitch/workhorses";
+import { zipRecord } from "../../../model/columns";
+import { paramVector } from "../../../model/params";
+import type { Model, Params } from "../../../model/types";
+import { choleskyRows, covariance } from "../../../numeric/linalg";
+import type { Support } from "../../../random/distribution";
+import { streamOf } from "../../../random/streams";
+import { priorDraws, unboundedByDprior } from "../../posterior/prior";
+
+/** What the prior draws, and where. */
+export interface ParameterSpace {
+  readonly estimated: readonly string[];
+  /** For each of them, whether it is a whole number, and its bounds as far as they are known. */
+  readonly whole: readonly boolean[];
+  readonly supports: readonly Support[];
+  /** The parameters that `rprior` reads, whatever estimates the model holds later. */
+  readonly origin: Params;
+  /** One draw of them all, for the values of those that do not vary. */
+  readonly held: Params;
+}
+
+const TRIAL_DRAWS = 2000;
+
+/** Whether the prior is all given by `prior`, and so has known bounds and a density that sums to 1. */
+export function hasStandardPrior({ definition: { components } }: Model): boolean {
+  const removed = components.removed?.some((name) => name === "rprior" || name === "dprior");
+  return !removed && components.rprior === undefined && components.dprior === undefined;
+}
+
+function supportOf(model: Model, name: string): Support {
+  const { prior, rprior, partrans } = model.definition.components;
+  if (rprior === undefined && prior) return [...prior[name].support];
+  if (partrans?.logit.includes(name)) return [0, 1];
+  return [partrans?.log.includes(name) ? 0 : -Infinity, Infinity];
+}
+
+/** The model has a value for every parameter. With no prior, nothing is estimated. */
+export function spaceOf(model: Model): ParameterSpace {
+  const origin = model.params;
+  if (!hasComponent(model, "rprior")) {
+    return { estimated: [], whole: [], supports: [], origin, held: origin };
+  }
+  const { names, values } = priorDraws(model, TRIAL_DRAWS);
+  const { prior = {}, rprior } = model.definition.components;
+  const horses = workhorses(model, { needs: ["rprior"] });
+  const draw = paramVector(horses.layout.params, origin);
+  horses.rprior(draw, streamOf(0, "prior draws"));
+  const held = { ...origin, ...zipRecord(horses.layout.params, draw) };
+  // A value that is too rare for the trial to see may still be the one that the data favour.
+  const estimated = horses.layout.params.filter(
+    (name) =>
+      names.includes(name) || (!rprior && Object.hasOwn(prior, name) && prior[name].variance > 0),
+  );
+  return {
+    estimated,
+    whole: estimated.map((name) =>
+      (values[names.indexOf(name)] ?? [held[name]]).every(Number.isInteger),
+    ),
+    supports: estimated.map((name) => supportOf(model, name)),
+    origin,
+    held,
+  };
+}
+
+export function requireSpace(model: Model): ParameterSpace {
+  const space = spaceOf(model);
+  if (space.estimated.length > 0) return space;
+  throw new PompError("there is no prior to draw from, so nothing says what to estimate", {
+    details: [`parameters: ${quoted(Object.keys(model.params))}`],
+    hint: "Supply prior: { name: dist.uniform(low, high) }, or rprior.",
+  });
+}
+
+/** Why the prior has no density by which to weight a kernel's proposals; undefined if it has. */
+export function densityFault(model: Model, space: ParameterSpace): string | undefined {
+  if (!hasComponent(model, "dprior")) return "the model has rprior but no dprior";
+  const { names, values } = priorDraws(model, TRIAL_DRAWS);
+  const sorted = values.map((draws) => draws.slice().sort());
+  const isSmooth = (name: string): boolean => !space.whole[space.estimated.indexOf(name)];
+  const lumpy = names.find(
+    (name, j) => isSmooth(name) && sorted[j].some((x, i) => x === sorted[j][i + 1]),
+  );
+  if (lumpy !== undefined) return `the prior of "${lumpy}" puts mass on single values`;
+  if (hasStandardPrior(model)) return undefined;
+
+  const size = names.length;
+  const rows = new Float64Array(TRIAL_DRAWS * size).map(
+    (_, k) => values[k % size][Math.floor(k / size)],
+  );
+  const free = choleskyRows(covariance(rows, size), size, new Float64Array(size * size), 1e-10);
+  if (free < size) return `rprior derives "${names[free]}" from other parameters`;
+  const [loose] = unboundedByDprior(model, space.held, { names, values });
+  return loose && `dprior does not fall off in "${loose}", so it is not the density of rprior`;
+}

@@ -1,0 +1,108 @@
+import {
+  checkCount,
+  checkNumber,
+  checkNumbers,
+  checkOptions,
+  invalid,
+  isList,
+  isRecord,
+} from "../../base/check";
+import { inVerb, PompError } from "../../base/errors";
+import { indexOfName } from "../../base/suggest";
+import { counted } from "../../base/text";
+import type { Columns, Model } from "../../model/types";
+
+/** A perturbation before some observations only, as `ivp` makes it. */
+export interface InitialValueSd {
+  readonly kind: "ivp";
+  readonly sd: number;
+  /** Counted from 1. */
+  readonly lags: readonly number[];
+}
+
+/** The sd of one parameter's steps: constant, one for each observation, a function of time, or `ivp`. */
+export type StepSize = number | readonly number[] | ((time: number) => number) | InitialValueSd;
+
+/** For each parameter that `mif2` is to estimate, the size of its steps on the estimation scale. */
+export type RwSd = Readonly<Record<string, StepSize>>;
+
+/**
+ * The step size of an initial-value parameter, which is perturbed before the first observation
+ * only, or before those that `lags` counts from 1.
+ *
+ * @example
+ * rwSd({ R0: 0.02, I_0: ivp(0.2), rho: ivp(0.1, { lags: [3, 4, 5] }) });
+ */
+export function ivp(
+  sd: number,
+  options: { lags?: number | readonly number[] } = {},
+): InitialValueSd {
+  return inVerb("ivp", () => {
+    checkOptions(options, ["lags"]);
+    const lags = checkNumbers("lags", options.lags ?? 1).map((lag) => checkCount("each lag", lag));
+    return Object.freeze({ kind: "ivp", sd: checkNumber("sd", sd, 0), lags: Object.freeze(lags) });
+  });
+}
+
+function checkSize(name: string, size: unknown): StepSize {
+  const label = `the sd of "${name}"`;
+  if (typeof size === "function") return size as StepSize;
+  if (isRecord(size) && size.kind === "ivp") return size as unknown as InitialValueSd;
+  if (isList(size)) return Array.from(size, (sd) => checkNumber(label, sd, 0));
+  if (typeof size === "number") return checkNumber(label, size, 0);
+  throw invalid(label, "a number, an array, a function of time or ivp(…)", size);
+}
+
+function checkSizes(sizes: unknown): [string, StepSize][] {
+  if (!isRecord(sizes)) throw invalid("rwSd", "an object such as { r: 0.02 }", sizes);
+  return Object.entries(sizes).map(([name, size]) => [name, checkSize(name, size)]);
+}
+
+/**
+ * Checks the sizes of the random walk of `mif2` (Ionides et al. 2015), which also takes the plain
+ * object. Each is a standard deviation on the estimation scale: a number, an array with one for
+ * each observation, a function of the observation's time, or `ivp(sd)`.
+ *
+ * @example
+ * const steps = rwSd({ R0: 0.02, rho: (time) => (time < 20 ? 0.02 : 0) });
+ * flu.mif2({ rwSd: steps, Nmif: 5, Np: 200, seed: 1 }).coef();
+ */
+export function rwSd(sizes: RwSd): RwSd {
+  return inVerb("rwSd", () => Object.freeze(Object.fromEntries(checkSizes(sizes))));
+}
+
+function sizesOverTime(name: string, size: StepSize, times: Float64Array): Float64Array {
+  if (typeof size === "number") return times.map(() => size);
+  if (typeof size === "function") {
+    return times.map((time) => checkNumber(`the sd of "${name}" at time ${time}`, size(time), 0));
+  }
+  const observations = `there are ${counted(times.length, "observation")}`;
+  if ("lags" in size) {
+    const late = size.lags.find((lag) => lag > times.length);
+    if (late) throw new PompError(`"${name}" is perturbed at lag ${late}, but ${observations}`);
+    return times.map((_, k) => (size.lags.includes(k + 1) ? size.sd : 0));
+  }
+  if (size.length === times.length) return Float64Array.from(size);
+  throw new PompError(
+    `rwSd has ${counted(size.length, "size")} for "${name}", but ${observations}`,
+  );
+}
+
+/** The parameters that move, in the model's order, each with its sd before each observation. */
+export function resolveRwSd(given: unknown, { params, times }: Model): Columns {
+  if (given === undefined) {
+    throw new PompError("rwSd is required: it names the parameters to estimate", {
+      hint: "Give the sd of each one's steps on the estimation scale, such as rwSd: { r: 0.02 }.",
+    });
+  }
+  const names = Object.keys(params);
+  const moving = checkSizes(given)
+    .map(([name, size]) => {
+      const place = indexOfName("parameter in rwSd:", name, names);
+      return { name, place, sds: sizesOverTime(name, size, times) };
+    })
+    .filter(({ sds }) => sds.some((sd) => sd > 0))
+    .sort((a, b) => a.place - b.place);
+  if (moving.length === 0) throw new PompError("rwSd moves no parameter");
+  return { names: moving.map(({ name }) => name), values: moving.map(({ sds }) => sds) };
+}

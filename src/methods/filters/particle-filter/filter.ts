@@ -1,0 +1,311 @@
+import { PompError } from "../../../base/errors";
+import { checkMemory } from "../../../base/limits";
+import { counted } from "../../../base/text";
+import type { Layout, Workhorses } from "../../../hitch/types";
+import type { Columns, Model } from "../../../model/types";
+import { essOf, logMeanOf, poolSums, type WeightSums } from "../../../numeric/weights";
+import { Team, type Memory, type Work } from "../../../parallel/team";
+import type { Rng } from "../../../random/rng";
+import { simulationSeconds, type Harness } from "../../driver/harness";
+import type { Run } from "../../driver/method";
+import type { Direction } from "../../driver/transform";
+import {
+  arrayBytes,
+  arraysIn,
+  blockWork,
+  COMMAND,
+  filterHarness,
+  filterTask,
+  PHASE,
+  sizesOf,
+  writeMove,
+  type FilterArrays,
+  type FilterConfig,
+  type FilterSizes,
+  type Move,
+} from "./blocks";
+import { checkNumberable } from "./counts";
+
+/** The particles of a filter as its leading thread sees them: the steps of the algorithm, one by one. */
+export class Particles {
+  /** How many particles there are now. */
+  count = 0;
+  private side = 0;
+  private parts: WeightSums[] = [];
+  private pooled: WeightSums = { top: 0, sum: 0, squares: 0 };
+  private readonly factors: Float64Array;
+
+  constructor(
+    readonly shape: FilterSizes,
+    readonly swarm: FilterArrays,
+    private readonly work: Work,
+    private readonly forEach: (parts: number, work: Work) => void,
+  ) {
+    this.factors = new Float64Array(shape.blocks);
+  }
+
+  /** The log of the mean weight. */
+  get logMean(): number {
+    return logMeanOf(this.pooled, this.count);
+  }
+
+  get ess(): number {
+    return essOf(this.pooled);
+  }
+
+  /** The present generation, in columns of length `shape.stride`. */
+  get values(): Float64Array {
+    return this.swarm.sides[this.side];
+  }
+
+  /** A view of one state; after the states come the varying parameters. */
+  column(c: number): Float64Array {
+    const from = c * this.shape.stride;
+    return this.values.subarray(from, from + this.count);
+  }
+
+  /** A view of the log weights, in a swarm that carries them. */
+  get logWeights(): Float64Array {
+    return this.column(this.shape.columns - 1);
+  }
+
+  /** Readies `count` particles. `key` fixes all their random numbers. */
+  reset(count: number, params: Float64Array, key: number): void {
+    this.count = count;
+    this.swarm.params.set(params);
+    this.swarm.order[COMMAND.key] = key;
+  }
+
+  begin(move?: Move): void {
+    writeMove(this.swarm.move, this.shape.varying, move);
+    this.eachBlock(PHASE.begin);
+  }
+
+  /** `shift` is added to any log weights that are carried. */
+  advance(k: number, move: Move | undefined, shift: number): void {
+    if (this.shape.varying > 0) writeMove(this.swarm.move, this.shape.varying, move);
+    this.swarm.order[COMMAND.k] = k;
+    this.swarm.order[COMMAND.shift] = shift;
+    this.eachBlock(PHASE.advance);
+    this.pool();
+  }
+
+  temper(power: number): void {
+    this.swarm.order[COMMAND.power] = power;
+    this.eachBlock(PHASE.temper);
+    this.pool();
+  }
+
+  /** Gives every particle the weight 1, for when none has any. */
+  level(): void {
+    const { blockSize, columns, states, varying } = this.shape;
+    this.swarm.weights.fill(1);
+    if (columns > states + varying) this.logWeights.fill(0);
+    for (let start = 0, b = 0; start < this.count; start += blockSize, b++) {
+      const size = Math.min(blockSize, this.count - start);
+      this.swarm.sums.set([0, size, size], 3 * b);
+    }
+    this.pool();
+  }
+
+  /** Systematic resampling to `count` particles. `u` is uniform on (0, 1). */
+  resample(count: number, u: number): void {
+    const { parts, factors } = this;
+    const { positions, scales } = this.swarm;
+    const scale = count / this.pooled.sum;
+    let [position, lastLive] = [u, 0];
+    for (let b = 0; b < parts.length; b++) {
+      positions[b] = Math.min(position, count);
+      scales[b] = factors[b] * scale;
+      position += parts[b].sum * scales[b];
+      if (parts[b].sum * scales[b] > 0) lastLive = b;
+    }
+    // Whatever rounding has done, the last block with any weight takes the draws that are left.
+    positions.fill(count, lastLive + 1);
+    this.eachBlock(PHASE.resample);
+    this.side = 1 - this.side;
+    this.count = count;
+  }
+
+  /** The mean of one column under the present weights. */
+  weightedMean(c: number): number {
+    const [values, { weights }, { blockSize }] = [this.column(c), this.swarm, this.shape];
+    let total = 0;
+    for (let start = 0, b = 0; start < values.length; start += blockSize, b++) {
+      const end = Math.min(start + blockSize, values.length);
+      let sum = 0;
+      // A particle with no weight may have an infinite state.
+      for (let i = start; i < end; i++) if (weights[i] > 0) sum += weights[i] * values[i];
+      if (this.factors[b] > 0) total += this.factors[b] * sum;
+    }
+    return total / this.pooled.sum;
+  }
+
+  private eachBlock(phase: number): void {
+    const { order } = this.swarm;
+    order[COMMAND.phase] = phase;
+    order[COMMAND.side] = this.side;
+    order[COMMAND.count] = this.count;
+    this.forEach(Math.ceil(this.count / this.shape.blockSize), this.work);
+  }
+
+  private pool(): void {
+    const { sums } = this.swarm;
+    this.parts = [];
+    for (let b = 0; b * this.shape.blockSize < this.count; b++) {
+      this.parts.push({ top: sums[3 * b], sum: sums[3 * b + 1], squares: sums[3 * b + 2] });
+    }
+    this.pooled = poolSums(this.parts, this.factors);
+  }
+}
+
+/** A copy of the particles' states. */
+export function statesOf(cloud: Particles, names: readonly string[]): Columns {
+  return { names, values: names.map((_, j) => cloud.column(j).slice()) };
+}
+
+/** What a method adds to one pass of the filter through the data. `k` counts observations from 0. */
+export interface Pass {
+  /** The whole set of parameters, on the natural scale. */
+  readonly params: Float64Array;
+  /** For a weighted filter: resample when the effective share of particles is below `trigger`. */
+  readonly resampling?: { readonly trigger: number; readonly target: number };
+  /** Ends the pass as soon as the likelihood is known to be 0. */
+  readonly hasty?: boolean;
+  /** Fills in the varying parameters. */
+  prepare?(cloud: Particles): void;
+  /** How they move before the initial states are drawn (`k` is -1), and on the way to observation `k`. */
+  move?(cloud: Particles, k: number): Move | undefined;
+  begun?(cloud: Particles): void;
+  /** The particles have reached observation `k`. If it `failed` them all, their weights are equal. */
+  weighed?(cloud: Particles, k: number, failed: boolean): void;
+  /** They are ready to leave it. At the last observation they are always `resampled`. */
+  settled?(cloud: Particles, k: number, resampled: boolean): void;
+}
+
+/** What every pass finds, for each observation time. */
+export interface PassResult {
+  readonly condLogLik: Float64Array;
+  readonly ess: Float64Array;
+}
+
+/** How a filter may use threads. */
+export interface Threading {
+  readonly threads: number | undefined;
+  /** How many passes it is expected to make. */
+  readonly passes: number;
+  readonly run?: Run;
+}
+
+/** The times at which `measure` has nothing to score. */
+function blankTimes({ times, obs, definition }: Model): boolean[] {
+  const skips = definition.components.dmeasure === undefined;
+  return Array.from(times, (_, k) => skips && obs.values.every((y) => Number.isNaN(y[k])));
+}
+
+/** The bootstrap particle filter (Gordon et al. 1993). It allocates nothing before its first pass. */
+export class ParticleFilter {
+  readonly horses: Workhorses;
+  readonly layout: Layout;
+  readonly sizes: FilterSizes;
+  /** Rough guesses of one pass's time on one thread, and of its memory. */
+  readonly seconds: number;
+  readonly bytes: number;
+  private readonly harness: Harness;
+  private readonly team: Team<FilterConfig>;
+  private readonly blank: readonly boolean[];
+  private cloud?: Particles;
+
+  constructor(
+    private readonly design: FilterConfig,
+    { threads, passes, run }: Threading,
+  ) {
+    const { model } = design;
+    this.harness = filterHarness(design, run);
+    if (model.obs.names.length === 0 && !model.definition.components.dmeasure) {
+      throw new PompError("the model has no data to filter", {
+        hint: "Build it from a table of observations, or simulate some with .simulate().",
+      });
+    }
+    this.horses = this.harness.horses;
+    this.layout = this.horses.layout;
+    this.sizes = sizesOf(design, this.harness);
+    this.bytes = arrayBytes(this.sizes);
+    const { stride, varying, blocks } = this.sizes;
+    const moves = 20e-9 * varying * model.times.length;
+    this.seconds = stride * (simulationSeconds(this.harness) + moves);
+    this.blank = blankTimes(model);
+    this.team = new Team({
+      task: filterTask,
+      shared: design,
+      bytes: this.bytes,
+      parts: blocks,
+      threads,
+      seconds: this.seconds,
+      totalSeconds: this.seconds * passes,
+      warn: (text) => run?.warn(text),
+    });
+  }
+
+  /** Refuses a run that holds `copies` of this filter at once, and `more` bytes for `what`. */
+  checkRoom(copies: number, more: number, what = ""): void {
+    checkMemory(counted(this.sizes.stride, "particle") + what, copies * this.bytes + more);
+    checkNumberable(this.sizes.stride);
+  }
+
+  /** Takes columns of the varying parameters from one scale to the other, in place. */
+  convert(direction: Direction, params: Float64Array, varying: Float64Array): Float64Array {
+    const count = varying.length / this.sizes.varying;
+    const x = new Float64Array(0);
+    this.horses[direction]({ start: 0, count, stride: count, x, params, varying });
+    return varying;
+  }
+
+  pass(pass: Pass, rng: Rng): PassResult {
+    const { length } = this.design.model.times;
+    const fit = { condLogLik: new Float64Array(length), ess: new Float64Array(length) };
+    this.team.session((memory) => {
+      const steps = this.steps(this.cloudIn(memory), pass, rng, fit);
+      this.team.repeat(() => !steps.next().done);
+    });
+    return fit;
+  }
+
+  private *steps(cloud: Particles, pass: Pass, rng: Rng, fit: PassResult): Generator<void> {
+    const { counts, weighted } = this.design;
+    const { trigger = Infinity, target = 0 } = pass.resampling ?? {};
+    cloud.reset(counts[0], pass.params, rng.uniform());
+    pass.prepare?.(cloud);
+    cloud.begin(pass.move?.(cloud, -1));
+    pass.begun?.(cloud);
+    // Keeps carried weights at a mean of 1, in expectation, so the likelihood stays unbiased.
+    let shift = 0;
+    for (let k = 0; k + 1 < counts.length; k++) {
+      yield;
+      cloud.advance(k, pass.move?.(cloud, k), shift);
+      const failed = cloud.logMean === -Infinity;
+      fit.condLogLik[k] = this.blank[k] ? 0 : cloud.logMean;
+      fit.ess[k] = cloud.ess;
+      if (failed && pass.hasty) return;
+      if (failed) cloud.level();
+      pass.weighed?.(cloud, k, failed);
+      shift = failed ? 0 : -fit.condLogLik[k];
+      const last = k + 2 === counts.length;
+      const due = last || counts[k + 1] !== cloud.count || cloud.ess < trigger * cloud.count;
+      if (due && weighted) {
+        cloud.temper(last ? 0 : target);
+        shift += cloud.logMean;
+      }
+      if (due) cloud.resample(counts[k + 1], rng.uniform());
+      pass.settled?.(cloud, k, due);
+    }
+  }
+
+  private cloudIn(memory: Memory): Particles {
+    if (this.cloud?.swarm.order.buffer === memory.buffer) return this.cloud;
+    const swarm = arraysIn(memory, this.sizes);
+    const work = blockWork(this.design, this.harness, this.sizes, swarm);
+    const forEach = this.team.forEach.bind(this.team);
+    return (this.cloud = new Particles(this.sizes, swarm, work, forEach));
+  }
+}

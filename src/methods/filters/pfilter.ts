@@ -1,0 +1,244 @@
+import { checkBoolean, checkChoice, checkCount, checkNumber } from "../../base/check";
+import { withContext } from "../../base/errors";
+import { counted } from "../../base/text";
+import type { WorkhorseName } from "../../hitch/types";
+import type { Columns, Model } from "../../model/types";
+import { sumOf } from "../../numeric/moments";
+import { normalise } from "../../numeric/weights";
+import { defineTask, runBatch, type Plan } from "../../parallel/task";
+import { threadsFor } from "../../parallel/threads";
+import { streamOf, type Seed } from "../../random/streams";
+import type { Method, Outcome, Run } from "../driver/method";
+import type { FilterConfig } from "./particle-filter/blocks";
+import { inheritParticles, particleCounts, type ParticleCount } from "./particle-filter/counts";
+import { describeFailure, FAILURE_ADVICE } from "./particle-filter/failures";
+import { ParticleFilter } from "./particle-filter/filter";
+import {
+  MOMENTS,
+  recordBytes,
+  recordFilter,
+  type FilterRecord,
+  type Moment,
+  type ParticleRecord,
+  type RecordOptions,
+} from "./pfilter-record";
+
+// Independent filters at the same parameters, and their combination into one estimate.
+
+export interface Replication {
+  readonly design: FilterConfig;
+  readonly keeping: RecordOptions;
+  readonly reps: number;
+  readonly seed: Seed;
+}
+
+/** The record of all the replicates, and each one's log likelihood. */
+export type Replicated = FilterRecord & { readonly logLiks: Float64Array };
+
+type TimeSeriesRecord = Omit<FilterRecord, keyof ParticleRecord>;
+
+function runReplicate(
+  filter: ParticleFilter,
+  { design, keeping, reps, seed }: Replication,
+  index: number,
+  onProgress?: (fraction: number) => void,
+): FilterRecord {
+  try {
+    return recordFilter(filter, design, keeping, streamOf(seed, "filter", index), onProgress);
+  } catch (error) {
+    throw reps > 1 ? withContext(error, { details: [`replicate: ${index}`] }) : error;
+  }
+}
+
+const replicateTask = defineTask("filter replicates", (shared: Replication) => {
+  const filter = new ParticleFilter(shared.design, { threads: 1, passes: 1 });
+  return (index: number) => runReplicate(filter, shared, index);
+});
+
+function average(all: readonly Float64Array[]): Float64Array {
+  return all[0].map((_, k) => all.reduce((sum, values) => sum + values[k], 0) / all.length);
+}
+
+/**
+ * Each time's term is the mean of the replicates' terms, weighted by their likelihoods so far. So
+ * the terms add up to the log of the mean likelihood.
+ */
+function poolCondLogLik(all: readonly Float64Array[]): Float64Array {
+  let sofar = new Float64Array(all.length);
+  return all[0].map((_, k) => {
+    const next = sofar.map((value, r) => value + all[r][k]);
+    const { logMean } = normalise(next);
+    sofar = next.map((value) => (logMean === -Infinity ? 0 : value - logMean));
+    return all.every((terms) => terms[k] === 0) ? 0 : logMean;
+  });
+}
+
+function poolSeries(all: readonly TimeSeriesRecord[]): TimeSeriesRecord {
+  if (all.length === 1) return all[0];
+  const moments = MOMENTS.filter((name) => all[0][name]).map((name): [Moment, Columns] => {
+    const tables = all.map((series) => series[name] as Columns);
+    const { names } = tables[0];
+    return [name, { names, values: names.map((_, j) => average(tables.map((t) => t.values[j]))) }];
+  });
+  return {
+    condLogLik: poolCondLogLik(all.map((series) => series.condLogLik)),
+    ess: average(all.map((series) => series.ess)),
+    ...Object.fromEntries(moments),
+  };
+}
+
+/** How many replicates run at once. With fewer than there are threads, each uses them all in turn. */
+export function replicatesAtOnce(filter: ParticleFilter, reps: number, run: Run): number {
+  const threads = threadsFor(run.threads, reps * filter.seconds);
+  return reps < Math.min(threads, filter.sizes.blocks) ? 1 : Math.min(reps, threads);
+}
+
+export function* replicate(
+  filter: ParticleFilter,
+  shared: Replication,
+  run: Run,
+): Plan<Replicated> {
+  const { reps, seed } = shared;
+  const all = new Array<TimeSeriesRecord>(reps);
+  const logLiks = new Float64Array(reps);
+  let chosen: { index: number; score: number; particulars: ParticleRecord } | undefined;
+  let done = 0;
+
+  function collect(record: FilterRecord, index: number): undefined {
+    const { last, filterTraj, savedStates, ...series } = record;
+    all[index] = series;
+    logLiks[index] = sumOf(series.condLogLik);
+    // With Gumbel noise, the highest score picks a replicate in proportion to its likelihood.
+    const score = logLiks[index] - Math.log(streamOf(seed, "choice", index).exponential());
+    if (!chosen || score > chosen.score || (score === chosen.score && index < chosen.index)) {
+      const particulars = {
+        last,
+        ...(filterTraj && { filterTraj }),
+        ...(savedStates && { savedStates }),
+      };
+      chosen = { index, score, particulars };
+    }
+    run.progress.update(++done / reps);
+    run.say?.(`replicate ${index} has log likelihood ${logLiks[index]}`);
+  }
+
+  const inputs = Array.from(logLiks.keys());
+  // Many replicates go as a batch even if they look small, since that notices a guess far too low.
+  if (reps > filter.sizes.blocks || replicatesAtOnce(filter, reps, run) > 1) {
+    yield* runBatch({
+      task: replicateTask,
+      shared,
+      inputs,
+      seconds: reps * filter.seconds,
+      collect,
+    });
+  } else {
+    const onProgress = (fraction: number): void => run.progress.update((done + fraction) / reps);
+    for (const index of inputs) collect(runReplicate(filter, shared, index, onProgress), index);
+  }
+  return { ...poolSeries(all), ...(chosen?.particulars as ParticleRecord), logLiks };
+}
+
+export interface PfilterOptions {
+  /** The number of particles. */
+  Np?: ParticleCount;
+  /** Independent filters whose likelihoods are averaged, which gives a standard error. Default: 1. */
+  reps?: number;
+  /** Keep each state's mean before each observation. */
+  predMean?: boolean;
+  /** Keep each state's variance before each observation. */
+  predVar?: boolean;
+  /** Keep each state's mean after each observation. */
+  filterMean?: boolean;
+  /** Keep each observable's mean before it is observed. It needs `measure` or `emeasure`. */
+  forecastMean?: boolean;
+  /** Keep each observable's variance before it is observed. It needs `vmeasure` as well. */
+  forecastVar?: boolean;
+  /** Keep one trajectory of the states, drawn given all the data. */
+  filterTraj?: boolean;
+  /** Keep every particle at every time: after resampling, or before it with its weight. */
+  saveStates?: "no" | "filter" | "prediction";
+}
+
+export interface WpfilterOptions extends PfilterOptions {
+  /** Resample when the effective sample size falls below `trigger * Np`. Default: 1. */
+  trigger?: number;
+  /** The power of its weight that a particle keeps through resampling. Default: 0.5. */
+  target?: number;
+}
+
+export type FilterOutcome = Outcome<WpfilterOptions> &
+  Replicated & {
+    readonly kind: "pfilter" | "wpfilter";
+    /** The particles that left `t0` and each observation time. */
+    readonly counts: readonly number[];
+  };
+
+const FLAGS = [...MOMENTS, "filterTraj"] as const;
+const OPTIONS = ["Np", "reps", ...FLAGS, "saveStates"] as const;
+
+function* filterPlan(
+  model: Model,
+  options: PfilterOptions,
+  run: Run,
+  resampling?: RecordOptions["resampling"],
+): Plan<Replicated & Pick<FilterOutcome, "model" | "counts">> {
+  const counts = particleCounts(options.Np, model);
+  const reps = checkCount("reps", options.reps ?? 1);
+  const saveStates = checkChoice("saveStates", options.saveStates ?? "no", [
+    "no",
+    "filter",
+    "prediction",
+  ]);
+  const flags = FLAGS.map((name) => [name, checkBoolean(name, options[name] ?? false)]);
+  const keeping: RecordOptions = { ...Object.fromEntries(flags), saveStates, resampling };
+  const needs: WorkhorseName[] = [];
+  if (keeping.forecastMean || keeping.forecastVar) needs.push("emeasure");
+  if (keeping.forecastVar) needs.push("vmeasure");
+  const design = {
+    model,
+    counts,
+    needs,
+    weighted: resampling !== undefined || saveStates === "prediction",
+  };
+  const filter = new ParticleFilter(design, { threads: run.threads, passes: reps, run });
+
+  const { length } = model.times;
+  const copies = replicatesAtOnce(filter, reps, run);
+  const records = (reps > 1 ? copies + 1 : 1) * recordBytes(filter, length, keeping);
+  const series =
+    reps * (1000 + 8 * length * (2 + 3 * filter.sizes.states + 2 * model.obs.names.length));
+  const saved = saveStates === "no" ? "" : `, saved at ${counted(length, "time")},`;
+  filter.checkRoom(
+    copies,
+    records + series,
+    (reps > 1 ? ` in ${counted(reps, "replicate")}` : "") + saved,
+  );
+
+  const found = yield* replicate(filter, { design, keeping, reps, seed: run.seed }, run);
+  const failure = describeFailure(model, found.condLogLik);
+  if (failure) run.warn(`The log likelihood is -Infinity: ${failure}. ${FAILURE_ADVICE}`);
+  return { ...found, model, counts };
+}
+
+export const pfilter: Method<FilterOutcome> = {
+  verb: "pfilter",
+  options: OPTIONS,
+  *plan(model, options, run) {
+    return { kind: "pfilter", ...(yield* filterPlan(model, options, run)) };
+  },
+  inherit: (earlier) => (earlier.kind === "pfilter" ? undefined : inheritParticles(earlier)),
+};
+
+export const wpfilter: Method<FilterOutcome> = {
+  verb: "wpfilter",
+  options: [...OPTIONS, "trigger", "target"],
+  *plan(model, options, run) {
+    const resampling = {
+      trigger: checkNumber("trigger", options.trigger ?? 1, 0),
+      target: checkNumber("target", options.target ?? 0.5, 0, 1),
+    };
+    return { kind: "wpfilter", ...(yield* filterPlan(model, options, run, resampling)) };
+  },
+  inherit: (earlier) => (earlier.kind === "wpfilter" ? undefined : inheritParticles(earlier)),
+};

@@ -1,0 +1,292 @@
+import { checkBoolean, checkCount } from "../../base/check";
+import { PompError } from "../../base/errors";
+import { checkMemory } from "../../base/limits";
+import { counted } from "../../base/text";
+import { paramVector } from "../../model/params";
+import type { Model } from "../../model/types";
+import { sumOf } from "../../numeric/moments";
+import type { Plan } from "../../parallel/task";
+import type { Rng } from "../../random/rng";
+import { fingerprint } from "../../serialise/pack";
+import { defineIteration, iterate, type Chain, type Stepper } from "../driver/iterate";
+import type { Findings, Method, Outcome, Run } from "../driver/method";
+import {
+  acceptanceStatus,
+  atPosteriorMean,
+  withVarying,
+  writeTraceRow,
+  type McmcOutcome,
+} from "../posterior/mcmc/chains";
+import { continueChains, type ReadyChains } from "../posterior/mcmc/continue";
+import {
+  checkProposal,
+  defaultProposal,
+  type GivenProposal,
+  type Proposal,
+} from "../posterior/mcmc/proposals";
+import { estimatedBy, proposerOf } from "../posterior/mcmc/proposer";
+import { pseudoMarginalMove, type PseudoMarginalState } from "../posterior/mcmc/pseudo-marginal";
+import { checkStart, inheritStarts, readStarts, type StartOptions } from "../posterior/mcmc/starts";
+import { warnOfPriorGaps, withPriorParams } from "../posterior/prior";
+import { Ancestry } from "./particle-filter/ancestry";
+import { inheritParticles, particleCounts, type ParticleCount } from "./particle-filter/counts";
+import { FAILURE_ADVICE } from "./particle-filter/failures";
+import { ParticleFilter, type Pass, type Threading } from "./particle-filter/filter";
+
+export interface PmcmcSettings {
+  readonly proposal: Proposal;
+  /** The particles that leave `t0` and each observation time. */
+  readonly counts: readonly number[];
+  /** The states whose trajectories are kept: all or none. */
+  readonly traced: readonly string[];
+}
+
+export interface PmcmcState extends PseudoMarginalState {
+  /** The trajectory drawn with the estimate: each traced state in turn, from `t0` on. */
+  readonly path: Float64Array;
+}
+
+export interface PmcmcShared {
+  readonly model: Model;
+  readonly settings: readonly PmcmcSettings[];
+  readonly company: Omit<Threading, "run">;
+}
+
+/** After the parameters, a row holds the acceptance, the log likelihood, the log prior and the path. */
+export const ROW = { logLik: 1, logPrior: 2, path: 3 } as const;
+
+export function rowWidth(params: number, { traced, counts }: PmcmcSettings): number {
+  return params + ROW.path + traced.length * counts.length;
+}
+
+/** Particle marginal Metropolis–Hastings (Andrieu et al. 2010). */
+function pmcmcStepper(
+  { model, settings, company }: PmcmcShared,
+  chain: number,
+): Stepper<Float64Array, PmcmcState> {
+  const { proposal, counts, traced } = settings[chain];
+  const filter = new ParticleFilter({ model, counts, needs: ["dprior"] }, company);
+  const { horses, layout } = filter;
+  const proposer = proposerOf(proposal, layout.params);
+  const paths = traced.length > 0 ? new Ancestry(filter.sizes) : undefined;
+  const size = layout.params.length;
+  const candidatePath = new Float64Array(traced.length * counts.length);
+
+  function estimate(params: Float64Array, path: Float64Array, rng: Rng): number {
+    // Drawn whether or not paths are kept, so that the chain is the same either way.
+    const u = rng.uniform();
+    const pass: Pass = {
+      params,
+      hasty: true,
+      begun: (cloud) => paths?.plant(cloud),
+      weighed: (cloud) => paths?.grow(cloud),
+      settled(cloud, k) {
+        if (!paths) return;
+        paths.resampled = true;
+        if (k + 2 === counts.length) paths.draw(cloud, u, path, counts.length);
+      },
+    };
+    path.fill(NaN);
+    return sumOf(filter.pass(pass, rng).condLogLik);
+  }
+
+  const move = pseudoMarginalMove(horses, proposer, (params, rng) =>
+    estimate(params, candidatePath, rng),
+  );
+
+  function write(row: Float64Array, state: PmcmcState, accepted: boolean): void {
+    writeTraceRow(row, state.params, accepted, state.logLik);
+    row[size + ROW.logPrior] = state.logPrior;
+    row.set(state.path, size + ROW.path);
+  }
+
+  return {
+    init(start, rng, row) {
+      const path = candidatePath.slice();
+      const state = {
+        params: start.slice(),
+        logPrior: horses.dprior(start),
+        accepted: 0,
+        learnt: proposer.start(),
+        changedAt: 0,
+        logLik: estimate(start, path, rng),
+        path,
+      };
+      write(row, state, false);
+      return state;
+    },
+    step(state, rng, row, iteration) {
+      if (Number.isNaN(state.logLik)) state.logLik = estimate(state.params, state.path, rng);
+      const accepted = move(state, rng, iteration);
+      if (accepted) state.path.set(candidatePath);
+      write(row, state, accepted);
+    },
+  };
+}
+
+export const pmcmcIteration = defineIteration("pmcmc", pmcmcStepper);
+
+export interface PmcmcOptions extends StartOptions {
+  /** The number of particles: enough that the log likelihood has a standard deviation of about 1. */
+  Np?: ParticleCount;
+  /** Iterations of each chain. Default: 1, as in R pomp; a real fit needs thousands. */
+  Nmcmc?: number;
+  /** How to move. Default: an adaptive random walk over the parameters that have a prior. */
+  proposal?: GivenProposal;
+  /** Keep a trajectory of the states with each draw. Default: true. */
+  filterTraj?: boolean;
+}
+
+export interface PmcmcOutcome extends McmcOutcome<PmcmcOptions, PmcmcState, PmcmcSettings> {
+  readonly kind: "pmcmc";
+}
+
+function begin(
+  model: Model,
+  filter: ParticleFilter,
+  counts: number[],
+  options: PmcmcOptions,
+): ReadyChains<PmcmcState, PmcmcSettings> {
+  const { params: names, states } = filter.layout;
+  const { count, starts } = readStarts(model, options);
+  const chains = Array.from({ length: count }, (_, i) => ({
+    start: paramVector(names, starts?.[i] ?? model.params),
+  }));
+  const given = options.proposal === undefined ? undefined : checkProposal(options.proposal);
+  const estimated = estimatedBy(given, model, names, chains[0].start);
+  for (const { start } of chains) checkStart(filter.horses, start);
+  const settings = {
+    proposal: given ?? defaultProposal(model),
+    counts,
+    traced: checkBoolean("filterTraj", options.filterTraj ?? true) ? states : [],
+  };
+  return { chains, settings: chains.map(() => settings), estimated };
+}
+
+function resume(
+  model: Model,
+  filter: ParticleFilter,
+  counts: number[],
+  options: PmcmcOptions,
+  previous: PmcmcOutcome,
+  run: Run,
+): ReadyChains<PmcmcState, PmcmcSettings> {
+  const { traced } = previous.settings[0];
+  const data = ({ t0, times, obs }: Model): string => fingerprint([t0, times, obs]);
+  if (
+    data(model) !== data(previous.model) ||
+    (traced.length > 0 && `${traced}` !== `${filter.layout.states}`)
+  ) {
+    throw new PompError("a continued run must keep the same data and states", {
+      hint: "Start again with pmcmc().",
+    });
+  }
+  if (previous.settings.some((other) => other.traced.length !== traced.length)) {
+    throw new PompError("only some of these chains keep trajectories", {
+      hint: "Continue the runs one by one, and join them afterwards.",
+    });
+  }
+  const given = {
+    ...(run.given.includes("proposal") && { proposal: checkProposal(options.proposal) }),
+    ...(run.given.includes("Np") && { counts }),
+  };
+  const changes = { model, horses: filter.horses, given, targets: [] };
+  // An estimate from another model is wrong, and a lucky one from fewer particles would hold the chain.
+  return continueChains(previous, changes, run, (state, differs, retargeted) =>
+    retargeted || differs("counts") ? { ...state, logLik: NaN } : state,
+  );
+}
+
+function warnOfChains(chains: readonly Chain<PmcmcState>[], run: Run): void {
+  const some = (test: (chain: Chain<PmcmcState>) => boolean): string | undefined => {
+    const { length } = chains.filter(test);
+    if (length === 0) return undefined;
+    return length < chains.length ? ` in ${length} of ${chains.length} chains` : "";
+  };
+  const lost = some(({ state }) => state.logLik === -Infinity);
+  const stuck = some(({ state, iterations }) => iterations >= 20 && state.accepted === 0);
+  if (lost !== undefined) {
+    run.warn(
+      `The log likelihood is -Infinity at the start and at every proposal${lost}; pfilter() there ` +
+        `names the observation to blame. ${FAILURE_ADVICE}`,
+    );
+  } else if (stuck !== undefined) {
+    run.warn(`No proposal was accepted${stuck}. Try more particles, or smaller proposal steps.`);
+  }
+}
+
+function* pmcmcPlan(
+  given: Model,
+  options: PmcmcOptions,
+  run: Run,
+  previous?: PmcmcOutcome,
+): Plan<Findings<PmcmcOutcome>> {
+  const iterations = checkCount("Nmcmc", options.Nmcmc ?? 1, 0);
+  const model = withPriorParams(given);
+  const counts = particleCounts(options.Np, model);
+  const company = { threads: run.threads, passes: iterations };
+  const filter = new ParticleFilter({ model, counts, needs: ["dprior"] }, { ...company, run });
+  const names = filter.layout.params;
+  const opening = previous
+    ? resume(model, filter, counts, options, previous, run)
+    : begin(model, filter, counts, options);
+  const { settings } = opening;
+  warnOfPriorGaps(model, opening.estimated, run);
+
+  const width = rowWidth(names.length, settings[0]);
+  const copies = Math.min(settings.length, 8);
+  const traced = settings[0].traced.length > 0;
+  filter.checkRoom(copies, traced ? copies * Ancestry.bytes(filter.sizes) : 0);
+  if (traced) {
+    const draws = settings.length * (iterations + 1);
+    checkMemory(
+      `${counted(draws, "draw")} with trajectories (filterTraj: false leaves those out)`,
+      8 * width * draws,
+    );
+  }
+  const chains = yield* iterate(
+    {
+      task: pmcmcIteration,
+      shared: { model, settings, company },
+      chains: opening.chains,
+      iterations,
+      width,
+      seconds: filter.seconds,
+      status: acceptanceStatus,
+    },
+    run,
+  );
+  warnOfChains(chains, run);
+  const estimated = withVarying({ names, estimated: opening.estimated, chains });
+  const fitted = atPosteriorMean(model, { names, estimated, chains });
+  return { kind: "pmcmc", model: fitted, names, estimated, chains, settings };
+}
+
+function inherit(earlier: Outcome, given: PmcmcOptions): PmcmcOptions {
+  if (earlier.kind !== "pmcmc") return inheritParticles(earlier);
+  const { options, chains } = earlier as PmcmcOutcome;
+  return { ...options, ...inheritStarts(options, chains.length, given) };
+}
+
+export const pmcmc: Method<PmcmcOutcome> = {
+  verb: "pmcmc",
+  options: ["Np", "Nmcmc", "proposal", "filterTraj", "chains", "starts"],
+  iterative: true,
+  fixed: ["chains", "starts", "filterTraj"],
+  plan: pmcmcPlan,
+  inherit,
+};
+
+/** Views of one traced state's trajectory from `t0` on, for each row of a chain from `first`. */
+export function trajectoriesOf(
+  { names, model }: PmcmcOutcome,
+  { trace, iterations }: Chain<unknown>,
+  state: number,
+  first = 0,
+): Float64Array[] {
+  const [width, length] = [trace.length / (iterations + 1), model.times.length + 1];
+  return Array.from({ length: iterations + 1 - first }, (_, i) => {
+    const from = (first + i) * width + names.length + ROW.path + state * length;
+    return trace.subarray(from, from + length);
+  });
+}

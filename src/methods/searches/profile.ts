@@ -1,0 +1,295 @@
+import { checkCount, checkNumbers, checkString, invalid, isRecord } from "../../base/check";
+import { PompError, withContext } from "../../base/errors";
+import { checkHeap } from "../../base/limits";
+import { indexOfName } from "../../base/suggest";
+import { assignments, counted, formatNumber, quoted } from "../../base/text";
+import { mergeParams, paramVector } from "../../model/params";
+import type { Model, Params } from "../../model/types";
+import { logMeanError } from "../../numeric/logmeanexp";
+import { sumOf } from "../../numeric/moments";
+import { normalise } from "../../numeric/weights";
+import { defineTask, runBatch, type Plan } from "../../parallel/task";
+import { deriveSeed, streamOf, type Seed } from "../../random/streams";
+import type { Findings, Method, Outcome, Run } from "../driver/method";
+import { mif2, type Mif2Options, type Mif2Outcome } from "../filters/mif2";
+import { resolveRwSd, type RwSd } from "../filters/mif2-rw-sd";
+import type { FilterConfig } from "../filters/particle-filter/blocks";
+import { inheritParticles, particleCounts } from "../filters/particle-filter/counts";
+import { FAILURE_ADVICE } from "../filters/particle-filter/failures";
+import { ParticleFilter } from "../filters/particle-filter/filter";
+import { paramsAt } from "../posterior/mcmc/chains";
+import { profileRows } from "./designs";
+import {
+  adjustProfile,
+  checkSmoothing,
+  SMOOTHING_OPTIONS,
+  type ProfilePoints,
+  type SmoothingOptions,
+} from "./mcap";
+
+export interface ProfileStartOptions {
+  /** The name of the focal parameter. */
+  parameter?: string;
+  /** The values at which it is held: ten or more, on both sides of the interval. */
+  values?: ArrayLike<number>;
+  /** Searches at each value, of which the best counts. Default: 1. */
+  nprof?: number;
+  /** A box from which the searches' starts are drawn. Default: they start at the model's parameters. */
+  lower?: Params;
+  upper?: Params;
+}
+
+export const START_OPTIONS = ["parameter", "values", "nprof", "lower", "upper"] as const;
+
+export function readFocus(given: unknown, { params, definition }: Model): string {
+  const parameter = checkString("parameter", given);
+  indexOfName("parameter", parameter, Object.keys(params));
+  const group = definition.components.partrans?.barycentric.find((names) =>
+    names.includes(parameter),
+  );
+  if (!group) return parameter;
+  throw new PompError(`"${parameter}" cannot be held alone, because ${quoted(group)} sum to one`, {
+    hint: "Write the model so that it is a free parameter, and the others share what it leaves.",
+  });
+}
+
+/** Where each search starts: `nprof` for the first value, then for the next. */
+export function profileStarts(
+  parameter: string,
+  moving: readonly string[],
+  options: ProfileStartOptions,
+  seed: Seed,
+): Params[] {
+  const values = checkNumbers("values", options.values);
+  if (values.length === 0) throw invalid("values", "at least one value", options.values);
+  const { lower = {}, upper = {} } = options;
+  const nprof = checkCount("nprof", options.nprof ?? 1);
+  const starts = profileRows(
+    [[parameter, values]],
+    { lower, upper },
+    nprof,
+    deriveSeed(seed, "starts"),
+  );
+  const stuck = Object.keys(lower).filter(
+    (name) => !moving.includes(name) && lower[name] < upper[name],
+  );
+  if (stuck.length === 0) return starts;
+  throw new PompError(
+    `lower and upper give a range for ${quoted(stuck)}, which rwSd does not move`,
+    {
+      hint: "Each search would keep the value that it drew. Estimate it, or leave it out of the box.",
+    },
+  );
+}
+
+/** Where one search ended, and how it scored there. */
+export interface ProfileEnd {
+  readonly params: Params;
+  readonly logLik: number;
+  readonly se: number;
+}
+
+const scoreTask = defineTask(
+  "profile scores",
+  ({ design, seed }: { design: FilterConfig; seed: Seed }) => {
+    const filter = new ParticleFilter(design, { threads: 1, passes: 1 });
+    return ({ index, params }: { index: number; params: Float64Array }) => {
+      try {
+        return sumOf(filter.pass({ params }, streamOf(seed, "profile", index)).condLogLik);
+      } catch (error) {
+        throw withContext(error, {
+          details: [`scoring: ${assignments(filter.layout.params, params)}`],
+        });
+      }
+    };
+  },
+);
+
+/** The likelihood of a search's last iteration is that of a perturbed model, so fresh filters score it. */
+export function* scoreEnds(
+  design: FilterConfig,
+  sets: readonly Params[],
+  reps: number,
+  run: Run,
+): Plan<ProfileEnd[]> {
+  const filter = new ParticleFilter(design, { threads: 1, passes: 1, run });
+  const total = sets.length * reps;
+  filter.checkRoom(Math.min(total, 8), 200 * total);
+  const logLiks =
+    (run.checkpoint.restored("scores") as Float64Array | undefined) ??
+    new Float64Array(total).fill(NaN);
+  const vectors = sets.map((params) => paramVector(filter.layout.params, params));
+  const missing = [...logLiks.keys()].filter((index) => Number.isNaN(logLiks[index]));
+  let left = missing.length;
+  yield* runBatch({
+    task: scoreTask,
+    shared: { design, seed: run.seed },
+    inputs: missing.map((index) => ({ index, params: vectors[Math.floor(index / reps)] })),
+    seconds: filter.seconds * left,
+    collect(logLik, { index }) {
+      logLiks[index] = logLik;
+      run.checkpoint.keep("scores", () => logLiks);
+      run.progress.update(1 - --left / total, "scoring");
+      return undefined;
+    },
+  });
+  return sets.map((params, i) => {
+    const own = logLiks.subarray(i * reps, (i + 1) * reps);
+    return { params, logLik: normalise(own).logMean, se: logMeanError(own) };
+  });
+}
+
+export interface ProfileOptions
+  extends ProfileStartOptions, SmoothingOptions, Omit<Mif2Options, "starts" | "chains" | "Nmif"> {
+  /** Iterations of each search. Default: 50. */
+  Nmif?: number;
+  /** Filters of `Np` particles whose mean likelihood scores the end of each search. Default: 5. */
+  reps?: number;
+}
+
+export interface ProfileOutcome extends Outcome<ProfileOptions> {
+  readonly kind: "profile";
+  readonly parameter: string;
+  readonly ends: readonly ProfileEnd[];
+  /** Null if there is no other parameter to estimate. */
+  readonly search: Findings<Mif2Outcome> | null;
+}
+
+const SEARCH_OPTIONS = ["Np", "Nmif", "rwSd", "coolingType", "coolingFraction50"] as const;
+
+/** The end that scored highest at each value, in the order of the values. */
+export function bestEnds({
+  parameter,
+  ends,
+}: Pick<ProfileOutcome, "parameter" | "ends">): ProfileEnd[] {
+  const best = new Map<number, ProfileEnd>();
+  for (const end of ends) {
+    const value = end.params[parameter];
+    if (end.logLik > (best.get(value)?.logLik ?? -Infinity)) best.set(value, end);
+  }
+  return [...best.values()].sort((a, b) => a.params[parameter] - b.params[parameter]);
+}
+
+export function pointsOf(parameter: string, ends: readonly ProfileEnd[]): ProfilePoints {
+  return {
+    parameter: ends.map(({ params }) => params[parameter]),
+    logLik: ends.map(({ logLik }) => logLik),
+  };
+}
+
+/** The options of the searches. `rwSd` may be that of a full fit, so the focal parameter is left out. */
+export function searchOptions(
+  parameter: string,
+  options: ProfileOptions,
+): Mif2Options & { Nmif: number; rwSd: RwSd } {
+  const { Np, Nmif = 50, rwSd, coolingType, coolingFraction50 } = options;
+  if (!isRecord(rwSd)) {
+    const hint = "It names the other parameters to estimate. If there are none, give rwSd: {}.";
+    throw invalid("rwSd", "an object such as { r: 0.02 }", rwSd, hint);
+  }
+  const { [parameter]: _, ...others } = rwSd;
+  return { Np, Nmif: checkCount("Nmif", Nmif, 0), rwSd: others, coolingType, coolingFraction50 };
+}
+
+/** A run whose progress fills only a part of the bar. */
+function stage(run: Run, from: number, to: number): Run {
+  const update: Run["progress"]["update"] = (fraction, status) =>
+    run.progress.update(from + fraction * (to - from), status);
+  return { ...run, progress: { update } };
+}
+
+function warnOfProfile(
+  found: Pick<ProfileOutcome, "parameter" | "ends">,
+  options: ProfileOptions,
+  run: Run,
+): void {
+  const points = pointsOf(found.parameter, bestEnds(found));
+  const values = new Set(pointsOf(found.parameter, found.ends).parameter);
+  const lost = [...values].filter((value) => !points.parameter.includes(value));
+  if (lost.length > 0) {
+    const where = `${found.parameter} = ${lost.map((value) => formatNumber(value)).join(", ")}`;
+    run.warn(
+      `The log likelihood is -Infinity at ${where}, which the curve leaves out. ${FAILURE_ADVICE}`,
+    );
+  }
+  try {
+    for (const text of adjustProfile(points, options).warnings) run.warn(text);
+  } catch (error) {
+    if (!(error instanceof PompError)) throw error;
+    // The points cost too much to be lost with the interval.
+    run.warn(`There is no interval: ${error.headline}. ${error.hint}`);
+  }
+}
+
+function* profilePlan(
+  model: Model,
+  options: ProfileOptions,
+  run: Run,
+  previous?: ProfileOutcome,
+): Plan<Findings<ProfileOutcome>> {
+  const parameter = readFocus(options.parameter, model);
+  if (previous && model.params[parameter] !== previous.model.params[parameter]) {
+    throw new PompError(`params cannot set "${parameter}", which the profile holds at its values`);
+  }
+  checkSmoothing(options);
+  const reps = checkCount("reps", options.reps ?? 5);
+  const counts = particleCounts(options.Np, model);
+  const searching = searchOptions(parameter, options);
+  const moving = Object.keys(searching.rwSd).length ? resolveRwSd(searching.rwSd, model).names : [];
+  if (previous && (previous.search === null) !== (moving.length === 0)) {
+    throw new PompError("rwSd cannot become empty, or cease to be, in the middle of a run", {
+      hint: "Start again with profile().",
+    });
+  }
+  const starts = previous
+    ? previous.ends.map(({ params }) => params)
+    : profileStarts(parameter, moving, options, run.seed);
+  checkHeap(
+    `${counted(starts.length, "search", "searches")} with reps: ${reps}`,
+    200 * starts.length * reps,
+  );
+
+  const share = moving.length > 0 ? searching.Nmif / (searching.Nmif + reps) : 0;
+  const resumed = previous?.search
+    ? { ...previous, ...previous.search, model: previous.model }
+    : undefined;
+  const search =
+    moving.length > 0
+      ? yield* mif2.plan(model, { ...searching, starts }, stage(run, 0, share), resumed)
+      : null;
+  const changed = Object.entries(model.params).filter(
+    ([name, value]) => value !== previous?.model.params[name],
+  );
+  const sets = search
+    ? search.chains.map((chain) => paramsAt(search.names, chain, chain.iterations))
+    : starts.map((start) =>
+        previous ? { ...start, ...Object.fromEntries(changed) } : { ...model.params, ...start },
+      );
+  const ends = yield* scoreEnds({ model, counts }, sets, reps, stage(run, share, 1));
+  warnOfProfile({ parameter, ends }, options, run);
+  const top = ends.reduce((best, end) => (end.logLik > best.logLik ? end : best));
+  return { kind: "profile", model: mergeParams(model, top.params), parameter, ends, search };
+}
+
+/** A profile of a fit searches as the fit did. One of another parameter needs values of its own. */
+function inherit(earlier: Outcome, given: ProfileOptions): ProfileOptions {
+  if (earlier.kind === "mif2") {
+    const { options, chains } = earlier as Mif2Outcome;
+    return { ...options, Nmif: chains[0].iterations };
+  }
+  if (earlier.kind !== "profile") return inheritParticles(earlier);
+  const { options, parameter, search } = earlier as ProfileOutcome;
+  const { values, lower, upper, ...settings } = { ...options, Nmif: search?.chains[0].iterations };
+  return (given.parameter ?? parameter) === parameter
+    ? { ...settings, values, lower, upper }
+    : settings;
+}
+
+export const profile: Method<ProfileOutcome> = {
+  verb: "profile",
+  options: [...START_OPTIONS, ...SEARCH_OPTIONS, "reps", ...SMOOTHING_OPTIONS],
+  iterative: true,
+  fixed: START_OPTIONS,
+  plan: profilePlan,
+  inherit,
+};

@@ -1,0 +1,34 @@
+import { expect, it } from "vitest";
+import { compareModels } from "pomp-ts";
+import { flu, probes } from "../../fixtures/saved/model.mjs";
+import { drawnData, expectValidChart, textsOf } from "../../support/charts";
+
+const common = { probes, seed: 1, threads: 1 };
+const smc = flu.abcSmc({ ...common, Np: 100, generations: 3 });
+const rejection = flu.abcRejection({ ...common, nsim: 500, keep: 60, table: true });
+const learnt = flu.learnProbes({ ...common, nsim: 200 });
+const models = { flu, slow: flu.withCoef({ gamma: 0.1 }) };
+const comparison = compareModels(models, { ...common, Np: 100, generations: 2, nsim: 200 });
+
+it.each([
+  ["generations beside posteriors", smc, { variables: "R0" }, "50% interval"],
+  ["generations", smc, { type: "generations", variables: "rho" }, "rho"],
+  ["a run", smc, { type: "run" }, "tolerance"],
+  ["adjusted draws", rejection.adjust(), { variables: "R0" }, "prior"],
+  ["no draws", rejection.withTolerance({ epsilon: 1e-9 }), { type: "pairs" }, "R0"],
+  ["a calibration", rejection.calibration({ tests: 30 }), { variables: "R0" }, "found"],
+  ["learnt slopes", learnt, {}, "mean(cases)"],
+  ["a learnt fit", learnt, { type: "fit", variables: "R0" }, "true R0"],
+  ["model probabilities", comparison, {}, "slow"],
+  ["a confusion matrix", comparison, { type: "confusion" }, "simulated from"],
+])("draws %s", async (_, result, options, text) => {
+  expect(textsOf(await expectValidChart(result.plot(options).spec))).toContain(text);
+});
+
+it("shows the posterior tightening to the intervals of the summary", () => {
+  const [band] = drawnData(smc.plot().spec);
+  const { q025, q975 } = smc.summary().params.R0;
+  expect(band.at(-1)).toEqual({ x: 3, y: expect.closeTo(q025, 2), y2: expect.closeTo(q975, 2) });
+  expect(band[0].y2 - band[0].y).toBeGreaterThan(q975 - q025);
+  expect(() => smc.plot({ type: "traces" })).toThrow(/type must be/);
+});
