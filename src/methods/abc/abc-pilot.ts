@@ -1,3 +1,6 @@
+// The pilot is a small sequential ABC with Metropolis moves (after Drovandi and Pettitt 2011). It
+// only chooses settings, so it may rescale its distance freely; the chains then hold them fixed.
+
 import { checkPositive } from "../../base/check";
 import { PompError } from "../../base/errors";
 import { quoted } from "../../base/text";
@@ -37,10 +40,10 @@ export interface PilotDraw {
 }
 
 /** Particles that share one stream. */
-export const PILOT_BLOCK = 20;
+const PILOT_BLOCK = 20;
 
 /** Metropolis moves that each particle makes in a round. */
-export const PILOT_MOVES = 4;
+const PILOT_MOVES = 4;
 
 interface FirstRound {
   readonly model: Model;
@@ -52,7 +55,7 @@ interface FirstRound {
 }
 
 /** A block of the pilot's first particles. */
-export const firstRoundTask = defineTask("abc pilot scatter", (shared: FirstRound) => {
+const firstRoundTask = defineTask("abc pilot scatter", (shared: FirstRound) => {
   const { model, probes, seed, base, drawn } = shared;
   const drawable = hasComponent(model, "rprior");
   const simulator = probeSimulator(model, probes, drawable ? ["dprior", "rprior"] : ["dprior"]);
@@ -84,34 +87,31 @@ interface LaterRound {
 }
 
 /** Moves a block of particles within the present tolerance. */
-export const moveTask = defineTask(
-  "abc pilot move",
-  ({ model, settings, seed, round }: LaterRound) => {
-    const kernel = abcStepper(model, settings);
-    return ({
-      block,
-      particles,
-    }: {
-      block: number;
-      particles: readonly PilotDraw[];
-    }): MovedDraw[] => {
-      const rng = streamOf(seed, "abc pilot", round, block);
-      return particles.map(({ params, values }) => {
-        kernel.measure(params, rng);
-        const fresh = kernel.values.slice();
-        const row = new Float64Array(params.length + 2);
-        const state = kernel.init(params, rng, row);
-        for (let move = 1; move <= PILOT_MOVES; move++) {
-          const before = state.accepted;
-          kernel.step(state, rng, row, move);
-          if (state.accepted > before) values = kernel.values.slice();
-        }
-        const simulations = 1 + state.tally.simulations;
-        return { params: state.params, values, fresh, accepted: state.accepted, simulations };
-      });
-    };
-  },
-);
+const moveTask = defineTask("abc pilot move", ({ model, settings, seed, round }: LaterRound) => {
+  const stepper = abcStepper(model, settings);
+  return ({
+    block,
+    particles,
+  }: {
+    block: number;
+    particles: readonly PilotDraw[];
+  }): MovedDraw[] => {
+    const rng = streamOf(seed, "abc pilot", round, block);
+    return particles.map(({ params, values }) => {
+      stepper.measure(params, rng);
+      const fresh = stepper.values.slice();
+      const row = new Float64Array(params.length + 2);
+      const state = stepper.init(params, rng, row);
+      for (let move = 1; move <= PILOT_MOVES; move++) {
+        const before = state.accepted;
+        stepper.step(state, rng, row, move);
+        if (state.accepted > before) values = stepper.values.slice();
+      }
+      const simulations = 1 + state.tally.simulations;
+      return { params: state.params, values, fresh, accepted: state.accepted, simulations };
+    });
+  };
+});
 
 interface Point {
   readonly params: Float64Array;
@@ -126,7 +126,7 @@ function columnsOf(points: readonly Point[], places: readonly number[]): Float64
  * et al. 1996). `prior` says which parameters are whole numbers, and lends a spread to one on
  * which all the points agree.
  */
-export function randomWalkLike(
+function randomWalkLike(
   points: readonly Point[],
   prior: readonly Point[],
   names: readonly string[],
@@ -138,13 +138,13 @@ export function randomWalkLike(
   const whole = estimated.filter((_, i) => priorColumns[i].every(Number.isInteger));
   const factor = (2.38 * stride) ** 2 / places.length;
   const size = places.length;
-  const cloud = covariance(
+  const spread = covariance(
     Float64Array.from(points.flatMap(({ params }) => places.map((j) => params[j]))),
     size,
   );
   const steps = places.map((_, i) => {
     const scaled = Array.from(
-      cloud.subarray(i * size, (i + 1) * size),
+      spread.subarray(i * size, (i + 1) * size),
       (entry) => factor * entry || 0,
     );
     // A little more on the diagonal keeps a thin cloud from closing a direction.
@@ -160,7 +160,7 @@ export function randomWalkLike(
  * `count` of the points, spread out: each is the farthest of a few candidates from those already
  * chosen. Taking the farthest of all would start every chain in a tail, where ABC chains stick.
  */
-export function spreadOutStarts(points: readonly Point[], count: number): Float64Array[] {
+function spreadOutStarts(points: readonly Point[], count: number): Float64Array[] {
   const candidates = 4;
   const places = Array.from(points[0].params, (_, j) => j);
   const variances = columnsOf(points, places).map(variance);
@@ -182,9 +182,6 @@ export function spreadOutStarts(points: readonly Point[], count: number): Float6
   }
   return chosen;
 }
-
-// The pilot is a small sequential ABC with Metropolis moves (after Drovandi and Pettitt 2011). It
-// only chooses settings, so it may rescale its distance freely; the chains then hold them fixed.
 
 const FIRST_PARTICLES = 1000;
 const PARTICLES = 300;
@@ -347,10 +344,10 @@ export function givenSettings(
 const START_TRIALS = 500;
 
 function matches(model: Model, settings: AbcSettings, start: Float64Array, run: Run): boolean {
-  const kernel = abcStepper(model, settings);
+  const stepper = abcStepper(model, settings);
   const rng = streamOf(run.seed, "abc start");
   for (let trial = 0; trial < START_TRIALS; trial++) {
-    if (kernel.measure(start, rng) < settings.epsilon) return true;
+    if (stepper.measure(start, rng) < settings.epsilon) return true;
     run.progress.update(0, "trying the start");
   }
   return false;

@@ -60,7 +60,7 @@ export interface RejectionOutcome extends SampleOutcome<AbcRejectionOptions>, Ob
 
 export type RejectionBasis = Omit<Findings<RejectionOutcome>, "estimated" | "draws" | "weights">;
 
-export function readCut({ keep, epsilon }: ToleranceOptions, nsim: number): Cut {
+function readCut({ keep, epsilon }: ToleranceOptions, nsim: number): Cut {
   if (epsilon !== undefined) {
     if (keep !== undefined) throw new PompError("give only one of keep and epsilon");
     return { epsilon: epsilon === Infinity ? epsilon : checkPositive("epsilon", epsilon) };
@@ -83,10 +83,7 @@ export function equallyWeighted(kept: Draws, { estimated }: ParameterSpace): Wei
 }
 
 /** Turns the kept simulations into a posterior, and says what is doubtful about it. */
-export function concludeRejection(
-  basis: RejectionBasis,
-  warn: Run["warn"],
-): Findings<RejectionOutcome> {
+function concludeRejection(basis: RejectionBasis, warn: Run["warn"]): Findings<RejectionOutcome> {
   const { space, kept, tally, scale, epsilon } = basis;
   const count = countOf(kept);
   if (count === 0) {
@@ -102,7 +99,7 @@ export function concludeRejection(
 }
 
 /** The simulations of `particles` that make a cut, and its tolerance. */
-export function cutTo(
+function cutTo(
   particles: Draws,
   { datvals, scale }: Pick<RejectionOutcome, "datvals" | "scale">,
   cut: Cut,

@@ -1,3 +1,6 @@
+// Population Monte Carlo ABC (Toni et al. 2009; Beaumont et al. 2009), over one model or several
+// (Toni and Stumpf 2010), with the adaptive scales and nested regions of Prangle (2017).
+
 import { counted, formatCount, formatNumber } from "../../base/text";
 import { splitRows } from "../../model/columns";
 import { concatenate } from "../../numeric/concatenate";
@@ -30,7 +33,7 @@ export interface Marginal {
   readonly quantiles: readonly number[];
 }
 
-export const MARGINAL_PROBS = [0.025, 0.25, 0.5, 0.75, 0.975];
+const MARGINAL_PROBS = [0.025, 0.25, 0.5, 0.75, 0.975];
 
 /** One model in one generation. */
 export interface ModelPosterior {
@@ -65,10 +68,7 @@ export function sampleOf(particles: Draws, m: number, { space }: Candidate): Wei
   };
 }
 
-export function modelPosteriors(
-  particles: Draws,
-  candidates: readonly Candidate[],
-): ModelPosterior[] {
+function modelPosteriors(particles: Draws, candidates: readonly Candidate[]): ModelPosterior[] {
   const { weights } = normalise(particles.logWeights);
   // Dividing by their sum again gives exactly 1 to a model that has them all.
   const total = weights.reduce((sum, w) => sum + w, 0);
@@ -85,8 +85,6 @@ export function modelPosteriors(
     return { probability, mcse: Math.sqrt(variance), ess, marginals };
   });
 }
-
-// What each generation of ABC-SMC aims at, and when the run ends.
 
 /**
  * Why a run ended: it ran its `generations`, reached `epsilon`, or spent `maxSims`; the posterior
@@ -105,10 +103,7 @@ const COSTLY = 0.01;
 const SOUND_ESS = 50;
 
 /** The next tolerance, from the particles' distances; or why there is none. */
-export function nextTolerance(
-  distances: Float64Array,
-  target: number | undefined,
-): number | StopReason {
+function nextTolerance(distances: Float64Array, target: number | undefined): number | StopReason {
   const farthest = largest(distances);
   if (farthest === 0) return target || "exactly";
   const within = distances.filter((distance) => distance < (target ?? 0)).length;
@@ -127,7 +122,7 @@ export function nextTolerance(
 }
 
 /** Whether the scales have stopped shrinking, so that a tolerance on them has a lasting meaning. */
-export function scalesHold(before: Float64Array, after: Float64Array): boolean {
+function scalesHold(before: Float64Array, after: Float64Array): boolean {
   return after.every((scale, j) => scale > 0.75 * before[j]);
 }
 
@@ -146,7 +141,7 @@ function agree(a: ModelPosterior, b: ModelPosterior): boolean {
 }
 
 /** Why more simulation would no longer pay; undefined while it would. */
-export function diminishingReturns(generations: readonly Generation[]): StopReason | undefined {
+function diminishingReturns(generations: readonly Generation[]): StopReason | undefined {
   if (generations.length < 4) return undefined;
   const [earlier, , latest] = generations.slice(-3);
   const { acceptance } = latest;
@@ -185,7 +180,7 @@ const HOPELESS = 10_000;
 const inBlocks = (count: number): number => SIMULATION_BLOCK * Math.ceil(count / SIMULATION_BLOCK);
 
 /** `rate` is a guess of the share of simulations that will be accepted. */
-export function startGeneration(
+function startGeneration(
   size: number,
   epsilon: number,
   rate: number,
@@ -206,51 +201,48 @@ export function startGeneration(
 }
 
 /**
- * Simulates until the brood is full, or has cost `budget`, and says whether it is full. The work
+ * Simulates until the generation is full, or has cost `budget`, and says whether it is full. The work
  * goes out in waves, each sized from the waves before it and then made whole, so what is simulated
  * depends on neither threads nor timing.
  */
-export function* fillGeneration(
+function* fillGeneration(
   problem: AbcProblem,
-  brood: PartialGeneration,
-  order: DrawRequest,
+  partial: PartialGeneration,
+  request: DrawRequest,
   budget: number,
   onProgress: () => void,
 ): Plan<boolean> {
   const limit = budget - (budget % SIMULATION_BLOCK);
-  const watching = { ...order, watched: brood.watch };
+  const watching = { ...request, watched: partial.watch };
   for (;;) {
-    const done = brood.tally.simulations;
-    const lacking = brood.size - brood.accepted;
-    const hopeless = done >= Math.min(limit, HOPELESS) && brood.accepted === 0;
-    if (hopeless && order.regions.length === 0)
-      throw nothingFinite(concatenate(brood.watched), problem);
-    if (done === brood.waveEnd) {
+    const done = partial.tally.simulations;
+    const lacking = partial.size - partial.accepted;
+    const hopeless = done >= Math.min(limit, HOPELESS) && partial.accepted === 0;
+    if (hopeless && request.regions.length === 0)
+      throw nothingFinite(concatenate(partial.watched), problem);
+    if (done === partial.waveEnd) {
       if (lacking <= 0) return true;
-      const needed = ((lacking + Math.sqrt(lacking)) * done) / brood.accepted;
-      brood.waveEnd += inBlocks(Math.min(needed, 2 * done));
+      const needed = ((lacking + Math.sqrt(lacking)) * done) / partial.accepted;
+      partial.waveEnd += inBlocks(Math.min(needed, 2 * done));
     }
     if (done >= limit) return lacking <= 0;
-    yield* acceptReject(problem, [done, Math.min(limit, brood.waveEnd)], watching, (haul) => {
-      const wanted = Math.min(brood.size - brood.accepted, countOf(haul.particles));
-      if (wanted > 0) brood.parts.push(pickDraws(haul.particles, positions(wanted)));
-      if (haul.watched.length > 0) brood.watched.push(haul.watched);
-      brood.accepted += countOf(haul.particles);
-      brood.tally = mergeTallies([brood.tally, haul.tally]);
+    yield* acceptReject(problem, [done, Math.min(limit, partial.waveEnd)], watching, (drawn) => {
+      const wanted = Math.min(partial.size - partial.accepted, countOf(drawn.particles));
+      if (wanted > 0) partial.parts.push(pickDraws(drawn.particles, positions(wanted)));
+      if (drawn.watched.length > 0) partial.watched.push(drawn.watched);
+      partial.accepted += countOf(drawn.particles);
+      partial.tally = mergeTallies([partial.tally, drawn.tally]);
       onProgress();
     });
   }
 }
 
-export function drawsSoFar({ parts, watched }: PartialGeneration): {
+function drawsSoFar({ parts, watched }: PartialGeneration): {
   particles: Draws;
   watched: Float64Array;
 } {
   return { particles: joinDraws(parts), watched: concatenate(watched) };
 }
-
-// Population Monte Carlo ABC (Toni et al. 2009; Beaumont et al. 2009), over one model or several
-// (Toni and Stumpf 2010), with the adaptive scales and nested regions of Prangle (2017).
 
 /** All that the future of a run depends on. */
 export interface SmcState {
@@ -261,7 +253,7 @@ export interface SmcState {
   readonly scale: Float64Array;
   /** Of every simulation but those of `brood`. */
   readonly tally: SimulationTally;
-  /** A generation that the budget cut short. */
+  /** A generation that the budget cut short. Saved files know it by this name. */
   readonly brood: PartialGeneration | null;
 }
 
@@ -280,8 +272,8 @@ export interface SmcSettings {
 /** The share of proposals that is spread evenly over the models, so that none dies out by chance. */
 const SPREAD = 0.3;
 
-export function wholeTally({ tally, brood }: SmcState): SimulationTally {
-  return brood ? mergeTallies([tally, brood.tally]) : tally;
+export function wholeTally({ tally, brood: partial }: SmcState): SimulationTally {
+  return partial ? mergeTallies([tally, partial.tally]) : tally;
 }
 
 /** The parents are the particles inside the next tolerance, or all if those are too few. */
@@ -289,7 +281,7 @@ function proposalsFor(
   { source }: AbcProblem,
   state: SmcState,
   inside: number[],
-  goal: SmcSettings,
+  settings: SmcSettings,
 ): ModelProposal[] {
   const { particles, generations } = state;
   const survivors = pickDraws(particles, inside);
@@ -299,7 +291,7 @@ function proposalsFor(
       perturbationKernel(sampleOf(parents, m, candidate), candidate.space);
     return {
       share: (1 - SPREAD) * models[m].probability + SPREAD / models.length,
-      kernel: goal.perturbable[m] ? (around(survivors) ?? around(particles)) : null,
+      kernel: settings.perturbable[m] ? (around(survivors) ?? around(particles)) : null,
     };
   });
 }
@@ -308,53 +300,53 @@ function proposalsFor(
 function nextRequest(
   problem: AbcProblem,
   state: SmcState,
-  goal: SmcSettings,
+  settings: SmcSettings,
   begun: number,
 ): DrawRequest | StopReason {
   const { generations, particles, scale } = state;
   const stage = generations.length;
   if (stage === 0) return { stage, regions: [] };
   const last = generations[stage - 1];
-  if (goal.epsilon !== undefined && last.epsilon <= goal.epsilon) {
-    if (scalesHold(last.scale, scale) && countOf(particles) === goal.Np) return "epsilon";
+  if (settings.epsilon !== undefined && last.epsilon <= settings.epsilon) {
+    if (scalesHold(last.scale, scale) && countOf(particles) === settings.Np) return "epsilon";
   }
-  if (stage - begun === goal.generations) return "generations";
-  const open = goal.epsilon === undefined && goal.generations === undefined;
+  if (stage - begun === settings.generations) return "generations";
+  const open = settings.epsilon === undefined && settings.generations === undefined;
   const tired = open && stage > begun ? diminishingReturns(generations) : undefined;
   if (tired) return tired;
   const distances = distancesOf(particles.values, problem.datvals, scale);
-  const epsilon = nextTolerance(distances, goal.epsilon);
+  const epsilon = nextTolerance(distances, settings.epsilon);
   if (typeof epsilon === "string") return epsilon;
   const earlier = generations.slice(1).map(({ scale, epsilon }) => ({ scale, epsilon }));
   const inside = positions(distances.length, (i) => distances[i] < epsilon);
-  const offers = proposalsFor(problem, state, inside, goal);
-  return { stage, regions: [...earlier, { scale, epsilon }], offers };
+  const proposals = proposalsFor(problem, state, inside, settings);
+  return { stage, regions: [...earlier, { scale, epsilon }], proposals };
 }
 
 function completed(
   problem: AbcProblem,
   state: SmcState,
-  brood: PartialGeneration,
-  goal: SmcSettings,
+  partial: PartialGeneration,
+  settings: SmcSettings,
 ): SmcState {
-  const { particles, watched } = drawsSoFar(brood);
-  const scale = goal.scale ?? probeScales(watched, problem, state.scale);
-  const { simulations } = brood.tally;
+  const { particles, watched } = drawsSoFar(partial);
+  const scale = settings.scale ?? probeScales(watched, problem, state.scale);
+  const { simulations } = partial.tally;
   const generation = {
-    epsilon: brood.epsilon,
+    epsilon: partial.epsilon,
     scale: state.generations.length > 0 ? state.scale : scale,
     simulations,
-    acceptance: brood.accepted / simulations,
+    acceptance: partial.accepted / simulations,
     ess: normalise(particles.logWeights).ess,
     models: modelPosteriors(particles, problem.source.candidates),
   };
-  const tally = mergeTallies([state.tally, brood.tally]);
+  const tally = mergeTallies([state.tally, partial.tally]);
   return { generations: [...state.generations, generation], particles, scale, tally, brood: null };
 }
 
 export function* runGenerations(
   problem: AbcProblem,
-  goal: SmcSettings,
+  settings: SmcSettings,
   run: Run,
   previous?: SmcState,
 ): Plan<{ evolution: SmcState; stop: StopReason }> {
@@ -370,28 +362,28 @@ export function* runGenerations(
   const spent = wholeTally(start).simulations;
   let state = (run.checkpoint.restored("generations") as SmcState | undefined) ?? start;
   for (;;) {
-    const order = nextRequest(problem, state, goal, begun);
-    if (typeof order === "string") return { evolution: state, stop: order };
+    const request = nextRequest(problem, state, settings, begun);
+    if (typeof request === "string") return { evolution: state, stop: request };
     const stage = state.generations.length;
-    const epsilon = order.regions.at(-1)?.epsilon ?? Infinity;
-    const resumed = state.brood?.epsilon === epsilon && state.brood.size === goal.Np;
-    const brood = resumed
+    const epsilon = request.regions.at(-1)?.epsilon ?? Infinity;
+    const resumed = state.brood?.epsilon === epsilon && state.brood.size === settings.Np;
+    const partial = resumed
       ? (structuredClone(state.brood) as PartialGeneration)
-      : startGeneration(goal.Np, epsilon, state.generations.at(-1)?.acceptance ?? 1, width);
-    state = { ...state, tally: resumed ? state.tally : wholeTally(state), brood };
+      : startGeneration(settings.Np, epsilon, state.generations.at(-1)?.acceptance ?? 1, width);
+    state = { ...state, tally: resumed ? state.tally : wholeTally(state), brood: partial };
     const status = `generation ${stage}, tolerance ${formatNumber(epsilon, 3)}`;
-    const budget = spent + goal.maxSims - state.tally.simulations;
-    const full = yield* fillGeneration(problem, brood, order, budget, () => {
+    const budget = spent + settings.maxSims - state.tally.simulations;
+    const full = yield* fillGeneration(problem, partial, request, budget, () => {
       run.checkpoint.keep("generations", () => state);
       // With no set number of generations, the bar can only show each in turn.
-      const part = Math.min(1, brood.accepted / goal.Np);
-      const fraction = goal.generations
-        ? Math.max(0, stage - begun + part) / goal.generations
+      const part = Math.min(1, partial.accepted / settings.Np);
+      const fraction = settings.generations
+        ? Math.max(0, stage - begun + part) / settings.generations
         : part;
       run.progress.update(fraction, status);
     });
     if (!full && stage > 0) return { evolution: state, stop: "maxSims" };
-    state = completed(problem, state, brood, goal);
+    state = completed(problem, state, partial, settings);
     const { simulations, ess } = state.generations[stage];
     run.say?.(
       `${status}: ${counted(simulations, "simulation")}, effective size ${formatCount(ess)}`,

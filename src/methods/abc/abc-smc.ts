@@ -94,9 +94,13 @@ export function describeStop({ evolution, stop }: SmcRecord): string {
 }
 
 /** Says what is doubtful about how a run ended, and about its simulations. */
-export function warnOfGenerations(record: SmcRecord, goal: SmcSettings, warn: Run["warn"]): void {
+export function warnOfGenerations(
+  record: SmcRecord,
+  settings: SmcSettings,
+  warn: Run["warn"],
+): void {
   const { evolution, stop } = record;
-  const { generations, particles, brood, scale } = evolution;
+  const { generations, particles, brood: partial, scale } = evolution;
   const last = generations.length - 1;
   const reached = formatNumber(generations[last].epsilon);
   const result =
@@ -104,11 +108,11 @@ export function warnOfGenerations(record: SmcRecord, goal: SmcSettings, warn: Ru
       ? "The result is only the prior."
       : `The result is generation ${last}, at tolerance ${reached}.`;
   if (stop === "maxSims") {
-    const how = brood?.accepted === 0 && brood.tally.simulations > 0;
-    const nearest = how ? ` ${describeNearest(brood.tally, record, scale)}` : "";
+    const how = partial?.accepted === 0 && partial.tally.simulations > 0;
+    const nearest = how ? ` ${describeNearest(partial.tally, record, scale)}` : "";
     warn(`${describeStop(record)} ${result}${nearest} Raise maxSims, or lower Np.`);
-  } else if (stop === "generations" && generations[last].epsilon > (goal.epsilon ?? Infinity)) {
-    warn(`The generations ran out before epsilon ${goal.epsilon} was reached. ${result}`);
+  } else if (stop === "generations" && generations[last].epsilon > (settings.epsilon ?? Infinity)) {
+    warn(`The generations ran out before epsilon ${settings.epsilon} was reached. ${result}`);
   }
   const matched = tallyRows(newTally(scale.length), particles.values);
   for (const text of simulationWarnings(wholeTally(evolution), record, matched)) warn(text);
@@ -145,19 +149,21 @@ function* smcPlan(
   const { model, space } = candidate;
   const problem = problemOf([candidate], probes, run);
   const fault = densityFault({ ...model, params: space.origin }, space);
-  const goal = { ...readSmcSettings(aims, problem), perturbable: [fault === undefined] };
+  const settings = { ...readSmcSettings(aims, problem), perturbable: [fault === undefined] };
   if (fault) run.warn(`Every generation draws from the prior, which is slow, because ${fault}.`);
 
   const { labels, datvals } = problem;
   const record = {
     labels,
     datvals,
-    ...(yield* runGenerations(problem, goal, run, previous?.evolution)),
+    ...(yield* runGenerations(problem, settings, run, previous?.evolution)),
   };
   if (record.stop === "epsilon" && record.evolution === previous?.evolution) {
-    run.warn(`The run had reached epsilon ${goal.epsilon} already. To go on, give a smaller one.`);
+    run.warn(
+      `The run had reached epsilon ${settings.epsilon} already. To go on, give a smaller one.`,
+    );
   }
-  warnOfGenerations(record, goal, run.warn);
+  warnOfGenerations(record, settings, run.warn);
   const sample = sampleOf(record.evolution.particles, 0, candidate);
   for (const text of sampleWarnings(
     sample,

@@ -137,17 +137,17 @@ function* abcPlan(
   const simulator = probeSimulator(model, probes, ["dprior"], run);
   const { labels, datvals, seconds } = simulator;
   const names = simulator.horses.layout.params;
-  const opening = previous
+  const ready = previous
     ? resume(model, simulator, options, previous, run)
     : yield* begin(model, probes, simulator, options, run);
-  const { settings } = opening;
-  warnOfPriorGaps(model, opening.estimated, run);
+  const { settings } = ready;
+  warnOfPriorGaps(model, ready.estimated, run);
 
   const chains = yield* iterate(
     {
       task: abcIteration,
       shared: { model, settings },
-      chains: opening.chains,
+      chains: ready.chains,
       iterations,
       width: names.length + 2,
       seconds,
@@ -156,9 +156,9 @@ function* abcPlan(
     run,
   );
   warnOfChains({ chains, settings }, simulator, run);
-  const estimated = withVarying({ names, estimated: opening.estimated, chains });
+  const estimated = withVarying({ names, estimated: ready.estimated, chains });
   const fitted = atPosteriorMean(model, { names, estimated, chains });
-  return { kind: "abc", ...opening, model: fitted, names, estimated, chains, labels, datvals };
+  return { kind: "abc", ...ready, model: fitted, names, estimated, chains, labels, datvals };
 }
 
 /** A re-run keeps what the pilot chose, so that its `epsilon` means what the first run's did. */

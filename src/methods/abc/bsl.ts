@@ -69,12 +69,12 @@ export interface BslState extends PseudoMarginalState {
   readonly seen: BslDiagnostics;
 }
 
-export function newDiagnostics(width: number): BslDiagnostics {
+function newDiagnostics(width: number): BslDiagnostics {
   return { tally: newTally(width), degenerate: 0, fault: "", closest: Infinity };
 }
 
 /** Makes the function that estimates the synthetic log likelihood; -Infinity where there is none. */
-export function syntheticEstimator(
+function syntheticEstimator(
   simulator: ProbeSimulator,
   { nsim, shrinkage }: Pick<BslSettings, "nsim" | "shrinkage">,
 ): (params: Float64Array, rng: Rng, seen: BslDiagnostics) => number {
@@ -145,7 +145,7 @@ function bslStepper(model: Model, settings: BslSettings): Stepper<Float64Array, 
   };
 }
 
-export const bslIteration = defineIteration(
+const bslIteration = defineIteration(
   "bsl",
   ({ model, settings }: { model: Model; settings: readonly BslSettings[] }, chain) =>
     bslStepper(model, settings[chain]),
@@ -164,10 +164,7 @@ function farOut(df: number): number {
 }
 
 /** What the chains' simulations say against the run, the model or the probes. */
-export function bslWarnings(
-  chains: readonly Chain<BslState>[],
-  observed: ObservedProbes,
-): string[] {
+function bslWarnings(chains: readonly Chain<BslState>[], observed: ObservedProbes): string[] {
   const seen = chains.map(({ state }) => state.seen);
   const warnings = simulationWarnings(mergeTallies(seen.map(({ tally }) => tally)), observed);
   const stuck = chains.filter(({ state, iterations }) => iterations >= 20 && state.accepted === 0);
@@ -294,7 +291,7 @@ function* bslPlan(
     ...(run.given.includes("shrinkage") && { shrinkage: target.shrinkage }),
     ...(run.given.includes("proposal") && { proposal: checkProposal(options.proposal) }),
   });
-  const opening = previous
+  const ready = previous
     ? {
         ...continueChains(
           previous,
@@ -306,13 +303,13 @@ function* bslPlan(
         pilotSimulations: previous.pilotSimulations,
       }
     : yield* begin(model, simulator, target, options, run);
-  warnOfPriorGaps(model, opening.estimated, run);
+  warnOfPriorGaps(model, ready.estimated, run);
 
   const chains = yield* iterate(
     {
       task: bslIteration,
-      shared: { model, settings: opening.settings },
-      chains: opening.chains,
+      shared: { model, settings: ready.settings },
+      chains: ready.chains,
       iterations,
       width: names.length + 2,
       seconds: target.nsim * simulator.seconds,
@@ -321,9 +318,9 @@ function* bslPlan(
     run,
   );
   for (const text of bslWarnings(chains, simulator)) run.warn(text);
-  const estimated = withVarying({ names, estimated: opening.estimated, chains });
+  const estimated = withVarying({ names, estimated: ready.estimated, chains });
   const fitted = atPosteriorMean(model, { names, estimated, chains });
-  return { kind: "bsl", ...opening, model: fitted, names, estimated, chains, labels, datvals };
+  return { kind: "bsl", ...ready, model: fitted, names, estimated, chains, labels, datvals };
 }
 
 function inherit(earlier: Outcome, given: BslOptions): BslOptions | undefined {

@@ -1,3 +1,7 @@
+// Simulation-based calibration (Talts et al. 2018; Prangle et al. 2014). Each test takes one
+// simulation of the table for the data, and finds its parameters' ranks in the posterior that the
+// others give. For a calibrated sampler those ranks are uniform.
+
 import { checkCount } from "../../base/check";
 import { PompError } from "../../base/errors";
 import { counted, formatNumber, quoted } from "../../base/text";
@@ -18,10 +22,6 @@ import {
 import { adjuster, type Neighbourhood } from "./adjust";
 import { countOf, neighboursOf, pickDraws, type Draws } from "./sampling/draws";
 import { EVERYTHING } from "./sampling/reference-table";
-
-// Simulation-based calibration (Talts et al. 2018; Prangle et al. 2014). Each test takes one
-// simulation of the table for the data, and finds its parameters' ranks in the posterior that the
-// others give. For a calibrated sampler those ranks are uniform.
 
 export interface CalibrationOptions {
   /** How many of the simulations to fit as if they were the data. Default: 300. */

@@ -35,7 +35,7 @@ const TESTS = 200;
  * Of each model's simulations (rows), the share that is put down to each model (columns) by the
  * nearest 1% of all the other simulations, with every model equally probable beforehand.
  */
-export function* confusionMatrix(
+function* confusionMatrix(
   problem: AbcProblem,
   nsim: number,
   given: Float64Array | undefined,
@@ -131,7 +131,7 @@ function candidatesOf(models: ReadonlyMap<string, Model>, priors: readonly numbe
   );
 }
 
-/** The weights of different models meet, so a kernel needs a prior density that surely sums to 1. */
+/** The weights of different models meet, so perturbing needs a prior density that surely sums to 1. */
 function isPerturbable({ name, model, space }: Candidate, run: Run): boolean {
   if (space.estimated.length === 0) {
     if (model.definition.components.dprior === undefined) return false;
@@ -155,19 +155,19 @@ function* comparePlan(
   const nsim = checkCount("nsim", options.nsim ?? 10_000 * names.length, 100 * names.length);
   const candidates = candidatesOf(models, priors);
   const problem = problemOf(candidates, requireProbes(options.probes), run);
-  const goal = {
+  const settings = {
     ...readSmcSettings(options, problem),
     perturbable: candidates.map((c) => isPerturbable(c, run)),
   };
   const confusion = yield* checkpointed(
     run,
     "confusion",
-    confusionMatrix(problem, nsim, goal.scale, run),
+    confusionMatrix(problem, nsim, settings.scale, run),
   );
   const { labels, datvals } = problem;
-  const record = { labels, datvals, ...(yield* runGenerations(problem, goal, run)) };
+  const record = { labels, datvals, ...(yield* runGenerations(problem, settings, run)) };
 
-  warnOfGenerations(record, goal, run.warn);
+  warnOfGenerations(record, settings, run.warn);
   const { particles } = record.evolution;
   for (const text of sampleWarnings(normalise(particles.logWeights), "Raise Np.")) run.warn(text);
   const accuracy = accuracyOf(confusion);

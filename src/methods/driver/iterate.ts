@@ -55,7 +55,7 @@ export function defineIteration<Shared, Start, State>(
     const steppers = new Map<number, Stepper<Start, State>>();
     return ({ chain, from, stream, next, last, width }, slice) => {
       const stepper = steppers.get(chain) ?? prepare(shared, chain);
-      // A stepper can hold a whole swarm, so a search with many starts keeps only a few.
+      // A stepper can hold a whole filter, so a search with many starts keeps only a few.
       if (steppers.size >= 8) steppers.clear();
       steppers.set(chain, stepper);
       const rng = restoreRng(stream);
@@ -102,17 +102,17 @@ export interface IterationRequest<Shared, Start, State> {
 
 /** Runs chains to their end, with threads, progress and checkpoints. Each has its own stream. */
 export function* iterate<Shared, Start, State>(
-  course: IterationRequest<Shared, Start, State>,
+  request: IterationRequest<Shared, Start, State>,
   run: Run,
 ): Plan<Chain<State>[]> {
-  const { width, iterations } = course;
-  const lasts = course.chains.map((from) => ("start" in from ? 0 : from.iterations) + iterations);
-  const request = `${counted(lasts.length, "chain")} of ${counted(iterations, "iteration")}`;
-  checkMemory(request, 8 * width * lasts.reduce((sum, last) => sum + last + 1, 0));
+  const { width, iterations } = request;
+  const lasts = request.chains.map((from) => ("start" in from ? 0 : from.iterations) + iterations);
+  const what = `${counted(lasts.length, "chain")} of ${counted(iterations, "iteration")}`;
+  checkMemory(what, 8 * width * lasts.reduce((sum, last) => sum + last + 1, 0));
 
   const restored = run.checkpoint.restored("chains") as (Chain<State> | undefined)[] | undefined;
   const traces = lasts.map((last) => new Float64Array((last + 1) * width));
-  const chains = course.chains.map((from, i): Chain<State> | undefined => {
+  const chains = request.chains.map((from, i): Chain<State> | undefined => {
     // A continued chain keeps its stream, unless the user asks for another.
     const stream = run.given.includes("seed")
       ? streamOf(run.seed, "chain", i, lasts[i] - iterations).state
@@ -128,7 +128,7 @@ export function* iterate<Shared, Start, State>(
     const chain = chains[i];
     if (!chain) {
       const stream = streamOf(run.seed, "chain", i).state;
-      return { ...job, from: course.chains[i] as { start: Start }, stream, next: 0 };
+      return { ...job, from: request.chains[i] as { start: Start }, stream, next: 0 };
     }
     if (chain.iterations === lasts[i]) return undefined;
     const { state, stream } = chain;
@@ -139,7 +139,7 @@ export function* iterate<Shared, Start, State>(
   let tenths = 0;
   function report(): void {
     const left = chains.reduce((sum, c, i) => sum + lasts[i] - (c?.iterations ?? 0), 0);
-    const status = course.status?.(chains.filter((chain) => chain !== undefined));
+    const status = request.status?.(chains.filter((chain) => chain !== undefined));
     const fraction = total === 0 ? 1 : 1 - left / total;
     run.progress.update(fraction, status);
     if (!run.say || Math.floor(10 * fraction) === tenths) return;
@@ -149,10 +149,10 @@ export function* iterate<Shared, Start, State>(
   }
 
   yield* runBatch({
-    task: course.task,
-    shared: course.shared,
+    task: request.task,
+    shared: request.shared,
     inputs: chains.map((_, i) => nextJob(i)).filter((job) => job !== undefined),
-    seconds: course.seconds * total,
+    seconds: request.seconds * total,
     collect({ state, stream, rows }, { chain: i, next }) {
       traces[i].set(rows, next * width);
       const trace = traces[i].subarray(0, next * width + rows.length);

@@ -36,7 +36,7 @@ export interface LiuWestSettings {
   /** The whole set of parameters, and the draws from the prior of those that vary. */
   readonly params: Float64Array;
   readonly prior: Columns;
-  /** For each of the latter, whether it is a whole number, which the kernel leaves alone. */
+  /** For each of the latter, whether it is a whole number, which smoothing leaves alone. */
   readonly still: readonly boolean[];
   readonly smooth: number;
   readonly observations: number;
@@ -51,22 +51,22 @@ export interface Descendants {
 }
 
 /**
- * The kernel of Liu and West (2001): noise like the swarm's own spread, after a shrinkage towards
- * its mean that keeps the variance as it was. Parameters that are `still` get neither.
+ * Kernel smoothing (Liu and West 2001): noise like the particles' own spread, after a shrinkage
+ * towards their mean that keeps the variance as it was. Parameters that are `still` get neither.
  */
 function liuWestMove(
-  cloud: Particles,
+  particles: Particles,
   smooth: number,
   still: readonly boolean[],
   room: Float64Array,
 ): Move {
-  const { count, shape } = cloud;
+  const { count, sizes } = particles;
   const size = still.length;
   const shrink = still.map((stays) => (stays ? 1 : Math.sqrt(1 - smooth * smooth)));
   const offset = new Float64Array(size);
   const deviations = still.map((stays, c) => {
     const [values, out] = [
-      cloud.column(shape.states + c),
+      particles.column(sizes.states + c),
       room.subarray(c * count, (c + 1) * count),
     ];
     if (stays) return out.fill(0);
@@ -95,7 +95,7 @@ function inherited(families: Int32Array, parents: Int32Array, count: number): In
 }
 
 /** One pass of the filter, in which each particle has parameters of its own. */
-export function liuWest(
+function liuWest(
   filter: ParticleFilter,
   settings: LiuWestSettings,
   rng: Rng,
@@ -120,21 +120,22 @@ export function liuWest(
 
   const pass: Pass = {
     params,
-    prepare(cloud) {
-      const estimates = converted("toEst", prior.values, cloud.count);
-      estimates.forEach((values, c) => cloud.column(states + c).set(values));
+    prepare(particles) {
+      const estimates = converted("toEst", prior.values, particles.count);
+      estimates.forEach((values, c) => particles.column(states + c).set(values));
     },
     // Up to the first observation, the particles are still distinct draws from the prior.
-    move: (cloud, k) => (k > 0 && smooth > 0 ? liuWestMove(cloud, smooth, still, room) : undefined),
-    settled(cloud, k) {
-      families = inherited(families, cloud.swarm.parents, cloud.count);
+    move: (particles, k) =>
+      k > 0 && smooth > 0 ? liuWestMove(particles, smooth, still, room) : undefined,
+    settled(particles, k) {
+      families = inherited(families, particles.arrays.parents, particles.count);
       settings.onProgress((k + 1) / observations);
       if (k + 1 < observations) return;
-      const estimates = still.map((_, c) => cloud.column(states + c));
-      const values = converted("fromEst", estimates, cloud.count).map((natural, c) =>
+      const estimates = still.map((_, c) => particles.column(states + c));
+      const values = converted("fromEst", estimates, particles.count).map((natural, c) =>
         still[c] ? natural.map(Math.round) : natural.slice(),
       );
-      last = { states: statesOf(cloud, filter.layout.states), params: { ...prior, values } };
+      last = { states: statesOf(particles, filter.layout.states), params: { ...prior, values } };
     },
   };
   const fit = filter.pass(pass, rng);
@@ -171,7 +172,7 @@ function drawPrior(model: Model, counts: readonly number[], run: Run): Columns {
 /** A share of the posterior that is too large to lie beyond the prior's draws unremarked. */
 const STRAYING = 0.01;
 
-/** Without `dprior`, nothing keeps the kernel within the prior's support. */
+/** Without `dprior`, nothing keeps the smoothed draws within the prior's support. */
 function warnOfStrays(prior: Columns, posterior: Columns, run: Run): void {
   prior.names.forEach((name, c) => {
     const [low, high] = [Math.min, Math.max].map((pick) =>
@@ -197,8 +198,8 @@ function* bsmc2Plan(given: Model, options: Bsmc2Options, run: Run): Plan<Finding
   const still = prior.values.map((draws) => draws.every(Number.isInteger));
   const whole = varying.filter((_, c) => still[c]);
   const confined = hasComponent(model, "dprior");
-  const design = { model, counts, varying, whole, confined, needs: ["rprior"] as const };
-  const filter = new ParticleFilter(design, { threads: run.threads, passes: 1, run });
+  const config = { model, counts, varying, whole, confined, needs: ["rprior"] as const };
+  const filter = new ParticleFilter(config, { threads: run.threads, passes: 1, run });
   const { stride, states } = filter.sizes;
   filter.checkRoom(1, 8 * stride * (5 * varying.length + states + 2));
 

@@ -23,7 +23,7 @@ import {
   type Threading,
 } from "./particle-filter/filter";
 
-export const COOLING_TYPES = ["geometric", "hyperbolic"] as const;
+const COOLING_TYPES = ["geometric", "hyperbolic"] as const;
 
 export interface Cooling {
   readonly type: (typeof COOLING_TYPES)[number];
@@ -50,7 +50,7 @@ export interface Mif2Settings {
   /** The estimated parameters, with their uncooled sd before each observation. */
   readonly sds: Columns;
   readonly cooling: Cooling;
-  readonly company: Omit<Threading, "run">;
+  readonly threading: Omit<Threading, "run">;
 }
 
 export interface Mif2State {
@@ -62,17 +62,14 @@ export interface Mif2State {
   fit: PassResult | null;
 }
 
-export function searchFilter(
-  { model, counts, sds }: Mif2Settings,
-  company: Threading,
-): ParticleFilter {
-  return new ParticleFilter({ model, counts, varying: sds.names }, company);
+function searchFilter({ model, counts, sds }: Mif2Settings, threading: Threading): ParticleFilter {
+  return new ParticleFilter({ model, counts, varying: sds.names }, threading);
 }
 
 /** IF2 (Ionides et al. 2015). A row holds the parameters, then the perturbed log likelihood. */
 function mif2Stepper(search: Mif2Settings): Stepper<Float64Array, Mif2State> {
   const { model, sds, cooling } = search;
-  const filter = searchFilter(search, search.company);
+  const filter = searchFilter(search, search.threading);
   const { length } = model.times;
   const size = sds.names.length;
   const first = filter.sizes.states;
@@ -96,10 +93,10 @@ function mif2Stepper(search: Mif2Settings): Stepper<Float64Array, Mif2State> {
       const estimate = swarm ? new Float64Array(size) : toEst(params);
       const pass: Pass = {
         params,
-        prepare(cloud) {
+        prepare(particles) {
           for (let c = 0; c < size; c++) {
-            if (swarm) cloud.column(first + c).set(swarm[c]);
-            else cloud.column(first + c).fill(estimate[c]);
+            if (swarm) particles.column(first + c).set(swarm[c]);
+            else particles.column(first + c).fill(estimate[c]);
           }
         },
         move(_, k) {
@@ -110,12 +107,13 @@ function mif2Stepper(search: Mif2Settings): Stepper<Float64Array, Mif2State> {
           for (let c = 0; c < size; c++) move.root[c * size + c] = factor * sds.values[c][at];
           return move;
         },
-        weighed(cloud, k) {
+        weighed(particles, k) {
           if (k < length - 1) return;
-          for (let c = 0; c < size; c++) estimate[c] = cloud.weightedMean(first + c);
+          for (let c = 0; c < size; c++) estimate[c] = particles.weightedMean(first + c);
         },
-        settled(cloud, k) {
-          if (k === length - 1) state.swarm = places.map((_, c) => cloud.column(first + c).slice());
+        settled(particles, k) {
+          if (k === length - 1)
+            state.swarm = places.map((_, c) => particles.column(first + c).slice());
         },
       };
       state.fit = filter.pass(pass, rng);
@@ -128,7 +126,7 @@ function mif2Stepper(search: Mif2Settings): Stepper<Float64Array, Mif2State> {
   };
 }
 
-export const mif2Iteration = defineIteration("mif2", mif2Stepper);
+const mif2Iteration = defineIteration("mif2", mif2Stepper);
 
 export interface Mif2Options extends StartOptions {
   /** The number of particles. */
@@ -245,9 +243,9 @@ function* mif2Plan(
   const { count, starts } = previous
     ? { count: previous.chains.length }
     : readStarts(model, options);
-  const company = { threads: run.threads, passes: iterations };
-  const search: Mif2Settings = { model, counts, sds, cooling, company };
-  const filter = searchFilter(search, { ...company, run });
+  const threading = { threads: run.threads, passes: iterations };
+  const search: Mif2Settings = { model, counts, sds, cooling, threading };
+  const filter = searchFilter(search, { ...threading, run });
   const names = filter.layout.params;
   const kept = 8 * count * (2 * counts[0] * sds.names.length + 2 * model.times.length);
   filter.checkRoom(

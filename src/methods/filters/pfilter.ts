@@ -1,3 +1,6 @@
+// The verbs `pfilter` and `wpfilter`: independent filters at the same parameters, combined into one
+// estimate.
+
 import { checkBoolean, checkChoice, checkCount, checkNumber } from "../../base/check";
 import { withContext } from "../../base/errors";
 import { counted } from "../../base/text";
@@ -23,11 +26,9 @@ import {
   type RecordOptions,
 } from "./pfilter-record";
 
-// Independent filters at the same parameters, and their combination into one estimate.
-
 export interface Replication {
-  readonly design: FilterConfig;
-  readonly keeping: RecordOptions;
+  readonly config: FilterConfig;
+  readonly wanted: RecordOptions;
   readonly reps: number;
   readonly seed: Seed;
 }
@@ -39,19 +40,19 @@ type TimeSeriesRecord = Omit<FilterRecord, keyof ParticleRecord>;
 
 function runReplicate(
   filter: ParticleFilter,
-  { design, keeping, reps, seed }: Replication,
+  { config, wanted, reps, seed }: Replication,
   index: number,
   onProgress?: (fraction: number) => void,
 ): FilterRecord {
   try {
-    return recordFilter(filter, design, keeping, streamOf(seed, "filter", index), onProgress);
+    return recordFilter(filter, config, wanted, streamOf(seed, "filter", index), onProgress);
   } catch (error) {
     throw reps > 1 ? withContext(error, { details: [`replicate: ${index}`] }) : error;
   }
 }
 
 const replicateTask = defineTask("filter replicates", (shared: Replication) => {
-  const filter = new ParticleFilter(shared.design, { threads: 1, passes: 1 });
+  const filter = new ParticleFilter(shared.config, { threads: 1, passes: 1 });
   return (index: number) => runReplicate(filter, shared, index);
 });
 
@@ -88,7 +89,7 @@ function poolSeries(all: readonly TimeSeriesRecord[]): TimeSeriesRecord {
 }
 
 /** How many replicates run at once. With fewer than there are threads, each uses them all in turn. */
-export function replicatesAtOnce(filter: ParticleFilter, reps: number, run: Run): number {
+function replicatesAtOnce(filter: ParticleFilter, reps: number, run: Run): number {
   const threads = threadsFor(run.threads, reps * filter.seconds);
   return reps < Math.min(threads, filter.sizes.blocks) ? 1 : Math.min(reps, threads);
 }
@@ -101,7 +102,7 @@ export function* replicate(
   const { reps, seed } = shared;
   const all = new Array<TimeSeriesRecord>(reps);
   const logLiks = new Float64Array(reps);
-  let chosen: { index: number; score: number; particulars: ParticleRecord } | undefined;
+  let chosen: { index: number; score: number; particleRecord: ParticleRecord } | undefined;
   let done = 0;
 
   function collect(record: FilterRecord, index: number): undefined {
@@ -111,12 +112,12 @@ export function* replicate(
     // With Gumbel noise, the highest score picks a replicate in proportion to its likelihood.
     const score = logLiks[index] - Math.log(streamOf(seed, "choice", index).exponential());
     if (!chosen || score > chosen.score || (score === chosen.score && index < chosen.index)) {
-      const particulars = {
+      const particleRecord = {
         last,
         ...(filterTraj && { filterTraj }),
         ...(savedStates && { savedStates }),
       };
-      chosen = { index, score, particulars };
+      chosen = { index, score, particleRecord };
     }
     run.progress.update(++done / reps);
     run.say?.(`replicate ${index} has log likelihood ${logLiks[index]}`);
@@ -136,7 +137,7 @@ export function* replicate(
     const onProgress = (fraction: number): void => run.progress.update((done + fraction) / reps);
     for (const index of inputs) collect(runReplicate(filter, shared, index, onProgress), index);
   }
-  return { ...poolSeries(all), ...(chosen?.particulars as ParticleRecord), logLiks };
+  return { ...poolSeries(all), ...(chosen?.particleRecord as ParticleRecord), logLiks };
 }
 
 export interface PfilterOptions {
@@ -191,21 +192,21 @@ function* filterPlan(
     "prediction",
   ]);
   const flags = FLAGS.map((name) => [name, checkBoolean(name, options[name] ?? false)]);
-  const keeping: RecordOptions = { ...Object.fromEntries(flags), saveStates, resampling };
+  const wanted: RecordOptions = { ...Object.fromEntries(flags), saveStates, resampling };
   const needs: WorkhorseName[] = [];
-  if (keeping.forecastMean || keeping.forecastVar) needs.push("emeasure");
-  if (keeping.forecastVar) needs.push("vmeasure");
-  const design = {
+  if (wanted.forecastMean || wanted.forecastVar) needs.push("emeasure");
+  if (wanted.forecastVar) needs.push("vmeasure");
+  const config = {
     model,
     counts,
     needs,
     weighted: resampling !== undefined || saveStates === "prediction",
   };
-  const filter = new ParticleFilter(design, { threads: run.threads, passes: reps, run });
+  const filter = new ParticleFilter(config, { threads: run.threads, passes: reps, run });
 
   const { length } = model.times;
   const copies = replicatesAtOnce(filter, reps, run);
-  const records = (reps > 1 ? copies + 1 : 1) * recordBytes(filter, length, keeping);
+  const records = (reps > 1 ? copies + 1 : 1) * recordBytes(filter, length, wanted);
   const series =
     reps * (1000 + 8 * length * (2 + 3 * filter.sizes.states + 2 * model.obs.names.length));
   const saved = saveStates === "no" ? "" : `, saved at ${counted(length, "time")},`;
@@ -215,7 +216,7 @@ function* filterPlan(
     (reps > 1 ? ` in ${counted(reps, "replicate")}` : "") + saved,
   );
 
-  const found = yield* replicate(filter, { design, keeping, reps, seed: run.seed }, run);
+  const found = yield* replicate(filter, { config, wanted, reps, seed: run.seed }, run);
   const failure = describeFailure(model, found.condLogLik);
   if (failure) run.warn(`The log likelihood is -Infinity: ${failure}. ${FAILURE_ADVICE}`);
   return { ...found, model, counts };

@@ -49,26 +49,26 @@ export interface PmcmcState extends PseudoMarginalState {
 export interface PmcmcShared {
   readonly model: Model;
   readonly settings: readonly PmcmcSettings[];
-  readonly company: Omit<Threading, "run">;
+  readonly threading: Omit<Threading, "run">;
 }
 
 /** After the parameters, a row holds the acceptance, the log likelihood, the log prior and the path. */
 export const ROW = { logLik: 1, logPrior: 2, path: 3 } as const;
 
-export function rowWidth(params: number, { traced, counts }: PmcmcSettings): number {
+function rowWidth(params: number, { traced, counts }: PmcmcSettings): number {
   return params + ROW.path + traced.length * counts.length;
 }
 
 /** Particle marginal Metropolis–Hastings (Andrieu et al. 2010). */
 function pmcmcStepper(
-  { model, settings, company }: PmcmcShared,
+  { model, settings, threading }: PmcmcShared,
   chain: number,
 ): Stepper<Float64Array, PmcmcState> {
   const { proposal, counts, traced } = settings[chain];
-  const filter = new ParticleFilter({ model, counts, needs: ["dprior"] }, company);
+  const filter = new ParticleFilter({ model, counts, needs: ["dprior"] }, threading);
   const { horses, layout } = filter;
   const proposer = proposerOf(proposal, layout.params);
-  const paths = traced.length > 0 ? new Ancestry(filter.sizes) : undefined;
+  const ancestry = traced.length > 0 ? new Ancestry(filter.sizes) : undefined;
   const size = layout.params.length;
   const candidatePath = new Float64Array(traced.length * counts.length);
 
@@ -78,12 +78,12 @@ function pmcmcStepper(
     const pass: Pass = {
       params,
       hasty: true,
-      begun: (cloud) => paths?.plant(cloud),
-      weighed: (cloud) => paths?.grow(cloud),
-      settled(cloud, k) {
-        if (!paths) return;
-        paths.resampled = true;
-        if (k + 2 === counts.length) paths.draw(cloud, u, path, counts.length);
+      begun: (particles) => ancestry?.plant(particles),
+      weighed: (particles) => ancestry?.grow(particles),
+      settled(particles, k) {
+        if (!ancestry) return;
+        ancestry.resampled = true;
+        if (k + 2 === counts.length) ancestry.draw(particles, u, path, counts.length);
       },
     };
     path.fill(NaN);
@@ -124,7 +124,7 @@ function pmcmcStepper(
   };
 }
 
-export const pmcmcIteration = defineIteration("pmcmc", pmcmcStepper);
+const pmcmcIteration = defineIteration("pmcmc", pmcmcStepper);
 
 export interface PmcmcOptions extends StartOptions {
   /** The number of particles: enough that the log likelihood has a standard deviation of about 1. */
@@ -224,14 +224,14 @@ function* pmcmcPlan(
   const iterations = checkCount("Nmcmc", options.Nmcmc ?? 1, 0);
   const model = withPriorParams(given);
   const counts = particleCounts(options.Np, model);
-  const company = { threads: run.threads, passes: iterations };
-  const filter = new ParticleFilter({ model, counts, needs: ["dprior"] }, { ...company, run });
+  const threading = { threads: run.threads, passes: iterations };
+  const filter = new ParticleFilter({ model, counts, needs: ["dprior"] }, { ...threading, run });
   const names = filter.layout.params;
-  const opening = previous
+  const ready = previous
     ? resume(model, filter, counts, options, previous, run)
     : begin(model, filter, counts, options);
-  const { settings } = opening;
-  warnOfPriorGaps(model, opening.estimated, run);
+  const { settings } = ready;
+  warnOfPriorGaps(model, ready.estimated, run);
 
   const width = rowWidth(names.length, settings[0]);
   const copies = Math.min(settings.length, 8);
@@ -247,8 +247,8 @@ function* pmcmcPlan(
   const chains = yield* iterate(
     {
       task: pmcmcIteration,
-      shared: { model, settings, company },
-      chains: opening.chains,
+      shared: { model, settings, threading },
+      chains: ready.chains,
       iterations,
       width,
       seconds: filter.seconds,
@@ -257,7 +257,7 @@ function* pmcmcPlan(
     run,
   );
   warnOfChains(chains, run);
-  const estimated = withVarying({ names, estimated: opening.estimated, chains });
+  const estimated = withVarying({ names, estimated: ready.estimated, chains });
   const fitted = atPosteriorMean(model, { names, estimated, chains });
   return { kind: "pmcmc", model: fitted, names, estimated, chains, settings };
 }

@@ -1,3 +1,5 @@
+// The ensemble Kalman filters `enkf` and `eakf`, which differ only in their `DeviationUpdate`.
+
 import { checkCount } from "../../base/check";
 import { PompError, withContext } from "../../base/errors";
 import { checkMemory } from "../../base/limits";
@@ -73,7 +75,7 @@ export interface Advancer {
   advance(k: number, x: Float64Array[], expected: Float64Array[]): Plan<Float64Array>;
 }
 
-export function advancer(model: Model, Np: number, run: Run): Advancer {
+function advancer(model: Model, Np: number, run: Run): Advancer {
   const ready = harness(model, REQUEST, run);
   const { states, obs } = ready.horses.layout;
   const seconds = simulationSeconds(ready) / model.times.length;
@@ -143,7 +145,7 @@ export const adjusted: DeviationUpdate = ({ deviations, noiseRoot }, lower) => {
 };
 
 /** Moves the columns of states `x` by their regression on the expected observations. */
-export function assimilate(
+function assimilate(
   x: readonly Float64Array[],
   deviations: readonly Float64Array[],
   { lower, whitened }: Innovation,
@@ -164,7 +166,7 @@ const when = (k: number, { times, calendar }: Model): string =>
   `at time ${formatTime(times[k], calendar)}`;
 
 /** A moment of the state `name` at time `k`, which must be finite. */
-export function checkBounded(moment: number, name: string, k: number, model: Model): number {
+function checkBounded(moment: number, name: string, k: number, model: Model): number {
   if (Number.isFinite(moment)) return moment;
   throw new PompError(`the ensemble's values of "${name}" overflow ${when(k, model)}`, {
     hint: "An update can take states out of the range in which the model is stable. Try a log scale.",
@@ -172,7 +174,7 @@ export function checkBounded(moment: number, name: string, k: number, model: Mod
 }
 
 /** An observation needs a finite mean from every member, or else from none. */
-export function checkExpected(expected: readonly Float64Array[], k: number, model: Model): void {
+function checkExpected(expected: readonly Float64Array[], k: number, model: Model): void {
   expected.forEach((column, j) => {
     if (Number.isNaN(model.obs.values[j][k]) || Number.isFinite(dot(column, column))) return;
     if (column.every(Number.isNaN)) return;
@@ -184,12 +186,7 @@ export function checkExpected(expected: readonly Float64Array[], k: number, mode
 }
 
 /** The observations that are scored at time `k` need a covariance matrix. */
-export function checkNoise(
-  noise: Float64Array,
-  means: readonly number[],
-  k: number,
-  model: Model,
-): void {
+function checkNoise(noise: Float64Array, means: readonly number[], k: number, model: Model): void {
   const { names, values } = model.obs;
   const seen = names.map((_, j) => j).filter((j) => !Number.isNaN(values[j][k] - means[j]));
   if (isCovariance(submatrix(noise, names.length, seen), seen.length)) return;
@@ -206,7 +203,7 @@ export function checkNoise(
 }
 
 /** Says which columns of the data the measurement model never gave a mean. */
-export function checkScored({ forecastMean: { names, values } }: KalmanRecord, run: Run): void {
+function checkScored({ forecastMean: { names, values } }: KalmanRecord, run: Run): void {
   const unscored = names.filter((_, j) => values[j].every(Number.isNaN));
   if (unscored.length === 0) return;
   const text = `the measurement model gives no mean for ${quoted(unscored)}`;

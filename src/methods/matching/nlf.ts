@@ -1,3 +1,5 @@
+/* eslint-disable require-yield -- one long simulation cannot be shared among threads */
+
 import {
   checkBoolean,
   checkCount,
@@ -57,12 +59,7 @@ export interface Autoregression {
   readonly tensor: boolean;
 }
 
-export function readAutoregression({
-  lags,
-  nrbf = 4,
-  period,
-  tensor = true,
-}: NlfOptions): Autoregression {
+function readAutoregression({ lags, nrbf = 4, period, tensor = true }: NlfOptions): Autoregression {
   if (lags === undefined) {
     throw new PompError("lags is needed", {
       hint: "To predict from the last two values, give lags: [1, 2].",
@@ -100,11 +97,7 @@ export function readTransforms({ obs }: Model, { transformData }: NlfOptions): T
  * The times from `ti` to `tf` that continue the data's, so that both meet the same seasons. One
  * more comes first, which empties the accumulators and is then dropped.
  */
-export function simulationTimes(
-  model: Model,
-  options: NlfOptions,
-  bytesEach: number,
-): Float64Array {
+function simulationTimes(model: Model, options: NlfOptions, bytesEach: number): Float64Array {
   const { times, calendar } = model;
   const odd = oddInterval(times);
   if (odd) {
@@ -149,23 +142,27 @@ function seasonCount({ period, nrbf }: Autoregression): number {
 }
 
 /** The number of coefficients that predict each observable. */
-export function termCount(design: Autoregression, observables: number): number {
-  const radial = observables * design.lags.length * design.nrbf;
-  return seasonCount(design) + radial * (design.tensor ? seasonCount(design) : 1);
+function termCount(autoregression: Autoregression, observables: number): number {
+  const radial = observables * autoregression.lags.length * autoregression.nrbf;
+  return (
+    seasonCount(autoregression) + radial * (autoregression.tensor ? seasonCount(autoregression) : 1)
+  );
 }
 
 /** Functions of the season that sum to one, and so take the place of an intercept. */
-export function seasonsAt(design: Autoregression, times: Float64Array): ArrayLike<number>[] {
-  const { period } = design;
+function seasonsAt(autoregression: Autoregression, times: Float64Array): ArrayLike<number>[] {
+  const { period } = autoregression;
   if (period === undefined) return [times.map(() => 1)];
-  return Object.values(periodicBsplineBasis(times, { nbasis: seasonCount(design), period }));
+  return Object.values(
+    periodicBsplineBasis(times, { nbasis: seasonCount(autoregression), period }),
+  );
 }
 
 /**
  * Fills a column for each term, at the rows that `seasons` has: the last ones of the series. The
  * radial functions are cubed distances from evenly spaced knots.
  */
-export function fillTerms(
+function fillTerms(
   { lags, nrbf, tensor }: Autoregression,
   series: readonly Float64Array[],
   [ranges, seasons]: [readonly SimulatedRange[], readonly ArrayLike<number>[]],
@@ -211,15 +208,15 @@ function rangeOf(values: Float64Array, name: string): SimulatedRange {
 
 /** Prepares to forecast `data`, which lie at `dataTimes`, from any simulation at `times`. */
 export function forecaster(
-  design: Autoregression,
+  autoregression: Autoregression,
   data: Columns,
   dataTimes: Float64Array,
   times: Float64Array,
 ): (simulated: readonly Float64Array[]) => Forecasts {
-  const reach = Math.max(...design.lags);
-  const terms = termCount(design, data.names.length);
+  const reach = Math.max(...autoregression.lags);
+  const terms = termCount(autoregression, data.names.length);
   const [seasons, dataSeasons] = [times, dataTimes].map((t) =>
-    seasonsAt(design, t.subarray(reach)),
+    seasonsAt(autoregression, t.subarray(reach)),
   );
   const rows = times.length - reach;
   const regression = new LeastSquares(rows, terms);
@@ -235,8 +232,8 @@ export function forecaster(
 
   return (simulated) => {
     const ranges = simulated.map((values, j) => rangeOf(values, data.names[j]));
-    fillTerms(design, simulated, [ranges, seasons], regression.columns);
-    fillTerms(design, data.values, [ranges, dataSeasons], dataTerms);
+    fillTerms(autoregression, simulated, [ranges, seasons], regression.columns);
+    fillTerms(autoregression, data.values, [ranges, dataSeasons], dataTerms);
     regression.factor();
     const errors = simulated.map((values) => values.slice(reach));
     for (const values of errors) regression.removeFit(values);
@@ -244,8 +241,6 @@ export function forecaster(
     return { means: simulated.map(forecast), covariance: Float64Array.from(covariances) };
   };
 }
-
-/* eslint-disable require-yield -- one long simulation cannot be shared among threads */
 
 /** How well the data are forecast, on the scale of `transformData`. */
 export interface NlfFit extends Predicted {
@@ -293,19 +288,19 @@ function checkForecastable({ values }: Columns, lags: readonly number[]): void {
 }
 
 function prepareFit(model: Model, options: NlfOptions, run: Run): (params: Params) => NlfFit {
-  const design = readAutoregression(options);
+  const autoregression = readAutoregression(options);
   const { names } = model.obs;
   const transforms = readTransforms(model, options);
   const data = { names, values: transformed(model, transforms, false) };
-  checkForecastable(data, design.lags);
-  const terms = termCount(design, names.length);
+  checkForecastable(data, autoregression.lags);
+  const terms = termCount(autoregression, names.length);
   const all = simulationTimes(model, options, 8 * (terms + 4 * names.length + 16));
   const times = all.subarray(1);
-  checkRoom(times.length - Math.max(...design.lags), terms, run);
+  checkRoom(times.length - Math.max(...autoregression.lags), terms, run);
   const horses = workhorses(model, { needs: ["rinit", "rprocess", "rmeasure"] });
   const timeline = horses.timeline(model.t0, all);
   [...horses.notes, ...covariateWarning(model, model.t0, all[all.length - 1])].forEach(run.warn);
-  const forecast = forecaster(design, data, model.times, times);
+  const forecast = forecaster(autoregression, data, model.times, times);
   const series = new Float64Array(horses.layout.obs.length * all.length);
   const obs = {
     names,

@@ -1,3 +1,5 @@
+// What `nelderMead` and `sannbox` share: points, the record of a search, and the loop that runs one.
+
 import {
   checkCount,
   checkFunction,
@@ -26,7 +28,7 @@ export interface PointShape {
   readonly form: "record" | "array" | "typed";
 }
 
-export function pointShapeOf(par: unknown): PointShape {
+function pointShapeOf(par: unknown): PointShape {
   let shape: PointShape | undefined;
   if (isRecord(par)) shape = { names: Object.keys(par), form: "record" };
   else if (isList(par)) {
@@ -63,7 +65,7 @@ export function readPoint(role: string, given: unknown, names: readonly string[]
 }
 
 /** A setting for every one of `names`, which may be infinite; `standard` where none is given. */
-export function readSetting(
+function readSetting(
   role: string,
   given: PerParameter | undefined,
   names: readonly string[],

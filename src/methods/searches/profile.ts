@@ -39,9 +39,9 @@ export interface ProfileStartOptions {
   upper?: Params;
 }
 
-export const START_OPTIONS = ["parameter", "values", "nprof", "lower", "upper"] as const;
+const START_OPTIONS = ["parameter", "values", "nprof", "lower", "upper"] as const;
 
-export function readFocus(given: unknown, { params, definition }: Model): string {
+function readFocus(given: unknown, { params, definition }: Model): string {
   const parameter = checkString("parameter", given);
   indexOfName("parameter", parameter, Object.keys(params));
   const group = definition.components.partrans?.barycentric.find((names) =>
@@ -54,7 +54,7 @@ export function readFocus(given: unknown, { params, definition }: Model): string
 }
 
 /** Where each search starts: `nprof` for the first value, then for the next. */
-export function profileStarts(
+function profileStarts(
   parameter: string,
   moving: readonly string[],
   options: ProfileStartOptions,
@@ -91,8 +91,8 @@ export interface ProfileEnd {
 
 const scoreTask = defineTask(
   "profile scores",
-  ({ design, seed }: { design: FilterConfig; seed: Seed }) => {
-    const filter = new ParticleFilter(design, { threads: 1, passes: 1 });
+  ({ config, seed }: { config: FilterConfig; seed: Seed }) => {
+    const filter = new ParticleFilter(config, { threads: 1, passes: 1 });
     return ({ index, params }: { index: number; params: Float64Array }) => {
       try {
         return sumOf(filter.pass({ params }, streamOf(seed, "profile", index)).condLogLik);
@@ -106,13 +106,13 @@ const scoreTask = defineTask(
 );
 
 /** The likelihood of a search's last iteration is that of a perturbed model, so fresh filters score it. */
-export function* scoreEnds(
-  design: FilterConfig,
+function* scoreEnds(
+  config: FilterConfig,
   sets: readonly Params[],
   reps: number,
   run: Run,
 ): Plan<ProfileEnd[]> {
-  const filter = new ParticleFilter(design, { threads: 1, passes: 1, run });
+  const filter = new ParticleFilter(config, { threads: 1, passes: 1, run });
   const total = sets.length * reps;
   filter.checkRoom(Math.min(total, 8), 200 * total);
   const logLiks =
@@ -123,7 +123,7 @@ export function* scoreEnds(
   let left = missing.length;
   yield* runBatch({
     task: scoreTask,
-    shared: { design, seed: run.seed },
+    shared: { config, seed: run.seed },
     inputs: missing.map((index) => ({ index, params: vectors[Math.floor(index / reps)] })),
     seconds: filter.seconds * left,
     collect(logLik, { index }) {

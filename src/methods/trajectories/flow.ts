@@ -133,7 +133,7 @@ function checkFinite(x: Float64Array, t: number, { model, horses }: FlowContext)
   });
 }
 
-/** The states at each of a course's times. `horses` must have been asked for the skeleton. */
+/** The states at each of the problem's times. `horses` must have been asked for the skeleton. */
 export function flowOf(
   model: Model,
   horses: Workhorses,

@@ -72,7 +72,7 @@ export function rowLogLiks(model: Model, horses: Workhorses): Float64Array {
 }
 
 /** Each observable's mean, given the states that a model holds; none without `emeasure`. */
-export function expectedObservations(model: Model): Columns {
+function expectedObservations(model: Model): Columns {
   if (!hasComponent(model, "emeasure")) return NO_COLUMNS;
   const horses = workhorses(model, { needs: ["emeasure"] });
   const names = horses.layout.obs;

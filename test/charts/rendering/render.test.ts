@@ -90,7 +90,7 @@ describe("toSvg", () => {
       cpSync(join(dist, part), join(folder, part), { recursive: true });
     const copy = createRequire(import.meta.url)(join(folder, "charts/rendering/render.js"));
     expect(() => copy.toSvg(labelled("x"))).toThrow(/vega and vega-lite are installed/);
-    rmSync(join(folder, "charts/render-worker.js"));
+    rmSync(join(folder, "charts/rendering/render-worker.js"));
     expect(() => copy.toSvg(labelled("x"))).toThrow(/renderer is missing/);
   });
 });

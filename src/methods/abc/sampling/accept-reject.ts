@@ -1,3 +1,6 @@
+// What rejection, SMC and model choice repeat: propose parameters, simulate, and accept the draws
+// that come near enough to the data.
+
 import { PompError, withContext } from "../../../base/errors";
 import { quoted } from "../../../base/text";
 import type { WorkhorseName } from "../../../hitch/types";
@@ -35,7 +38,7 @@ export interface Candidate {
   readonly name?: string;
 }
 
-export function priorNeeds(model: Model): WorkhorseName[] {
+function priorNeeds(model: Model): WorkhorseName[] {
   return (["rprior", "dprior"] as const).filter((name) => hasComponent(model, name));
 }
 
@@ -49,7 +52,7 @@ export function inCandidate<T>({ name }: Pick<Candidate, "name">, body: () => T)
 }
 
 /** One candidate, ready to propose and simulate on this thread. */
-export class CandidateSampler {
+class CandidateSampler {
   readonly simulator: ProbeSimulator;
   readonly params: Float64Array;
   readonly places: number[];
@@ -101,7 +104,7 @@ export interface AcceptanceRegion {
   readonly epsilon: number;
 }
 
-/** How often to propose a model, and from what: a kernel, or with null, its prior. */
+/** How often to propose a model, and from what: a perturbation kernel, or with null, its prior. */
 export interface ModelProposal {
   readonly share: number;
   readonly kernel: PerturbationKernel | null;
@@ -112,7 +115,7 @@ export interface DrawRequest {
   /** Names the streams. A number is a generation. */
   readonly stage: string | number;
   /** One for each candidate. By default all are proposed equally often, from their priors. */
-  readonly offers?: readonly ModelProposal[];
+  readonly proposals?: readonly ModelProposal[];
   /** A particle must lie in all of them. The tally's distances are those of the last. */
   readonly regions: readonly AcceptanceRegion[];
   /** The probe values of this many first simulations come back, accepted or not. */
@@ -126,24 +129,24 @@ export interface DrawResult {
 }
 
 /** Proposes, simulates and sifts. A span counts simulations, not proposals. */
-export const drawTask = defineTask("abc draws", ({ candidates, probes, seed }: DrawSource) => {
-  const drawers = candidates.map((candidate) => new CandidateSampler(candidate, probes));
-  const { datvals } = drawers[0].simulator;
-  const width = Math.max(...drawers.map(({ places }) => places.length));
+const drawTask = defineTask("abc draws", ({ candidates, probes, seed }: DrawSource) => {
+  const samplers = candidates.map((candidate) => new CandidateSampler(candidate, probes));
+  const { datvals } = samplers[0].simulator;
+  const width = Math.max(...samplers.map(({ places }) => places.length));
   const row = new Float64Array(datvals.length);
   const even = candidates.map(() => ({ share: 1 / candidates.length, kernel: null }));
 
-  function haul({
+  function drawSpan({
     stage,
-    offers = even,
+    proposals = even,
     regions,
     watched = 0,
     ...span
   }: DrawRequest & Span): DrawResult {
-    const proposers = offers.map(
+    const proposers = proposals.map(
       ({ kernel }, m) => kernel && new PerturbationProposer(kernel, candidates[m].space.whole),
     );
-    const pick = offers.length > 1 ? picker(offers.map(({ share }) => share)) : () => 0;
+    const pick = proposals.length > 1 ? picker(proposals.map(({ share }) => share)) : () => 0;
     const [models, logWeights, params, values, seen]: number[][] = [[], [], [], [], []];
     const tally = newTally(row.length);
     const last = regions.at(-1);
@@ -154,7 +157,7 @@ export const drawTask = defineTask("abc draws", ({ candidates, probes, seed }: D
     // that remain then changes by one factor for them all, which normalising the weights removes.
     function propose(rng: Rng): number {
       for (let refusals = 0, m = pick(rng); refusals < MOST_REFUSALS; refusals++) {
-        if (drawers[m].propose(proposers[m], rng)) return m;
+        if (samplers[m].propose(proposers[m], rng)) return m;
         // What `dprior` rules out of `rprior` is no part of the prior, and must not cost the model.
         if (proposers[m]) m = pick(rng);
       }
@@ -164,8 +167,8 @@ export const drawTask = defineTask("abc draws", ({ candidates, probes, seed }: D
     forEachBlock(span, [seed, "abc draws", stage], (offset, count, rng) => {
       for (let i = 0; i < count; i++) {
         const m = propose(rng);
-        const drawer = drawers[m];
-        inCandidate(candidates[m], () => drawer.simulator.simulate(drawer.params, 1, rng, row));
+        const sampler = samplers[m];
+        inCandidate(candidates[m], () => sampler.simulator.simulate(sampler.params, 1, rng, row));
         const distance = last ? distanceOf(row, 0, datvals, last.scale) : NaN;
         tallyRow(tally, row, 0, distance);
         if (span.first + offset + i < watched) seen.push(...row);
@@ -173,10 +176,10 @@ export const drawTask = defineTask("abc draws", ({ candidates, probes, seed }: D
           last ? !(distance < last.epsilon && regions.every(within)) : !row.every(Number.isFinite)
         )
           continue;
-        const odds = candidates[m].probability / offers[m].share;
+        const odds = candidates[m].probability / proposals[m].share;
         models.push(m);
-        logWeights.push(Math.log(odds) + drawer.logWeight(proposers[m]));
-        for (let j = 0; j < width; j++) params.push(drawer.params[drawer.places[j]] ?? 0);
+        logWeights.push(Math.log(odds) + sampler.logWeight(proposers[m]));
+        for (let j = 0; j < width; j++) params.push(sampler.params[sampler.places[j]] ?? 0);
         values.push(...row);
       }
     });
@@ -191,7 +194,7 @@ export const drawTask = defineTask("abc draws", ({ candidates, probes, seed }: D
 
   return (job: DrawRequest & Span): DrawResult => {
     try {
-      return haul(job);
+      return drawSpan(job);
     } catch (error) {
       const details = typeof job.stage === "number" ? [`generation: ${job.stage}`] : [];
       throw withContext(error, { details });
@@ -233,17 +236,17 @@ export function soleCandidate(given: Model, space?: Candidate["space"]): Candida
 
 /**
  * Makes simulations `from` up to `to` of a stage; `from` is at the start of a block. Jobs end in any
- * order, but `fold` gets their hauls in the order of the simulations, with the number reached.
+ * order, but `fold` gets their results in the order of the simulations, with the number reached.
  */
 export function* acceptReject(
   { source, seconds, remote }: AbcProblem,
   [from, to]: readonly [number, number],
-  order: DrawRequest,
-  fold: (haul: DrawResult, reached: number) => void,
+  request: DrawRequest,
+  fold: (drawn: DrawResult, reached: number) => void,
 ): Plan<void> {
   function* inputs(): Generator<DrawRequest & Span> {
     for (const { first, count } of spansOf(to - from, seconds, remote)) {
-      yield { ...order, first: from + first, count };
+      yield { ...request, first: from + first, count };
     }
   }
   const early = new Map<number, DrawResult>();
@@ -255,9 +258,9 @@ export function* acceptReject(
     seconds: seconds * (to - from),
     collect(output, { first }) {
       early.set(first, output);
-      for (let haul = early.get(reached); haul; haul = early.get(reached)) {
+      for (let drawn = early.get(reached); drawn; drawn = early.get(reached)) {
         early.delete(reached);
-        fold(haul, (reached += haul.tally.simulations));
+        fold(drawn, (reached += drawn.tally.simulations));
       }
       return undefined;
     },

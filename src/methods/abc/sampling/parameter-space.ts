@@ -73,7 +73,7 @@ export function requireSpace(model: Model): ParameterSpace {
   });
 }
 
-/** Why the prior has no density by which to weight a kernel's proposals; undefined if it has. */
+/** Why the prior has no density by which to weight perturbed proposals; undefined if it has. */
 export function densityFault(model: Model, space: ParameterSpace): string | undefined {
   if (!hasComponent(model, "dprior")) return "the model has rprior but no dprior";
   const { names, values } = priorDraws(model, TRIAL_DRAWS);

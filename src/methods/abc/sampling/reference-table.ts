@@ -57,14 +57,14 @@ function* begin(
   given: Float64Array | undefined,
   run: Run,
 ): Plan<PartialTable> {
-  const hauls: DrawResult[] = [];
-  const order = { stage: STAGE, regions: [], watched: HEAD };
-  yield* acceptReject(problem, [0, Math.min(nsim, HEAD)], order, (haul, reached) => {
-    hauls.push(haul);
+  const results: DrawResult[] = [];
+  const wave = { stage: STAGE, regions: [], watched: HEAD };
+  yield* acceptReject(problem, [0, Math.min(nsim, HEAD)], wave, (drawn, reached) => {
+    results.push(drawn);
     run.progress.update(reached / nsim);
   });
-  const rows = concatenate(hauls.map((haul) => haul.watched));
-  const particles = joinDraws(hauls.map((haul) => haul.particles));
+  const rows = concatenate(results.map((drawn) => drawn.watched));
+  const particles = joinDraws(results.map((drawn) => drawn.particles));
   if (countOf(particles) === 0) throw nothingFinite(rows, problem);
   const scale = given ?? probeScales(rows, problem);
   const tally = tallyRows(newTally(scale.length), rows, distancesOf(rows, problem.datvals, scale));
@@ -91,37 +91,37 @@ export function* drawReferenceTable(
   reserve("keep" in cut ? cut.keep : cut.epsilon === Infinity ? nsim : 0);
 
   const restored = run.checkpoint.restored("table") as PartialTable | undefined;
-  const sieve = restored ?? (yield* begin(problem, nsim, request.scale, run));
-  const { scale } = sieve;
+  const table = restored ?? (yield* begin(problem, nsim, request.scale, run));
+  const { scale } = table;
   function sift(): Draws {
-    sieve.parts = [applyCut({ particles: joinDraws(sieve.parts), scale }, datvals, cut)];
-    return sieve.parts[0];
+    table.parts = [applyCut({ particles: joinDraws(table.parts), scale }, datvals, cut)];
+    return table.parts[0];
   }
 
   // Each wave hands back only what beats the cut of all that came before it.
-  for (let end = GROWTH * HEAD; sieve.tally.simulations < nsim; end *= GROWTH) {
-    if (end <= sieve.tally.simulations) continue;
+  for (let end = GROWTH * HEAD; table.tally.simulations < nsim; end *= GROWTH) {
+    if (end <= table.tally.simulations) continue;
     const kept = sift();
     let count = countOf(kept);
     const full = "keep" in cut && count === cut.keep;
     const bar = full ? largest(distancesOf(kept.values, datvals, scale)) : Infinity;
-    const order = {
+    const wave = {
       stage: STAGE,
       regions: [{ scale, epsilon: "epsilon" in cut ? cut.epsilon : bar }],
     };
     yield* acceptReject(
       problem,
-      [sieve.tally.simulations, Math.min(end, nsim)],
-      order,
-      (haul, reached) => {
-        sieve.tally = mergeTallies([sieve.tally, haul.tally]);
-        if (countOf(haul.particles) > 0) sieve.parts.push(haul.particles);
-        if ("epsilon" in cut) reserve((count += countOf(haul.particles)));
-        run.checkpoint.keep("table", () => sieve);
+      [table.tally.simulations, Math.min(end, nsim)],
+      wave,
+      (drawn, reached) => {
+        table.tally = mergeTallies([table.tally, drawn.tally]);
+        if (countOf(drawn.particles) > 0) table.parts.push(drawn.particles);
+        if ("epsilon" in cut) reserve((count += countOf(drawn.particles)));
+        run.checkpoint.keep("table", () => table);
         run.progress.update(reached / nsim);
       },
     );
-    run.say?.(`${formatCount(sieve.tally.simulations)} of ${counted(nsim, "simulation")} done`);
+    run.say?.(`${formatCount(table.tally.simulations)} of ${counted(nsim, "simulation")} done`);
   }
-  return { particles: sift(), scale, tally: sieve.tally };
+  return { particles: sift(), scale, tally: table.tally };
 }

@@ -22,7 +22,7 @@ export class Ancestry {
   /** Whether that generation has since been resampled. */
   resampled = false;
 
-  constructor(private readonly shape: FilterSizes) {}
+  constructor(private readonly sizes: FilterSizes) {}
 
   /** What the tree takes at first. */
   static bytes({ states, stride }: FilterSizes): number {
@@ -30,19 +30,20 @@ export class Ancestry {
   }
 
   /** Starts a new tree from the initial states. */
-  plant(cloud: Particles): void {
+  plant(particles: Particles): void {
     this.size = this.latest = 0;
     this.resampled = false;
-    const first = this.append(cloud);
+    const first = this.append(particles);
     this.parents.fill(-1, first, this.size);
   }
 
   /** Adds the particles at an observation time, before they are resampled. */
-  grow(cloud: Particles): void {
-    const first = this.append(cloud);
+  grow(particles: Particles): void {
+    const first = this.append(particles);
     const { parents, latest, resampled } = this;
-    const drawn = cloud.swarm.parents;
-    for (let i = 0; i < cloud.count; i++) parents[first + i] = latest + (resampled ? drawn[i] : i);
+    const drawn = particles.arrays.parents;
+    for (let i = 0; i < particles.count; i++)
+      parents[first + i] = latest + (resampled ? drawn[i] : i);
     this.latest = first;
   }
 
@@ -50,16 +51,16 @@ export class Ancestry {
    * Draws one of the resampled particles, and writes its history from `t0` on: `length` values of
    * each state in turn. `u` is uniform on (0, 1).
    */
-  draw(cloud: Particles, u: number, out: Float64Array, length: number): void {
-    const width = this.shape.states;
-    let node = this.latest + cloud.swarm.parents[Math.floor(u * cloud.count)];
+  draw(particles: Particles, u: number, out: Float64Array, length: number): void {
+    const width = this.sizes.states;
+    let node = this.latest + particles.arrays.parents[Math.floor(u * particles.count)];
     for (let k = length - 1; k >= 0; k--, node = this.parents[node]) {
       for (let j = 0; j < width; j++) out[j * length + k] = this.states[node * width + j];
     }
   }
 
   private append({ count, values }: Particles): number {
-    const { states: width, stride } = this.shape;
+    const { states: width, stride } = this.sizes;
     if (this.size + count > this.parents.length) this.makeRoom();
     const { states, size } = this;
     for (let j = 0; j < width; j++) {
@@ -71,7 +72,7 @@ export class Ancestry {
 
   private makeRoom(): void {
     this.prune();
-    const { states: width, stride } = this.shape;
+    const { states: width, stride } = this.sizes;
     const wanted = Math.ceil(1.5 * (this.size + stride));
     if (wanted <= this.parents.length) return;
     const nodes = Math.max(LEAST_NODES, GENERATIONS * stride, Math.ceil(1.25 * wanted));
@@ -85,7 +86,7 @@ export class Ancestry {
   /** Slides the ancestors of the latest generation to the front, in their order. */
   private prune(): void {
     const { states, parents, size, latest } = this;
-    const width = this.shape.states;
+    const width = this.sizes.states;
     // 1 marks a living node, until it is replaced by the node's new place.
     const places = new Int32Array(size).fill(1, latest);
     for (let node = size - 1; node >= 0; node--) {

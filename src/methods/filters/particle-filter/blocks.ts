@@ -1,3 +1,6 @@
+// What a filter does to one block of particles. This runs on any thread, and reads its command from
+// the arrays that the threads share.
+
 import type { Block, WorkhorseName, Workhorses } from "../../../hitch/types";
 import type { Model } from "../../../model/types";
 import { dealOffspring } from "../../../numeric/resample";
@@ -27,15 +30,15 @@ export interface FilterConfig {
   readonly needs?: readonly WorkhorseName[];
 }
 
-export function filterHarness(design: FilterConfig, run?: Run): Harness {
-  const { model, varying = [], confined } = design;
-  const needs: WorkhorseName[] = ["rinit", "rprocess", "dmeasure", ...(design.needs ?? [])];
+export function filterHarness(config: FilterConfig, run?: Run): Harness {
+  const { model, varying = [], confined } = config;
+  const needs: WorkhorseName[] = ["rinit", "rprocess", "dmeasure", ...(config.needs ?? [])];
   if (varying.length > 0) needs.push("partrans");
   if (confined) needs.push("dprior");
   return harness(model, { needs, varying }, run);
 }
 
-/** The sizes of a swarm's arrays. */
+/** The sizes of a filter's arrays. */
 export interface FilterSizes {
   readonly states: number;
   readonly params: number;
@@ -54,8 +57,8 @@ const LEAST_BLOCK = 512;
 const MOST_BLOCK = 2048;
 const BLOCKS_WANTED = 64;
 
-export function sizesOf(design: FilterConfig, { horses: { layout } }: Harness): FilterSizes {
-  const stride = mostOf(design.counts);
+export function sizesOf(config: FilterConfig, { horses: { layout } }: Harness): FilterSizes {
+  const stride = mostOf(config.counts);
   const size = Math.min(MOST_BLOCK, Math.max(LEAST_BLOCK, stride / BLOCKS_WANTED));
   // Blocks of nearly equal size keep threads level; a multiple of 16 keeps vector lanes full.
   const blockSize = 16 * Math.ceil(stride / Math.ceil(stride / size) / 16);
@@ -63,20 +66,20 @@ export function sizesOf(design: FilterConfig, { horses: { layout } }: Harness): 
     states: layout.states.length,
     params: layout.params.length,
     varying: layout.varying.length,
-    columns: layout.states.length + layout.varying.length + (design.weighted ? 1 : 0),
+    columns: layout.states.length + layout.varying.length + (config.weighted ? 1 : 0),
     stride,
     blockSize,
     blocks: Math.ceil(stride / blockSize),
   };
 }
 
-/** The places in `Swarm.order`. */
+/** The places in `FilterArrays.command`. */
 export const COMMAND = { phase: 0, k: 1, side: 2, count: 3, key: 4, shift: 5, power: 6 } as const;
 
 /** All that the threads of one filter share. */
 export interface FilterArrays {
   /** What to do to each block. */
-  readonly order: Float64Array;
+  readonly command: Float64Array;
   readonly params: Float64Array;
   /** The next move of the varying parameters, as `writeMove` lays it out. */
   readonly move: Float64Array;
@@ -100,18 +103,18 @@ function lengthsOf({ params, varying, columns, stride, blocks }: FilterSizes): n
   return [...small, generation, generation, varying * stride, stride];
 }
 
-export function arrayBytes(shape: FilterSizes): number {
-  return lengthsOf(shape).reduce((sum, length) => sum + 8 * length, 4 * shape.stride);
+export function arrayBytes(sizes: FilterSizes): number {
+  return lengthsOf(sizes).reduce((sum, length) => sum + 8 * length, 4 * sizes.stride);
 }
 
-export function arraysIn({ buffer, offset }: Memory, shape: FilterSizes): FilterArrays {
+export function arraysIn({ buffer, offset }: Memory, sizes: FilterSizes): FilterArrays {
   let at = offset;
-  const [order, params, move, sums, positions, scales, one, other, natural, weights] = lengthsOf(
-    shape,
+  const [command, params, move, sums, positions, scales, one, other, natural, weights] = lengthsOf(
+    sizes,
   ).map((length) => new Float64Array(buffer, (at += 8 * length) - 8 * length, length));
-  const parents = new Int32Array(buffer, at, shape.stride);
+  const parents = new Int32Array(buffer, at, sizes.stride);
   const sides = [one, other] as const;
-  return { order, params, move, sums, positions, scales, sides, natural, weights, parents };
+  return { command, params, move, sums, positions, scales, sides, natural, weights, parents };
 }
 
 /** A random move of each particle's parameters `θ`, to `shrink θ + offset + root z`. */
@@ -169,13 +172,13 @@ function applyMove(
 /** Moves a block's parameters in `estimates`, and leaves them in `block.varying` on the natural scale. */
 export type Mover = (block: Block, estimates: Float64Array, move: Float64Array, rng: Rng) => void;
 
-export function moverOf(design: FilterConfig, horses: Workhorses, shape: FilterSizes): Mover {
-  const { varying: size, blockSize, stride } = shape;
+function moverOf(config: FilterConfig, horses: Workhorses, sizes: FilterSizes): Mover {
+  const { varying: size, blockSize, stride } = sizes;
   const { params, varying } = horses.layout;
   const places = varying.map((name) => params.indexOf(name));
-  const whole = (design.whole ?? []).map((name) => varying.indexOf(name));
+  const whole = (config.whole ?? []).map((name) => varying.indexOf(name));
   const noise = new Float64Array(blockSize);
-  const before = new Float64Array(design.confined ? size * blockSize : 0);
+  const before = new Float64Array(config.confined ? size * blockSize : 0);
   const one = new Float64Array(params.length);
 
   function toNatural(block: Block, estimates: Float64Array): void {
@@ -204,18 +207,15 @@ export function moverOf(design: FilterConfig, horses: Workhorses, shape: FilterS
   }
 
   return (block, estimates, move, rng) => {
-    for (let c = 0; design.confined && c < size; c++) {
+    for (let c = 0; config.confined && c < size; c++) {
       const from = c * stride + block.start;
       before.set(estimates.subarray(from, from + block.count), c * blockSize);
     }
     applyMove(move, size, estimates, block, noise, rng, horses.addNoise);
     toNatural(block, estimates);
-    if (design.confined && confine(block, estimates)) toNatural(block, estimates);
+    if (config.confined && confine(block, estimates)) toNatural(block, estimates);
   };
 }
-
-// What a filter does to one block of particles. This runs on any thread, and reads its orders from
-// the swarm's memory.
 
 export const PHASE = {
   /** Moves the parameters, and draws the initial states. */
@@ -240,27 +240,27 @@ function gather(
 }
 
 export function blockWork(
-  design: FilterConfig,
+  config: FilterConfig,
   { horses, timeline }: Harness,
-  shape: FilterSizes,
-  swarm: FilterArrays,
+  sizes: FilterSizes,
+  arrays: FilterArrays,
 ): Work {
-  const { t0, times, obs } = design.model;
-  const { stride, blockSize, columns } = shape;
-  const { order, sides, weights, parents, sums, positions } = swarm;
-  const states = sides.map((side) => side.subarray(0, shape.states * stride));
-  const estimates = sides.map((side) => side.subarray(shape.states * stride));
+  const { t0, times, obs } = config.model;
+  const { stride, blockSize, columns } = sizes;
+  const { command, sides, weights, parents, sums, positions } = arrays;
+  const states = sides.map((side) => side.subarray(0, sizes.states * stride));
+  const estimates = sides.map((side) => side.subarray(sizes.states * stride));
   const carried = sides.map((side) => side.subarray((columns - 1) * stride));
   const data = horses.layout.obs.map((name) => obs.values[obs.names.indexOf(name)]);
   const y = new Float64Array(data.length);
-  const mover = shape.varying > 0 ? moverOf(design, horses, shape) : undefined;
+  const mover = sizes.varying > 0 ? moverOf(config, horses, sizes) : undefined;
   const block: Block = {
     start: 0,
     count: 0,
     stride,
     x: states[0],
-    params: swarm.params,
-    varying: swarm.natural,
+    params: arrays.params,
+    varying: arrays.natural,
   };
 
   function weigh(b: number, start: number, end: number): void {
@@ -271,28 +271,28 @@ export function blockWork(
   }
 
   function begin(b: number, side: number, start: number, end: number): void {
-    const rng = streamOf(0, order[COMMAND.key], -1, b);
-    mover?.(block, estimates[side], swarm.move, rng);
+    const rng = streamOf(0, command[COMMAND.key], -1, b);
+    mover?.(block, estimates[side], arrays.move, rng);
     horses.rinit(block, t0, rng);
-    if (design.weighted) carried[side].fill(0, start, end);
+    if (config.weighted) carried[side].fill(0, start, end);
   }
 
   function advance(b: number, side: number, start: number, end: number): void {
-    const k = order[COMMAND.k];
-    const rng = streamOf(0, order[COMMAND.key], k, b);
-    mover?.(block, estimates[side], swarm.move, rng);
+    const k = command[COMMAND.k];
+    const rng = streamOf(0, command[COMMAND.key], k, b);
+    mover?.(block, estimates[side], arrays.move, rng);
     horses.rprocess(block, timeline, k, rng);
     for (let j = 0; j < y.length; j++) y[j] = data[j] ? data[j][k] : NaN;
     horses.dmeasure(block, times[k], y, weights);
-    if (design.weighted) {
-      const [logs, shift] = [carried[side], order[COMMAND.shift]];
+    if (config.weighted) {
+      const [logs, shift] = [carried[side], command[COMMAND.shift]];
       for (let i = start; i < end; i++) weights[i] = logs[i] += weights[i] + shift;
     }
     weigh(b, start, end);
   }
 
   function temper(b: number, side: number, start: number, end: number): void {
-    const [logs, power] = [carried[side], order[COMMAND.power]];
+    const [logs, power] = [carried[side], command[COMMAND.power]];
     for (let i = start; i < end; i++) {
       const log = logs[i];
       weights[i] = log === -Infinity ? log : (1 - power) * log;
@@ -303,7 +303,7 @@ export function blockWork(
 
   function resample(b: number, side: number, start: number, end: number): void {
     const [first, last] = [positions[b] | 0, positions[b + 1] | 0];
-    const stretch = { start, end, position: positions[b], scale: swarm.scales[b] };
+    const stretch = { start, end, position: positions[b], scale: arrays.scales[b] };
     dealOffspring(weights, stretch, parents, first, last);
     for (let c = 0; c < columns; c++) {
       gather(sides[side], sides[1 - side], parents, c * stride, first, last);
@@ -312,16 +312,16 @@ export function blockWork(
 
   const phases = [begin, advance, temper, resample];
   return (b) => {
-    const side = order[COMMAND.side] | 0;
+    const side = command[COMMAND.side] | 0;
     block.x = states[side];
     block.start = b * blockSize;
-    block.count = Math.min(blockSize, (order[COMMAND.count] | 0) - block.start);
-    phases[order[COMMAND.phase]](b, side, block.start, block.start + block.count);
+    block.count = Math.min(blockSize, (command[COMMAND.count] | 0) - block.start);
+    phases[command[COMMAND.phase]](b, side, block.start, block.start + block.count);
   };
 }
 
-export const filterTask = defineTeamTask("filter blocks", (design: FilterConfig, memory) => {
-  const harness = filterHarness(design);
-  const shape = sizesOf(design, harness);
-  return blockWork(design, harness, shape, arraysIn(memory, shape));
+export const filterTask = defineTeamTask("filter blocks", (config: FilterConfig, memory) => {
+  const harness = filterHarness(config);
+  const sizes = sizesOf(config, harness);
+  return blockWork(config, harness, sizes, arraysIn(memory, sizes));
 });

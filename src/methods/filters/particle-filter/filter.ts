@@ -36,12 +36,12 @@ export class Particles {
   private readonly factors: Float64Array;
 
   constructor(
-    readonly shape: FilterSizes,
-    readonly swarm: FilterArrays,
+    readonly sizes: FilterSizes,
+    readonly arrays: FilterArrays,
     private readonly work: Work,
     private readonly forEach: (parts: number, work: Work) => void,
   ) {
-    this.factors = new Float64Array(shape.blocks);
+    this.factors = new Float64Array(sizes.blocks);
   }
 
   /** The log of the mean weight. */
@@ -53,57 +53,57 @@ export class Particles {
     return essOf(this.pooled);
   }
 
-  /** The present generation, in columns of length `shape.stride`. */
+  /** The present generation, in columns of length `sizes.stride`. */
   get values(): Float64Array {
-    return this.swarm.sides[this.side];
+    return this.arrays.sides[this.side];
   }
 
   /** A view of one state; after the states come the varying parameters. */
   column(c: number): Float64Array {
-    const from = c * this.shape.stride;
+    const from = c * this.sizes.stride;
     return this.values.subarray(from, from + this.count);
   }
 
-  /** A view of the log weights, in a swarm that carries them. */
+  /** A view of the log weights, in a filter that carries them. */
   get logWeights(): Float64Array {
-    return this.column(this.shape.columns - 1);
+    return this.column(this.sizes.columns - 1);
   }
 
   /** Readies `count` particles. `key` fixes all their random numbers. */
   reset(count: number, params: Float64Array, key: number): void {
     this.count = count;
-    this.swarm.params.set(params);
-    this.swarm.order[COMMAND.key] = key;
+    this.arrays.params.set(params);
+    this.arrays.command[COMMAND.key] = key;
   }
 
   begin(move?: Move): void {
-    writeMove(this.swarm.move, this.shape.varying, move);
+    writeMove(this.arrays.move, this.sizes.varying, move);
     this.eachBlock(PHASE.begin);
   }
 
   /** `shift` is added to any log weights that are carried. */
   advance(k: number, move: Move | undefined, shift: number): void {
-    if (this.shape.varying > 0) writeMove(this.swarm.move, this.shape.varying, move);
-    this.swarm.order[COMMAND.k] = k;
-    this.swarm.order[COMMAND.shift] = shift;
+    if (this.sizes.varying > 0) writeMove(this.arrays.move, this.sizes.varying, move);
+    this.arrays.command[COMMAND.k] = k;
+    this.arrays.command[COMMAND.shift] = shift;
     this.eachBlock(PHASE.advance);
     this.pool();
   }
 
   temper(power: number): void {
-    this.swarm.order[COMMAND.power] = power;
+    this.arrays.command[COMMAND.power] = power;
     this.eachBlock(PHASE.temper);
     this.pool();
   }
 
   /** Gives every particle the weight 1, for when none has any. */
   level(): void {
-    const { blockSize, columns, states, varying } = this.shape;
-    this.swarm.weights.fill(1);
+    const { blockSize, columns, states, varying } = this.sizes;
+    this.arrays.weights.fill(1);
     if (columns > states + varying) this.logWeights.fill(0);
     for (let start = 0, b = 0; start < this.count; start += blockSize, b++) {
       const size = Math.min(blockSize, this.count - start);
-      this.swarm.sums.set([0, size, size], 3 * b);
+      this.arrays.sums.set([0, size, size], 3 * b);
     }
     this.pool();
   }
@@ -111,7 +111,7 @@ export class Particles {
   /** Systematic resampling to `count` particles. `u` is uniform on (0, 1). */
   resample(count: number, u: number): void {
     const { parts, factors } = this;
-    const { positions, scales } = this.swarm;
+    const { positions, scales } = this.arrays;
     const scale = count / this.pooled.sum;
     let [position, lastLive] = [u, 0];
     for (let b = 0; b < parts.length; b++) {
@@ -129,7 +129,7 @@ export class Particles {
 
   /** The mean of one column under the present weights. */
   weightedMean(c: number): number {
-    const [values, { weights }, { blockSize }] = [this.column(c), this.swarm, this.shape];
+    const [values, { weights }, { blockSize }] = [this.column(c), this.arrays, this.sizes];
     let total = 0;
     for (let start = 0, b = 0; start < values.length; start += blockSize, b++) {
       const end = Math.min(start + blockSize, values.length);
@@ -142,17 +142,17 @@ export class Particles {
   }
 
   private eachBlock(phase: number): void {
-    const { order } = this.swarm;
-    order[COMMAND.phase] = phase;
-    order[COMMAND.side] = this.side;
-    order[COMMAND.count] = this.count;
-    this.forEach(Math.ceil(this.count / this.shape.blockSize), this.work);
+    const { command } = this.arrays;
+    command[COMMAND.phase] = phase;
+    command[COMMAND.side] = this.side;
+    command[COMMAND.count] = this.count;
+    this.forEach(Math.ceil(this.count / this.sizes.blockSize), this.work);
   }
 
   private pool(): void {
-    const { sums } = this.swarm;
+    const { sums } = this.arrays;
     this.parts = [];
-    for (let b = 0; b * this.shape.blockSize < this.count; b++) {
+    for (let b = 0; b * this.sizes.blockSize < this.count; b++) {
       this.parts.push({ top: sums[3 * b], sum: sums[3 * b + 1], squares: sums[3 * b + 2] });
     }
     this.pooled = poolSums(this.parts, this.factors);
@@ -160,8 +160,8 @@ export class Particles {
 }
 
 /** A copy of the particles' states. */
-export function statesOf(cloud: Particles, names: readonly string[]): Columns {
-  return { names, values: names.map((_, j) => cloud.column(j).slice()) };
+export function statesOf(particles: Particles, names: readonly string[]): Columns {
+  return { names, values: names.map((_, j) => particles.column(j).slice()) };
 }
 
 /** What a method adds to one pass of the filter through the data. `k` counts observations from 0. */
@@ -173,14 +173,14 @@ export interface Pass {
   /** Ends the pass as soon as the likelihood is known to be 0. */
   readonly hasty?: boolean;
   /** Fills in the varying parameters. */
-  prepare?(cloud: Particles): void;
+  prepare?(particles: Particles): void;
   /** How they move before the initial states are drawn (`k` is -1), and on the way to observation `k`. */
-  move?(cloud: Particles, k: number): Move | undefined;
-  begun?(cloud: Particles): void;
+  move?(particles: Particles, k: number): Move | undefined;
+  begun?(particles: Particles): void;
   /** The particles have reached observation `k`. If it `failed` them all, their weights are equal. */
-  weighed?(cloud: Particles, k: number, failed: boolean): void;
+  weighed?(particles: Particles, k: number, failed: boolean): void;
   /** They are ready to leave it. At the last observation they are always `resampled`. */
-  settled?(cloud: Particles, k: number, resampled: boolean): void;
+  settled?(particles: Particles, k: number, resampled: boolean): void;
 }
 
 /** What every pass finds, for each observation time. */
@@ -214,14 +214,14 @@ export class ParticleFilter {
   private readonly harness: Harness;
   private readonly team: Team<FilterConfig>;
   private readonly blank: readonly boolean[];
-  private cloud?: Particles;
+  private particles?: Particles;
 
   constructor(
-    private readonly design: FilterConfig,
+    private readonly config: FilterConfig,
     { threads, passes, run }: Threading,
   ) {
-    const { model } = design;
-    this.harness = filterHarness(design, run);
+    const { model } = config;
+    this.harness = filterHarness(config, run);
     if (model.obs.names.length === 0 && !model.definition.components.dmeasure) {
       throw new PompError("the model has no data to filter", {
         hint: "Build it from a table of observations, or simulate some with .simulate().",
@@ -229,7 +229,7 @@ export class ParticleFilter {
     }
     this.horses = this.harness.horses;
     this.layout = this.horses.layout;
-    this.sizes = sizesOf(design, this.harness);
+    this.sizes = sizesOf(config, this.harness);
     this.bytes = arrayBytes(this.sizes);
     const { stride, varying, blocks } = this.sizes;
     const moves = 20e-9 * varying * model.times.length;
@@ -237,7 +237,7 @@ export class ParticleFilter {
     this.blank = blankTimes(model);
     this.team = new Team({
       task: filterTask,
-      shared: design,
+      shared: config,
       bytes: this.bytes,
       parts: blocks,
       threads,
@@ -262,7 +262,7 @@ export class ParticleFilter {
   }
 
   pass(pass: Pass, rng: Rng): PassResult {
-    const { length } = this.design.model.times;
+    const { length } = this.config.model.times;
     const fit = { condLogLik: new Float64Array(length), ess: new Float64Array(length) };
     this.team.session((memory) => {
       const steps = this.steps(this.cloudIn(memory), pass, rng, fit);
@@ -271,41 +271,42 @@ export class ParticleFilter {
     return fit;
   }
 
-  private *steps(cloud: Particles, pass: Pass, rng: Rng, fit: PassResult): Generator<void> {
-    const { counts, weighted } = this.design;
+  private *steps(particles: Particles, pass: Pass, rng: Rng, fit: PassResult): Generator<void> {
+    const { counts, weighted } = this.config;
     const { trigger = Infinity, target = 0 } = pass.resampling ?? {};
-    cloud.reset(counts[0], pass.params, rng.uniform());
-    pass.prepare?.(cloud);
-    cloud.begin(pass.move?.(cloud, -1));
-    pass.begun?.(cloud);
+    particles.reset(counts[0], pass.params, rng.uniform());
+    pass.prepare?.(particles);
+    particles.begin(pass.move?.(particles, -1));
+    pass.begun?.(particles);
     // Keeps carried weights at a mean of 1, in expectation, so the likelihood stays unbiased.
     let shift = 0;
     for (let k = 0; k + 1 < counts.length; k++) {
       yield;
-      cloud.advance(k, pass.move?.(cloud, k), shift);
-      const failed = cloud.logMean === -Infinity;
-      fit.condLogLik[k] = this.blank[k] ? 0 : cloud.logMean;
-      fit.ess[k] = cloud.ess;
+      particles.advance(k, pass.move?.(particles, k), shift);
+      const failed = particles.logMean === -Infinity;
+      fit.condLogLik[k] = this.blank[k] ? 0 : particles.logMean;
+      fit.ess[k] = particles.ess;
       if (failed && pass.hasty) return;
-      if (failed) cloud.level();
-      pass.weighed?.(cloud, k, failed);
+      if (failed) particles.level();
+      pass.weighed?.(particles, k, failed);
       shift = failed ? 0 : -fit.condLogLik[k];
       const last = k + 2 === counts.length;
-      const due = last || counts[k + 1] !== cloud.count || cloud.ess < trigger * cloud.count;
+      const due =
+        last || counts[k + 1] !== particles.count || particles.ess < trigger * particles.count;
       if (due && weighted) {
-        cloud.temper(last ? 0 : target);
-        shift += cloud.logMean;
+        particles.temper(last ? 0 : target);
+        shift += particles.logMean;
       }
-      if (due) cloud.resample(counts[k + 1], rng.uniform());
-      pass.settled?.(cloud, k, due);
+      if (due) particles.resample(counts[k + 1], rng.uniform());
+      pass.settled?.(particles, k, due);
     }
   }
 
   private cloudIn(memory: Memory): Particles {
-    if (this.cloud?.swarm.order.buffer === memory.buffer) return this.cloud;
-    const swarm = arraysIn(memory, this.sizes);
-    const work = blockWork(this.design, this.harness, this.sizes, swarm);
+    if (this.particles?.arrays.command.buffer === memory.buffer) return this.particles;
+    const arrays = arraysIn(memory, this.sizes);
+    const work = blockWork(this.config, this.harness, this.sizes, arrays);
     const forEach = this.team.forEach.bind(this.team);
-    return (this.cloud = new Particles(this.sizes, swarm, work, forEach));
+    return (this.particles = new Particles(this.sizes, arrays, work, forEach));
   }
 }

@@ -28,7 +28,7 @@ export function changedParams(
  * in, and the log prior is worked out anew. `retargeted` says that the method's own settings now
  * aim a chain at another distribution.
  */
-export function resumeChains<State extends McmcState>(
+function resumeChains<State extends McmcState>(
   previous: McmcOutcome<object, State>,
   model: Model,
   horses: Workhorses,

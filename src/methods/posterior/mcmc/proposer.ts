@@ -27,7 +27,7 @@ export interface Adaptation {
 /** Of the first covariance, kept in the learnt one so that no direction is ever closed for good. */
 const RIDGE = 1e-6;
 
-export function newAdaptation(size: number): Adaptation {
+function newAdaptation(size: number): Adaptation {
   const [mean, scatter] = [new Float64Array(size), new Float64Array(size * size)];
   return { seen: 0, accepted: 0, scaling: 1, mean, scatter };
 }
@@ -57,7 +57,7 @@ export function adapt(
 }
 
 /** Writes the covariance of the next step to `out`. */
-export function adaptedCovariance(
+function adaptedCovariance(
   { seen, accepted, scaling, mean, scatter }: Adaptation,
   { shapeStart }: Settings,
   first: Float64Array,
