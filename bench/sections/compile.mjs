@@ -9,7 +9,7 @@ import { printTable } from "../table.mjs";
 function wait(module, model, cache) {
   const code = `
     import "pomp-ts"; // First, so that its modules are loaded as they are for a user.
-    import { outcomeOf } from "#lib/fluent/core/base";
+    import { outcomeOf } from "#lib/fluent/outcomes";
     import { workhorses } from "#lib/hitch/workhorses";
     import { tableOf } from "./models.mjs";
     import { ${model}Model as make } from "./${module}.mjs";

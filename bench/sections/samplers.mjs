@@ -1,5 +1,5 @@
 // What an effective draw costs each sampler on the Ricker model, and what memory the samplers hold.
-import { outcomeOf } from "#lib/fluent/core/base";
+import { outcomeOf } from "#lib/fluent/outcomes";
 import { inChild } from "../child.mjs";
 import { rickerModel, rickerProbes, rickerScale } from "../models.mjs";
 import { printTable } from "../table.mjs";

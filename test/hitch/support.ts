@@ -1,4 +1,4 @@
-import { outcomeOf } from "#lib/fluent/core/base";
+import { outcomeOf } from "#lib/fluent/outcomes";
 import { pomp } from "pomp-ts";
 
 /** A model with no data, at times 1, 2 and 3 unless others are given. */

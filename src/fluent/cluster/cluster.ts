@@ -7,17 +7,11 @@ import type { Method, Outcome } from "../../methods/driver/method";
 import { mif2 } from "../../methods/filters/mif2";
 import { pmcmc } from "../../methods/filters/pmcmc";
 import { profile } from "../../methods/searches/profile";
-import { outcomeOf } from "../core/base";
-import { wrap } from "../core/kinds";
-import type { Pomp } from "../pomp";
-import {
-  sweep,
-  sweepOptions,
-  sweepValues,
-  type Sweep,
-  type SweepDesign,
-  type SweepFunction,
-} from "../search/sweep";
+import type { SweepDesign } from "../../methods/searches/sweep";
+import type { Pomp } from "../model/pomp";
+import { outcomeOf, wrap } from "../outcomes";
+import { sweep, sweepOptions, sweepValues, type Sweep } from "../searches/sweep";
+import type { SweepFunction } from "../verbs";
 import { connectRemote, type ClusterOptions, type Remote } from "./remote";
 
 /** Any model or result. */

@@ -7,8 +7,8 @@ import type { Method, Outcome } from "../../methods/driver/method";
 import { printWarning } from "../../notebook/messages";
 import { fingerprint } from "../../serialise/pack";
 import { NotPortable } from "../../serialise/packed";
-import { outcomeOf } from "../core/base";
-import { prepareCall } from "../core/perform";
+import { outcomeOf } from "../outcomes";
+import { prepareCall } from "../perform";
 
 const clients = lazyModule<typeof import("../../parallel/cluster/client")>(
   "../parallel/cluster/client",

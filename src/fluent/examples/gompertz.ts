@@ -1,9 +1,8 @@
 import { discreteTime, map } from "../../model/plugins";
 import { dist } from "../../random/dist";
 import type { Named } from "../model/options";
-import type { Pomp } from "../pomp";
-import { checkOneStep, setupOf } from "./setup";
-import type { ExampleOptions, ParamOptions } from "./setup";
+import type { Pomp } from "../model/pomp";
+import { checkOneStep, setupOf, type ExampleOptions, type ParamOptions } from "./setup";
 
 export type GompertzParam = "K" | "r" | "sigma" | "tau" | "X_0";
 export type GompertzOptions = ExampleOptions & ParamOptions<GompertzParam>;

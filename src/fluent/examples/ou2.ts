@@ -1,9 +1,8 @@
 import { discreteTime, map } from "../../model/plugins";
 import { dist } from "../../random/dist";
 import type { Named } from "../model/options";
-import type { Pomp } from "../pomp";
-import { checkOneStep, setupOf } from "./setup";
-import type { ExampleOptions, ParamOptions } from "./setup";
+import type { Pomp } from "../model/pomp";
+import { checkOneStep, setupOf, type ExampleOptions, type ParamOptions } from "./setup";
 
 export type Ou2Param = `alpha_${1 | 2 | 3 | 4}` | `sigma_${1 | 2 | 3}` | "tau" | "x1_0" | "x2_0";
 export type Ou2Options = ExampleOptions & ParamOptions<Ou2Param>;

@@ -1,7 +1,6 @@
 import { checkNumber, checkOptions } from "../../base/check";
 import type { Params } from "../../model/types";
-import { pomp } from "../pomp";
-import type { Pomp } from "../pomp";
+import { pomp, type Pomp } from "../model/pomp";
 
 /** What every example takes beside the values of its parameters. */
 export interface ExampleOptions {

@@ -3,12 +3,10 @@ import { checkMemory } from "../../base/limits";
 import { euler, vectorfield } from "../../model/plugins";
 import { periodicBsplineBasis } from "../../numeric/bsplines";
 import { dist } from "../../random/dist";
-import { covariateTable } from "../covariate-table";
-import type { CovariateTable } from "../covariate-table";
+import { covariateTable, type CovariateTable } from "../model/covariate-table";
 import type { Named } from "../model/options";
-import type { Pomp } from "../pomp";
-import { setupOf } from "./setup";
-import type { ExampleOptions, ParamOptions } from "./setup";
+import type { Pomp } from "../model/pomp";
+import { setupOf, type ExampleOptions, type ParamOptions } from "./setup";
 
 export type SirParam =
   | "gamma"

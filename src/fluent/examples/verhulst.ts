@@ -2,9 +2,8 @@ import { checkPositive } from "../../base/check";
 import { euler, vectorfield } from "../../model/plugins";
 import { dist } from "../../random/dist";
 import type { Named } from "../model/options";
-import type { Pomp } from "../pomp";
-import { setupOf } from "./setup";
-import type { ExampleOptions, ParamOptions } from "./setup";
+import type { Pomp } from "../model/pomp";
+import { setupOf, type ExampleOptions, type ParamOptions } from "./setup";
 
 export type VerhulstParam = "n_0" | "K" | "r" | "sigma" | "tau";
 export interface VerhulstOptions extends ExampleOptions, ParamOptions<VerhulstParam> {

@@ -1,10 +1,10 @@
 import { counted, formatCount, formatNumber } from "../../base/text";
+import { mostOf } from "../../methods/filters/particle-filter/counts";
 import {
   describeFailure,
   describeObservation,
 } from "../../methods/filters/particle-filter/failures";
 import type { PassResult } from "../../methods/filters/particle-filter/filter";
-import { mostOf } from "../../methods/filters/particle-filter/counts";
 import type { Model } from "../../model/types";
 import { variance } from "../../numeric/moments";
 

@@ -1,16 +1,13 @@
-import { PompError, inVerb } from "../../base/errors";
+import { inVerb, PompError } from "../../base/errors";
+import { PANEL_OPTIONS, type PanelOptions } from "../../charts/drawing/variables";
 import { filterChart } from "../../charts/filters/pfilter";
-import { PANEL_OPTIONS } from "../../charts/drawing/variables";
-import type { PanelOptions } from "../../charts/drawing/variables";
 import type { View } from "../../charts/view";
 import type { Outcome } from "../../methods/driver/method";
-import { NO_COLUMNS, joinColumns, prefixed, readColumns } from "../../model/columns";
-import type { Variable } from "../../model/columns";
+import { joinColumns, NO_COLUMNS, prefixed, readColumns, type Variable } from "../../model/columns";
 import type { Columns } from "../../model/types";
 import type { Chart } from "../../notebook/chart";
-import type { Row } from "../core/base";
-import { chartOf } from "../core/chart";
-import { rowsOverTime } from "../core/rows";
+import { chartOf } from "../presenting/chart";
+import { rowsOverTime, type Row } from "../presenting/rows";
 import { Verbs } from "../verbs";
 
 const ALL_MOMENTS = [

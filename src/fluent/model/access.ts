@@ -6,14 +6,14 @@ import {
   isList,
   isRecord,
 } from "../../base/check";
-import { PompError } from "../../base/errors";
+import { inVerb, PompError } from "../../base/errors";
 import { indexOfName } from "../../base/suggest";
 import { mergeEstimates, transformParams } from "../../methods/driver/transform";
-import { toTime } from "../../model/calendar";
-import type { Time } from "../../model/calendar";
-import { checkParamSets, checkParams, mergeParams } from "../../model/params";
-import { checkTimes, windowOf, withTimes } from "../../model/retime";
+import { toTime, type Time } from "../../model/calendar";
+import { checkParams, checkParamSets, mergeParams } from "../../model/params";
+import { checkTimes, windowOf, withTimes, withTimezero } from "../../model/retime";
 import type { Model, Params } from "../../model/types";
+import { wrapModel } from "../outcomes";
 
 /** The value of each true-or-false option in `names`, and an error for any other option. */
 export function flags(options: unknown, ...names: string[]): boolean[] {
@@ -65,6 +65,15 @@ function transformSome(model: Model, set: Params, dir: "toEst" | "fromEst"): Par
   return Object.fromEntries(Object.keys(set).map((name) => [name, all[name]]));
 }
 
+export function time({ t0, times }: Model, options: unknown): number[] {
+  const [leading] = flags(options, "t0");
+  return leading ? [t0, ...times] : [...times];
+}
+
+export function withStart(model: Model, t0: Time): Model {
+  return withTimezero(model, toTime("t0", t0, model.calendar));
+}
+
 export function withTime(model: Model, given: unknown, options: unknown): Model {
   const [leading] = flags(options, "t0");
   const times = checkTimes("times", given, model);
@@ -87,4 +96,9 @@ export function window(model: Model, options: { start?: Time; end?: Time }): Mod
     bound("start", options.start, times[0]),
     bound("end", options.end, times[times.length - 1]),
   );
+}
+
+/** A whole verb that gives a changed model. */
+export function derive<T>(verb: string, change: () => Model): T {
+  return wrapModel(inVerb(verb, change));
 }

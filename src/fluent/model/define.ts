@@ -14,8 +14,8 @@ import { alignCovariates } from "../../model/covariates";
 import { checkParams } from "../../model/params";
 import type { Definition, Model, NativeOptions } from "../../model/types";
 import { snapshotValue } from "../../serialise/snapshot";
-import { covariatesOf } from "../covariate-table";
 import { COMPONENT_NAMES, withComponents } from "./components";
+import { covariatesOf } from "./covariate-table";
 
 type Given = Readonly<Record<string, unknown>>;
 

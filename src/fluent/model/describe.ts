@@ -2,20 +2,11 @@ import { counted } from "../../base/text";
 import type { SummaryTable, View } from "../../charts/view";
 import { formatTime } from "../../model/calendar";
 import { joinColumns, zipRecord } from "../../model/columns";
+import { summariseSeries, type SeriesSummary } from "../../model/series-summary";
 import type { Component, Components, Model } from "../../model/types";
-import { mean, variance } from "../../numeric/moments";
-import { tableOf } from "../core/tables";
+import { mean } from "../../numeric/moments";
+import { tableOf } from "../presenting/tables";
 import { COMPONENT_NAMES } from "./components";
-
-/** One observable or state, over the times at which it is not missing. */
-export interface SeriesSummary {
-  readonly n: number;
-  readonly missing: number;
-  readonly mean: number;
-  readonly sd: number;
-  readonly min: number;
-  readonly max: number;
-}
 
 export interface ModelSummary {
   /** The number of observation times. */
@@ -25,22 +16,6 @@ export interface ModelSummary {
   readonly params: Record<string, number>;
   /** What each component that was given is, in a few words. */
   readonly components: Record<string, string>;
-}
-
-export function summariseSeries(series: Float64Array): SeriesSummary {
-  const present = series.filter((value) => !Number.isNaN(value));
-  const n = present.length;
-  const extreme = (pick: (a: number, b: number) => number): number =>
-    n === 0 ? NaN : present.reduce((a, b) => pick(a, b));
-  const sd = n < 2 ? NaN : Math.sqrt(variance(present));
-  return {
-    n,
-    missing: series.length - n,
-    mean: n === 0 ? NaN : mean(present),
-    sd,
-    min: extreme(Math.min),
-    max: extreme(Math.max),
-  };
 }
 
 function formOf(component: Component): string {

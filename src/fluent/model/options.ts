@@ -1,7 +1,7 @@
 import type { Changes, Code, ProcessPlugin, SkeletonPlugin } from "../../model/plugins";
 import type { Inputs, Params } from "../../model/types";
 import type { Distribution } from "../../random/distribution";
-import type { CovariateTable } from "../covariate-table";
+import type { CovariateTable } from "./covariate-table";
 
 /**
  * What a component reads. The names in `Known` complete in a cell. Any other is taken for a number,

@@ -4,9 +4,8 @@ import { concatSearches, type Mif2Outcome } from "../../methods/filters/mif2";
 import type { McmcOutcome } from "../../methods/posterior/mcmc/chains";
 import { concatChains } from "../../methods/posterior/mcmc/concat";
 import { printWarning } from "../../notebook/messages";
-import { outcomeOf } from "../core/base";
-import { wrap } from "../core/kinds";
-import { Mif2Result } from "../filters/mif2-result";
+import { Mif2Result } from "../filters/mif2";
+import { outcomeOf, wrap } from "../outcomes";
 import { McmcResult } from "./mcmc-result";
 
 /**

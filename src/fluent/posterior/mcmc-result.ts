@@ -21,20 +21,19 @@ import {
   type Advice,
   type ChainsSummary,
 } from "../../methods/posterior/mcmc/summary";
+import { priorToDraw } from "../../methods/posterior/prior";
 import { predictiveOf, type PredictiveOptions } from "../../methods/simulation/predictive";
 import { zipRecord } from "../../model/columns";
 import type { Chart } from "../../notebook/chart";
 import { presented } from "../../notebook/displayable";
-import type { Row } from "../core/base";
-import { chartOf } from "../core/chart";
-import { wrap } from "../core/kinds";
-import { perform } from "../core/perform";
-import { checkRows, distinct } from "../core/rows";
-import { tableOf } from "../core/tables";
 import type { Seeded, VerbOptions } from "../model/options";
-import type { Simulations } from "../simulation/simulations";
+import { wrap } from "../outcomes";
+import { perform } from "../perform";
+import { chartOf } from "../presenting/chart";
+import { checkRows, distinct, type Row } from "../presenting/rows";
+import { tableOf } from "../presenting/tables";
+import type { Simulations } from "../simulation/simulate";
 import { Verbs } from "../verbs";
-import { priorToDraw } from "./prior";
 
 export interface BurninOptions {
   /** Rows to drop from the start of each chain. Default: a fifth of its iterations. */

@@ -4,6 +4,7 @@ import { counted, formatCount } from "../../base/text";
 import { PANEL_OPTIONS, type PanelOptions } from "../../charts/drawing/variables";
 import { posteriorChart, type Posterior } from "../../charts/posterior/posterior";
 import type { Spec, SummaryTable, View } from "../../charts/view";
+import { priorToDraw } from "../../methods/posterior/prior";
 import {
   summariseSample,
   weightedSampler,
@@ -14,15 +15,13 @@ import { predictiveOf, type PredictiveOptions } from "../../methods/simulation/p
 import { readColumns, splitRows, zipRecord } from "../../model/columns";
 import type { Chart } from "../../notebook/chart";
 import { presented } from "../../notebook/displayable";
-import type { Row } from "../core/base";
-import { chartOf } from "../core/chart";
-import { perform } from "../core/perform";
-import { checkRows, distinct } from "../core/rows";
-import { tableOf } from "../core/tables";
 import type { Seeded, VerbOptions } from "../model/options";
-import type { Simulations } from "../simulation/simulations";
+import { perform } from "../perform";
+import { chartOf } from "../presenting/chart";
+import { checkRows, distinct, type Row } from "../presenting/rows";
+import { tableOf } from "../presenting/tables";
+import type { Simulations } from "../simulation/simulate";
 import { Verbs } from "../verbs";
-import { priorToDraw } from "./prior";
 
 /** How one kind of weighted sample presents itself. */
 export interface SampleStyle<Extra> {

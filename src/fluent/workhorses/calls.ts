@@ -1,5 +1,5 @@
 import { checkOptions, isRecord } from "../../base/check";
-import { PompError, inVerb } from "../../base/errors";
+import { inVerb, PompError } from "../../base/errors";
 import { withRoomForPrior } from "../../hitch/components";
 import { covariateWarning } from "../../hitch/schedule";
 import type { WorkhorseName } from "../../hitch/types";
@@ -8,8 +8,8 @@ import { zipRecord } from "../../model/columns";
 import type { Model } from "../../model/types";
 import type { Rng } from "../../random/rng";
 import { checkSeed, drawSeed, streamOf } from "../../random/streams";
-import { Moments, observationVector } from "./moments";
-import { Swarm } from "./swarm";
+import { CallParticles } from "./call-particles";
+import { CallTimes, observationVector } from "./call-times";
 
 type Given = Readonly<Record<string, unknown>>;
 type Name = Exclude<WorkhorseName, "partrans">;
@@ -23,51 +23,52 @@ export function startOf(model: Model, { t0 }: Given): number {
   return t0 === undefined ? model.t0 : toTime("t0", t0 as Time, model.calendar);
 }
 
-export function swarmOver(
+export function particlesOver(
   model: Model,
-  request: ConstructorParameters<typeof Swarm>[1],
+  request: ConstructorParameters<typeof CallParticles>[1],
   times: ArrayLike<number>,
-): Swarm {
-  const swarm = new Swarm(model, request);
-  for (const text of covariateWarning(model, times[0], times[times.length - 1])) swarm.warn(text);
-  return swarm;
+): CallParticles {
+  const particles = new CallParticles(model, request);
+  for (const text of covariateWarning(model, times[0], times[times.length - 1]))
+    particles.warn(text);
+  return particles;
 }
 
 function rinit(model: Model, given: Given): unknown {
   const t0 = startOf(model, given);
-  const swarm = swarmOver(model, { ...given, needs: ["rinit"], results: 1 }, [t0]);
-  swarm.horses.rinit(swarm.block, t0, streamFor(given, "rinit", t0));
-  return swarm.records(swarm.horses.layout.states, swarm.block.x);
+  const particles = particlesOver(model, { ...given, needs: ["rinit"], results: 1 }, [t0]);
+  particles.horses.rinit(particles.block, t0, streamFor(given, "rinit", t0));
+  return particles.records(particles.horses.layout.states, particles.block.x);
 }
 
 function dinit(model: Model, given: Given): unknown {
   const t0 = startOf(model, given);
-  const swarm = swarmOver(model, { ...given, needs: ["dinit"], results: 1 }, [t0]);
-  const out = swarm.columns(1);
-  swarm.load("x", given.x);
-  swarm.horses.dinit(swarm.block, t0, out);
-  return swarm.each((i) => out[i]);
+  const particles = particlesOver(model, { ...given, needs: ["dinit"], results: 1 }, [t0]);
+  const out = particles.columns(1);
+  particles.load("x", given.x);
+  particles.horses.dinit(particles.block, t0, out);
+  return particles.each((i) => out[i]);
 }
 
 function rprocess(model: Model, given: Given): unknown {
   if (given.x !== undefined && given.x0 !== undefined)
     throw new PompError("give x or x0, not both");
-  const [x, t0, moments] = [
+  const [x, t0, when] = [
     given.x ?? given.x0,
     startOf(model, given),
-    new Moments(model, given.times),
+    new CallTimes(model, given.times),
   ];
   const needs: Name[] = x === undefined ? ["rinit", "rprocess"] : ["rprocess"];
-  const swarm = new Swarm(model, { ...given, x, needs, results: moments.times.length });
-  const { horses, block } = swarm;
-  const timeline = horses.timeline(t0, moments.times, model.t0);
-  for (const text of timeline.warnings) swarm.warn(text);
-  const rng = streamFor(given, "rprocess", t0, moments.times[0]);
+  const particles = new CallParticles(model, { ...given, x, needs, results: when.times.length });
+  const { horses, block } = particles;
+  const timeline = horses.timeline(t0, when.times, model.t0);
+  for (const text of timeline.warnings) particles.warn(text);
+  const rng = streamFor(given, "rprocess", t0, when.times[0]);
   if (x === undefined) horses.rinit(block, t0, rng);
-  else swarm.load("x", x);
-  return moments.each((_, k) => {
+  else particles.load("x", x);
+  return when.each((_, k) => {
     horses.rprocess(block, timeline, k, rng);
-    return swarm.records(horses.layout.states, block.x);
+    return particles.records(horses.layout.states, block.x);
   });
 }
 
@@ -76,29 +77,38 @@ function overStates(
   model: Model,
   given: Given,
   name: Name,
-): { moments: Moments; swarm: Swarm; xs: unknown[] } {
-  const moments = new Moments(model, given.times);
-  const xs = moments.values("x", given.x, model.states);
-  const swarm = swarmOver(
+): { when: CallTimes; particles: CallParticles; xs: unknown[] } {
+  const when = new CallTimes(model, given.times);
+  const xs = when.values("x", given.x, model.states);
+  const particles = particlesOver(
     model,
     { ...given, x: xs[0], needs: [name], results: xs.length },
-    moments.times,
+    when.times,
   );
-  if (given.x === undefined && model.states.names.length < swarm.horses.layout.states.length) {
+  if (given.x === undefined && model.states.names.length < particles.horses.layout.states.length) {
     throw new PompError("the model holds no states", { hint: "Give x, or call simulate() first." });
   }
-  return { moments, swarm, xs };
+  return { when, particles, xs };
 }
 
 function dprocess(model: Model, given: Given): unknown {
-  const { moments, swarm, xs } = overStates(model, given, "dprocess");
-  const { times } = moments;
+  const { when, particles, xs } = overStates(model, given, "dprocess");
+  const { times } = when;
   if (times.length < 2) throw new PompError("a transition needs at least two times");
-  const [next, out] = [swarm.columns(swarm.horses.layout.states.length), swarm.columns(1)];
+  const [next, out] = [
+    particles.columns(particles.horses.layout.states.length),
+    particles.columns(1),
+  ];
   return Array.from(times.subarray(1), (t2, k) => {
-    swarm.load("x", xs[k]);
-    swarm.horses.dprocess(swarm.block, swarm.load("x", xs[k + 1], next), times[k], t2, out);
-    return swarm.each((i) => out[i]);
+    particles.load("x", xs[k]);
+    particles.horses.dprocess(
+      particles.block,
+      particles.load("x", xs[k + 1], next),
+      times[k],
+      t2,
+      out,
+    );
+    return particles.each((i) => out[i]);
   });
 }
 
@@ -106,58 +116,67 @@ function dmeasure(model: Model, given: Given): unknown {
   if (given.y === undefined && model.obs.names.length === 0) {
     throw new PompError("the model holds no observations", { hint: "Give y." });
   }
-  const ys = new Moments(model, given.times).values("y", given.y, model.obs);
+  const ys = new CallTimes(model, given.times).values("y", given.y, model.obs);
   const names =
     model.obs.names.length > 0
       ? model.obs.names
       : [...new Set(ys.filter(isRecord).flatMap(Object.keys))];
-  const { moments, swarm, xs } = overStates(
+  const { when, particles, xs } = overStates(
     { ...model, obs: { ...model.obs, names } },
     given,
     "dmeasure",
   );
-  const out = swarm.columns(1);
-  return moments.each((t, k) => {
-    swarm.load("x", xs[k]);
-    swarm.horses.dmeasure(swarm.block, t, observationVector(ys[k], swarm.horses.layout.obs), out);
-    return swarm.each((i) => out[i]);
+  const out = particles.columns(1);
+  return when.each((t, k) => {
+    particles.load("x", xs[k]);
+    particles.horses.dmeasure(
+      particles.block,
+      t,
+      observationVector(ys[k], particles.horses.layout.obs),
+      out,
+    );
+    return particles.each((i) => out[i]);
   });
 }
 
 /** `rmeasure`, `emeasure`, `vmeasure` or `skeleton`. */
 function evaluating(name: "rmeasure" | "emeasure" | "vmeasure" | "skeleton") {
   return (model: Model, given: Given): unknown => {
-    const { moments, swarm, xs } = overStates(model, given, name);
-    const { horses, block } = swarm;
+    const { when, particles, xs } = overStates(model, given, name);
+    const { horses, block } = particles;
     const names = name === "skeleton" ? horses.layout.states : horses.layout.obs;
-    const out = swarm.columns(names.length ** (name === "vmeasure" ? 2 : 1));
-    const rng = streamFor(given, name, moments.times[0]);
+    const out = particles.columns(names.length ** (name === "vmeasure" ? 2 : 1));
+    const rng = streamFor(given, name, when.times[0]);
     const matrix = (i: number): unknown =>
       zipRecord(
         names,
-        names.map((_, a) => swarm.record(names, out, i, a * names.length)),
+        names.map((_, a) => particles.record(names, out, i, a * names.length)),
       );
-    return moments.each((t, k) => {
-      swarm.load("x", xs[k]);
+    return when.each((t, k) => {
+      particles.load("x", xs[k]);
       horses[name](block, t, out, rng);
-      return name === "vmeasure" ? swarm.each(matrix) : swarm.records(names, out);
+      return name === "vmeasure" ? particles.each(matrix) : particles.records(names, out);
     });
   };
 }
 
 function rprior(model: Model, given: Given): unknown {
-  const swarm = new Swarm(withRoomForPrior(model), { ...given, needs: ["rprior"], results: 1 });
+  const particles = new CallParticles(withRoomForPrior(model), {
+    ...given,
+    needs: ["rprior"],
+    results: 1,
+  });
   const rng = streamFor(given, "rprior");
-  return swarm.each((i) => {
-    const params = swarm.paramsOf(i);
-    swarm.horses.rprior(params, rng);
-    return zipRecord(swarm.horses.layout.params, params);
+  return particles.each((i) => {
+    const params = particles.paramsOf(i);
+    particles.horses.rprior(params, rng);
+    return zipRecord(particles.horses.layout.params, params);
   });
 }
 
 function dprior(model: Model, given: Given): unknown {
-  const swarm = new Swarm(model, { ...given, needs: ["dprior"], results: 1 });
-  return swarm.each((i) => swarm.horses.dprior(swarm.paramsOf(i)));
+  const particles = new CallParticles(model, { ...given, needs: ["dprior"], results: 1 });
+  return particles.each((i) => particles.horses.dprior(particles.paramsOf(i)));
 }
 
 /** Each workhorse, with the options that it takes beside `params`. */

@@ -1,9 +1,8 @@
 import { checkNames, checkOptions, invalid, isRecord } from "../../base/check";
-import { PompError, inVerb, withContext } from "../../base/errors";
+import { inVerb, PompError, withContext } from "../../base/errors";
 import { indexOfName } from "../../base/suggest";
 import type { Library } from "../../hitch/backend";
 import { checkSiteNames } from "../../hitch/check-names";
-import { isObject } from "../../values/well-known";
 import { isMeasureName, WORKHORSE_NAMES } from "../../hitch/components";
 import { libraryFor } from "../../hitch/native/backend";
 import { hitchedWith, snippetsIn } from "../../hitch/native/snippet";
@@ -11,6 +10,7 @@ import type { Site } from "../../hitch/site";
 import { sitesOf } from "../../hitch/sites";
 import { checkComponent, map, onestep, type Code } from "../../model/plugins";
 import type { Definition, Inputs } from "../../model/types";
+import { isObject } from "../../values/well-known";
 import { COMPONENT_NAMES } from "../model/components";
 import { EMPTY_DEFINITION, NATIVE_OPTIONS, withDefinition } from "../model/define";
 import type { ComponentOptions, SettingOptions, WithOptions } from "../model/options";

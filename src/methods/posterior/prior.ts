@@ -5,6 +5,7 @@ import { splitRows, zipRecord } from "../../model/columns";
 import { paramVector } from "../../model/params";
 import type { Columns, Model, Params } from "../../model/types";
 import { streamOf } from "../../random/streams";
+import { isStub } from "../../values/stubs";
 import type { Run } from "../driver/method";
 
 /** The model with a stand-in value for each parameter that has a `prior` but no value yet. */
@@ -124,4 +125,27 @@ export function warnOfSplitPrior(model: Model, run: Run, name?: string): void {
     `${name === undefined ? "The model" : `"${name}"`} has its own ${own}, while ${other} still comes ` +
       "from prior. The result is right only if the two describe the same distribution.",
   );
+}
+
+/** Enough for a smooth outline behind a posterior. */
+const CHART_DRAWS = 30_000;
+
+/** Draws of the prior for a chart; none if that would take code from a file that is not trusted. */
+export function priorToDraw(model: Model): Columns | undefined {
+  const { prior, rprior, removed } = model.definition.components;
+  if (rprior !== undefined)
+    return typeof rprior === "function" && isStub(rprior)
+      ? undefined
+      : priorDraws(model, CHART_DRAWS);
+  if (!prior || removed?.includes("rprior") || model.definition.components.dprior) return undefined;
+  // Only the prior is kept, so that no other component has to be ready to run.
+  const definition = {
+    ...model.definition,
+    components: { prior },
+    backend: "js" as const,
+    accumvars: [],
+    statenames: [],
+  };
+  const runnable = Object.values(prior).every((distribution) => !isStub(distribution.sample));
+  return runnable ? priorDraws({ ...model, definition }, CHART_DRAWS) : undefined;
 }

@@ -1,8 +1,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
-import { outcomeOf } from "#lib/fluent/core/base";
-import { registeredKinds } from "#lib/fluent/core/kinds";
+import { outcomeOf, registeredKinds } from "#lib/fluent/outcomes";
 import { load } from "pomp-ts";
 import { flu } from "../../fixtures/saved/model.mjs";
 

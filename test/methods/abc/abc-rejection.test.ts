@@ -1,9 +1,9 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { outcomeOf } from "#lib/fluent/core/base";
-import { nearest } from "#lib/methods/abc/sampling/draws";
+import { outcomeOf } from "#lib/fluent/outcomes";
 import { dist, mvnDiagRw, pomp, probeMean } from "pomp-ts";
 import { conjugates, contradicted, expectAverage, expectMoments, observing, y } from "./support";
+import { nearest } from "#lib/methods/abc/sampling/draws";
 
 const normal = conjugates.normal.model;
 const quick = { probes: y, nsim: 15_000, seed: 1, threads: 1 };

@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { outcomeOf } from "#lib/fluent/core/base";
+import { outcomeOf } from "#lib/fluent/outcomes";
 import { dist, pomp, probeMean } from "pomp-ts";
 import { estimates, fluModel, fluProbes, fluScale } from "../../support/models";
 import { conjugates, contradicted, expectAverage, expectMoments, observing, y } from "./support";

@@ -1,9 +1,8 @@
 import { describe, expect, it } from "vitest";
-import { outcomeOf } from "#lib/fluent/core/base";
-import { rankTruths } from "#lib/methods/abc/calibration";
-import { summariseCalibration } from "#lib/methods/abc/calibration";
+import { outcomeOf } from "#lib/fluent/outcomes";
 import { createRng, dist, pomp } from "pomp-ts";
 import { conjugates, y } from "./support";
+import { rankTruths, summariseCalibration } from "#lib/methods/abc/calibration";
 
 const quick = { probes: y, nsim: 4000, keep: 80, seed: 1, threads: 1, table: true };
 const fit = conjugates.normal.model.abcRejection(quick);

@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
-import { outcomeOf } from "#lib/fluent/core/base";
+import { outcomeOf } from "#lib/fluent/outcomes";
 import { bsl } from "#lib/methods/abc/bsl";
 import { sampleWarnings, summariseSample } from "#lib/methods/posterior/weighted";
 import { abcRejection } from "#lib/methods/abc/abc-rejection";

@@ -1,6 +1,6 @@
 import { expect } from "vitest";
-import { outcomeOf } from "#lib/fluent/core/base";
-import { prepareCall } from "#lib/fluent/core/perform";
+import { outcomeOf } from "#lib/fluent/outcomes";
+import { prepareCall } from "#lib/fluent/perform";
 import { createRng, dist, pomp, probeMean } from "pomp-ts";
 
 export const y = probeMean("y");

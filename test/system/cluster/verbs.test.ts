@@ -1,7 +1,7 @@
 import { inspect } from "node:util";
 import { PompError, probeMean } from "pomp-ts";
 import { expect, test } from "vitest";
-import { outcomeOf } from "#lib/fluent/core/base";
+import { outcomeOf } from "#lib/fluent/outcomes";
 import { drifts, eventually, testbed, watchStderr } from "../../support/cluster";
 import { driftingWalk, fluModel, fluProbes } from "../../support/models";
 import { fingerprint } from "#lib/serialise/pack";

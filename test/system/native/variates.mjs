@@ -1,6 +1,6 @@
 // Draws and scores through each path of the native backend. Plain JavaScript, so that a process
 // under the sanitizers can load it too.
-import { outcomeOf } from "#lib/fluent/core/base";
+import { outcomeOf } from "#lib/fluent/outcomes";
 import { workhorses } from "#lib/hitch/workhorses";
 import { createRng, Csnippet, dist, onestep, pomp } from "pomp-ts";
 

@@ -1,0 +1,113 @@
+import { checkOptions } from "../../base/check";
+import { inVerb, PompError } from "../../base/errors";
+import { counted, formatCount, formatNumber } from "../../base/text";
+import {
+  adjustmentOf,
+  recutOf,
+  type RejectionOutcome,
+  type ToleranceOptions,
+} from "../../methods/abc/abc-rejection";
+import { calibrationOf, type CalibrationOptions } from "../../methods/abc/calibration";
+import { countOf } from "../../methods/abc/sampling/draws";
+import { registerKind, wrap } from "../outcomes";
+import { compute } from "../perform";
+import type { SampleStyle } from "../posterior/sample-result";
+import type { CalibrationResult } from "./calibration";
+import { AbcSampleResult, type Matching } from "./sample-result";
+
+export interface RejectionFigures {
+  /** The share of the simulations that was kept. */
+  readonly acceptance: number;
+  readonly adjusted: boolean;
+}
+
+/**
+ * The draws from the prior whose simulations came nearest to the data. Its model holds the
+ * posterior mean.
+ *
+ * @example
+ * const fit = flu.abcRejection({ probes: probeMean("cases"), nsim: 2000, keep: 100, seed: 1 });
+ * [fit.summary().params.R0.mean, fit.epsilon];
+ */
+export class AbcRejectionResult<Known = unknown> extends AbcSampleResult<
+  Known,
+  RejectionOutcome,
+  RejectionFigures
+> {
+  /**
+   * Corrects each draw for the gap between its probes and the data's, by local-linear regression
+   * (Beaumont et al. 2002). The draws stay within the prior's support.
+   *
+   * @example
+   * flu.abcRejection({ probes: probeMean("cases"), nsim: 2000, keep: 200, seed: 1 }).adjust();
+   */
+  adjust(): AbcRejectionResult<Known> {
+    return performAdjust(this.outcome);
+  }
+
+  /**
+   * The same simulations, cut at another `keep` or `epsilon`. A looser cut needs those that were
+   * rejected: unless the run had `table: true`, they are made again from its seed.
+   *
+   * @example
+   * const fit = flu.abcRejection({ probes: probeMean("cases"), nsim: 2000, table: true, seed: 1 });
+   * fit.withTolerance({ keep: 400 });
+   */
+  withTolerance(options: ToleranceOptions & { threads?: number }): AbcRejectionResult<Known> {
+    return performRecut(this.outcome, options);
+  }
+
+  /**
+   * Checks this sampler by simulation-based calibration (Talts et al. 2018): fits some of its own
+   * simulations as if they were the data, keeping as many draws and adjusting them if it does, and
+   * counts how often the intervals hold the truth. Without `table: true`, it simulates again.
+   *
+   * @example
+   * flu.abcRejection({ probes: probeMean("cases"), nsim: 2000, seed: 1 }).calibration({ tests: 100 });
+   */
+  calibration(options: CalibrationOptions & { threads?: number } = {}): CalibrationResult<Known> {
+    return performCalibration(this.outcome, options);
+  }
+
+  protected matching(): Matching {
+    return this.outcome;
+  }
+
+  protected ownStyle(): SampleStyle<RejectionFigures> {
+    const { kept, adjusted } = this.outcome;
+    return {
+      title:
+        `ABC by rejection: ${formatCount(countOf(kept))} of ${counted(this.simulations, "simulation")} ` +
+        `kept, tolerance ${formatNumber(this.epsilon, 3)}`,
+      extra: { acceptance: countOf(kept) / this.simulations, adjusted },
+      notes: adjusted ? ["The draws are adjusted by local-linear regression."] : [],
+    };
+  }
+}
+
+function performAdjust<Result>(outcome: RejectionOutcome): Result {
+  const { options, seed } = outcome;
+  return wrap({ ...compute(adjustmentOf(outcome), outcome, {}), options, seed });
+}
+
+function performRecut<Result>(outcome: RejectionOutcome, options: ToleranceOptions): Result {
+  inVerb("withTolerance", () => {
+    checkOptions(options, ["keep", "epsilon", "threads"]);
+    if ((options.keep ?? options.epsilon) === undefined)
+      throw new PompError("give keep or epsilon");
+  });
+  const { keep, epsilon, ...rest } = outcome.options;
+  const found = compute(recutOf(outcome), outcome, options);
+  return wrap({ ...found, options: { ...rest, ...found.options }, seed: outcome.seed });
+}
+
+function performCalibration<Result>(
+  outcome: RejectionOutcome,
+  options: CalibrationOptions,
+): Result {
+  inVerb("calibration", () => checkOptions(options, ["tests", "threads"]));
+  const found = compute(calibrationOf(outcome), outcome, options);
+  return wrap({ ...found, seed: outcome.seed });
+}
+
+registerKind("abcRejection", AbcRejectionResult);

@@ -1,3 +1,0 @@
-export { cluster } from "./cluster";
-
-export type { Cluster } from "./cluster";

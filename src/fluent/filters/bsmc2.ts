@@ -1,0 +1,89 @@
+import { checkChoice } from "../../base/check";
+import { filterChart } from "../../charts/filters/pfilter";
+import type { Posterior } from "../../charts/posterior/posterior";
+import type { Spec } from "../../charts/view";
+import type { Bsmc2Outcome } from "../../methods/filters/bsmc2";
+import { mostOf } from "../../methods/filters/particle-filter/counts";
+import type { ForecastOptions } from "../../methods/simulation/forecast";
+import { particleForecast } from "../../methods/simulation/forecast-particles";
+import { sumOf } from "../../numeric/moments";
+import type { Seeded, VerbOptions } from "../model/options";
+import { registerKind } from "../outcomes";
+import { perform } from "../perform";
+import { SampleResult, type SamplePlotOptions, type SampleStyle } from "../posterior/sample-result";
+import type { ForecastResult } from "../simulation/forecast";
+import { describeHealth, describeParticles, formatLogLik } from "./describe";
+
+export interface Bsmc2Figures {
+  /** The log of the marginal likelihood: the probability of the data, averaged over the prior. */
+  readonly logEvidence: number;
+  /** The number of particles; the most, if it varies. */
+  readonly Np: number;
+  readonly smooth: number;
+}
+
+/**
+ * The posterior from a Bayesian particle filter, with the evidence. Its model holds the posterior
+ * mean. `plot({ type: "filter" })` shows how the filter coped with each observation.
+ *
+ * @example
+ * const fit = flu.bsmc2({ Np: 3000, seed: 1 });
+ * [fit.logLik(), fit.summary().params.R0.mean];
+ */
+export class Bsmc2Result<Known = unknown> extends SampleResult<
+  Known,
+  Bsmc2Outcome,
+  Bsmc2Figures,
+  "filter"
+> {
+  /** The log evidence, or log marginal likelihood. */
+  logLik(): number {
+    return sumOf(this.outcome.condLogLik);
+  }
+
+  /** The log evidence of each observation, given those before it. */
+  condLogLik(): number[] {
+    return Array.from(this.outcome.condLogLik);
+  }
+
+  /** At each time, how many equally weighted particles the weighted ones are worth. */
+  effSampleSize(): number[] {
+    return Array.from(this.outcome.ess);
+  }
+
+  /**
+   * Simulates on from the last particles, each with its own parameters, to `times` after the data or
+   * for `horizon` more observations. The bands so include the posterior's spread.
+   *
+   * @example
+   * flu.window({ end: 14 }).bsmc2({ Np: 2000, seed: 1 }).forecast({ horizon: 10, seed: 2 });
+   */
+  forecast(options: VerbOptions<Known, ForecastOptions & Seeded>): ForecastResult<Known> {
+    return perform(particleForecast(this.outcome, options?.params), this.outcome, options ?? {});
+  }
+
+  protected override draw(posterior: Posterior, options: SamplePlotOptions<"filter">): Spec {
+    const type = checkChoice("type", options.type ?? "overview", [
+      "overview",
+      "posterior",
+      "pairs",
+      "filter",
+    ]);
+    return type === "filter" ? filterChart(this.outcome, options) : super.draw(posterior, options);
+  }
+
+  protected style(): SampleStyle<Bsmc2Figures> {
+    const { model, counts, smooth } = this.outcome;
+    const logEvidence = this.logLik();
+    return {
+      title: `Liu–West filter with ${describeParticles(counts)}: log evidence ${formatLogLik(logEvidence)}`,
+      extra: { logEvidence, Np: mostOf(counts), smooth },
+      notes: [
+        describeHealth(model, this.outcome),
+        "Draws that descend from one draw of the prior count as one. The posterior is approximate; pmcmc gives the exact one.",
+      ],
+    };
+  }
+}
+
+registerKind("bsmc2", Bsmc2Result);

@@ -1,0 +1,176 @@
+import { checkChoice } from "../../base/check";
+import { inVerb, PompError } from "../../base/errors";
+import { counted, formatCount, formatNumber } from "../../base/text";
+import { PANEL_OPTIONS, type PanelOptions } from "../../charts/drawing/variables";
+import { mif2Chart } from "../../charts/filters/mif2";
+import { filterChart } from "../../charts/filters/pfilter";
+import type { Spec, View } from "../../charts/view";
+import { traceColumn } from "../../methods/driver/iterate";
+import {
+  atBestSearch,
+  bestSearch,
+  coolingFactor,
+  mif2,
+  searchLogLik,
+  searchTraces,
+  type Mif2Options,
+  type Mif2Outcome,
+} from "../../methods/filters/mif2";
+import { summariseSearches, type Mif2Summary } from "../../methods/filters/mif2-summary";
+import type { PassResult } from "../../methods/filters/particle-filter/filter";
+import { checkChainIndex, withVarying } from "../../methods/posterior/mcmc/chains";
+import { zipRecord } from "../../model/columns";
+import type { Chart } from "../../notebook/chart";
+import { presented } from "../../notebook/displayable";
+import { flags } from "../model/access";
+import type { Resumable, Seeded, VerbOptions } from "../model/options";
+import { registerKind, wrap } from "../outcomes";
+import { resume } from "../perform";
+import { chartOf } from "../presenting/chart";
+import { checkRows, distinct, type Row } from "../presenting/rows";
+import { Verbs } from "../verbs";
+import { describeParticles, formatLogLik } from "./describe";
+
+const MOST_ROWS = 12;
+
+function summaryView(outcome: Mif2Outcome): View {
+  const { chains, Nmif, verdict } = summariseSearches(outcome);
+  const lengths = [...new Set(outcome.chains.map(({ iterations }) => formatCount(iterations)))];
+  const shown = withVarying(outcome);
+  const ranked = [...chains.entries()].sort(([, a], [, b]) => b.logLik - a.logLik || 0);
+  const cooled = coolingFactor(outcome.cooling, Nmif + 1, 0, outcome.model.times.length);
+  const which =
+    chains.length > MOST_ROWS ? `The best ${MOST_ROWS} estimates` : "Estimates, best first";
+  return {
+    title: `IF2: ${counted(chains.length, "search", "searches")} of ${lengths.length > 1 ? `${lengths.join(", ")} iterations` : counted(Nmif, "iteration")}, with ${describeParticles(outcome.counts)}`,
+    notes: [
+      verdict,
+      `The steps have cooled to ${formatNumber(100 * cooled, 2)}% of rwSd. Each loglik is that of the perturbed model; for the estimate's own, run .pfilter({ reps: 10 }).`,
+    ],
+    tables: [
+      {
+        caption: chains.length > 1 ? which : "Estimate",
+        columns: ["chain", "loglik", ...shown],
+        rows: ranked
+          .slice(0, MOST_ROWS)
+          .map(([i, { coef, logLik }]) => [
+            formatCount(i),
+            formatLogLik(logLik),
+            ...shown.map((name) => coef[name]),
+          ]),
+      },
+    ],
+  };
+}
+
+export interface Mif2PlotOptions extends PanelOptions {
+  /** The searches by iteration (the default), or the best one's last filter by time. */
+  readonly type?: "traces" | "filter";
+}
+
+function lastFit({ chains }: Mif2Outcome): PassResult {
+  const { fit } = chains[bestSearch(chains)].state;
+  if (fit) return fit;
+  throw new PompError("no iteration has run yet", {
+    hint: "Run some with .continue({ Nmif: 50 }).",
+  });
+}
+
+function draw(outcome: Mif2Outcome, options: Mif2PlotOptions): Spec {
+  const { model, names, chains } = outcome;
+  if (checkChoice("type", options.type ?? "traces", ["traces", "filter"]) === "filter") {
+    return filterChart({ model, ...lastFit(outcome) }, options);
+  }
+  const traced = distinct([...names, "loglik"]).map((name, j) => ({
+    name,
+    chains: chains.map((chain) => traceColumn(chain, j)),
+  }));
+  return mif2Chart(traced[names.length], traced.slice(0, -1), withVarying(outcome), options);
+}
+
+/**
+ * Searches for the maximum likelihood by iterated filtering. Its model holds the estimate of the
+ * best search: the one whose last iteration scored highest.
+ *
+ * @example
+ * const fit = flu.mif2({ rwSd: { R0: 0.02, rho: 0.02 }, Nmif: 10, Np: 200, seed: 1 });
+ * [fit.coef(), fit.pfilter({ reps: 5, seed: 2 }).logLik({ se: true })];
+ */
+export class Mif2Result<Known = unknown> extends Verbs<Known, Mif2Outcome> {
+  /**
+   * The log likelihood of the best search's last iteration. That belongs to the model with
+   * perturbed parameters: for the estimate's own, run `.pfilter({ reps: 10 })`.
+   */
+  logLik(): number {
+    const { chains } = this.outcome;
+    inVerb("logLik", () => lastFit(this.outcome));
+    return searchLogLik(chains[bestSearch(chains)]);
+  }
+
+  /** The terms of `logLik()`, one for each observation. */
+  condLogLik(): number[] {
+    return inVerb("condLogLik", () => Array.from(lastFit(this.outcome).condLogLik));
+  }
+
+  /** The effective sample size at each time, in the best search's last iteration. */
+  effSampleSize(): number[] {
+    return inVerb("effSampleSize", () => Array.from(lastFit(this.outcome).ess));
+  }
+
+  /**
+   * For each search, every parameter at its start and after each iteration, and that iteration's
+   * `loglik` (NaN at the start). With `transform: true`, they are on the estimation scale.
+   */
+  traces(options: { transform?: boolean } = {}): Record<string, number[]>[] {
+    return inVerb("traces", () => {
+      const [transform] = flags(options, "transform");
+      const names = distinct([...this.outcome.names, "loglik"]);
+      return searchTraces(this.outcome, transform).map((columns) => zipRecord(names, columns));
+    });
+  }
+
+  /** One search, counted from 0, as a result of its own. */
+  chain(index: number): Mif2Result<Known> {
+    const { model, names, chains } = this.outcome;
+    const one = [chains[inVerb("chain", () => checkChainIndex(index, chains))]];
+    return wrap({
+      ...this.outcome,
+      model: atBestSearch(model, names, one),
+      chains: one,
+    } as Mif2Outcome);
+  }
+
+  /** Runs every search for `Nmif` more iterations, with exactly the result of one longer run. */
+  continue(
+    options: VerbOptions<Known, Omit<Mif2Options, "chains" | "starts"> & Seeded & Resumable> = {},
+  ): Mif2Result<Known> {
+    return resume(mif2, this.outcome, options);
+  }
+
+  /** One row for each search and iteration. The column `.chain` counts from 1, as R expects; `.iteration` 0 is the start. */
+  toRows(): Row[] {
+    const { names, chains } = this.outcome;
+    const total = chains.reduce((sum, chain) => sum + chain.iterations + 1, 0);
+    checkRows(total, 3 + names.length);
+    const columns = distinct([".chain", ".iteration", ...names, "loglik"]);
+    return searchTraces(this.outcome, false).flatMap((traces, c) =>
+      traces[0].map((_, i) => zipRecord(columns, [c + 1, i, ...traces.map((trace) => trace[i])])),
+    );
+  }
+
+  /** Where each search ended, which is best, and whether they have settled. */
+  summary(): Mif2Summary {
+    return presented(summariseSearches(this.outcome), () => summaryView(this.outcome));
+  }
+
+  /** The log likelihood and the estimated parameters by iteration, a line a search. */
+  plot(options: Mif2PlotOptions = {}): Chart {
+    return chartOf(options, [...PANEL_OPTIONS, "type"], () => draw(this.outcome, options));
+  }
+
+  protected view(): View {
+    return { ...summaryView(this.outcome), chart: () => draw(this.outcome, {}) };
+  }
+}
+
+registerKind("mif2", Mif2Result);

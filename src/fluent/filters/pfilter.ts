@@ -1,0 +1,166 @@
+import { inVerb, PompError } from "../../base/errors";
+import { checkHeap } from "../../base/limits";
+import { counted, formatNumber } from "../../base/text";
+import type { View } from "../../charts/view";
+import { mostOf } from "../../methods/filters/particle-filter/counts";
+import type { FilterOutcome } from "../../methods/filters/pfilter";
+import type { ForecastOptions } from "../../methods/simulation/forecast";
+import { particleForecast } from "../../methods/simulation/forecast-particles";
+import { readColumns, type Variable } from "../../model/columns";
+import { presented } from "../../notebook/displayable";
+import { logMeanError } from "../../numeric/logmeanexp";
+import { variance } from "../../numeric/moments";
+import { normalise } from "../../numeric/weights";
+import { flags } from "../model/access";
+import type { Seeded, VerbOptions } from "../model/options";
+import { registerKind } from "../outcomes";
+import { perform } from "../perform";
+import type { ForecastResult } from "../simulation/forecast";
+import {
+  describeHealth,
+  describeParticles,
+  describeReplicates,
+  formatLogLik,
+  leastEss,
+} from "./describe";
+import { FilterResult, notKept, readKept } from "./filter-result";
+
+export interface PfilterSummary {
+  /** The parameters that were filtered. */
+  readonly coef: Record<string, number>;
+  readonly logLik: number;
+  /** The standard error of `logLik`; NaN unless there were several replicates. */
+  readonly se: number;
+  /** The standard deviation of one filter's log likelihood, among the replicates. */
+  readonly sd: number;
+  /** The number of particles; the most, if it varies. */
+  readonly Np: number;
+  readonly reps: number;
+  /** Each replicate's log likelihood. */
+  readonly logLiks: number[];
+  /** The least effective sample size at any time. */
+  readonly minEss: number;
+}
+
+/** Every particle at one observation time. */
+export interface SavedStates {
+  readonly time: number;
+  readonly states: Record<string, number[]>;
+  /** Not normalised. Absent when the particles are equally weighted. */
+  readonly logWeights?: number[];
+}
+
+/**
+ * A particle filter's estimate of the likelihood, and of the states.
+ *
+ * @example
+ * const filtered = flu.pfilter({ Np: 200, reps: 5, seed: 1 });
+ * [filtered.logLik({ se: true }), filtered.effSampleSize()];
+ */
+export class PfilterResult<Known = unknown> extends FilterResult<Known, FilterOutcome> {
+  /**
+   * The log of the likelihood's unbiased estimate, which with `reps` is the mean of the
+   * replicates'. With `se: true` it gives `{ est, se }`, as `logmeanexp` does.
+   *
+   * @example
+   * flu.pfilter({ Np: 200, seed: 1 }).logLik();
+   */
+  logLik(options?: { se?: false }): number;
+  logLik(options: { se: true }): { est: number; se: number };
+  logLik(options: { se?: boolean } = {}): number | { est: number; se: number } {
+    const [se] = inVerb("logLik", () => flags(options, "se"));
+    const { logLiks } = this.outcome;
+    const est = normalise(logLiks).logMean;
+    if (!se) return est;
+    if (logLiks.length > 1) return { est, se: logMeanError(logLiks) };
+    throw new PompError("a standard error needs several filters", {
+      verb: "logLik",
+      hint: `Run the filter again with .${this.outcome.kind}({ reps: 10 }).`,
+    });
+  }
+
+  /**
+   * At each time, how many equally weighted particles the weighted ones are worth.
+   *
+   * @example
+   * Math.min(...flu.pfilter({ Np: 200, seed: 1 }).effSampleSize());
+   */
+  effSampleSize(): number[] {
+    return Array.from(this.outcome.ess);
+  }
+
+  /**
+   * One particle's states at `t0` and at each time: a draw of the trajectory, given all the data.
+   *
+   * @example
+   * flu.pfilter({ Np: 200, filterTraj: true, seed: 1 }).filterTraj("I");
+   */
+  filterTraj(state: Variable): number[];
+  filterTraj(states?: readonly Variable[]): Record<string, number[]>;
+  filterTraj(which?: Variable | readonly Variable[]): number[] | Record<string, number[]> {
+    return readKept(this.outcome, "filterTraj", which);
+  }
+
+  /**
+   * Every particle at each observation time, as `saveStates` asked.
+   *
+   * @example
+   * flu.pfilter({ Np: 200, saveStates: "filter", seed: 1 }).savedStates()[0].states.I;
+   */
+  savedStates(): SavedStates[] {
+    return inVerb("savedStates", () => {
+      const { savedStates, model } = this.outcome;
+      if (!savedStates) throw notKept(this.outcome, 'saveStates: "filter"');
+      const particles = this.outcome.counts.reduce((sum, count) => sum + count);
+      const columns = savedStates[0].states.names.length + 1;
+      checkHeap(`${counted(particles, "saved particle")} as arrays`, 8 * columns * particles);
+      return savedStates.map(({ states, logWeights }, k) => ({
+        time: model.times[k],
+        states: readColumns("state", states) as Record<string, number[]>,
+        ...(logWeights && { logWeights: Array.from(logWeights) }),
+      }));
+    });
+  }
+
+  /**
+   * Simulates on from the last particles, to `times` after the data or for `horizon` more
+   * observations, and gives the bands of the observables and the states.
+   *
+   * @example
+   * flu.window({ end: 14 }).pfilter({ Np: 500, seed: 1 }).forecast({ horizon: 10, seed: 2 });
+   */
+  forecast(options: VerbOptions<Known, ForecastOptions & Seeded>): ForecastResult<Known> {
+    return perform(particleForecast(this.outcome), this.outcome, options ?? {});
+  }
+
+  /** The log likelihood with its standard error, and the least effective sample size. */
+  summary(): PfilterSummary {
+    const { model, counts, logLiks } = this.outcome;
+    const summary = {
+      coef: { ...model.params },
+      logLik: this.logLik(),
+      se: logMeanError(logLiks),
+      sd: Math.sqrt(variance(logLiks)),
+      Np: mostOf(counts),
+      reps: logLiks.length,
+      logLiks: Array.from(logLiks),
+      minEss: leastEss(this.outcome),
+    };
+    return presented(summary, () => this.summaryView());
+  }
+
+  protected summaryView(): View {
+    const { kind, model, counts, logLiks } = this.outcome;
+    const name = kind === "wpfilter" ? "Weighted particle filter" : "Particle filter";
+    const se = logMeanError(logLiks);
+    const error = Number.isNaN(se) ? "" : `, with standard error ${formatNumber(se, 2)}`;
+    const reps = logLiks.length > 1 ? `${counted(logLiks.length, "replicate")} of ` : "";
+    return {
+      title: `${name} with ${reps}${describeParticles(counts)}: log likelihood ${formatLogLik(this.logLik())}${error}`,
+      notes: [describeHealth(model, this.outcome), describeReplicates(logLiks)],
+    };
+  }
+}
+
+registerKind("pfilter", PfilterResult);
+registerKind("wpfilter", PfilterResult);

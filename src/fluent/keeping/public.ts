@@ -1,2 +1,0 @@
-export { bake, type BakeOptions } from "./bake";
-export { load, type LoadOptions } from "./load";

@@ -1,0 +1,105 @@
+import { checkChoice } from "../../base/check";
+import { formatNumber } from "../../base/text";
+import { PANEL_OPTIONS, type PanelOptions } from "../../charts/drawing/variables";
+import type { View } from "../../charts/view";
+import type { MatchOutcome } from "../../methods/matching/match";
+import { bestTrial } from "../../methods/searches/optimiser";
+import type { Chart } from "../../notebook/chart";
+import { presented, viewOf } from "../../notebook/displayable";
+import { registerKind, wrap } from "../outcomes";
+import { chartOf } from "../presenting/chart";
+import type { Row } from "../presenting/rows";
+import { drawSearch, estimatesTable, searchRows, searchVerdict } from "../searches/describe";
+import { Verbs } from "../verbs";
+
+export interface MatchSummary {
+  /** The parameters that were estimated. */
+  readonly est: string[];
+  /** The objective function at the estimates. */
+  readonly value: number;
+  /** The number of calls of the objective function, then NaN. */
+  readonly counts: [number, number];
+  /** 0, or 1 if `nelderMead` stopped before it converged. */
+  readonly convergence: number;
+}
+
+interface Fit {
+  summary(): object;
+  plot(options?: object): Chart;
+}
+
+function summaryView({ kind, valueName, optimum, fit }: MatchOutcome): View {
+  const shown = viewOf(wrap<Fit>(fit));
+  return {
+    title: `${kind}: ${valueName} ${formatNumber(bestTrial(optimum).value, 5)}`,
+    notes: [searchVerdict(optimum), ...(shown?.notes ?? [])],
+    tables: [estimatesTable(optimum, "estimate"), ...(shown?.tables ?? [])],
+  };
+}
+
+/**
+ * A model whose parameters minimise an objective function. `FitSummary` is the summary of the verb
+ * that shows the fit, such as `probe`.
+ *
+ * @example
+ * const probes = [probeMean("cases"), probeSd("cases")];
+ * flu.probeMatch({ probes, est: ["rho"], nsim: 100, seed: 1 }).coef("rho");
+ */
+export class MatchResult<Known = unknown, FitSummary = object> extends Verbs<Known, MatchOutcome> {
+  /** The objective function at the estimates. */
+  get value(): number {
+    return bestTrial(this.outcome.optimum).value;
+  }
+
+  /** 0, or 1 if `nelderMead` stopped before it converged. */
+  get convergence(): number {
+    return this.outcome.optimum.convergence;
+  }
+
+  /**
+   * Minus `value`. For `probeMatch` it is the synthetic log likelihood, a little too high because the
+   * search also fitted the noise of its one seed. For `spectMatch` it is not a likelihood.
+   */
+  logLik(): number {
+    return -this.value;
+  }
+
+  /** One row for each call of the objective function, with the parameters on the natural scale. */
+  toRows(): Row[] {
+    return searchRows(this.outcome.optimum);
+  }
+
+  /** The summary of the fit at the estimates, and how the search ended. */
+  summary(): FitSummary & MatchSummary {
+    const { optimum, fit } = this.outcome;
+    const search: MatchSummary = {
+      est: [...optimum.shape.names],
+      value: this.value,
+      counts: [optimum.trials.length, NaN],
+      convergence: optimum.convergence,
+    };
+    const summary = { ...(wrap<Fit>(fit).summary() as FitSummary), ...search };
+    return presented(summary, () => summaryView(this.outcome));
+  }
+
+  /**
+   * The fit at the estimates, as its own verb draws it; or with `type: "search"`, the objective
+   * function and each parameter by call.
+   */
+  plot(options: PanelOptions & { type?: "search" | "distributions" | "pairs" } = {}): Chart {
+    const { optimum, valueName, fit } = this.outcome;
+    return chartOf(options, [...PANEL_OPTIONS, "type"], () => {
+      const types = ["search", ...(fit.kind === "probe" ? ["distributions", "pairs"] : [])];
+      if (options.type !== undefined) checkChoice("type", options.type, types);
+      if (options.type === "search") return drawSearch(optimum, options, valueName);
+      return wrap<Fit>(fit).plot(options).spec;
+    });
+  }
+
+  protected view(): View {
+    return { ...summaryView(this.outcome), chart: () => this.plot().spec };
+  }
+}
+
+for (const kind of ["probeMatch", "spectMatch", "trajMatch", "nlf"])
+  registerKind(kind, MatchResult);

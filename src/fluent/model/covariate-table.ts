@@ -1,0 +1,166 @@
+import { checkOptions } from "../../base/check";
+import { inVerb } from "../../base/errors";
+import { counted } from "../../base/text";
+import { PANEL_OPTIONS, type PanelOptions } from "../../charts/drawing/variables";
+import { covariatesChart } from "../../charts/model/model";
+import type { View } from "../../charts/view";
+import { toCsv } from "../../io/write-csv";
+import { exportTime, formatTime, toTime, type Time } from "../../model/calendar";
+import { lookup, makeCovariates, type CovariateOptions } from "../../model/covariates";
+import type { ColumnNames, Data } from "../../model/data/sources";
+import type { Covariates } from "../../model/types";
+import { Chart } from "../../notebook/chart";
+import { Displayable, presented } from "../../notebook/displayable";
+import { mean } from "../../numeric/moments";
+import { registerCodec } from "../../values/codecs";
+import { saveValue } from "../saving/save";
+
+/** The span of a covariate table, and the range and mean of each covariate over its rows. */
+export interface CovariateSummary<Name extends string = string> {
+  rows: number;
+  /** The first time: a number, or an ISO 8601 date. */
+  start: number | string;
+  /** The last time. */
+  end: number | string;
+  order: "linear" | "constant";
+  covariates: Record<Name, { min: number; mean: number; max: number }>;
+}
+
+/** The numeric columns of one table or of an array of tables. */
+type BoundNames<D> = D extends readonly (infer Part)[]
+  ? Part extends Data
+    ? ColumnNames<Part>
+    : ColumnNames<Part[]>
+  : ColumnNames<D>;
+
+const records = new WeakMap<object, Covariates>();
+
+/**
+ * Time-varying inputs to a model, made by `covariateTable`.
+ *
+ * @example
+ * covariateTable({ time: [0, 10], rain: [0, 5] }).lookup(4); // { rain: 2 }
+ */
+export class CovariateTable<Name extends string = string> extends Displayable {
+  readonly #covar: Covariates;
+
+  /** @internal */
+  constructor(covar: Covariates) {
+    super();
+    this.#covar = covar;
+    records.set(this, covar);
+  }
+
+  /**
+   * Each covariate at time `t`, which may be a date if the table is dated. A number then counts
+   * the table's `timeUnit` from its first date.
+   */
+  lookup(t: Time): Record<Name, number> {
+    const { calendar, columns } = this.#covar;
+    const values = new Float64Array(columns.names.length);
+    const time = inVerb("lookup", () => toTime("t", t, calendar));
+    lookup(this.#covar, time, values);
+    return this.#byName((j) => values[j]);
+  }
+
+  /** One row for each time, with dates as ISO 8601 text. */
+  toRows(): (Record<Name, number> & Record<string, number | string>)[] {
+    const { timeName, times, calendar, columns } = this.#covar;
+    return Array.from(times, (t, i) => ({
+      [timeName]: exportTime(t, calendar),
+      ...this.#byName((j) => columns.values[j][i]),
+    }));
+  }
+
+  /** The rows as CSV text, which `readCsv` reads back. */
+  toCsv(): string {
+    return toCsv(this.toRows());
+  }
+
+  /** Writes this table to a file, from which `load` brings it back. */
+  save(path: string): void {
+    saveValue(path, this);
+  }
+
+  /** The table's span, and each covariate's range and mean over the rows. */
+  summary(): CovariateSummary<Name> {
+    const { times, calendar, columns, order } = this.#covar;
+    const summary = {
+      rows: times.length,
+      start: exportTime(times[0], calendar),
+      end: exportTime(times[times.length - 1], calendar),
+      order,
+      covariates: this.#byName((j) => rangeAndMean(columns.values[j])),
+    };
+    return presented(summary, () => textView(this.#covar));
+  }
+
+  /** A chart with a panel for each covariate. */
+  plot(options: PanelOptions = {}): Chart {
+    return inVerb("plot", () => {
+      checkOptions(options, PANEL_OPTIONS);
+      return new Chart(covariatesChart(this.#covar, options));
+    });
+  }
+
+  protected view(): View {
+    return { ...textView(this.#covar), chart: () => covariatesChart(this.#covar) };
+  }
+
+  #byName<T>(value: (j: number) => T): Record<Name, T> {
+    const entries = this.#covar.columns.names.map((name, j) => [name, value(j)]);
+    return Object.fromEntries(entries) as Record<Name, T>;
+  }
+}
+
+function rangeAndMean(values: Float64Array): { min: number; mean: number; max: number } {
+  return {
+    min: values.reduce((a, b) => Math.min(a, b)),
+    mean: mean(values),
+    max: values.reduce((a, b) => Math.max(a, b)),
+  };
+}
+
+function textView({ times, calendar, columns, order }: Covariates): View {
+  const [start, end] = [times[0], times[times.length - 1]].map((t) => formatTime(t, calendar));
+  const size = `${counted(columns.names.length, "covariate")} at ${counted(times.length, "time")}`;
+  const rows = columns.names.map((name, j) => {
+    const range = rangeAndMean(columns.values[j]);
+    return [name, range.min, range.mean, range.max];
+  });
+  return {
+    title: `Covariate table: ${size} from ${start} to ${end}, piecewise ${order}`,
+    tables: [{ columns: ["covariate", "min", "mean", "max"], rows }],
+  };
+}
+
+/** The record behind a `CovariateTable`; undefined for any other value. */
+export function covariatesOf(value: unknown): Covariates | undefined {
+  return records.get(value as object);
+}
+
+registerCodec({
+  name: "covariates",
+  test: (value) => records.has(value),
+  encode: (value) => records.get(value) as Covariates,
+  decode: (covar) => new CovariateTable(covar),
+});
+
+/**
+ * A lookup table of time-varying covariates, for a model's `covar`. Every component but the prior
+ * and the transforms reads them by name, interpolated at the present time. `data` is any table that
+ * `pomp` takes, or an array of tables to bind side by side. A repeated time is a jump.
+ *
+ * @example
+ * const term = covariateTable({ day: [0, 17, 24], open: [1, 0, 1] }, { times: "day", order: "constant" });
+ * term.lookup(20); // { open: 0 }
+ */
+export function covariateTable<D extends Data, TimeName extends string = "time" | "t">(
+  data: D,
+  options?: Omit<CovariateOptions, "times"> & {
+    /** The name of the time column, or the times themselves. */
+    readonly times?: TimeName | (ArrayLike<Time> & object);
+  },
+): CovariateTable<Exclude<BoundNames<D>, string extends TimeName ? never : TimeName>> {
+  return inVerb("covariateTable", () => new CovariateTable(makeCovariates(data, options)));
+}

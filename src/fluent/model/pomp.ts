@@ -1,0 +1,91 @@
+import { checkOptions } from "../../base/check";
+import { inVerb } from "../../base/errors";
+import { PANEL_OPTIONS, type PanelOptions } from "../../charts/drawing/variables";
+import { modelChart } from "../../charts/model/model";
+import type { View } from "../../charts/view";
+import type { Outcome } from "../../methods/driver/method";
+import { joinColumns, NO_COLUMNS } from "../../model/columns";
+import { DATA_OPTIONS, readData, type DataOptions } from "../../model/data/read";
+import type { ColumnNames, Data } from "../../model/data/sources";
+import type { Chart } from "../../notebook/chart";
+import { presented } from "../../notebook/displayable";
+import { printWarning } from "../../notebook/messages";
+import { registerKind, wrapModel } from "../outcomes";
+import { chartOf } from "../presenting/chart";
+import { rowsOverTime, type Row } from "../presenting/rows";
+import { Verbs } from "../verbs";
+import { EMPTY_DEFINITION, MODEL_OPTIONS, withOptions } from "./define";
+import { modelView, summariseModel, type ModelSummary } from "./describe";
+import type { Named, WithOptions } from "./options";
+
+/**
+ * A partially observed Markov process: a time series, and a model of how it arose. `Known` holds
+ * the names that complete inside its components.
+ *
+ * @example
+ * const model = flu.withCoef({ R0: 3 });
+ */
+export class Pomp<Known = unknown> extends Verbs<Known, Outcome> {
+  /** One row for each time, with the observations and any states. */
+  toRows(): Row[] {
+    const { model } = this.outcome;
+    return rowsOverTime(model, joinColumns(model.obs, model.states));
+  }
+
+  /** Each variable's range and gaps, the parameters, and the components. */
+  summary(): ModelSummary {
+    const { model } = this.outcome;
+    return presented(summariseModel(model), () => modelView(model));
+  }
+
+  /**
+   * A panel for each observable and state, on one zoomable time axis.
+   *
+   * @example
+   * flu.simulate({ seed: 1 }).plot({ variables: ["cases", "I"], nc: 2 });
+   */
+  plot(options: PanelOptions = {}): Chart {
+    return chartOf(options, PANEL_OPTIONS, () => modelChart(this.outcome.model, options));
+  }
+
+  protected view(): View {
+    const { model } = this.outcome;
+    const drawable = model.obs.names.length + model.states.names.length > 0;
+    return { ...modelView(model), chart: drawable ? () => modelChart(model) : undefined };
+  }
+}
+
+registerKind("pomp", Pomp);
+
+/**
+ * Starts a model from a time series: an array of rows, an object of columns, or an Arquero or Arrow
+ * table. `times` names the time column; the other numeric columns are the observables. The options
+ * may also hold anything that `.with()` takes.
+ *
+ * @example
+ * pomp(datasets.schoolFlu(), { times: "day", t0: 0 });
+ * pomp({ time: [1, 2, 3] }); // no data yet
+ */
+export function pomp<D extends Data, Times extends string = "time" | "t">(
+  data: D,
+  options: DataOptions & { times?: Times | DataOptions["times"] } & Omit<
+      WithOptions,
+      keyof DataOptions
+    > = {},
+): Pomp<Named<Exclude<ColumnNames<D> & string, Times>>> {
+  return inVerb("pomp", () => {
+    checkOptions(options, [...new Set([...DATA_OPTIONS, ...MODEL_OPTIONS])]);
+    const warnings: string[] = [];
+    const bare = {
+      ...readData(data, options, (text) => warnings.push(text)),
+      states: NO_COLUMNS,
+      params: {},
+      definition: EMPTY_DEFINITION,
+    };
+    const rest = Object.entries(options).filter(
+      ([name]) => !(DATA_OPTIONS as readonly string[]).includes(name),
+    );
+    for (const text of warnings) printWarning(`pomp: ${text}`);
+    return wrapModel(withOptions(bare, Object.fromEntries(rest)), { warnings });
+  });
+}

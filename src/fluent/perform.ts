@@ -1,0 +1,174 @@
+import { checkBoolean, checkOptions, checkString } from "../base/check";
+import { inVerb, PompError } from "../base/errors";
+import { openCheckpoint } from "../io/checkpoint";
+import type { Checkpoint, Method, Outcome, Run } from "../methods/driver/method";
+import { misspeltParams } from "../methods/driver/misspelt-params";
+import type { Model } from "../model/types";
+import { printLine, printWarning } from "../notebook/messages";
+import { startProgress } from "../notebook/progress";
+import type { Plan } from "../parallel/task";
+import { checkThreads, runOnThreads } from "../parallel/threads";
+import { withoutStandIns } from "../probes/stand-ins";
+import { checkSeed, drawSeed, type Seed } from "../random/streams";
+import { snapshotValue } from "../serialise/snapshot";
+import { MODEL_OPTIONS, withOptions } from "./model/define";
+import { wrap } from "./outcomes";
+
+type Given = Readonly<Record<string, unknown>>;
+
+/** Keeps each part in all of `places`, and restores it from the first that has it. */
+function checkpointIn(...places: (Checkpoint | undefined)[]): Checkpoint {
+  return {
+    restored: (part) =>
+      places.map((place) => place?.restored(part)).find((state) => state !== undefined),
+    keep: (part, state) => places.forEach((place) => place?.keep(part, state)),
+  };
+}
+
+/** One call of a verb, checked and ready for threads or a cluster to run. */
+export interface Call<O extends Outcome> {
+  readonly model: Model;
+  /** All that decides the result. */
+  readonly identity: object;
+  /** The seed that was given, or that a checkpoint file holds. */
+  readonly seed: Seed | undefined;
+  start(host?: Host): Started<O>;
+}
+
+/** What a cluster brings to a run. */
+export type Host = Pick<Run, "seed" | "checkpoint" | "threads" | "remote">;
+
+export interface Started<O extends Outcome> {
+  readonly run: Run;
+  readonly plan: Plan<O>;
+  /** Ends the progress bar, whether the plan succeeded or not. */
+  close(): void;
+}
+
+function pick(given: Given, keep: (name: string) => boolean): Given {
+  return Object.fromEntries(
+    Object.entries(given).filter(([name, value]) => value !== undefined && keep(name)),
+  );
+}
+
+function inherited(method: Method<Outcome>, earlier: Outcome, given: Given): Given {
+  const own = method.inherit?.(earlier, given);
+  if (own) return own as Given;
+  if (earlier.kind === method.verb) return earlier.options as Given;
+  return { probes: (earlier.options as Given).probes };
+}
+
+function knownOptions({ options, deterministic, iterative }: Method<Outcome>): string[] {
+  const common = [
+    ...(deterministic ? [] : ["seed"]),
+    "threads",
+    ...(iterative ? ["checkpoint"] : []),
+  ];
+  return [...new Set([...options, ...common, ...MODEL_OPTIONS])];
+}
+
+/** Sorts a user's options into the method's own, the model's and the run's. */
+export function prepareCall<O extends Outcome>(
+  typed: Method<O>,
+  earlier: Outcome,
+  options: unknown,
+  continuing = false,
+): Call<O> {
+  const method = typed as unknown as Method<Outcome>;
+  checkOptions(options, knownOptions(method));
+  const { probes } = options as Given;
+  const given = pick({ ...(options as Given), probes: withoutStandIns(probes) }, () => true);
+  const fixed = continuing ? method.fixed?.find((name) => name in given) : undefined;
+  if (fixed) {
+    throw new PompError(`${fixed} cannot change in the middle of a run`, {
+      hint: `Start again with ${method.verb}().`,
+    });
+  }
+  const isOwn = (name: string): boolean => (method.options as readonly string[]).includes(name);
+  const defaults = continuing ? (earlier.options as Given) : inherited(method, earlier, given);
+  const own = { ...pick(defaults, isOwn), ...snapshotValue(pick(given, isOwn)) };
+  const changes = pick(
+    given,
+    (name) => !isOwn(name) && name !== "verbose" && MODEL_OPTIONS.includes(name),
+  );
+  const model = withOptions(earlier.model, changes);
+  const previous = continuing ? earlier : undefined;
+  const threads = given.threads === undefined ? undefined : checkThreads(given.threads);
+  const verbose = checkBoolean("verbose", given.verbose ?? false);
+
+  const chosen = given.seed === undefined ? previous?.seed : checkSeed(given.seed);
+  const warnings = new Set<string>();
+  function warn(text: string): void {
+    if (!warnings.has(text)) printWarning(`${method.verb}: ${text}`);
+    warnings.add(text);
+  }
+  const call = { verb: method.verb, model, options: own, previous };
+  const file =
+    given.checkpoint === undefined
+      ? undefined
+      : openCheckpoint(checkString("checkpoint", given.checkpoint), call, chosen, warn);
+  const seed = file?.seed ?? chosen;
+
+  function* plan(run: Run): Plan<O> {
+    misspeltParams(model).forEach(warn);
+    const findings = yield* method.plan(model, own, run, previous);
+    file?.finish();
+    const outcome: Outcome = {
+      ...findings,
+      options: own,
+      seed: method.deterministic ? undefined : run.seed,
+      warnings: [...warnings],
+    };
+    return outcome as O;
+  }
+  function start(host?: Host): Started<O> {
+    const progress = startProgress(method.verb);
+    const run: Run = {
+      seed: seed ?? drawSeed(),
+      threads,
+      ...host,
+      given: Object.keys(given),
+      progress,
+      checkpoint: checkpointIn(host?.checkpoint, file),
+      warn,
+      say: verbose ? (text) => printLine(`${method.verb}: ${text}`) : undefined,
+    };
+    return { run, plan: plan(run), close: () => progress.finish() };
+  }
+  return { model, identity: { ...call, seed, reseeded: "seed" in given }, seed, start };
+}
+
+/** Runs a method on the model of `earlier`, which may also lend it options, and gives the record. */
+export function compute<O extends Outcome>(
+  method: Method<O>,
+  earlier: Outcome,
+  options: unknown,
+  continuing = false,
+): O {
+  return inVerb(continuing ? "continue" : method.verb, () => {
+    const { run, plan, close } = prepareCall(method, earlier, options, continuing).start();
+    try {
+      return runOnThreads(plan, run.threads, run.warn);
+    } finally {
+      close();
+    }
+  });
+}
+
+/** A whole verb: `return perform(abc, this.outcome, options)`. */
+export function perform<Result, O extends Outcome>(
+  method: Method<O>,
+  earlier: Outcome,
+  options: unknown,
+): Result {
+  return wrap(compute(method, earlier, options));
+}
+
+/** A whole `continue`: the method goes on from `previous`, with its options as defaults. */
+export function resume<Result, O extends Outcome>(
+  method: Method<O>,
+  previous: O,
+  options: unknown,
+): Result {
+  return wrap(compute(method, previous, options, true));
+}

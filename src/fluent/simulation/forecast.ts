@@ -1,0 +1,210 @@
+import { checkNumber } from "../../base/check";
+import { inVerb } from "../../base/errors";
+import { counted } from "../../base/text";
+import { PROBABILITIES } from "../../charts/drawing/bands";
+import { evenIndices } from "../../charts/drawing/thin";
+import { PANEL_OPTIONS } from "../../charts/drawing/variables";
+import { simulationsChart, type SimulationsOptions } from "../../charts/simulation/simulate";
+import type { Spec, View } from "../../charts/view";
+import {
+  forecastMeans,
+  forecastQuantiles,
+  forecastSds,
+  type ForecastOutcome,
+} from "../../methods/simulation/forecast";
+import type { SimulationsOutcome } from "../../methods/simulation/simulate";
+import { formatTime } from "../../model/calendar";
+import { readColumns, zipRecord, type Variable } from "../../model/columns";
+import { withTimes } from "../../model/retime";
+import type { Columns } from "../../model/types";
+import type { Chart } from "../../notebook/chart";
+import { presented } from "../../notebook/displayable";
+import { timeSpan } from "../model/describe";
+import { registerKind, wrap } from "../outcomes";
+import { chartOf } from "../presenting/chart";
+import { rowsOverTime, type Row } from "../presenting/rows";
+import { Verbs } from "../verbs";
+import type { Simulations } from "./simulate";
+
+/** One variable's distribution, with an entry for each time of the forecast. */
+export interface ForecastBands {
+  readonly mean: number[];
+  readonly sd: number[];
+  /** The 2.5%, 25%, 50%, 75% and 97.5% quantiles. */
+  readonly q025: number[];
+  readonly q25: number[];
+  readonly q50: number[];
+  readonly q75: number[];
+  readonly q975: number[];
+}
+
+export interface ForecastSummary {
+  readonly times: number[];
+  readonly nsim: number;
+  /** The observables, then the states. */
+  readonly variables: Record<string, ForecastBands>;
+}
+
+const STATISTICS = ["mean", "sd", "q025", "q25", "q50", "q75", "q975"] as const;
+
+/** Rows of the table that a forecast shows of itself. */
+const MOST_ROWS = 12;
+
+/** A table of every variable for each of `STATISTICS`. */
+function statisticsOf(outcome: ForecastOutcome): Columns[] {
+  const quantiles = PROBABILITIES.map((prob) => forecastQuantiles(outcome, prob));
+  return [forecastMeans(outcome), forecastSds(outcome), ...quantiles];
+}
+
+function summaryView(outcome: ForecastOutcome, { variables }: ForecastSummary): View {
+  const { model, times, nsim, obs, exact } = outcome;
+  const shown = (obs.names.length > 0 ? obs.names : Object.keys(variables)).slice(0, MOST_ROWS / 2);
+  const at = evenIndices(times.length, Math.floor(MOST_ROWS / shown.length));
+  const fields = ["mean", "sd", "q025", "q50", "q975"] as const;
+  const rows = shown.flatMap((name) =>
+    at.map((k) => [
+      name,
+      formatTime(times[k], model.calendar),
+      ...fields.map((field) => variables[name][field][k]),
+    ]),
+  );
+  const cut = at.length < times.length || shown.length < obs.names.length;
+  const doubt = outcome.sets
+    ? "include the uncertainty of the estimated parameters"
+    : "take the parameters as known";
+  return {
+    title: `Forecast of ${timeSpan({ ...model, times })}`,
+    notes: [
+      `The bands ${exact ? "are exact" : `come from ${counted(nsim, "simulation")}`}, and ${doubt}.`,
+    ],
+    tables: [
+      {
+        caption: cut ? "Some of the rows; toRows() has all" : undefined,
+        columns: ["variable", model.timeName, ...fields],
+        rows,
+      },
+    ],
+  };
+}
+
+function draw(outcome: ForecastOutcome, options: SimulationsOptions): Spec {
+  const { model, times, obs } = outcome;
+  const bands = PROBABILITIES.map((prob) => forecastQuantiles(outcome, prob));
+  const variables = bands[0].names.map((name, j) => ({
+    name,
+    state: j >= obs.names.length,
+    runs: [],
+    quantiles: bands.map(({ values }) => values[j]),
+    data: model.obs.values[model.obs.names.indexOf(name)],
+  }));
+  return simulationsChart({ ...model, times, dataTimes: model.times, variables }, options);
+}
+
+/**
+ * The observables and the states after the data, given all of them. `time()`, `obs()` and the verbs
+ * are still those of the model that was filtered.
+ *
+ * @example
+ * const ahead = flu.window({ end: 14 }).pfilter({ Np: 500, seed: 1 }).forecast({ horizon: 7, seed: 2 });
+ * [ahead.times, ahead.mean("cases"), ahead.summary().variables.I.q975];
+ */
+export class ForecastResult<Known = unknown> extends Verbs<Known, ForecastOutcome> {
+  /** The times of the forecast. */
+  get times(): number[] {
+    return Array.from(this.outcome.times);
+  }
+
+  /**
+   * The mean at each of `times`, of one observable or state, or of several.
+   *
+   * @example
+   * flu.pfilter({ Np: 200, seed: 1 }).forecast({ horizon: 3, seed: 2 }).mean("cases");
+   */
+  mean(variable: Variable): number[];
+  mean(variables?: readonly Variable[]): Record<string, number[]>;
+  mean(which?: Variable | readonly Variable[]): number[] | Record<string, number[]> {
+    return inVerb("mean", () => readColumns("variable", forecastMeans(this.outcome), which));
+  }
+
+  /**
+   * The quantile `prob` at each of `times`.
+   *
+   * @example
+   * flu.pfilter({ Np: 200, seed: 1 }).forecast({ horizon: 3, seed: 2 }).quantile(0.9, "cases");
+   */
+  quantile(prob: number, variable: Variable): number[];
+  quantile(prob: number, variables?: readonly Variable[]): Record<string, number[]>;
+  quantile(
+    prob: number,
+    which?: Variable | readonly Variable[],
+  ): number[] | Record<string, number[]> {
+    return inVerb("quantile", () =>
+      readColumns(
+        "variable",
+        forecastQuantiles(this.outcome, checkNumber("prob", prob, 0, 1)),
+        which,
+      ),
+    );
+  }
+
+  /**
+   * The `nsim` simulated futures, for a question about whole paths, such as a total or a peak.
+   *
+   * @example
+   * const futures = flu.pfilter({ Np: 200, seed: 1 }).forecast({ horizon: 7, nsim: 100, seed: 2 }).simulations();
+   * [...futures].map((future) => Math.max(...future.obs("cases")));
+   */
+  simulations(): Simulations<Known> {
+    const { model, times, nsim, obs, states, sets, seed, warnings } = this.outcome;
+    const simulated: SimulationsOutcome = {
+      kind: "simulate",
+      title: "Forecast",
+      model: withTimes(model, times, model.t0),
+      ...(sets ? { sets, nsim: 1 } : { sets: [model.params], nsim }),
+      ...{ obs, states, options: {}, seed, warnings },
+    };
+    return wrap(simulated);
+  }
+
+  /** One row for each variable and time, with the mean, the sd and the quantiles of the bands. */
+  toRows(): Row[] {
+    const { model, times } = this.outcome;
+    const tables = statisticsOf(this.outcome);
+    return tables[0].names.flatMap((variable, j) => {
+      const values = tables.map((table) => table.values[j]);
+      return rowsOverTime({ ...model, times }, { names: STATISTICS, values }, { variable });
+    });
+  }
+
+  /** Each variable's mean, sd and quantiles, at every time of the forecast. */
+  summary(): ForecastSummary {
+    const { outcome } = this;
+    const tables = statisticsOf(outcome);
+    const bandsOf = (j: number): unknown =>
+      zipRecord(
+        STATISTICS,
+        tables.map(({ values }) => Array.from(values[j])),
+      );
+    const { names } = tables[0];
+    const variables = zipRecord(
+      names,
+      names.map((_, j) => bandsOf(j) as ForecastBands),
+    );
+    const summary = { times: this.times, nsim: outcome.nsim, variables };
+    return presented(summary, () => summaryView(outcome, summary));
+  }
+
+  /** The data, then the forecast's median and central 50% and 95%; `states: true` adds the states. */
+  plot(options: SimulationsOptions = {}): Chart {
+    return chartOf(options, [...PANEL_OPTIONS, "states"], () => draw(this.outcome, options));
+  }
+
+  protected view(): View {
+    return {
+      ...summaryView(this.outcome, this.summary()),
+      chart: () => draw(this.outcome, {}),
+    };
+  }
+}
+
+registerKind("forecast", ForecastResult);

@@ -1,0 +1,11 @@
+import type { Outcome } from "../../methods/driver/method";
+import { simulate, simulationAt } from "../../methods/simulation/simulate";
+import { wrap, wrapModel } from "../outcomes";
+import { compute } from "../perform";
+
+/** A whole `simulate`: one model, or a collection if the options ask for more than one. */
+export function performSimulate<Result>(earlier: Outcome, options: unknown): Result {
+  const outcome = compute(simulate, earlier, options);
+  const many = outcome.options.nsim !== undefined || Array.isArray(outcome.options.params);
+  return many ? wrap(outcome) : wrapModel(simulationAt(outcome, 0), outcome);
+}

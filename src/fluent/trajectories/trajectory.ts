@@ -1,0 +1,249 @@
+import { checkIndex } from "../../base/check";
+import { inVerb, PompError } from "../../base/errors";
+import { counted, formatNumber } from "../../base/text";
+import { PANEL_OPTIONS, type PanelOptions } from "../../charts/drawing/variables";
+import { trajectoryChart } from "../../charts/trajectories/trajectory";
+import type { Spec, View } from "../../charts/view";
+import type {
+  FittedTrajectory,
+  TrajectoriesOutcome,
+  TrajectoryFit,
+  TrajectoryOutcome,
+} from "../../methods/trajectories/trajectory";
+import { joinColumns, prefixed, readColumns, zipRecord, type Variable } from "../../model/columns";
+import { summariseSeries } from "../../model/series-summary";
+import type { Chart } from "../../notebook/chart";
+import { presented } from "../../notebook/displayable";
+import { sumOf } from "../../numeric/moments";
+import { formatLogLik } from "../filters/describe";
+import { timeSpan } from "../model/describe";
+import { registerKind, wrap } from "../outcomes";
+import { chartOf } from "../presenting/chart";
+import { checkRows, rowsOverTime, type Row } from "../presenting/rows";
+import { tableOf } from "../presenting/tables";
+import { Verbs } from "../verbs";
+
+/** One state, over the times of a trajectory. */
+export interface StateSummary {
+  readonly mean: number;
+  readonly min: number;
+  readonly max: number;
+  readonly last: number;
+}
+
+export interface TrajectorySummary {
+  readonly coef: Record<string, number>;
+  readonly states: Record<string, StateSummary>;
+  /** The log likelihood of the data; NaN if there is none, for the reason that `logLik()` gives. */
+  readonly logLik: number;
+}
+
+function logLikOrNaN({ condLogLik }: TrajectoryFit): number {
+  return "headline" in condLogLik ? NaN : sumOf(condLogLik);
+}
+
+function trajectoryRows({ model, fitted }: TrajectoryOutcome, leading?: Row): Row[] {
+  const columns = [model.obs, model.states, prefixed("fitted", fitted)].reduce(joinColumns);
+  return rowsOverTime(model, columns, leading);
+}
+
+function terms({ condLogLik }: TrajectoryFit, verb: string): Float64Array {
+  if ("headline" in condLogLik) throw new PompError(condLogLik.headline, { ...condLogLik, verb });
+  return condLogLik;
+}
+
+function draw({ model, fitted }: TrajectoryOutcome, options: PanelOptions): Spec {
+  return trajectoryChart(model, [{ states: model.states, fitted }], options);
+}
+
+/**
+ * A model that holds the trajectory of its skeleton as its `states()`.
+ *
+ * @example
+ * const skeleton = map(({ N, r }) => ({ N: r * N * Math.exp(-N) }));
+ * pomp({ time: [1, 2, 3] }).trajectory({ skeleton, params: { r: 10, N_0: 1 } }).summary().states.N.max;
+ */
+export class TrajectoryResult<Known = unknown> extends Verbs<Known, TrajectoryOutcome> {
+  /** The log likelihood of the data, if the states were exactly these. */
+  logLik(): number {
+    return sumOf(terms(this.outcome, "logLik"));
+  }
+
+  /** The terms of `logLik()`, one for each observation. */
+  condLogLik(): number[] {
+    return Array.from(terms(this.outcome, "condLogLik"));
+  }
+
+  /**
+   * Each observable's mean along the trajectory, by `measure` or `emeasure`.
+   *
+   * @example
+   * const skeleton = map(({ S, I }) => ({ S: S - 0.002 * S * I, I: 0.6 * I + 0.002 * S * I, C: 0.002 * S * I }));
+   * flu.trajectory({ skeleton }).fitted("cases");
+   */
+  fitted(observable: Variable): number[];
+  fitted(observables?: readonly Variable[]): Record<string, number[]>;
+  fitted(which?: Variable | readonly Variable[]): number[] | Record<string, number[]> {
+    return inVerb("fitted", () => {
+      const { fitted } = this.outcome;
+      if (fitted.names.length > 0) return readColumns("observable", fitted, which);
+      throw new PompError("there are no means along this trajectory", {
+        hint: "The model needs measure or emeasure. If it has one, .emeasure() shows why that failed.",
+      });
+    });
+  }
+
+  /** One row for each time: the data, the states, and means such as `fitted.cases`. */
+  toRows(): Row[] {
+    return trajectoryRows(this.outcome);
+  }
+
+  /** Each state's range and last value, and the log likelihood. */
+  summary(): TrajectorySummary {
+    const { states, params } = this.outcome.model;
+    const described = states.values.map((series) => {
+      const { mean, min, max } = summariseSeries(series);
+      return { mean, min, max, last: series[series.length - 1] };
+    });
+    const summary = {
+      coef: { ...params },
+      states: zipRecord(states.names, described),
+      logLik: logLikOrNaN(this.outcome),
+    };
+    return presented(summary, () => this.summaryView());
+  }
+
+  /** The data over their means, then a panel for each state. */
+  plot(options: PanelOptions = {}): Chart {
+    return chartOf(options, PANEL_OPTIONS, () => draw(this.outcome, options));
+  }
+
+  protected view(): View {
+    return { ...this.summaryView(), chart: () => draw(this.outcome, {}) };
+  }
+
+  private summaryView(): View {
+    const { model } = this.outcome;
+    const { states, logLik } = this.summary();
+    const fit = Number.isNaN(logLik) ? "" : `: log likelihood ${formatLogLik(logLik)}`;
+    return {
+      title: `Trajectory at ${counted(model.times.length, "time")}, ${timeSpan(model)}${fit}`,
+      tables: [tableOf("state", states, ["mean", "min", "max", "last"])],
+    };
+  }
+}
+
+registerKind("trajectory", TrajectoryResult);
+
+export interface TrajectoriesSummary {
+  /** The number of trajectories. */
+  readonly length: number;
+  readonly trajectories: TrajectorySummary[];
+}
+
+const MOST_ROWS = 12;
+const MOST_IN_LABEL = 3;
+
+function trajectoryAt(outcome: TrajectoriesOutcome, i: number): TrajectoryOutcome {
+  const { model, paths, options, seed, warnings } = outcome;
+  const { params, states, ...fit } = paths[i];
+  const own = { odeControl: options.odeControl };
+  return {
+    kind: "trajectory",
+    model: { ...model, params, states },
+    options: own,
+    seed,
+    warnings,
+    ...fit,
+  };
+}
+
+function varyingIn(paths: readonly FittedTrajectory[]): string[] {
+  const [{ params: first }] = paths;
+  return Object.keys(first).filter((name) =>
+    paths.some(({ params }) => params[name] !== first[name]),
+  );
+}
+
+function drawAll({ model, paths }: TrajectoriesOutcome, options: PanelOptions): Spec {
+  const varying = varyingIn(paths).slice(0, MOST_IN_LABEL);
+  const labelled = paths.map((path, i) => {
+    const values = varying.map((name) => `${name} = ${formatNumber(path.params[name])}`);
+    return { ...path, label: `${i}: ${values.join(", ") || "trajectory"}` };
+  });
+  return trajectoryChart(model, labelled, options);
+}
+
+function viewOfAll({ model, paths }: TrajectoriesOutcome): View {
+  const varying = varyingIn(paths);
+  const scored = paths.some((path) => !Number.isNaN(logLikOrNaN(path)));
+  const rows = paths
+    .slice(0, MOST_ROWS)
+    .map((path, i) => [
+      i,
+      ...varying.map((name) => path.params[name]),
+      ...path.states.values.map((series) => series[series.length - 1]),
+      ...(scored ? [logLikOrNaN(path)] : []),
+    ]);
+  const last = paths[0].states.names.map((name) => `last ${name}`);
+  return {
+    title: `${counted(paths.length, "trajectory", "trajectories")}, ${timeSpan(model)}`,
+    tables: [
+      {
+        caption: paths.length > MOST_ROWS ? `The first ${MOST_ROWS}` : undefined,
+        columns: [".id", ...varying, ...last, ...(scored ? ["logLik"] : [])],
+        rows,
+      },
+    ],
+  };
+}
+
+/**
+ * A trajectory for each of many sets of parameters, by `.at(i)` or by iterating.
+ *
+ * @example
+ * const skeleton = map(({ N, r }) => ({ N: r * N * Math.exp(-N) }));
+ * const params = [5, 10, 20].map((r) => ({ r, N_0: 1 }));
+ * [...pomp({ time: [100, 101] }, { t0: 0 }).trajectory({ skeleton, params })].map((path) => path.states("N"));
+ */
+export class Trajectories<Known = unknown> extends Verbs<Known, TrajectoriesOutcome> {
+  /** The number of trajectories. */
+  get length(): number {
+    return this.outcome.paths.length;
+  }
+
+  /** One trajectory. A negative index counts back from the end. */
+  at(index: number): TrajectoryResult<Known> {
+    return inVerb("at", () => wrap(trajectoryAt(this.outcome, checkIndex(index, this.length))));
+  }
+
+  *[Symbol.iterator](): IterableIterator<TrajectoryResult<Known>> {
+    for (let i = 0; i < this.length; i++) yield this.at(i);
+  }
+
+  /** One row for each trajectory and time. `.id` is the index that `at` takes. */
+  toRows(): Row[] {
+    const { model, paths } = this.outcome;
+    const rows = paths.length * model.times.length;
+    const width = 2 + paths[0].states.names.length + 2 * model.obs.names.length;
+    checkRows(rows, width);
+    return paths.flatMap((_, i) => trajectoryRows(trajectoryAt(this.outcome, i), { ".id": i }));
+  }
+
+  /** The summary of each trajectory. */
+  summary(): TrajectoriesSummary {
+    const trajectories = Array.from(this, (one) => one.summary());
+    return presented({ length: this.length, trajectories }, () => viewOfAll(this.outcome));
+  }
+
+  /** The data over each trajectory's means, then a panel for each state. */
+  plot(options: PanelOptions = {}): Chart {
+    return chartOf(options, PANEL_OPTIONS, () => drawAll(this.outcome, options));
+  }
+
+  protected view(): View {
+    return { ...viewOfAll(this.outcome), chart: () => drawAll(this.outcome, {}) };
+  }
+}
+
+registerKind("trajectories", Trajectories);

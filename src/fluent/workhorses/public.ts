@@ -1,1 +1,0 @@
-export { hitch } from "./hitch";
