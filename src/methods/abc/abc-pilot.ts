@@ -45,7 +45,7 @@ const PILOT_BLOCK = 20;
 /** Metropolis moves that each particle makes in a round. */
 const PILOT_MOVES = 4;
 
-interface FirstRound {
+export interface FirstRound {
   readonly model: Model;
   readonly probes: Probes;
   readonly seed: Seed;
@@ -79,7 +79,7 @@ export interface MovedDraw extends PilotDraw {
   readonly simulations: number;
 }
 
-interface LaterRound {
+export interface LaterRound {
   readonly model: Model;
   readonly settings: AbcSettings;
   readonly seed: Seed;
@@ -113,7 +113,7 @@ const moveTask = defineTask("abc pilot move", ({ model, settings, seed, round }:
   };
 });
 
-interface Point {
+export interface Point {
   readonly params: Float64Array;
 }
 
