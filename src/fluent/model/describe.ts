@@ -4,7 +4,6 @@ import { formatTime } from "../../model/calendar";
 import { joinColumns, zipRecord } from "../../model/columns";
 import { summariseSeries, type SeriesSummary } from "../../model/series-summary";
 import type { Component, Components, Model } from "../../model/types";
-import { mean } from "../../numeric/moments";
 import { tableOf } from "../presenting/tables";
 import { COMPONENT_NAMES } from "./components";
 
