@@ -1,0 +1,74 @@
+// A regression over all the simulations is steady but may have the wrong form; one over the nearest
+// few is noisy. Lepski's rule takes the widest neighbourhood that agrees with every narrower one.
+
+import { positions } from "./draws";
+import {
+  cloudAt,
+  columnAt,
+  locationScale,
+  sizeOf,
+  type Cloud,
+  type LocationScale,
+} from "./location-scale";
+
+/** The regressions of some columns on the same rows of a cloud. */
+export interface LocalFit {
+  readonly rows: readonly number[];
+  readonly fits: readonly LocationScale[];
+  /** False if even the narrowest neighbourhoods disagree, so that a still narrower one might too. */
+  readonly steady: boolean;
+}
+
+/** The effective draws that a regression on so many probes needs. */
+export const drawsNeeded = (probes: number): number => 20 + 3 * probes;
+
+/** Two neighbourhoods agree within this many standard errors, and this share of the sd. */
+const ERRORS = 2.5;
+const SLACK = 0.03;
+
+function agree(wide: LocationScale, narrow: LocationScale): boolean {
+  return (
+    Math.abs(wide.mean - narrow.mean) <= ERRORS * narrow.meanError + SLACK * narrow.sd &&
+    Math.abs(Math.log(wide.sd / narrow.sd)) <= ERRORS * narrow.logSdError + SLACK
+  );
+}
+
+/**
+ * The half of the rows whose fitted distributions are most like that at the data. Unlike the distance
+ * of the tolerance, this ignores the probes that say nothing of the columns in hand.
+ */
+function nearerHalf({ gaps, weights }: Cloud, fits: readonly LocationScale[]): number[] {
+  const count = weights.length - 1;
+  const unlike = new Float64Array(count);
+  for (const { means, sds, mean, sd } of fits) {
+    for (let i = 0; i < count; i++) {
+      unlike[i] += ((means[i] - mean) / sd) ** 2 + 2 * Math.log(sds[i] / sd) ** 2;
+    }
+  }
+  // With one probe, the gap itself is the surer guide.
+  if (gaps.length === 1) for (let i = 0; i < count; i++) unlike[i] = Math.abs(gaps[0][i]);
+  const sorted = unlike.slice().sort();
+  const middle = sorted[count >> 1];
+  // Rows that tie stay or go together.
+  const tiesStay = middle < sorted[count - 1] && sorted[count >> 2] === middle;
+  return positions(count, (i) => unlike[i] < middle || (tiesStay && unlike[i] === middle));
+}
+
+/** Regresses columns, whose values are of order 1, over as much of a cloud as their form allows. */
+export function localFit(cloud: Cloud, columns: readonly Float64Array[]): LocalFit {
+  const levels: Omit<LocalFit, "steady">[] = [];
+  let rows = positions(cloud.weights.length - 1);
+  let part = cloud;
+  do {
+    const regress = locationScale(part);
+    const within = rows;
+    const fits = columns.map((values) => regress(columnAt(values, within)));
+    levels.push({ rows, fits });
+    rows = nearerHalf(part, fits).map((i) => within[i]);
+    part = cloudAt(cloud, rows);
+  } while (sizeOf(part) >= drawsNeeded(cloud.gaps.length));
+  const chosen = levels.findIndex(({ fits }, k) =>
+    levels.slice(k + 1).every((narrow) => fits.every((fit, j) => agree(fit, narrow.fits[j]))),
+  );
+  return { ...levels[chosen], steady: chosen === 0 || chosen < levels.length - 1 };
+}

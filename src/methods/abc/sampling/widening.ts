@@ -1,0 +1,148 @@
+// ABC's draws mix the posteriors of all the probe values that the tolerance lets in. Regressing the
+// draws on their own simulated probes picks out the one posterior that belongs to the data.
+
+import { formatNumber } from "../../../base/text";
+import { column, columnMeans, covariance } from "../../../numeric/linalg";
+import { positions } from "./draws";
+import { drawsNeeded, localFit } from "./local-fit";
+import { columnAt, sizeOf, type Cloud } from "./location-scale";
+
+/** Draws of an ABC posterior, each with the probes of the simulation that let it in. */
+export interface MatchedDraws {
+  /** A row of the estimated parameters for each draw. A chain's repeated rows may be left in. */
+  readonly draws: Float64Array;
+  /** A row of probe values for each draw. A row that is not finite is ignored. */
+  readonly values: Float64Array;
+  /** They need not add up to 1. By default they are equal. */
+  readonly weights?: Float64Array;
+  readonly datvals: Float64Array;
+  readonly scale: Float64Array;
+}
+
+/** What the tolerance does to one parameter. Each figure is NaN if the draws are too few to tell. */
+export interface ToleranceEffect {
+  /** The draws' sd over the sd at a tolerance of 0. */
+  readonly widening: number;
+  /** The standard error of the log of that. */
+  readonly wideningError: number;
+  /** How far the draws' mean lies above the mean at a tolerance of 0, in the draws' sds. */
+  readonly shift: number;
+  readonly shiftError: number;
+}
+
+export const UNKNOWN_EFFECT: ToleranceEffect = {
+  widening: NaN,
+  wideningError: NaN,
+  shift: NaN,
+  shiftError: NaN,
+};
+export const NO_EFFECT: ToleranceEffect = {
+  widening: 1,
+  wideningError: 0,
+  shift: 0,
+  shiftError: 0,
+};
+
+/** More draws would only cost time. */
+const MOST_DRAWS = 4000;
+
+/** The cloud of some rows of simulated probes. */
+export function cloudOf(
+  { values, datvals, scale }: Pick<MatchedDraws, "values" | "datvals" | "scale">,
+  weights: Float64Array,
+  rows: readonly number[],
+): Cloud {
+  const gaps = Array.from(datvals, (observed, k) => {
+    const gap = new Float64Array(rows.length + 1);
+    rows.forEach((row, i) => (gap[i] = (values[row * datvals.length + k] - observed) / scale[k]));
+    return gap;
+  });
+  return {
+    gaps: gaps.filter((gap) => gap.some((x) => x !== 0)),
+    weights: columnAt(weights, rows),
+  };
+}
+
+/** The weights, with those of a run of repeated rows given to the first of them. */
+function mergedWeights({ draws, values, weights, datvals }: MatchedDraws): Float64Array {
+  const count = values.length / datvals.length;
+  const repeats = (rows: Float64Array, i: number): boolean => {
+    const width = rows.length / count;
+    for (let k = i * width; k < (i + 1) * width; k++) if (rows[k] !== rows[k - width]) return false;
+    return true;
+  };
+  const merged = new Float64Array(count);
+  for (let i = 0, first = 0; i < count; i++) {
+    if (!(repeats(draws, i) && repeats(values, i))) first = i;
+    merged[first] += weights?.[i] ?? 1;
+  }
+  values.forEach((value, k) => {
+    if (!Number.isFinite(value)) merged[Math.floor(k / datvals.length)] = 0;
+  });
+  return merged;
+}
+
+/** The effect of the tolerance on each of `size` parameters. */
+export function toleranceEffects(matched: MatchedDraws, size: number): ToleranceEffect[] {
+  const weights = mergedWeights(matched);
+  const distinct = positions(weights.length, (i) => weights[i] > 0);
+  const stride = Math.max(1, distinct.length / MOST_DRAWS);
+  const rows = positions(Math.round(distinct.length / stride)).map(
+    (i) => distinct[Math.floor(i * stride)],
+  );
+  const cloud = cloudOf(matched, weights, rows);
+  return positions(size).map((j) => {
+    if (rows.length > 0 && cloud.gaps.length === 0) return NO_EFFECT;
+    if (sizeOf(cloud) < drawsNeeded(cloud.gaps.length)) return UNKNOWN_EFFECT;
+    const values = columnAt(column(matched.draws, size, j), rows);
+    const [centre] = columnMeans(values, 1, cloud.weights);
+    const spread = Math.sqrt(covariance(values, 1, cloud.weights)[0]);
+    if (spread === 0) return NO_EFFECT;
+    const [fit] = localFit(cloud, [values.map((x) => (x - centre) / spread)]).fits;
+    return {
+      widening: 1 / Math.max(fit.sd, 1e-9),
+      wideningError: fit.logSdError,
+      shift: -fit.mean,
+      shiftError: fit.meanError,
+    };
+  });
+}
+
+/** A widening that is not worth a figure. */
+const SLIGHT = 1.1;
+
+/** A shift, in sds, that would change what is concluded from a posterior. */
+const MARKED_SHIFT = 0.25;
+
+/** Whether the tolerance moves a mean markedly, and beyond the doubt of the estimate. */
+export function isShifted({ shift, shiftError }: ToleranceEffect): boolean {
+  return Math.abs(shift) > Math.max(MARKED_SHIFT, 2.5 * shiftError);
+}
+
+/** In a sentence or two for a verdict, what the tolerance does to the parameters that it affects most. */
+export function describeWidening(
+  names: readonly string[],
+  effects: readonly ToleranceEffect[],
+): string {
+  if (effects.some(({ widening }) => Number.isNaN(widening))) {
+    return "There are too few distinct draws to tell how much the tolerance widens the posterior.";
+  }
+  const worst = (figure: (effect: ToleranceEffect) => number): number => {
+    const figures = effects.map(figure);
+    return figures.indexOf(Math.max(...figures));
+  };
+  const widest = worst(({ widening }) => widening);
+  const factor = effects[widest]?.widening ?? 1;
+  const widens =
+    factor < SLIGHT
+      ? "The tolerance widens the posterior by less than 10%."
+      : `The tolerance widens the posterior of "${names[widest]}" by a factor of ` +
+        `${formatNumber(factor, 3)}${names.length > 1 ? ", and the others by no more" : ""}.`;
+  if (!effects.some(isShifted)) return widens;
+  const moved = worst((effect) => (isShifted(effect) ? Math.abs(effect.shift) : 0));
+  const { shift } = effects[moved];
+  return (
+    `${widens} It ${shift > 0 ? "raises" : "lowers"} the mean of "${names[moved]}" by about ` +
+    `${formatNumber(Math.abs(shift), 2)} of its sd.`
+  );
+}
