@@ -14,6 +14,12 @@ const { values, positionals } = parseArgs({
     repeats: { type: "string", default: "3" },
     "no-peers": { type: "boolean" },
     cpu: { type: "boolean" },
+    method: { type: "string" },
+    problem: { type: "string" },
+    seeds: { type: "string" },
+    jobs: { type: "string" },
+    rows: { type: "boolean" },
+    follow: { type: "boolean" },
     help: { type: "boolean" },
   },
 });
@@ -28,7 +34,16 @@ Runs everything, or what is named: ${known.join(", ")}.
   --backend A,B  among js, native and snippets (default: all three, or js with no C compiler)
   --repeats N    timed runs of each workload in each of three rounds (default 3)
   --no-peers     leave out R pomp and dust2
-  --cpu          report our processor time instead of elapsed time`);
+  --cpu          report our processor time instead of elapsed time
+
+For the survey:
+
+  --method A,B   among abc, abcSmc, adjust, bsl, pmcmc and mif2 (default: all)
+  --problem A,B  among those of bench/survey/ (default: all)
+  --seeds N      how many seeds, or a range such as 11-20 (default 10)
+  --jobs N       how many processes (default: one for each core)
+  --rows         also print each problem's figures, and every run that is not right
+  --follow       first take the .continue() that a verdict offers, once`);
   process.exit(unknown.length > 0 ? 2 : 0);
 }
 
@@ -45,7 +60,8 @@ if (names.length > 0) {
 }
 
 for (const name of sections.filter((section) => wanted(section))) {
-  const code = `await (await import(${JSON.stringify(new URL(`${name}.mjs`, folder))})).default();`;
+  const url = JSON.stringify(new URL(`${name}.mjs`, folder));
+  const code = `await (await import(${url})).default(${JSON.stringify(values)});`;
   const { status } = spawnSync(process.execPath, ["--input-type=module", "-e", code], {
     stdio: "inherit",
   });
