@@ -4,6 +4,7 @@ import { hasComponent, workhorses } from "../../hitch/workhorses";
 import { splitRows, zipRecord } from "../../model/columns";
 import { paramVector } from "../../model/params";
 import type { Columns, Model, Params } from "../../model/types";
+import type { Support } from "../../random/distribution";
 import { streamOf } from "../../random/streams";
 import { isStub } from "../../values/stubs";
 import type { Run } from "../driver/method";
@@ -16,6 +17,15 @@ export function withPriorParams(model: Model): Model {
   if (absent.length === 0) return model;
   const drawn = absent.map(([name, prior]) => [name, prior.sample(streamOf(0, "stand-in", name))]);
   return { ...model, params: { ...model.params, ...Object.fromEntries(drawn) } };
+}
+
+/**
+ * The bounds of each parameter that has an entry in `prior`, whatever values the others take.
+ * They are those of the entries, even if an `rprior` or `dprior` has since replaced a part of them.
+ */
+export function priorSupports(model: Model): Map<string, Support> {
+  const entries = Object.entries(model.definition.components.prior ?? {});
+  return new Map(entries.map(([name, { support }]) => [name, support]));
 }
 
 export const MOST_REFUSALS = 100_000;
