@@ -16,11 +16,8 @@ import {
   type CovmatOptions,
   type McmcOutcome,
 } from "../../methods/posterior/mcmc/chains";
-import {
-  summariseChains,
-  type Advice,
-  type ChainsSummary,
-} from "../../methods/posterior/mcmc/summary";
+import { summariseChains, type ChainsSummary } from "../../methods/posterior/mcmc/summary";
+import type { Advice } from "../../methods/posterior/mcmc/verdict";
 import { priorToDraw } from "../../methods/posterior/prior";
 import { predictiveOf, type PredictiveOptions } from "../../methods/simulation/predictive";
 import { zipRecord } from "../../model/columns";

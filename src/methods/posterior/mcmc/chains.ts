@@ -34,6 +34,10 @@ export interface McmcOutcome<
   readonly chains: readonly Chain<State>[];
   /** How each chain runs. They differ only after `concat`. */
   readonly settings: readonly Settings[];
+  /** Where tuning fell short of its aim, as sentences with a remedy. Any rules out convergence. */
+  readonly doubts?: readonly string[];
+  /** By parameter, the least and the greatest value near which a pilot run found real mass. */
+  readonly reach?: Readonly<Record<string, readonly [number, number]>>;
 }
 
 type Chains = Pick<McmcOutcome, "names" | "estimated" | "chains">;

@@ -59,5 +59,6 @@ export function concatChains<O extends McmcOutcome>(
     );
   }
   const estimated = first.names.filter((name) => runs.some((run) => run.estimated.includes(name)));
-  return withChains<McmcOutcome>(first, { chains, settings, estimated }) as O;
+  const doubts = [...new Set(runs.flatMap((run) => run.doubts ?? []))];
+  return withChains<McmcOutcome>({ ...first, doubts }, { chains, settings, estimated }) as O;
 }

@@ -56,7 +56,7 @@ function resumeChains<State extends McmcState>(
 }
 
 /** Chains that are ready to run, whether new or continued. */
-export interface ReadyChains<State, Settings> {
+export interface ReadyChains<State, Settings> extends Pick<McmcOutcome, "doubts" | "reach"> {
   readonly chains: readonly ({ start: Float64Array } | Chain<State>)[];
   readonly settings: readonly Settings[];
   readonly estimated: readonly string[];
@@ -98,5 +98,15 @@ export function continueChains<State extends McmcState, Settings extends { propo
   const estimated = names.filter(
     (name) => previous.estimated.includes(name) || moved.includes(name),
   );
-  return { chains, settings, estimated };
+  // What a pilot run found holds only for the target that it was run on.
+  const kept = chains.every(
+    ({ state }, i) => state.changedAt === previous.chains[i].state.changedAt,
+  );
+  return {
+    chains,
+    settings,
+    estimated,
+    doubts: previous.doubts,
+    reach: kept ? previous.reach : {},
+  };
 }
