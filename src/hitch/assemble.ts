@@ -1,7 +1,7 @@
 import { missingComponent, priorFor } from "./components";
 import { makeClock } from "./run/clock";
 import { gillespieProcess } from "./run/gillespie";
-import { independentPrior, parameterBlock } from "./run/priors";
+import { parameterBlock, priorWorkhorses } from "./run/priors";
 import { defaultRinit, joinRates, steppedProcess, withAccumulators } from "./run/process";
 import { transforms } from "./run/transforms";
 import { NOW_COVARS, NOW_DT, NOW_T2, type Context, type Kernel } from "./site";
@@ -28,7 +28,7 @@ export function assemble(
   if (name === "partrans") return transforms(context, kernels);
   if (name === "rprior" || name === "dprior") {
     const prior = priorFor(components, name);
-    if (prior) return { [name]: independentPrior(context, prior)[name] };
+    if (prior) return { [name]: priorWorkhorses(context, prior)[name] };
   }
   if (kernels.length === 0) {
     if (name === "rinit") return { rinit: defaultRinit(context) };

@@ -70,6 +70,11 @@ export interface Transforms {
   readonly fromEst?: Component;
 }
 
+/** The prior of one parameter, given the values of others. */
+export type DependentPrior = (values: Inputs) => Distribution;
+
+export type Prior = Readonly<Record<string, Distribution | DependentPrior>>;
+
 /**
  * An absent entry has its default. `measure` and `prior` stand in for the components that they
  * give; one of those that is set as well takes precedence.
@@ -85,7 +90,7 @@ export interface Components {
   readonly emeasure?: Component;
   readonly vmeasure?: Component;
   readonly skeleton?: Skeleton;
-  readonly prior?: Readonly<Record<string, Distribution>>;
+  readonly prior?: Prior;
   readonly rprior?: Component;
   readonly dprior?: Component;
   readonly partrans?: Transforms;

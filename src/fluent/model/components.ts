@@ -1,7 +1,9 @@
 import { checkNames, checkOptions, invalid, isRecord } from "../../base/check";
 import { PompError } from "../../base/errors";
+import { checkNoCycle, isScalarDistribution } from "../../hitch/run/prior-walk";
 import { checkComponent } from "../../model/plugins";
-import type { Components, Process, Skeleton, Transforms } from "../../model/types";
+import type { Components, Prior, Process, Skeleton, Transforms } from "../../model/types";
+import { wellKnownAs } from "../../values/well-known";
 
 function kindOf(value: unknown): unknown {
   return isRecord(value) ? value.kind : undefined;
@@ -32,22 +34,21 @@ function readSkeleton(name: string, value: unknown): Skeleton {
   return { ...skeleton, f: checkComponent(name, skeleton.f) };
 }
 
-function readPrior(name: string, value: unknown): Components["prior"] {
+function readPrior(name: string, value: unknown): Prior {
   if (!isRecord(value)) throw invalid(name, "an object such as { r: dist.uniform(0, 5) }", value);
-  for (const [parameter, prior] of Object.entries(value)) {
-    const usable =
-      isRecord(prior) &&
-      typeof prior.sample === "function" &&
-      typeof prior.logDensity === "function";
-    if (!usable || Array.isArray(prior.mean)) {
-      throw invalid(
-        `the prior of "${parameter}"`,
-        "a distribution of one number, such as dist.uniform(0, 5)",
-        prior,
-      );
-    }
+  for (const [parameter, entry] of Object.entries(value)) {
+    const isMaker = wellKnownAs(entry)?.path.startsWith("dist.");
+    if (typeof entry === "function" ? !isMaker : isScalarDistribution(entry)) continue;
+    throw invalid(
+      `the prior of "${parameter}"`,
+      "a distribution of one number, such as dist.uniform(0, 5)",
+      entry,
+      "It may also be a function of other parameters, such as ({ mu }) => dist.normal(mu, 2).",
+    );
   }
-  return { ...value } as Components["prior"];
+  const prior = { ...value } as Prior;
+  checkNoCycle(prior);
+  return prior;
 }
 
 function readTransforms(name: string, value: unknown): Transforms {

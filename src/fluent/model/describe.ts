@@ -1,9 +1,11 @@
 import { counted } from "../../base/text";
 import type { SummaryTable, View } from "../../charts/view";
+import { namesRead } from "../../hitch/analysis/analyse";
 import { formatTime } from "../../model/calendar";
 import { joinColumns, zipRecord } from "../../model/columns";
 import { summariseSeries, type SeriesSummary } from "../../model/series-summary";
-import type { Component, Components, Model } from "../../model/types";
+import type { Component, Components, Model, Prior } from "../../model/types";
+import { isStub } from "../../values/stubs";
 import { tableOf } from "../presenting/tables";
 import { COMPONENT_NAMES } from "./components";
 
@@ -76,17 +78,21 @@ export function summariseModel({
   };
 }
 
+function describePrior(entry: Prior[string] | undefined): string {
+  if (typeof entry !== "function")
+    return String(entry ?? "")
+      .replaceAll("dist.", "")
+      .replace("[object Object]", "custom");
+  const parents = isStub(entry) ? [] : [...(namesRead(entry) ?? [])];
+  return `depends on ${parents.join(", ") || "other parameters"}`;
+}
+
 function parameterTable({ params, definition }: Model): SummaryTable {
   const priors = new Map(Object.entries(definition.components.prior ?? {}));
   const names = [...new Set([...Object.keys(params), ...priors.keys()])];
   const value = (name: string): number | string =>
     Object.hasOwn(params, name) ? params[name] : "";
-  const prior = (name: string): string =>
-    priors.has(name)
-      ? String(priors.get(name))
-          .replace(/^dist\./, "")
-          .replace("[object Object]", "custom")
-      : "";
+  const prior = (name: string): string => describePrior(priors.get(name));
   return priors.size > 0
     ? {
         columns: ["parameter", "value", "prior"],

@@ -117,8 +117,19 @@ export interface WithOptions<
     ValuesInCall<Known, Shielded<Param | Prior | Covar>, Shielded<Key>, Shielded<Userdata>>,
     { readonly [N in State]: number }
   > | null;
-  /** A distribution for each parameter to estimate. Gives `rprior` and `dprior`. */
-  prior?: { readonly [N in Prior]: Distribution } | null;
+  /**
+   * For each parameter to estimate, a distribution, or a function from other parameters to one.
+   * Gives `rprior` and `dprior`.
+   */
+  prior?:
+    | {
+        readonly [N in Prior]:
+          | Distribution
+          | ((
+              values: ValuesInCall<Known, Shielded<Param>, Shielded<Key>, Shielded<Userdata>>,
+            ) => Distribution);
+      }
+    | null;
   /** Covariates, from `covariateTable(…)`. */
   covar?: CovariateTable<Covar> | null;
   /** Any other values for the components to read, merged by name into the present ones. */

@@ -1,9 +1,10 @@
 import { PompError } from "../../base/errors";
 import { nearestName } from "../../base/suggest";
-import type { Components } from "../../model/types";
+import type { Prior } from "../../model/types";
 import { badDensity, badValue } from "../failure";
 import type { Context } from "../site";
 import type { Block, Workhorses } from "../types";
+import { priorWalk } from "./prior-walk";
 
 const NOTHING = new Float64Array(0);
 
@@ -12,48 +13,53 @@ export function parameterBlock(params: Float64Array): Block {
   return { start: 0, count: 1, stride: 1, x: NOTHING, params, varying: NOTHING };
 }
 
-/** `rprior` and `dprior` from a record of independent distributions. */
-export function independentPrior(
-  { layout }: Context,
-  prior: NonNullable<Components["prior"]>,
-): Pick<Workhorses, "rprior" | "dprior"> {
-  const names = Object.keys(prior);
-  const distributions = Object.values(prior);
-  const indices = names.map((name) => {
-    if (layout.params.includes(name)) return layout.params.indexOf(name);
-    const near = nearestName(
-      name,
-      layout.params.filter((other) => !names.includes(other)),
-    );
-    const guess = near === undefined ? "" : `Did you mean "${near}"? If not: `;
-    throw new PompError(`"${name}" has a prior, but is not among the parameters`, {
-      hint: `${guess}Give it a value with .with({ params: { ${name}: … } }).`,
-    });
+function checkHasValues(prior: Prior, params: readonly string[]): void {
+  const name = Object.keys(prior).find((each) => !params.includes(each));
+  if (name === undefined) return;
+  const near = nearestName(
+    name,
+    params.filter((other) => !Object.hasOwn(prior, other)),
+  );
+  const guess = near === undefined ? "" : `Did you mean "${near}"? If not: `;
+  throw new PompError(`"${name}" has a prior, but is not among the parameters`, {
+    hint: `${guess}Give it a value with .with({ params: { ${name}: … } }).`,
   });
-  const inPrior = (error: PompError, details: string[] = []): PompError =>
-    new PompError(`prior: ${error.headline}`, { details, hint: error.hint });
+}
+
+function inPrior(error: PompError, details: string[] = []): PompError {
+  return new PompError(`prior: ${error.headline}`, { details, hint: error.hint });
+}
+
+/** `rprior` and `dprior` from a record of distributions. */
+export function priorWorkhorses(
+  { layout: { params: names }, definition }: Context,
+  prior: Prior,
+): Pick<Workhorses, "rprior" | "dprior"> {
+  checkHasValues(prior, names);
+  const walk = priorWalk(prior, names, definition.userdata);
   return {
     rprior(params, rng) {
-      for (let j = 0; j < indices.length; j++) {
-        const value = distributions[j].sample(rng);
+      walk(params, (distribution, index) => {
+        const value = distribution.sample(rng);
         if (typeof value !== "number" || Number.isNaN(value))
-          throw inPrior(badValue(names[j], value));
-        params[indices[j]] = value;
-      }
+          throw inPrior(badValue(names[index], value));
+        params[index] = value;
+        return true;
+      });
     },
     dprior(params) {
       let sum = 0;
-      for (let j = 0; j < indices.length; j++) {
-        const value = params[indices[j]];
+      walk(params, (distribution, index) => {
         try {
-          const density = distributions[j].logDensity(value);
-          if (!(density < Infinity)) throw badDensity(density, names[j]);
+          const density = distribution.logDensity(params[index]);
+          if (!(density < Infinity)) throw badDensity(density, names[index]);
           sum += density;
+          return density > -Infinity;
         } catch (error) {
           if (!(error instanceof PompError)) throw error;
-          throw inPrior(error, [`parameters: ${names[j]} = ${value}`]);
+          throw inPrior(error, [`parameters: ${names[index]} = ${params[index]}`]);
         }
-      }
+      });
       return sum;
     },
   };

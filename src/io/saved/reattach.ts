@@ -1,6 +1,6 @@
 import { PompError } from "../../base/errors";
 import { quoted } from "../../base/text";
-import type { Components, Definition } from "../../model/types";
+import type { Components, Definition, Prior } from "../../model/types";
 import { syntaxHash } from "../../serialise/syntax-hash";
 
 /** A saved definition with the code of a live one, and the ways in which the two disagree. */
@@ -27,13 +27,17 @@ export function reattachCode(saved: Definition, given: Definition): Reattached {
   const names = Object.keys(given.components) as (keyof Components)[];
   const changed = names.filter((name) => differ(saved.components[name], given.components[name]));
   const code: string[] = changed.filter((name) => name !== "prior");
+  const prior = saved.components.prior && reattachPrior(saved.components.prior, given);
+  if (prior && differ(prior, saved.components.prior)) code.push("prior");
   if (differ(saved.native, given.native)) code.push("the C build options");
 
   const kept = KEPT.filter((part) => differ(saved[part], given[part]));
-  const { prior } = saved.components;
   const components = prior ? { ...given.components, prior } : given.components;
   const data = Object.fromEntries(kept.map((part) => [part, saved[part]]));
-  const ignored = prior && changed.includes("prior") ? ["prior", ...kept] : kept;
+  const ignored =
+    prior && changed.includes("prior") && differ(prior, given.components.prior)
+      ? ["prior", ...kept]
+      : kept;
   const warnings: string[] = [];
   if (code.length > 0) {
     warnings.push(
@@ -45,6 +49,16 @@ export function reattachCode(saved: Definition, given: Definition): Reattached {
     warnings.push(`the model given has another ${quoted(ignored)}; what was saved is kept`);
   }
   return { definition: { ...given, ...data, components }, warnings };
+}
+
+/** The saved distributions are data, and are kept. An entry that is a function is code. */
+function reattachPrior(saved: Prior, { components: { prior = {} } }: Definition): Prior {
+  const entries = Object.entries(saved).map(([name, entry]) => {
+    if (typeof entry !== "function") return [name, entry];
+    if (!Object.hasOwn(prior, name)) throw modelMismatch(`it has no prior for "${name}"`);
+    return [name, prior[name]];
+  });
+  return Object.fromEntries(entries);
 }
 
 function checkStructure(saved: Definition, given: Definition): void {

@@ -8,7 +8,7 @@ import type { Model } from "../../model/types";
 import { LeastSquares } from "../../numeric/least-squares";
 import { column } from "../../numeric/linalg";
 import { normalise } from "../../numeric/weights";
-import { priorDraws } from "../posterior/prior";
+import { hasDependentPrior, priorDraws } from "../posterior/prior";
 import type { WeightedSample } from "../posterior/weighted";
 import type { RejectionBasis } from "./abc-rejection";
 import { distancesOf } from "./sampling/distance";
@@ -34,7 +34,7 @@ const DRAWS_PER_TERM = 10;
 function priorTest(model: Model, space: ParameterSpace): ((row: Float64Array) => boolean) | null {
   const { rprior, dprior } = model.definition.components;
   const { estimated, held, origin } = space;
-  if (dprior !== undefined) {
+  if (dprior !== undefined || (rprior === undefined && hasDependentPrior(model))) {
     const horses = workhorses(model, { needs: ["dprior"] });
     return (row) =>
       horses.dprior(paramVector(horses.layout.params, { ...held, ...zipRecord(estimated, row) })) >

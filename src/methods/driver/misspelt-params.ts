@@ -4,10 +4,11 @@ import { stateStartedBy } from "../../hitch/layout";
 import type { Component, Components, Model } from "../../model/types";
 
 function functionsOf(components: Components): Component[] {
-  const { rprocess, skeleton, partrans, prior: _, removed: __, ...plain } = components;
+  const { rprocess, skeleton, partrans, prior = {}, removed: _, ...plain } = components;
   const steps =
     rprocess?.kind === "gillespie" ? rprocess.events.map(({ rate }) => rate) : [rprocess?.step];
-  return [...Object.values(plain), ...steps, skeleton?.f, partrans?.toEst].filter(
+  const priors = Object.values(prior).filter((entry) => typeof entry === "function");
+  return [...Object.values(plain), ...steps, ...priors, skeleton?.f, partrans?.toEst].filter(
     (component) => component !== undefined,
   );
 }

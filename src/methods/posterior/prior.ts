@@ -1,31 +1,73 @@
 import { PompError } from "../../base/errors";
 import { formatCount } from "../../base/text";
+import { priorWalk } from "../../hitch/run/prior-walk";
 import { hasComponent, workhorses } from "../../hitch/workhorses";
 import { splitRows, zipRecord } from "../../model/columns";
 import { paramVector } from "../../model/params";
 import type { Columns, Model, Params } from "../../model/types";
-import type { Support } from "../../random/distribution";
+import type { Distribution, Support } from "../../random/distribution";
 import { streamOf } from "../../random/streams";
 import { isStub } from "../../values/stubs";
 import type { Run } from "../driver/method";
 
 /** The model with a stand-in value for each parameter that has a `prior` but no value yet. */
 export function withPriorParams(model: Model): Model {
-  const absent = Object.entries(model.definition.components.prior ?? {}).filter(
+  const { components, userdata } = model.definition;
+  const absent = Object.entries(components.prior ?? {}).filter(
     ([name]) => !Object.hasOwn(model.params, name),
   );
   if (absent.length === 0) return model;
-  const drawn = absent.map(([name, prior]) => [name, prior.sample(streamOf(0, "stand-in", name))]);
-  return { ...model, params: { ...model.params, ...Object.fromEntries(drawn) } };
+  const names = [...Object.keys(model.params), ...absent.map(([name]) => name)];
+  const values = Float64Array.from(names, (name) => model.params[name]);
+  priorWalk(
+    Object.fromEntries(absent),
+    names,
+    userdata,
+  )(values, (distribution, index) => {
+    values[index] = distribution.sample(streamOf(0, "stand-in", names[index]));
+    return true;
+  });
+  return { ...model, params: zipRecord(names, values) };
 }
 
+/** Whether some entry of `prior` depends on other parameters, so that its support need not be a box. */
+export function hasDependentPrior({ definition: { components } }: Model): boolean {
+  return Object.values(components.prior ?? {}).some((entry) => typeof entry === "function");
+}
+
+const SUPPORT_DRAWS = 2000;
+
 /**
- * The bounds of each parameter that has an entry in `prior`, whatever values the others take.
- * They are those of the entries, even if an `rprior` or `dprior` has since replaced a part of them.
+ * The bounds of each parameter that has an entry in `prior`. A bound that moves with the draws of
+ * other parameters is taken as infinite, and `dprior` must then be asked about each point. The
+ * bounds are those of the entries, even if an `rprior` or `dprior` has since replaced a part of them.
  */
 export function priorSupports(model: Model): Map<string, Support> {
-  const entries = Object.entries(model.definition.components.prior ?? {});
-  return new Map(entries.map(([name, { support }]) => [name, support]));
+  const { prior = {} } = model.definition.components;
+  const supports = new Map<string, Support>();
+  const note = (
+    name: string,
+    { support: [low, high] = [-Infinity, Infinity] }: Distribution,
+  ): void => {
+    const [least, most] = supports.get(name) ?? [low, high];
+    supports.set(name, [low === least ? low : -Infinity, high === most ? high : Infinity]);
+  };
+  if (!hasDependentPrior(model)) {
+    for (const [name, entry] of Object.entries(prior)) note(name, entry as Distribution);
+    return supports;
+  }
+  const { params } = withPriorParams(model);
+  const names = Object.keys(params);
+  const walk = priorWalk(prior, names, model.definition.userdata);
+  const [values, rng] = [paramVector(names, params), streamOf(0, "prior supports")];
+  for (let i = 0; i < SUPPORT_DRAWS; i++) {
+    walk(values, (distribution, index) => {
+      note(names[index], distribution);
+      values[index] = distribution.sample(rng);
+      return true;
+    });
+  }
+  return supports;
 }
 
 export const MOST_REFUSALS = 100_000;
@@ -156,6 +198,8 @@ export function priorToDraw(model: Model): Columns | undefined {
     accumvars: [],
     statenames: [],
   };
-  const runnable = Object.values(prior).every((distribution) => !isStub(distribution.sample));
+  const runnable = Object.values(prior).every(
+    (entry) => !isStub(typeof entry === "function" ? entry : entry.sample),
+  );
   return runnable ? priorDraws({ ...model, definition }, CHART_DRAWS) : undefined;
 }

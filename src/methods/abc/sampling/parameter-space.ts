@@ -3,11 +3,11 @@ import { quoted } from "../../../base/text";
 import { hasComponent, workhorses } from "../../../hitch/workhorses";
 import { zipRecord } from "../../../model/columns";
 import { paramVector } from "../../../model/params";
-import type { Model, Params } from "../../../model/types";
+import type { Model, Params, Prior } from "../../../model/types";
 import { choleskyRows, covariance } from "../../../numeric/linalg";
 import type { Support } from "../../../random/distribution";
 import { streamOf } from "../../../random/streams";
-import { priorDraws, unboundedByDprior } from "../../posterior/prior";
+import { priorDraws, priorSupports, unboundedByDprior } from "../../posterior/prior";
 
 /** What the prior draws, and where. */
 export interface ParameterSpace {
@@ -30,10 +30,15 @@ export function hasStandardPrior({ definition: { components } }: Model): boolean
 }
 
 function supportOf(model: Model, name: string): Support {
-  const { prior, rprior, partrans } = model.definition.components;
-  if (rprior === undefined && prior) return [...prior[name].support];
+  const { rprior, partrans } = model.definition.components;
+  const stated = rprior === undefined ? priorSupports(model).get(name) : undefined;
+  if (stated) return stated;
   if (partrans?.logit.includes(name)) return [0, 1];
   return [partrans?.log.includes(name) ? 0 : -Infinity, Infinity];
+}
+
+function mayVary(entry: Prior[string]): boolean {
+  return typeof entry === "function" || entry.variance > 0;
 }
 
 /** The model has a value for every parameter. With no prior, nothing is estimated. */
@@ -51,7 +56,7 @@ export function spaceOf(model: Model): ParameterSpace {
   // A value that is too rare for the trial to see may still be the one that the data favour.
   const estimated = horses.layout.params.filter(
     (name) =>
-      names.includes(name) || (!rprior && Object.hasOwn(prior, name) && prior[name].variance > 0),
+      names.includes(name) || (!rprior && Object.hasOwn(prior, name) && mayVary(prior[name])),
   );
   return {
     estimated,
