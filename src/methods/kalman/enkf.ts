@@ -9,7 +9,7 @@ import { formatTime } from "../../model/calendar";
 import type { Columns, Model } from "../../model/types";
 import { concatenate } from "../../numeric/concatenate";
 import { covarianceRoot, isCovariance } from "../../numeric/covariance-root";
-import { dot, solveLower, subtractMultiple } from "../../numeric/linalg";
+import { dot, subtractMultiple } from "../../numeric/linalg";
 import { centre, mean, variance } from "../../numeric/moments";
 import { defineTask, mapTask, type Plan } from "../../parallel/task";
 import type { Rng } from "../../random/rng";
@@ -19,6 +19,7 @@ import { forEachBlock, spansOf, type Span } from "../driver/blocks";
 import { harness, newBlock, simulationSeconds } from "../driver/harness";
 import type { Findings, Method, Outcome, Run } from "../driver/method";
 import { REDUNDANT, rowScorer, submatrix, type Innovation } from "./innovation";
+import type { Prediction } from "./innovation";
 import { newRecord, requireData, writeAtTime, type KalmanRecord } from "./record";
 
 const REQUEST: WorkhorseRequest = { needs: ["rinit", "rprocess", "emeasure", "vmeasure"] };
@@ -147,15 +148,15 @@ export const adjusted: DeviationUpdate = ({ deviations, noiseRoot }, lower) => {
 /** Moves the columns of states `x` by their regression on the expected observations. */
 function assimilate(
   x: readonly Float64Array[],
-  deviations: readonly Float64Array[],
-  { lower, whitened }: Innovation,
+  { directions, whitened }: Innovation,
   shrinkage: readonly Float64Array[],
 ): void {
-  const centred = new Float64Array(deviations[0].length);
+  const { length } = shrinkage[0];
+  const centred = new Float64Array(length);
+  const members = directions.map((direction) => direction.subarray(0, length));
   for (const column of x) {
     centre(column, centred);
-    const gain = Float64Array.from(deviations, (y) => dot(y, centred) / (centred.length - 1));
-    solveLower(lower, gain);
+    const gain = Float64Array.from(members, (y) => dot(y, centred) / Math.sqrt(length - 1));
     const shift = dot(gain, whitened);
     for (let i = 0; i < column.length; i++) column[i] += shift;
     shrinkage.forEach((amounts, a) => subtractMultiple(column, gain[a], amounts));
@@ -224,18 +225,15 @@ export interface EnsembleOutcome extends Outcome<EnsembleOptions>, KalmanRecord 
 }
 
 /** Turns the members' expected observations into deviations, and gives the row's distribution. */
-function predict(
-  expected: Float64Array[],
-  noise: Float64Array,
-): { mean: number[]; covariance: Float64Array } {
-  const n = expected.length;
+function predict(expected: Float64Array[], noise: Float64Array): Prediction & { mean: number[] } {
   const means = expected.map(mean);
   expected.forEach((column, j) => centre(column, column, means[j]));
-  const covariance = noise.map((entry, cell) => {
-    const [a, b] = [expected[Math.floor(cell / n)], expected[cell % n]];
-    return entry + dot(a, b) / (a.length - 1);
+  const signal = expected.map((column) => {
+    const scaled = new Float64Array(column.length);
+    subtractMultiple(scaled, -1 / Math.sqrt(column.length - 1), column);
+    return scaled;
   });
-  return { mean: means, covariance };
+  return { mean: means, signal, noise };
 }
 
 function* ensemblePlan(
@@ -247,11 +245,11 @@ function* ensemblePlan(
   requireData(model);
   const { names } = model.obs;
   const { states, obs, advance } = advancer(model, Np, run);
-  checkMemory(counted(Np, "member"), 8 * Np * (3 * states.length + 3 * obs.length + 1));
+  checkMemory(counted(Np, "member"), 8 * Np * (3 * states.length + 6 * obs.length + 1));
   const [x, expected] = [states, names].map((list) => list.map(() => new Float64Array(Np)));
   const all = names.map((_, j) => j);
   const record = newRecord(model, states);
-  const score = rowScorer(model, REDUNDANT, run.warn);
+  const score = rowScorer(model, { exact: REDUNDANT, noisy: 0 }, run.warn);
   function writeStates(means: Columns, variances: Columns, k: number): void {
     writeAtTime(means, k, (j) => checkBounded(mean(x[j]), states[j], k, model));
     writeAtTime(variances, k, (j) => checkBounded(variance(x[j]), states[j], k, model));
@@ -263,7 +261,11 @@ function* ensemblePlan(
     checkExpected(expected, k, model);
     const row = predict(expected, noise);
     writeAtTime(record.forecastMean, k, (j) => row.mean[j]);
-    writeAtTime(record.forecastVar, k, (j) => row.covariance[j * names.length + j]);
+    writeAtTime(
+      record.forecastVar,
+      k,
+      (j) => dot(row.signal[j], row.signal[j]) + noise[j * names.length + j],
+    );
     checkNoise(noise, row.mean, k, model);
     const innovation = score(k, row);
     const { used, lower } = innovation;
@@ -272,7 +274,7 @@ function* ensemblePlan(
       const deviations = used.map((j) => expected[j]);
       const noiseRoot = covarianceRoot(submatrix(noise, names.length, used), used.length);
       const rng = streamOf(run.seed, "perturbation", k);
-      assimilate(x, deviations, innovation, shrink({ deviations, noiseRoot }, lower, rng));
+      assimilate(x, innovation, shrink({ deviations, noiseRoot }, lower, rng));
     }
     writeStates(record.filterMean, record.filterVar, k);
     run.progress.update((k + 1) / model.times.length);

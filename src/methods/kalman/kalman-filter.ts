@@ -1,18 +1,17 @@
-import type { Matrix } from "ml-matrix";
 import { checkNumber } from "../../base/check";
 import { PompError } from "../../base/errors";
 import { formatNumber } from "../../base/text";
 import { formatTime } from "../../model/calendar";
 import { oddInterval } from "../../model/spacing";
 import type { Columns, Model } from "../../model/types";
-import { solveLower } from "../../numeric/linalg";
+import { concatenate } from "../../numeric/concatenate";
+import { subtractMultiple, dot } from "../../numeric/linalg";
+import { triangularRows, removeParts } from "../../numeric/orthogonalise";
 import type { Plan } from "../../parallel/task";
 import type { Findings, Method, Outcome, Run } from "../driver/method";
-import { REDUNDANT, rowScorer, type Innovation } from "./innovation";
+import { rowScorer, type Innovation, REDUNDANT_ROOT, rootRows } from "./innovation";
 import {
-  propagate,
   readSystem,
-  toMatrix,
   type KalmanFilterOptions,
   type LinearSystem,
   type Normal,
@@ -26,31 +25,40 @@ export interface KalmanFilterOutcome extends Outcome<KalmanFilterOptions>, Kalma
   readonly last: { readonly mean: number[]; readonly covariance: number[][] };
 }
 
-/** The states given one more row, in Joseph's form, which survives a very vague start. */
-function update(
-  prior: Normal,
-  C: Matrix,
-  R: Matrix,
-  { used, lower, whitened }: Innovation,
-): Normal {
-  const size = used.length;
-  if (size === 0) return prior;
-  const inverseColumns = used.map((_, a) => {
-    const unit = new Float64Array(size).fill(1, a, a + 1);
-    solveLower(lower, unit);
-    return Array.from(unit);
-  });
-  const inverseTransposed = toMatrix(inverseColumns);
-  const link = C.subMatrixRow(used);
-  const whitenedGain = prior.covariance.mmul(link.transpose()).mmul(inverseTransposed);
-  const gain = whitenedGain.mmul(inverseTransposed.transpose());
-  const kept = gain.mmul(link).neg();
-  for (let j = 0; j < kept.rows; j++) kept.set(j, j, 1 + kept.get(j, j));
-  const noise = gain.mmul(R.selection(used, used)).mmul(gain.transpose());
+/** A normal distribution, with a row for each variable of its loads on independent standard normals. */
+interface RootedNormal {
+  readonly mean: Float64Array;
+  readonly root: readonly Float64Array[];
+}
+
+/** The distribution of `link` times a normal variable. */
+function mapped({ mean, root }: RootedNormal, link: readonly number[][]): RootedNormal {
   return {
-    mean: whitenedGain.mmul(toMatrix(Array.from(whitened, (z) => [z]))).add(prior.mean),
-    covariance: propagate(prior, kept, noise).covariance,
+    mean: Float64Array.from(link, (row) => row.reduce((sum, x, j) => sum + x * mean[j], 0)),
+    root: link.map((row) => {
+      const loads = new Float64Array(root[0].length);
+      row.forEach((factor, j) => subtractMultiple(loads, -factor, root[j]));
+      return loads;
+    }),
   };
+}
+
+function predict(state: RootedNormal, A: number[][], noise: Float64Array[]): RootedNormal {
+  const { mean, root } = mapped(state, A);
+  return { mean, root: triangularRows(root.map((row, j) => concatenate([row, noise[j]]))) };
+}
+
+/** The states given one more row. Working on roots keeps twice the digits after a very vague start. */
+function update(prior: RootedNormal, { directions, whitened }: Innovation): RootedNormal {
+  if (directions.length === 0) return prior;
+  const mean = prior.mean.slice();
+  const root = prior.root.map((row, j) => {
+    const rest = new Float64Array(directions[0].length);
+    rest.set(row);
+    mean[j] += dot(removeParts(rest, directions), whitened);
+    return rest;
+  });
+  return { mean, root };
 }
 
 /** Writes a distribution's means and variances at time `k`. */
@@ -59,12 +67,16 @@ export function writeNormal(means: Columns, variances: Columns, k: number, norma
   writeAtTime(variances, k, (j) => Math.max(0, normal.covariance.get(j, j)));
 }
 
-/** Refuses a distribution that has overflowed by time `t`. */
-export function checkFinite(normal: Normal, t: number, { calendar }: Model): Normal {
-  if (Number.isFinite(normal.mean.sum() + normal.covariance.sum())) return normal;
-  throw new PompError(`the states overflow at time ${formatTime(t, calendar)}`, {
+function overflow(t: number, { calendar }: Model): PompError {
+  return new PompError(`the states overflow at time ${formatTime(t, calendar)}`, {
     hint: "A makes them grow without bound, and the data do not hold them back.",
   });
+}
+
+/** Refuses a distribution that has overflowed by time `t`. */
+export function checkFinite(normal: Normal, t: number, model: Model): Normal {
+  if (Number.isFinite(normal.mean.sum() + normal.covariance.sum())) return normal;
+  throw overflow(t, model);
 }
 
 function warnIfUneven({ t0, times, calendar }: Model, run: Run): void {
@@ -85,26 +97,37 @@ function* kalmanPlan(
 ): Plan<Findings<KalmanFilterOutcome>> {
   requireData(model);
   const { system, start } = readSystem(model, options);
-  const score = rowScorer(model, checkNumber("tol", options.tol ?? REDUNDANT, 0, 0.5), run.warn);
+  const tol = options.tol === undefined ? undefined : checkNumber("tol", options.tol, 0, 0.5);
+  const redundancy = { exact: Math.max(tol ?? 0, REDUNDANT_ROOT), noisy: tol ?? 0 };
+  const score = rowScorer(model, redundancy, run.warn);
   warnIfUneven(model, run);
-  const [A, Q, C, R] = [system.A, system.Q, system.C, system.R].map(toMatrix);
-  const record = newRecord(model, system.states);
-  let state = start;
+  const { states, A, C, R } = system;
+  const [startRoot, noiseRoot] = [start.covariance, system.Q].map((rows) =>
+    rootRows(Float64Array.from(rows.flat()), states.length),
+  );
+  const noise = R.flat();
+  const record = newRecord(model, states);
+  const varianceOf = ({ root }: RootedNormal, j: number): number => dot(root[j], root[j]);
+  let state: RootedNormal = { mean: Float64Array.from(start.mean), root: startRoot };
   model.times.forEach((t, k) => {
-    state = checkFinite(propagate(state, A, Q), t, model);
-    writeNormal(record.predMean, record.predVar, k, state);
-    const row = propagate(state, C, R);
-    writeNormal(record.forecastMean, record.forecastVar, k, row);
-    const innovation = score(k, {
-      mean: row.mean.to1DArray(),
-      covariance: row.covariance.to1DArray(),
-    });
+    state = predict(state, A, noiseRoot);
+    if (state.mean.some((x, j) => !Number.isFinite(x + varianceOf(state, j)))) {
+      throw overflow(t, model);
+    }
+    writeAtTime(record.predMean, k, (j) => state.mean[j]);
+    writeAtTime(record.predVar, k, (j) => varianceOf(state, j));
+    const row = mapped(state, C);
+    writeAtTime(record.forecastMean, k, (j) => row.mean[j]);
+    writeAtTime(record.forecastVar, k, (j) => varianceOf(row, j) + R[j][j]);
+    const innovation = score(k, { mean: row.mean, signal: row.root, noise });
     record.condLogLik[k] = innovation.logLik;
-    state = update(state, C, R, innovation);
-    writeNormal(record.filterMean, record.filterVar, k, state);
+    state = update(state, innovation);
+    writeAtTime(record.filterMean, k, (j) => state.mean[j]);
+    writeAtTime(record.filterVar, k, (j) => varianceOf(state, j));
     run.progress.update((k + 1) / model.times.length);
   });
-  const last = { mean: state.mean.to1DArray(), covariance: state.covariance.to2DArray() };
+  const { mean, root } = state;
+  const last = { mean: Array.from(mean), covariance: root.map((a) => root.map((b) => dot(a, b))) };
   return { kind: "kalmanFilter", model, ...record, system, last };
 }
 

@@ -29,7 +29,10 @@ export interface KalmanFilterOptions {
   C?: MatrixOption;
   /** The covariance of the measurement noise. */
   R?: MatrixOption;
-  /** An observable is left out if the others explain all but this share of its variance. Default: 1e-12. */
+  /**
+   * An observable is left out if the others explain all but this share of its variance. By default,
+   * only one that they fix exactly is left out.
+   */
   tol?: number;
 }
 
@@ -124,7 +127,7 @@ function readStart(model: Model, X0: unknown): { states: readonly string[]; mean
 export function readSystem(
   model: Model,
   options: KalmanFilterOptions,
-): { system: LinearSystem; start: Normal } {
+): { system: LinearSystem; start: { mean: number[]; covariance: number[][] } } {
   const { states, mean } = readStart(model, options.X0);
   const { names } = model.obs;
   const system = {
@@ -134,5 +137,5 @@ export function readSystem(
     C: readMatrix("C", options.C, names, states),
     R: readCovariance("R", options.R, names),
   };
-  return { system, start: normalOf(mean, readCovariance("P0", options.P0 ?? 0, states)) };
+  return { system, start: { mean, covariance: readCovariance("P0", options.P0 ?? 0, states) } };
 }

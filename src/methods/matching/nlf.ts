@@ -311,7 +311,8 @@ function prepareFit(model: Model, options: NlfOptions, run: Run): (params: Param
     const block = newBlock(horses.layout, params, 1);
     horses.simulate(block, timeline, series.fill(NaN), null, streamOf(run.seed, "nlf"));
     const { means, covariance } = forecast(transformed({ ...model, times, obs }, transforms, true));
-    const score = rowScorer({ ...model, obs: data }, REDUNDANT, () => {
+    const signal = names.map(() => new Float64Array(0));
+    const score = rowScorer({ ...model, obs: data }, { exact: REDUNDANT, noisy: REDUNDANT }, () => {
       throw new PompError("the simulated observables have linearly dependent forecast errors");
     });
     return {
@@ -323,7 +324,7 @@ function prepareFit(model: Model, options: NlfOptions, run: Run): (params: Param
         values: names.map((_, j) => model.times.map(() => covariance[j * names.length + j])),
       },
       condLogLik: model.times.map(
-        (_, k) => score(k, { mean: means.map((m) => m[k]), covariance }).logLik,
+        (_, k) => score(k, { mean: means.map((m) => m[k]), signal, noise: covariance }).logLik,
       ),
     };
   };
