@@ -5,6 +5,7 @@ import type { Time } from "../../model/calendar";
 import { zipRecord } from "../../model/columns";
 import { withTimezero } from "../../model/retime";
 import type { Model } from "../../model/types";
+import { printWarning } from "../../notebook/messages";
 import { column } from "../../numeric/linalg";
 import { CallTimes } from "../workhorses/call-times";
 import { particlesOver, startOf } from "../workhorses/calls";
@@ -39,12 +40,18 @@ export function callFlow<T>(model: Model, options: FlowOptions): T {
     const particles = particlesOver(model, request, [t0, times[times.length - 1]]);
     const { horses, block } = particles;
     particles.load("x0", options.x0);
+    let warned = false;
+    function warn(text: string): void {
+      warned = true;
+      printWarning(`flow: ${text}`);
+    }
     const paths = Array.from({ length: block.count }, (_, i) => {
       const [x, varying] = [block.x, block.varying].map((values) => column(values, block.count, i));
       return flowOf(model, horses, settings, {
         block: { ...block, count: 1, stride: 1, x, varying },
         t0,
         times,
+        warn: warned ? undefined : warn,
       });
     });
     return when.each((_, k) =>

@@ -9,12 +9,13 @@ import {
 } from "../../base/check";
 import { PompError, withContext } from "../../base/errors";
 import { indexOfName } from "../../base/suggest";
-import { assignments } from "../../base/text";
+import { assignments, quoted } from "../../base/text";
 import { checkSteps, wholeSteps } from "../../hitch/schedule";
 import type { Block, Workhorses } from "../../hitch/types";
 import { formatTime } from "../../model/calendar";
 import { rowAt } from "../../model/covariates";
 import type { Columns, Model, Skeleton } from "../../model/types";
+import type { Regrowth } from "../../numeric/ode/regrowth";
 import { Solver, type OdeSettings } from "../../numeric/ode/solver";
 
 /** How a vector field is integrated. A map ignores it. */
@@ -23,7 +24,7 @@ export interface OdeControl {
   method?: "auto" | "ode45" | "radau";
   /** A step's error in a state is kept below `atol + rtol * |state|`. Default: 1e-8. */
   rtol?: number;
-  /** Default: 1e-12. */
+  /** By default it shrinks with each state from 1e-12, so that a tiny state keeps its leading digits. */
   atol?: number;
   /** The length of the first step tried. */
   hini?: number;
@@ -42,11 +43,11 @@ export function readOdeControl(given: unknown = {}): OdeSettings {
   if (!isRecord(given)) throw invalid("odeControl", "an object such as { rtol: 1e-10 }", given);
   try {
     checkOptions(given, ["method", "rtol", "atol", "hini", "hmax", "maxsteps"]);
-    const { hini, hmax = Infinity } = given;
+    const { atol, hini, hmax = Infinity } = given;
     return {
       method: checkChoice("method", given.method ?? "auto", ["auto", "ode45", "radau"]),
       rtol: checkNumber("rtol", given.rtol ?? 1e-8, 1e-14, 0.1),
-      atol: checkPositive("atol", given.atol ?? 1e-12),
+      atol: atol === undefined || atol === null ? undefined : checkPositive("atol", atol),
       hini: hini === undefined ? undefined : checkPositive("hini", hini),
       hmax: hmax === Infinity ? Infinity : checkPositive("hmax", hmax),
       maxsteps: checkCount("maxsteps", given.maxsteps ?? 100_000),
@@ -61,6 +62,8 @@ export interface InitialValueProblem {
   readonly block: Block;
   readonly t0: number;
   readonly times: Float64Array;
+  /** Hears if the solution is unreliable. Without it, nothing watches for that. */
+  readonly warn?: (text: string) => void;
 }
 
 /** Takes the states `x` across one interval, in which the accumulators start from 0. */
@@ -89,9 +92,26 @@ function iterated(
   };
 }
 
+function regrowthWarning(
+  { states, time }: Regrowth,
+  names: readonly string[],
+  { atol }: OdeSettings,
+  { calendar }: Model,
+): string {
+  const remedy =
+    atol === undefined
+      ? "Make the logarithm of each such state the state, whose derivative is the rate of growth."
+      : "Leave atol out of odeControl.";
+  return (
+    `The trajectory may be wrong from about time ${formatTime(Number(time.toPrecision(6)), calendar)} on: ` +
+    `${quoted(states.map((j) => names[j]))} fell too near 0 for the solver to follow, and should then grow again. ${remedy}`
+  );
+}
+
 function integrated(
   { model, horses, block, accumulators }: FlowContext,
   settings: OdeSettings,
+  warn: InitialValueProblem["warn"],
 ): Advance {
   const size = block.x.length;
   // As in R pomp, the field reads an accumulator's total since the start. Integrating each
@@ -101,7 +121,8 @@ function integrated(
     for (let j = 0; j < size; j++) block.x[j] = y[j] + totals[j];
     horses.skeleton(block, t, out);
   }
-  const solver = new Solver(field, size, settings, (t) => formatTime(t, model.calendar));
+  const solver = new Solver(field, size, settings, (t) => formatTime(t, model.calendar), !!warn);
+  let warned = false;
   const knots = model.definition.covar?.times ?? new Float64Array(0);
   function cross(x: Float64Array, from: number, to: number): void {
     try {
@@ -120,6 +141,9 @@ function integrated(
       if (stop > reached) cross(x, reached, (reached = stop));
     }
     for (const j of accumulators) totals[j] += x[j];
+    if (warned || !solver.regrowth) return;
+    warned = true;
+    warn?.(regrowthWarning(solver.regrowth, horses.layout.states, settings, model));
   };
 }
 
@@ -138,7 +162,7 @@ export function flowOf(
   model: Model,
   horses: Workhorses,
   settings: OdeSettings,
-  { block, t0, times }: InitialValueProblem,
+  { block, t0, times, warn }: InitialValueProblem,
 ): Columns {
   const skeleton = model.definition.components.skeleton as Skeleton;
   const { states } = horses.layout;
@@ -151,7 +175,7 @@ export function flowOf(
   const advance =
     skeleton.kind === "map"
       ? iterated(setting, t0, skeleton.deltaT)
-      : integrated(setting, settings);
+      : integrated(setting, settings, warn);
   const x = block.x.slice();
   const values = states.map(() => new Float64Array(times.length));
   times.forEach((t, k) => {

@@ -22,8 +22,11 @@ const trajectoryLikelihood: Criterion<FlowSettings> = {
     const statesAt = skeletonRunner(model, odeControl, run.seed, run);
     const horses = requireLikelihood(model);
     horses.notes.forEach(run.warn);
+    let calls = 0;
     return function* (params) {
-      const logLiks = rowLogLiks({ ...model, params, states: statesAt(params) }, horses);
+      // Watching costs time, and a fit's own trajectory is watched when it is shown.
+      const states = statesAt(params, calls++ === 0 ? run.warn : undefined);
+      const logLiks = rowLogLiks({ ...model, params, states }, horses);
       const k = logLiks.indexOf(-Infinity);
       if (k < 0) return -sumOf(logLiks);
       throw new PompError(

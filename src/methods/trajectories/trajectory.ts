@@ -14,8 +14,11 @@ import type { Findings, Method, Outcome, Run } from "../driver/method";
 import { completeSets, retimed, type SimulateOptions } from "../simulation/simulate";
 import { flowOf, readOdeControl, type FlowSettings, type OdeControl } from "./flow";
 
-/** The trajectory at any parameters. `draw` chooses the stream of a random `rinit`. */
-export type SkeletonRunner = (params: Params, draw?: number) => Columns;
+/**
+ * The trajectory at any parameters. `warn` hears if it is unreliable, and `draw` chooses the stream
+ * of a random `rinit`.
+ */
+export type SkeletonRunner = (params: Params, warn?: Run["warn"], draw?: number) => Columns;
 
 /** For any thread. On the calling one, pass `run`, which hears the warnings. */
 export function skeletonRunner(
@@ -30,10 +33,10 @@ export function skeletonRunner(
   if (run && isRandomStart(horses, model)) {
     run.warn("rinit is random, so a trajectory starts from one draw, which seed decides.");
   }
-  return (params, draw = 0) => {
+  return (params, warn, draw = 0) => {
     const block = newBlock(horses.layout, params, 1);
     horses.rinit(block, model.t0, streamOf(seed, "trajectory", draw));
-    return flowOf(model, horses, settings, { block, t0: model.t0, times: model.times });
+    return flowOf(model, horses, settings, { block, t0: model.t0, times: model.times, warn });
   };
 }
 
@@ -142,15 +145,22 @@ const trajectoryTask = defineTask(
   "trajectory",
   ({ model, odeControl, seed }: FlowSettings & { model: Model; seed: Seed }) => {
     const statesAt = skeletonRunner(model, odeControl, seed);
-    return ({ first, sets }: { first: number; sets: readonly Params[] }): FittedTrajectory[] =>
-      sets.map((params, i) => {
+    return ({ first, sets }: { first: number; sets: readonly Params[] }) => {
+      const doubts: string[] = [];
+      const paths = sets.map((params, i): FittedTrajectory => {
         try {
-          const states = statesAt(params, first + i);
+          const states = statesAt(
+            params,
+            (text) => doubts.push(`For params[${first + i}]: ${text}`),
+            first + i,
+          );
           return { params, states, ...fitOf({ ...model, params, states }) };
         } catch (error) {
           throw withContext(error, { details: [`for params[${first + i}]`] });
         }
       });
+      return { paths, doubts };
+    };
   },
 );
 
@@ -162,7 +172,7 @@ export function oneTrajectory(
 ): Findings<TrajectoryOutcome> {
   const followed = {
     ...model,
-    states: skeletonRunner(model, odeControl, run.seed, run)(model.params),
+    states: skeletonRunner(model, odeControl, run.seed, run)(model.params, run.warn),
   };
   return { kind: "trajectory", model: followed, ...fitOf(followed) };
 }
@@ -207,8 +217,13 @@ function* trajectoryPlan(
   }));
   const shared = { model, odeControl, seed: run.seed };
   const batch = { task: trajectoryTask, shared, seconds: seconds * sets.length };
-  const paths = yield* mapTask(batch, jobs, (fraction) => run.progress.update(fraction));
-  return { kind: "trajectories", model: { ...timed, states: NO_COLUMNS }, paths: paths.flat() };
+  const outputs = yield* mapTask(batch, jobs, (fraction) => run.progress.update(fraction));
+  const [doubt, ...others] = outputs.flatMap(({ doubts }) => doubts);
+  const more =
+    others.length > 0 ? ` The same holds for ${counted(others.length, "other set")}.` : "";
+  if (doubt) run.warn(doubt + more);
+  const paths = outputs.flatMap((output) => output.paths);
+  return { kind: "trajectories", model: { ...timed, states: NO_COLUMNS }, paths };
 }
 
 export const trajectory: Method<TrajectoryOutcome | TrajectoriesOutcome> = {

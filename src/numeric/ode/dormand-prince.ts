@@ -1,4 +1,3 @@
-import { scaledError } from "./stepper";
 import type { Equations, Stepper } from "./stepper";
 
 const NODES = [0, 1 / 5, 3 / 10, 4 / 5, 8 / 9, 1, 1];
@@ -27,7 +26,7 @@ const ERROR = Float64Array.of(
 
 /** The explicit pair of orders 5 and 4 of Dormand and Prince (1980). */
 export function dormandPrince(equations: Equations): Stepper {
-  const { field, size } = equations;
+  const { field, size, tolerance } = equations;
   const slopes = NODES.map(() => new Float64Array(size));
   const [inner, error] = [new Float64Array(size), new Float64Array(size)];
   let end = inner;
@@ -50,13 +49,13 @@ export function dormandPrince(equations: Equations): Stepper {
         field(t + NODES[s] * h, stage, slopes[s]);
       }
       for (let j = 0; j < size; j++) error[j] = h * change(ERROR, j);
-      return scaledError(equations, error, y, end);
+      return tolerance.scaledError(error, y, end);
     },
     fastestRate() {
       // The last two stages are at one time, so their slopes differ by the states alone.
       let [rise, run] = [0, 0];
       for (let j = 0; j < size; j++) {
-        const scale = equations.atol + equations.rtol * Math.abs(end[j]);
+        const scale = tolerance.of(j, end[j], end[j]);
         rise = Math.max(rise, Math.abs(slopes[6][j] - slopes[5][j]) / scale);
         run = Math.max(run, Math.abs(end[j] - inner[j]) / scale);
       }

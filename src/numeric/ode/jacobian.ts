@@ -6,7 +6,7 @@ const POWERS = 16;
 
 /** The field's derivatives by the states, as rows, from differences on the scale of a step `h`. */
 export function jacobian(
-  { field, size, atol }: Equations,
+  { field, size, tolerance }: Equations,
   t: number,
   h: number,
   { y, slope }: Point,
@@ -14,7 +14,8 @@ export function jacobian(
   const rows = Array.from(y, () => new Float64Array(size));
   const [moved, out] = [y.slice(), new Float64Array(size)];
   for (let j = 0; j < size; j++) {
-    const shift = Math.max(SHIFT * Math.abs(y[j]), SHIFT * Math.abs(h * slope[j]), atol / 1000);
+    const least = tolerance.of(j, y[j], y[j]) / 1000;
+    const shift = Math.max(SHIFT * Math.abs(y[j]), SHIFT * Math.abs(h * slope[j]), least);
     try {
       moved[j] = y[j] + shift;
       field(t, moved, out);

@@ -1,6 +1,5 @@
 import { lazyModule } from "../../base/lazy";
 import { jacobian, spectralRadius } from "./jacobian";
-import { scaledError } from "./stepper";
 import type { Equations, Point, Stepper } from "./stepper";
 
 const matrices = lazyModule<typeof import("ml-matrix")>("ml-matrix");
@@ -22,8 +21,16 @@ const MOST_ITERATIONS = 10;
 
 type Solve = (values: number[]) => number[];
 
-/** Solves systems in `I - h (weights ⊗ J)`; undefined if that is singular. */
-function factor(J: readonly Float64Array[], h: number, weights: number[][]): Solve | undefined {
+/**
+ * Solves systems in `I - h (weights ⊗ J)`; undefined if that is singular. Each state is measured in
+ * its own `units`, or a large one's rounding would swamp a small one.
+ */
+function factor(
+  J: readonly Float64Array[],
+  units: Float64Array,
+  h: number,
+  weights: number[][],
+): Solve | undefined {
   const { LuDecomposition, Matrix } = matrices();
   const n = J.length;
   const size = n * weights.length;
@@ -31,20 +38,29 @@ function factor(J: readonly Float64Array[], h: number, weights: number[][]): Sol
   for (let a = 0; a < size; a++) {
     for (let b = 0; b < size; b++) {
       const weight = weights[Math.floor(a / n)][Math.floor(b / n)];
-      matrix.set(a, b, Number(a === b) - h * weight * J[a % n][b % n]);
+      matrix.set(
+        a,
+        b,
+        Number(a === b) - (h * weight * J[a % n][b % n] * units[b % n]) / units[a % n],
+      );
     }
   }
   const lu = new LuDecomposition(matrix);
   if (lu.isSingular()) return undefined;
-  return (values) => lu.solve(Matrix.columnVector(values)).getColumn(0);
+  return (values) =>
+    lu
+      .solve(Matrix.columnVector(values.map((value, a) => value / units[a % n])))
+      .getColumn(0)
+      .map((value, a) => value * units[a % n]);
 }
 
 /** The implicit scheme Radau IIA of order 5, for stiff systems (Hairer and Wanner 1996). */
 export function radau(equations: Equations): Stepper {
-  const { field, size } = equations;
+  const { field, size, tolerance } = equations;
   const vectors = (): Float64Array[] => NODES.map(() => new Float64Array(size));
   const [changes, slopes] = [vectors(), vectors()];
   const stage = new Float64Array(size);
+  const units = new Float64Array(size);
   let J: Float64Array[] = [];
 
   const mix = (weights: number[], of: Float64Array[], j: number): number =>
@@ -57,7 +73,7 @@ export function radau(equations: Equations): Stepper {
 
   /** Finds each stage's change from `y`, and the step's end. False if Newton's method fails. */
   function solveStages(t: number, h: number, y: Float64Array, end: Float64Array): boolean {
-    const solve = factor(J, h, STAGES);
+    const solve = factor(J, units, h, STAGES);
     for (const change of changes) change.fill(0);
     let before = NaN;
     for (let iteration = 0; solve && iteration < MOST_ITERATIONS; iteration++) {
@@ -70,7 +86,7 @@ export function radau(equations: Equations): Stepper {
       correction.forEach((amount, i) => (changes[Math.floor(i / size)][i % size] += amount));
       for (let j = 0; j < size; j++) end[j] = y[j] + changes[2][j];
       const moved = Math.max(
-        ...NODES.map((_, s) => scaledError(equations, correction.slice(s * size), y, end)),
+        ...NODES.map((_, s) => tolerance.scaledError(correction.slice(s * size), y, end)),
       );
       const ratio = moved / before;
       if (moved <= CONVERGED || (ratio < 1 && (moved * ratio) / (1 - ratio) <= CONVERGED))
@@ -83,17 +99,18 @@ export function radau(equations: Equations): Stepper {
   }
 
   function errorOf(t: number, h: number, from: Point, end: Float64Array): number {
-    const solve = factor(J, h, [[GAMMA]]);
+    const solve = factor(J, units, h, [[GAMMA]]);
     if (!solve) return Infinity;
     // Hairer and Wanner damp this estimate once more, but that hides true errors in stiff states.
     const raw = Array.from(from.slope, (value, j) => GAMMA * (h * value + mix(ERROR, changes, j)));
-    return scaledError(equations, solve(raw), from.y, end);
+    return tolerance.scaledError(solve(raw), from.y, end);
   }
 
   return {
     order: 4,
     attempt(t, h, from, to) {
       J = jacobian(equations, t, h, from);
+      from.y.forEach((value, j) => (units[j] = tolerance.of(j, value, h * from.slope[j])));
       if (!solveStages(t, h, from.y, to.y)) return Infinity;
       field(t + h, to.y, to.slope);
       return errorOf(t, h, from, to.y);

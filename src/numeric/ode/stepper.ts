@@ -1,3 +1,5 @@
+import type { Tolerance } from "./tolerance";
+
 /** Writes the derivatives at `t` and `y` to `out`. It may throw where they are not defined. */
 export type Field = (t: number, y: Float64Array, out: Float64Array) => void;
 
@@ -5,8 +7,7 @@ export type Field = (t: number, y: Float64Array, out: Float64Array) => void;
 export interface Equations {
   readonly field: Field;
   readonly size: number;
-  readonly rtol: number;
-  readonly atol: number;
+  readonly tolerance: Tolerance;
 }
 
 /** A point of the solution. */
@@ -26,20 +27,4 @@ export interface Stepper {
   attempt(t: number, h: number, from: Point, to: Point): number;
   /** Roughly the fastest rate at which nearby solutions converged or parted in the last attempt. */
   fastestRate(): number;
-}
-
-/** The largest entry of `error` as a multiple of its tolerance between the values `a` and `b`. */
-export function scaledError(
-  { size, rtol, atol }: Equations,
-  error: ArrayLike<number>,
-  a: Float64Array,
-  b: Float64Array,
-): number {
-  let worst = 0;
-  for (let j = 0; j < size; j++) {
-    const value = Math.max(Math.abs(a[j]), Math.abs(b[j]));
-    if (!(value < Infinity)) return Infinity;
-    worst = Math.max(worst, Math.abs(error[j]) / (atol + rtol * value));
-  }
-  return Number.isNaN(worst) ? Infinity : worst;
 }
