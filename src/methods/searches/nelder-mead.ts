@@ -25,6 +25,8 @@ const RESTART_STEP = 0.5;
 /** Below this relative size, a simplex's shape is mostly rounding. */
 const SMALLEST = 1e-12;
 
+/** A start this many times smaller than its `parscale` sets the precision instead. */
+const TINY_START = 100;
 /** No optimum lies out here, and a few more expansions would overflow. */
 const RUNAWAY = 1e300;
 
@@ -70,7 +72,12 @@ function* descend(
   round: number,
   reltol: number,
 ): Steps<Scored | null> {
-  const sizeOf = (x: number, i: number): number => Math.max(Math.abs(x), search.parscale[i]);
+  // A parameter that starts far below its parscale may belong there, and must not be left with no digits.
+  const sizeOf = (x: number, i: number): number =>
+    Math.max(
+      Math.abs(x),
+      Math.min(search.parscale[i], TINY_START * Math.abs(search.start[i]) || Infinity),
+    );
   const [sign, reach] = [round % 2 === 0 ? 1 : -1, round === 0 ? FIRST_STEP : RESTART_STEP];
   const simplex = [start];
   for (const [i, x] of start.params.entries()) {

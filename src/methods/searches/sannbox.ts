@@ -20,6 +20,7 @@ import {
   type Reporter,
   type SearchControl,
   type Steps,
+  bestTrial,
 } from "./optimiser";
 
 /** The controls of `sannbox`. */
@@ -59,16 +60,37 @@ export function* sannboxSteps(
   const propose = proposalOf(control, search, rng);
 
   let present = yield* search.score(search.start);
+  let moves = 0;
   for (let k = 1; !search.spent; k++) {
     const temperature = temperatureOf(k);
     const candidate = yield* search.score(propose(present.params, temperature));
     // Accepting a tie lets the walk cross a region in which nothing is finite.
     const noWorse = candidate.cost <= present.cost;
     if (noWorse || candidate.cost - present.cost < temperature * rng.exponential(1)) {
+      if (candidate.cost !== present.cost) moves++;
       present = candidate;
     }
   }
+  if (control.candidateDist === undefined && present.cost < Infinity) warnOfScale(search, moves);
   return { ...search.finish("sannbox", 0), seed };
+}
+
+/** Fewer calls than this are too few to judge the size of the steps. */
+const LEAST_CALLS = 500;
+
+/** `moves` counts the accepted steps that changed the value. */
+function warnOfScale(search: Search, moves: number): void {
+  const calls = search.trials.length;
+  if (calls < LEAST_CALLS) return;
+  const { params } = bestTrial(search);
+  const sizes = params.map((x, i) => Math.abs(x) / search.parscale[i]).filter((size) => size > 0);
+  const large = moves < 0.01 * calls && sizes.some((size) => size < 0.01);
+  const small = moves > 0.97 * calls && sizes.some((size) => size > 100);
+  if (!large && !small) return;
+  const fault = large
+    ? "Almost no step was accepted, so the steps are too large"
+    : "Almost every step was accepted, so the steps are too small";
+  search.warnings.push(`${fault}. Set parscale to about a tenth of each parameter's size.`);
 }
 
 function scheduleOf(control: SannboxControl, maxit: number): (k: number) => number {
