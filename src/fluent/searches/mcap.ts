@@ -37,13 +37,18 @@ export interface McapRecord extends AdjustedProfile {
 /** The estimate and its interval, as a sentence and a table. */
 export function intervalView(
   name: string,
-  figures: McapSummary,
+  { figures, skewed }: AdjustedProfile,
 ): Required<Pick<View, "notes" | "tables">> {
   const { mle, ci, se, seStat, seMc, delta } = figures;
   const [estimate, low, high] = [mle, ...ci].map((value) => formatNumber(value));
   return {
     notes: [
       `Estimate ${estimate}; ${intervalName(figures)} ${low} to ${high}, adjusted for Monte Carlo error.`,
+      ...(skewed
+        ? [
+            "The peak is too sharp or lopsided for local regression, so a skewed curve was fitted to its top.",
+          ]
+        : []),
     ],
     tables: [
       {
@@ -57,14 +62,15 @@ export function intervalView(
 const records = new WeakMap<object, McapRecord>();
 const recordOf = (result: object): McapRecord => records.get(result) as McapRecord;
 
-function summaryView({ name, points, figures }: McapRecord): View {
+function summaryView(record: McapRecord): View {
+  const { name, points } = record;
   const title = `Profile likelihood from ${counted(points.logLik.length, "point")}`;
-  return { title, ...intervalView(name, figures) };
+  return { title, ...intervalView(name, record) };
 }
 
 function draw(record: McapRecord): Spec {
   return seriesChart({
-    notes: intervalView(record.name, record.figures).notes,
+    notes: intervalView(record.name, record).notes,
     across: { title: record.name },
     panels: [profileSeries(record.points, record)],
   });

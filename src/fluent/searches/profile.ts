@@ -45,7 +45,7 @@ import { intervalView, mcapOf, type McapResult } from "./mcap";
 
 function verdict(outcome: ProfileOutcome, fit: AdjustedProfile | PompError): Omit<View, "title"> {
   if (fit instanceof PompError) return { notes: [`There is no interval: ${fit.headline}.`] };
-  const { notes, tables } = intervalView(outcome.parameter, fit.figures);
+  const { notes, tables } = intervalView(outcome.parameter, fit);
   return { notes: [...notes, ...fit.warnings], tables };
 }
 

@@ -1,9 +1,9 @@
 import { checkCount, checkNumber, checkPositive, invalid } from "../../base/check";
 import { PompError } from "../../base/errors";
 import { checkHeap } from "../../base/limits";
-import { formatNumber } from "../../base/text";
-import { localQuadratic, loess, nearestDistance, tooFewPoints } from "../../numeric/loess";
 import { normalQuantile } from "../../numeric/special";
+import { doubtsAboutInterval, doubtsAboutFit } from "./mcap-doubts";
+import { smoothProfile } from "./mcap-smoothing";
 
 export interface SmoothingOptions {
   /** The confidence level. Default: 0.95. */
@@ -20,6 +20,8 @@ export const SMOOTHING_OPTIONS = ["level", "span", "Ngrid"] as const;
 export interface ProfilePoints {
   readonly parameter: readonly number[];
   readonly logLik: readonly number[];
+  /** The standard error of each, where that is known. */
+  readonly se?: readonly number[];
 }
 
 export interface McapSummary {
@@ -45,6 +47,8 @@ export interface AdjustedProfile {
   readonly figures: McapSummary;
   readonly curves: McapCurves;
   readonly warnings: readonly string[];
+  /** The curve is a `SkewedPeak`, because local regression missed the points. */
+  readonly skewed?: boolean;
 }
 
 export function checkSmoothing(options: SmoothingOptions): Required<SmoothingOptions> {
@@ -55,61 +59,19 @@ export function checkSmoothing(options: SmoothingOptions): Required<SmoothingOpt
   return { level, span, Ngrid };
 }
 
-function doubtsAbout(grid: readonly number[], inside: readonly number[]): string[] {
-  const [first, last] = [inside[0], inside[inside.length - 1]];
-  const open = (end: string, at: number): string =>
-    `The interval reaches the ${end} value profiled, ${formatNumber(grid[at])}, so its true end lies beyond. Widen the range.`;
-  return [
-    first === 0 && open("lowest", first),
-    last === grid.length - 1 && open("highest", last),
-    last - first >= inside.length &&
-      "The profile has more than one peak above the cutoff. The interval spans them all.",
-    inside.length < 10 &&
-      "The interval covers fewer than 10 points of the grid. Narrow the range, or raise Ngrid.",
-  ].filter((text) => text !== false);
-}
-
 /** The Monte Carlo adjusted profile of Ionides et al. (2017). The points must be finite. */
-export function adjustProfile(
-  { parameter, logLik }: ProfilePoints,
-  options: SmoothingOptions,
-): AdjustedProfile {
+export function adjustProfile(points: ProfilePoints, options: SmoothingOptions): AdjustedProfile {
   const { level, span, Ngrid } = checkSmoothing(options);
+  const { parameter } = points;
   if (parameter.length === 0)
     throw new PompError("no log likelihood is finite", { hint: "Use more particles." });
-  const smooth = loess(parameter, logLik, span);
   const [low, high] = [Math.min, Math.max].map((pick) => parameter.reduce((a, b) => pick(a, b)));
   const grid = Array.from({ length: Ngrid }, (_, i) => low + (i * (high - low)) / (Ngrid - 1));
-  const smoothed = grid.map(smooth);
-  const top = smoothed.reduce((a, b) => Math.max(a, b));
-  const mle = grid[smoothed.indexOf(top)];
-
-  const bound = nearestDistance(parameter, mle, Math.floor(span * parameter.length));
-  const distances = parameter.map((value) => Math.abs(value - mle));
-  const radius = distances.reduce((most, d) => (d < bound ? Math.max(most, d) : most), 0);
-  const parabola = localQuadratic(parameter, logLik, mle, radius);
-  if (!parabola) throw tooFewPoints(mle);
-  const [height, slope, bend] = parabola.coefficients;
-  // A bend within rounding error of none would give an interval of no meaning.
-  if (!(-bend > 1e-10 * Math.abs(height))) {
-    throw new PompError(
-      `the profile does not curve down around its highest point, ${formatNumber(mle)}`,
-      {
-        hint: "Widen the range until it holds a peak, or lessen the noise with more particles.",
-      },
-    );
-  }
-  const peak = -slope / (2 * bend);
-  // The delta method for the position of the peak.
-  const seMc = radius * Math.sqrt(parabola.variance([0, -0.5 / bend, -peak / bend]));
-  if (Number.isNaN(seMc)) throw tooFewPoints(mle);
-  const seStat = radius / Math.sqrt(-2 * bend);
+  const curve = smoothProfile(points, span, grid);
+  const { smoothed, mle, seStat, seMc, quadraticMax, skewed } = curve;
+  const top = smoothed[grid.indexOf(mle)];
   const delta = 0.5 * normalQuantile((1 - level) / 2) ** 2 * (1 + (seMc / seStat) ** 2);
   const inside = [...grid.keys()].filter((i) => top - smoothed[i] < delta);
-  const quadratic = grid.map((value) => {
-    const u = (value - mle) / radius;
-    return height + u * (slope + u * bend);
-  });
   return {
     figures: {
       mle,
@@ -119,9 +81,10 @@ export function adjustProfile(
       se: Math.hypot(seStat, seMc),
       seStat,
       seMc,
-      quadraticMax: mle + radius * peak,
+      quadraticMax,
     },
-    curves: { parameter: grid, smoothed, quadratic },
-    warnings: doubtsAbout(grid, inside),
+    curves: { parameter: grid, smoothed, quadratic: grid.map(curve.quadratic) },
+    warnings: [...doubtsAboutInterval(grid, inside), ...doubtsAboutFit(curve, points, delta)],
+    skewed,
   };
 }

@@ -62,3 +62,42 @@ test("draws its interval, and survives being stored", async () => {
   const copy = unpackTrusted(pack(result), { trustCode: false });
   expect([copy.summary(), copy.toCsv()]).toEqual([result.summary(), result.toCsv()]);
 });
+
+const spaced = (from, to, count) =>
+  Array.from({ length: count }, (_, i) => from + (i * (to - from)) / (count - 1));
+
+/** Where an exact profile is within the cutoff of its top. */
+function exactInterval(profile, values) {
+  const grid = spaced(values[0], values.at(-1), 5000);
+  const cutoff = Math.max(...grid.map(profile)) - 1.92073;
+  const inside = grid.filter((x) => profile(x) > cutoff);
+  return [inside[0], inside.at(-1)];
+}
+
+const lopsided = (s) => -30 * Math.log(s) - 9.6 / s ** 2;
+
+test.each([
+  ["lopsided", lopsided, spaced(0.2, 3, 20), {}],
+  ["lopsided the other way", (s) => lopsided(-s * 1e7), spaced(-3e-7, -2e-8, 20), { span: 0.5 }],
+  ["sharp for its six values", lopsided, spaced(0.3, 1.8, 6), { span: 1 }],
+  ["flat on top", (x) => -Math.cosh(4 * (x - 1.4)), spaced(0, 3, 20), {}],
+])("a peak that is %s gives the exact interval", (_, profile, values, options) => {
+  const result = mcap(values.map(profile), { parameter: values, ...options });
+  const [low, high] = exactInterval(profile, values);
+  expectClose(result.ci, [low, high], 0, 0.02 * (high - low));
+  expect(result.warnings).toEqual([]);
+  expect(String(result)).toMatch(/skewed curve/);
+});
+
+test.each([
+  ["a cusp", (x) => -8 * Math.abs(x - 1.1), spaced(0, 3, 20)],
+  ["a peak between far values", lopsided, spaced(0.2, 3, 6)],
+])("%s brings a warning, whose remedy gives the interval", (_, profile, values) => {
+  const [warning] = mcap(values.map(profile), { parameter: values }).warnings;
+  const [, count, from, to, span = 0.75] =
+    /at (\d+) values from (\S+) to ([\d.]*\d)(?:, with span: ([\d.]*\d))?/.exec(warning);
+  const again = spaced(Number(from), Number(to), Number(count));
+  const [low, high] = exactInterval(profile, values);
+  const { ci } = mcap(again.map(profile), { parameter: again, span: Number(span) });
+  expectClose(ci, [low, high], 0, 0.06 * (high - low));
+});
