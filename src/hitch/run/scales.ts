@@ -13,7 +13,7 @@ export interface Scale {
 const DOMAINS = {
   log: "above 0 and finite",
   logit: "between 0 and 1, and neither of them",
-  barycentric: "above 0 and finite",
+  barycentric: "finite and not below 0, with some of its group above 0",
 };
 
 const BELOW_ONE = 1 - Number.EPSILON / 2;
@@ -40,6 +40,8 @@ export function checkDomain(scale: Scale, values: Float64Array, at: number[], i:
   for (let j = 0; j < at.length; j++) {
     const value = values[at[j] + i];
     if (value > 0 && value < bound) continue;
+    // A share of 0 is -Infinity on its scale, where no step moves it.
+    if (value === 0 && at.some((other) => values[other + i] > 0)) continue;
     const name = scale.names[j];
     throw new PompError(`partrans: "${name}" is declared ${scale.kind}, but is ${value}`, {
       hint: `On that scale it must be ${DOMAINS[scale.kind]}. Change its value, or take it out of partrans.`,
@@ -71,7 +73,10 @@ export function fromScale(scale: Scale, values: Float64Array, at: number[], i: n
     for (const j of at) most = Math.max(most, values[j + i]);
     for (const j of at) sum += Math.exp(values[j + i] - most);
     if (Number.isNaN(sum)) throw notInvertible(scale, values, at, i);
-    for (const j of at) values[j + i] = inside(Math.exp(values[j + i] - most) / sum, 1);
+    for (const j of at) {
+      const log = values[j + i];
+      values[j + i] = log === -Infinity ? 0 : inside(Math.exp(log - most) / sum, 1);
+    }
   }
   if (Number.isNaN(y)) throw notInvertible(scale, values, at, i);
 }

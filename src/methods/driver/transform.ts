@@ -1,6 +1,6 @@
 import { workhorses } from "../../hitch/workhorses";
 import { zipRecord } from "../../model/columns";
-import type { Model, Params } from "../../model/types";
+import type { Model, Params, Transforms } from "../../model/types";
 import { newBlock } from "./harness";
 
 export type Direction = "toEst" | "fromEst";
@@ -31,4 +31,46 @@ export function mergeEstimates(model: Model, values: Params): Params {
       return [name, untouched ? before[name] : value];
     }),
   );
+}
+
+/** `names`, with every parameter that shares a barycentric group with one, in the model's order. */
+export function withGroups({ params, definition }: Model, names: readonly string[]): string[] {
+  const groups = definition.components.partrans?.barycentric ?? [];
+  const mates = groups.filter((group) => group.some((name) => names.includes(name))).flat();
+  return Object.keys(params).filter((name) => names.includes(name) || mates.includes(name));
+}
+
+function withTransforms(model: Model, partrans: Transforms): Model {
+  const components = { ...model.definition.components, partrans };
+  return { ...model, definition: { ...model.definition, components } };
+}
+
+/** The model without the built-in scales that `moving` does not need, so that others may lie on an edge. */
+export function withScalesOf(model: Model, moving: readonly string[]): Model {
+  const { partrans } = model.definition.components;
+  // A custom transform reads every parameter on the estimation scale.
+  if (!partrans || partrans.toEst) return model;
+  const needed = (name: string): boolean => moving.includes(name) || !(name in model.params);
+  return withTransforms(model, {
+    ...partrans,
+    log: partrans.log.filter(needed),
+    logit: partrans.logit.filter(needed),
+    barycentric: partrans.barycentric.filter((group) => group.some(needed)),
+  });
+}
+
+/**
+ * The model for a method in which only `moving` may change. Those of them in a barycentric group with
+ * others are only kept positive, since keeping the sum would move the others too.
+ */
+export function withOthersHeld(model: Model, moving: readonly string[]): Model {
+  const { partrans } = model.definition.components;
+  const moves = (name: string): boolean => moving.includes(name);
+  const split = partrans?.barycentric.filter((group) => group.some(moves) && !group.every(moves));
+  if (!partrans || !split?.length) return model;
+  return withTransforms(model, {
+    ...partrans,
+    log: [...partrans.log, ...split.flat().filter(moves)],
+    barycentric: partrans.barycentric.filter((group) => !split.includes(group)),
+  });
 }

@@ -14,6 +14,7 @@ import type { Rng } from "../../random/rng";
 import { streamOf } from "../../random/streams";
 import type { Findings, Method, Run } from "../driver/method";
 import type { Direction } from "../driver/transform";
+import { withOthersHeld } from "../driver/transform";
 import { priorDraws, warnOfSplitPrior, withPriorParams } from "../posterior/prior";
 import { atSampleMean, sampleWarnings, type SampleOutcome } from "../posterior/weighted";
 import type { Move } from "./particle-filter/blocks";
@@ -198,7 +199,14 @@ function* bsmc2Plan(given: Model, options: Bsmc2Options, run: Run): Plan<Finding
   const still = prior.values.map((draws) => draws.every(Number.isInteger));
   const whole = varying.filter((_, c) => still[c]);
   const confined = hasComponent(model, "dprior");
-  const config = { model, counts, varying, whole, confined, needs: ["rprior"] as const };
+  const config = {
+    model: withOthersHeld(model, varying),
+    counts,
+    varying,
+    whole,
+    confined,
+    needs: ["rprior"] as const,
+  };
   const filter = new ParticleFilter(config, { threads: run.threads, passes: 1, run });
   const { stride, states } = filter.sizes;
   filter.checkRoom(1, 8 * stride * (5 * varying.length + states + 2));

@@ -1,4 +1,4 @@
-import { checkChoice, invalid, isRecord } from "../../base/check";
+import { checkChoice, invalid, isRecord, checkNames } from "../../base/check";
 import { PompError, withContext } from "../../base/errors";
 import { counted, formatCount } from "../../base/text";
 import { zipRecord } from "../../model/columns";
@@ -60,7 +60,12 @@ function* matchPlan<Options extends object>(
   options: Options & MatchOptions,
   run: Run,
 ): Plan<Findings<MatchOutcome<Options>>> {
-  const objective = prepareObjective(criterion, model, options, run);
+  const shares = model.definition.components.partrans?.barycentric.flat() ?? [];
+  // No step on its scale moves a share of 0.
+  const free = checkNames("est", options.est ?? []).filter(
+    (name) => !shares.includes(name) || model.params[name] !== 0,
+  );
+  const objective = prepareObjective(criterion, model, { ...options, est: free }, run);
   const { est } = objective;
   if (est.length === 0) {
     const hint = `For example, est: ${JSON.stringify(Object.keys(model.params).slice(0, 2))}.`;

@@ -7,7 +7,7 @@ import type { Model, Params } from "../../model/types";
 import type { Plan } from "../../parallel/task";
 import { runOnThreads } from "../../parallel/threads";
 import type { Findings, Method, Outcome, Run } from "../driver/method";
-import { mergeEstimates, transformParams } from "../driver/transform";
+import { mergeEstimates, transformParams, withScalesOf } from "../driver/transform";
 import type { NelderMeadControl } from "../searches/nelder-mead";
 import { readPoint } from "../searches/optimiser";
 
@@ -66,7 +66,8 @@ export function prepareObjective<Options extends object>(
   const { failValue = Infinity } = options;
   if (failValue !== Infinity) checkNumber("failValue", failValue);
   const valueAt = criterion.prepare(model, options, run);
-  const estimates = est.length > 0 ? transformParams(model, model.params, "toEst") : {};
+  const scaled = withScalesOf(model, est);
+  const estimates = est.length > 0 ? transformParams(scaled, model.params, "toEst") : {};
   return {
     est,
     start: est.map((name) => estimates[name]),
@@ -74,7 +75,7 @@ export function prepareObjective<Options extends object>(
       // Where the transform itself fails, a point has no natural values.
       let params = { ...model.params, ...Object.fromEntries(est.map((name) => [name, NaN])) };
       try {
-        if (est.length > 0) params = mergeEstimates(model, zipRecord(est, point));
+        if (est.length > 0) params = mergeEstimates(scaled, zipRecord(est, point));
         const value = yield* valueAt(params);
         if (Number.isFinite(value)) return { params, value };
         throw new PompError(`the ${criterion.valueName} is ${value}`);
