@@ -592,8 +592,8 @@ export abstract class Verbs<Known, O extends Outcome> extends Displayable {
 
   /**
    * Samples the posterior by ABC-SMC (Toni et al. 2009): generations of weighted particles under a
-   * shrinking tolerance, with adaptive scales (Prangle 2017) and a locally adapted kernel (Filippi
-   * et al. 2013). Given only `probes`, it stops when more simulation no longer pays.
+   * shrinking tolerance, with adaptive scales (Prangle 2017) and proposals fitted to the particles.
+   * Given only `probes`, it stops when more simulation no longer pays, and adjusts for the tolerance left.
    *
    * @example
    * flu.abcSmc({ probes: [probeMean("cases"), probeSd("cases")], Np: 200, generations: 4, seed: 1 });

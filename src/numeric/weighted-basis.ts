@@ -29,13 +29,18 @@ export class WeightedBasis {
     return sum;
   }
 
-  /** What the first `count` terms, by default all, leave unexplained of `y`. */
-  residuals(y: Float64Array, count = this.terms.length): Float64Array {
+  /** What the terms leave unexplained of `y`. */
+  residuals(y: Float64Array): Float64Array {
     const rest = y.slice();
-    for (let k = 0; k < count; k++) {
-      subtractMultiple(rest, this.product(this.terms[k], rest), this.terms[k]);
-    }
+    for (const term of this.terms) subtractMultiple(rest, this.product(term, rest), term);
     return rest;
+  }
+
+  /** Rows with the same terms get the very same value, which `y` less its residuals would not give. */
+  fitted(y: Float64Array): Float64Array {
+    const sums = new Float64Array(y.length);
+    for (const term of this.terms) subtractMultiple(sums, -this.product(term, y), term);
+    return sums;
   }
 
   /** False, and nothing is added, if the terms so far explain this one. */

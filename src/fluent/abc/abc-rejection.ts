@@ -3,11 +3,14 @@ import { inVerb, PompError } from "../../base/errors";
 import { counted, formatCount, formatNumber } from "../../base/text";
 import {
   adjustmentOf,
+  judgeRejection,
   recutOf,
+  rejectionAssessment,
   type RejectionOutcome,
   type ToleranceOptions,
 } from "../../methods/abc/abc-rejection";
 import { calibrationOf, type CalibrationOptions } from "../../methods/abc/calibration";
+import type { Assessment } from "../../methods/abc/sampling/assessment";
 import { countOf } from "../../methods/abc/sampling/draws";
 import { registerKind, wrap } from "../outcomes";
 import { compute } from "../perform";
@@ -35,8 +38,8 @@ export class AbcRejectionResult<Known = unknown> extends AbcSampleResult<
   RejectionFigures
 > {
   /**
-   * Corrects each draw for the gap between its probes and the data's, by local-linear regression
-   * (Beaumont et al. 2002). The draws stay within the prior's support.
+   * Corrects each draw for the gap between its probes and the data's, by local regression
+   * (Beaumont et al. 2002; Blum and François 2010). The draws stay within the prior's support.
    *
    * @example
    * flu.abcRejection({ probes: probeMean("cases"), nsim: 2000, keep: 200, seed: 1 }).adjust();
@@ -73,14 +76,19 @@ export class AbcRejectionResult<Known = unknown> extends AbcSampleResult<
     return this.outcome;
   }
 
-  protected ownStyle(): SampleStyle<RejectionFigures> {
+  protected assessment(): Assessment {
+    return rejectionAssessment(this.outcome);
+  }
+
+  protected ownStyle(assessment: Assessment): SampleStyle<RejectionFigures> {
     const { kept, adjusted } = this.outcome;
     return {
       title:
         `ABC by rejection: ${formatCount(countOf(kept))} of ${counted(this.simulations, "simulation")} ` +
         `kept, tolerance ${formatNumber(this.epsilon, 3)}`,
+      judgement: judgeRejection(this.outcome, assessment),
       extra: { acceptance: countOf(kept) / this.simulations, adjusted },
-      notes: adjusted ? ["The draws are adjusted by local-linear regression."] : [],
+      notes: adjusted ? ["The draws are adjusted by local regression."] : [],
     };
   }
 }

@@ -9,6 +9,8 @@ import {
   type SmcOutcome,
 } from "../../methods/abc/abc-smc";
 import { wholeTally, type StopReason } from "../../methods/abc/abc-smc-generations";
+import { judgeSmc, smcAssessment } from "../../methods/abc/abc-smc-posterior";
+import type { Assessment } from "../../methods/abc/sampling/assessment";
 import { zipRecord } from "../../model/columns";
 import type { Resumable, Seeded } from "../model/options";
 import { registerKind } from "../outcomes";
@@ -19,9 +21,10 @@ import { AbcSampleResult, type Matching } from "./sample-result";
 export interface SmcFigures {
   /** Completed generations, after the draws from the prior. */
   readonly generations: number;
-  /** Why the run ended, as one word and as a sentence. */
+  /** Why the run ended, in one word. The verdict says it in a sentence. */
   readonly stop: StopReason;
-  readonly verdict: string;
+  /** Whether the draws were moved by a regression, to make up for the tolerance. */
+  readonly adjusted: boolean;
 }
 
 export interface GenerationSummary {
@@ -87,16 +90,22 @@ export class AbcSmcResult<Known = unknown> extends AbcSampleResult<
     return { epsilon, scale, tally: wholeTally(evolution) };
   }
 
-  protected ownStyle(): SampleStyle<SmcFigures> {
+  protected assessment(): Assessment {
+    return smcAssessment(this.outcome);
+  }
+
+  protected ownStyle(assessment: Assessment): SampleStyle<SmcFigures> {
     const { evolution, stop } = this.outcome;
     const generations = evolution.generations.length - 1;
-    const verdict = describeStop(this.outcome);
+    const { converged, verdict } = judgeSmc(this.outcome, assessment);
+    const adjusted = assessment.strain !== undefined;
     return {
       title:
         `ABC-SMC: ${counted(generations, "generation")}, ${counted(this.simulations, "simulation")}, ` +
         `tolerance ${formatNumber(this.epsilon, 3)}`,
-      extra: { generations, stop, verdict },
-      notes: [verdict],
+      judgement: { converged, verdict: `${describeStop(this.outcome)} ${verdict}` },
+      extra: { generations, stop, adjusted },
+      notes: adjusted ? ["The draws are adjusted by regression, to a tolerance of 0."] : [],
     };
   }
 

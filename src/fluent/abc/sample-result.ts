@@ -1,10 +1,21 @@
 import { counted } from "../../base/text";
 import type { ObservedProbes, SimulationTally } from "../../methods/abc/sampling/simulation-tally";
-import type { SampleOutcome } from "../../methods/posterior/weighted";
+import type { Assessment } from "../../methods/abc/sampling/assessment";
+import {
+  summariseSample,
+  type SampleOutcome,
+  type SampleParameterSummary,
+} from "../../methods/posterior/weighted";
 import { zipRecord } from "../../model/columns";
 import { SampleResult, type SampleStyle } from "../posterior/sample-result";
 
+export interface AbcParameterSummary extends SampleParameterSummary {
+  /** The estimated ratio of `sd` to the sd at a tolerance of 0. NaN if the draws are too few to tell. */
+  readonly widening: number;
+}
+
 export interface AbcSampleFigures {
+  readonly params: Record<string, AbcParameterSummary>;
   readonly epsilon: number;
   readonly scale: Record<string, number>;
   /** The simulations spent, and those of them rejected because a probe was not finite. */
@@ -28,7 +39,9 @@ export abstract class AbcSampleResult<
 > extends SampleResult<Known, O, AbcSampleFigures & Extra, More> {
   protected abstract matching(): Matching;
 
-  protected abstract ownStyle(): SampleStyle<Extra>;
+  protected abstract assessment(): Assessment;
+
+  protected abstract ownStyle(assessment: Assessment): SampleStyle<Extra>;
 
   /** The final tolerance: every draw's simulation is nearer to the data than this. */
   get epsilon(): number {
@@ -51,16 +64,34 @@ export abstract class AbcSampleResult<
   }
 
   protected style(): SampleStyle<AbcSampleFigures & Extra> {
-    const { labels, datvals } = this.outcome;
+    const { estimated, labels, datvals } = this.outcome;
     const { epsilon, scale, tally } = this.matching();
     const { simulations, failed } = tally;
-    const { title, extra, notes = [] } = this.ownStyle();
+    const assessment = this.assessment();
+    const { title, judgement, extra, notes = [] } = this.ownStyle(assessment);
+    const plain = summariseSample(this.outcome).params;
+    const params = estimated.map((name, j) => {
+      const { widening, shiftError } = assessment.effects[j];
+      const { sd, mcse } = plain[name];
+      // An adjusted mean is as doubtful as the regression that moved it.
+      const least = assessment.strain === undefined ? 0 : shiftError * sd || 0;
+      return { ...plain[name], mcse: Math.max(mcse, least), widening };
+    });
     const lost =
       failed > 0 ? [`${counted(failed, "simulation")} had a probe that was not finite.`] : [];
     const rows = labels.map((label, j) => [label, datvals[j], scale[j]]);
     return {
       title,
-      extra: { epsilon, scale: this.scale, simulations, failed, ...extra },
+      judgement,
+      fields: ["widening"],
+      extra: {
+        params: zipRecord(estimated, params),
+        epsilon,
+        scale: this.scale,
+        simulations,
+        failed,
+        ...extra,
+      },
       notes: [...notes, ...lost],
       tables: [{ columns: ["probe", "data", "scale"], rows }],
     };

@@ -2,7 +2,7 @@ import { checkChoice } from "../../base/check";
 import { filterChart } from "../../charts/filters/pfilter";
 import type { Posterior } from "../../charts/posterior/posterior";
 import type { Spec } from "../../charts/view";
-import type { Bsmc2Outcome } from "../../methods/filters/bsmc2";
+import { judgeBsmc2, type Bsmc2Outcome } from "../../methods/filters/bsmc2";
 import { mostOf } from "../../methods/filters/particle-filter/counts";
 import type { ForecastOptions } from "../../methods/simulation/forecast";
 import { particleForecast } from "../../methods/simulation/forecast-particles";
@@ -78,6 +78,7 @@ export class Bsmc2Result<Known = unknown> extends SampleResult<
     return {
       title: `Liu–West filter with ${describeParticles(counts)}: log evidence ${formatLogLik(logEvidence)}`,
       extra: { logEvidence, Np: mostOf(counts), smooth },
+      judgement: judgeBsmc2(this.outcome),
       notes: [
         describeHealth(model, this.outcome),
         "Draws that descend from one draw of the prior count as one. The posterior is approximate; pmcmc gives the exact one.",

@@ -8,6 +8,7 @@ import { priorToDraw } from "../../methods/posterior/prior";
 import {
   summariseSample,
   weightedSampler,
+  type SampleVerdict,
   type SampleOutcome,
   type SampleSummary,
 } from "../../methods/posterior/weighted";
@@ -26,9 +27,12 @@ import { Verbs } from "../verbs";
 /** How one kind of weighted sample presents itself. */
 export interface SampleStyle<Extra> {
   readonly title: string;
+  readonly judgement: SampleVerdict;
   /** More fields for the summary, and sentences and tables for the display. */
   readonly extra: Extra;
   readonly notes?: readonly string[];
+  /** More columns for the table of parameters, if `extra` has `params` of its own. */
+  readonly fields?: readonly string[];
   readonly tables?: readonly SummaryTable[];
 }
 
@@ -80,18 +84,19 @@ export abstract class SampleResult<
   }
 
   /**
-   * Each parameter's weighted posterior, with the effective sample size and MCSE. Independent draws
-   * have no burn-in, so `burnin` changes nothing.
+   * Each parameter's weighted posterior, with the effective sample size and MCSE, and a verdict.
+   * Independent draws have no burn-in, so `burnin` changes nothing.
    *
    * @example
    * flu.abcRejection({ probes: probeMean("cases"), nsim: 2000, seed: 1 }).summary().params.R0.mean;
    */
-  summary(options: { burnin?: number } = {}): SampleSummary & Extra {
+  summary(options: { burnin?: number } = {}): Extra & SampleSummary & SampleVerdict {
     return inVerb("summary", () => {
       checkOptions(options, ["burnin"]);
       checkCount("burnin", options.burnin ?? 0, 0);
-      const [summary, style] = [summariseSample(this.outcome), this.style()];
-      return presented({ ...summary, ...style.extra }, () => summaryView(summary, style));
+      const style = this.style();
+      const summary = { ...summariseSample(this.outcome), ...style.judgement, ...style.extra };
+      return presented(summary, () => summaryView(summary, style));
     });
   }
 
@@ -112,8 +117,9 @@ export abstract class SampleResult<
   }
 
   protected view(): View {
+    const style = this.style();
     return {
-      ...summaryView(summariseSample(this.outcome), this.style()),
+      ...summaryView({ ...summariseSample(this.outcome), ...style.extra }, style),
       chart: () => this.draw(posteriorOf(this.outcome), {}),
     };
   }
@@ -131,10 +137,14 @@ function posteriorOf({ model, estimated, draws, weights }: SampleOutcome): Poste
 
 function summaryView(
   { params, draws, ess }: SampleSummary,
-  { title, notes, tables = [] }: SampleStyle<unknown>,
+  { title, judgement, notes = [], fields: more = [], tables = [] }: SampleStyle<unknown>,
 ): View {
   const worth = Math.round(ess) < draws ? `, worth ${formatCount(ess)} of equal weight` : "";
-  const fields = ["mean", "sd", "q025", "q50", "q975", "mcse"] as const;
+  const fields = ["mean", "sd", "q025", "q50", "q975", "mcse", ...more];
   const caption = `Posterior from ${counted(draws, "draw")}${worth}`;
-  return { title, notes, tables: [tableOf("parameter", params, fields, caption), ...tables] };
+  return {
+    title,
+    notes: [judgement.verdict, ...notes],
+    tables: [tableOf("parameter", params as Record<string, never>, fields, caption), ...tables],
+  };
 }

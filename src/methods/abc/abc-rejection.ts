@@ -8,12 +8,16 @@ import type { Findings, Method, Outcome, Run } from "../driver/method";
 import { requireProbes } from "../matching/probe-simulator";
 import {
   atSampleMean,
+  sampleSize,
   sampleWarnings,
+  type SampleVerdict,
   type SampleOutcome,
   type WeightedSample,
 } from "../posterior/weighted";
 import { adjustKept } from "./adjust";
 import { problemOf, soleCandidate } from "./sampling/accept-reject";
+import { assess, judgeAbcSample, type Assessment } from "./sampling/assessment";
+import { UNKNOWN_EFFECT } from "./sampling/widening";
 import { distancesOf, resolveScale, type ProbeScale } from "./sampling/distance";
 import { countOf, largest, type Draws } from "./sampling/draws";
 import type { ParameterSpace } from "./sampling/parameter-space";
@@ -56,6 +60,8 @@ export interface RejectionOutcome extends SampleOutcome<AbcRejectionOptions>, Ob
   /** Every simulation whose probes are finite, if they were asked for. */
   readonly table: Draws | null;
   readonly adjusted: boolean;
+  /** Files from version 1 hold none. */
+  readonly assessment?: Assessment;
 }
 
 export type RejectionBasis = Omit<Findings<RejectionOutcome>, "estimated" | "draws" | "weights">;
@@ -92,10 +98,45 @@ function concludeRejection(basis: RejectionBasis, warn: Run["warn"]): Findings<R
   }
   const matched = tallyRows(newTally(scale.length), kept.values);
   for (const text of simulationWarnings(tally, basis, matched)) warn(text);
-  const sample = basis.adjusted ? adjustKept(basis, warn) : equallyWeighted(kept, space);
+  const found = basis.adjusted
+    ? adjustKept(basis, warn)
+    : { ...equallyWeighted(kept, space), values: kept.values, datvals: basis.datvals, scale };
+  const sample = { estimated: space.estimated, draws: found.draws, weights: found.weights };
+  const assessment = assess(found, space.estimated.length, kept.values);
   for (const text of sampleWarnings(sample, "Raise nsim, and keep more.")) warn(text);
   const model = atSampleMean({ ...basis.model, params: count ? space.held : space.origin }, sample);
-  return { ...basis, ...sample, model };
+  return { ...basis, ...sample, assessment, model };
+}
+
+/** A file from version 1 does not say which simulations an adjustment dropped. */
+export function rejectionAssessment(fit: RejectionOutcome): Assessment {
+  const { assessment, kept, estimated, weights, adjusted } = fit;
+  if (assessment) return assessment;
+  if (weights.length < countOf(kept)) return { effects: estimated.map(() => UNKNOWN_EFFECT) };
+  return assess(
+    { ...fit, values: kept.values, strain: adjusted ? 1 : undefined },
+    estimated.length,
+  );
+}
+
+export function judgeRejection(fit: RejectionOutcome, assessment: Assessment): SampleVerdict {
+  const { estimated, labels, options, adjusted, kept, tally } = fit;
+  const smc = "abcSmc(), which reaches a smaller tolerance with the same simulations";
+  const keep = Number(Math.max(1000, 4 * countOf(kept)).toPrecision(1));
+  const nsim = Number((keep * Math.min(1000, tally.simulations / countOf(kept))).toPrecision(1));
+  return judgeAbcSample({
+    assessment,
+    estimated,
+    labels,
+    ess: sampleSize(fit),
+    chosen: options.epsilon !== undefined && options.scale !== undefined,
+    shortfall:
+      countOf(kept) > 0
+        ? undefined
+        : { fault: "no simulation was accepted", remedy: `Try ${smc}.` },
+    tighten: `Try ${adjusted ? "" : ".adjust(), or "}${smc}.`,
+    enlarge: `Try .abcRejection({ nsim: ${nsim}, keep: ${keep} })${adjusted ? ".adjust()" : ""}.`,
+  });
 }
 
 /** The simulations of `particles` that make a cut, and its tolerance. */

@@ -1,5 +1,6 @@
 // Population Monte Carlo ABC (Toni et al. 2009; Beaumont et al. 2009), over one model or several
-// (Toni and Stumpf 2010), with the adaptive scales and nested regions of Prangle (2017).
+// (Toni and Stumpf 2010), with the adaptive scales and nested regions of Prangle (2017). The
+// particles that lie within the next tolerance are carried over, so no accepted simulation is wasted.
 
 import { counted, formatCount, formatNumber } from "../../base/text";
 import { splitRows } from "../../model/columns";
@@ -7,12 +8,10 @@ import { concatenate } from "../../numeric/concatenate";
 import { weightedQuantiles } from "../../numeric/weighted-quantile";
 import { normalise } from "../../numeric/weights";
 import type { Plan } from "../../parallel/task";
-import { SIMULATION_BLOCK } from "../driver/blocks";
 import type { Run } from "../driver/method";
-import { summariseSample, type WeightedSample } from "../posterior/weighted";
+import { sampleSize, summariseSample, type WeightedSample } from "../posterior/weighted";
+import { fillGeneration, startGeneration, type PartialGeneration } from "./abc-smc-filling";
 import {
-  acceptReject,
-  nothingFinite,
   probeScales,
   type AbcProblem,
   type AcceptanceRegion,
@@ -20,6 +19,9 @@ import {
   type DrawRequest,
   type ModelProposal,
 } from "./sampling/accept-reject";
+import { WIDEST } from "./sampling/assessment";
+import { priorDensity } from "./sampling/parameter-space";
+import { toleranceEffects } from "./sampling/widening";
 import { distancesOf, toleranceFor } from "./sampling/distance";
 import { countOf, joinDraws, largest, pickDraws, positions, type Draws } from "./sampling/draws";
 import { perturbationKernel } from "./sampling/perturbation-kernel";
@@ -98,14 +100,14 @@ export type StopReason =
 const SURVIVING = 0.5;
 
 /** Below the first acceptance rate a run ends once the posterior holds still; below the second, anyway. */
-const SLOW = 0.05;
+export const SLOW = 0.05;
 const COSTLY = 0.01;
 const SOUND_ESS = 50;
 
-/** The next tolerance, from the particles' distances; or why there is none. */
-function nextTolerance(distances: Float64Array, target: number | undefined): number | StopReason {
+/** The next tolerance, from the particles' distances; undefined if they are all 0. */
+function nextTolerance(distances: Float64Array, target: number | undefined): number | undefined {
   const farthest = largest(distances);
-  if (farthest === 0) return target || "exactly";
+  if (farthest === 0) return target || undefined;
   const within = distances.filter((distance) => distance < (target ?? 0)).length;
   // One longer step is cheaper than a whole generation that ends just short of the target.
   if (target && within >= (SURVIVING / 2) * distances.length) return target;
@@ -117,13 +119,27 @@ function nextTolerance(distances: Float64Array, target: number | undefined): num
     const nearer = largest(distances.filter((distance) => distance < edge));
     epsilon = nearer >= 0 ? (nearer + farthest) / 2 : edge;
   }
-  if (target === undefined) return epsilon > 0.9999 * farthest ? "stalled" : epsilon;
-  return Math.max(epsilon, target);
+  return Math.max(epsilon, target ?? 0);
 }
 
-/** Whether the scales have stopped shrinking, so that a tolerance on them has a lasting meaning. */
-function scalesHold(before: Float64Array, after: Float64Array): boolean {
-  return after.every((scale, j) => scale > 0.75 * before[j]);
+/**
+ * Whether scales that adapt have stopped shrinking, so that a tolerance on them has a lasting meaning.
+ * Among many probes each shrinks slowly, which shows in how few particles the tolerance still lets in.
+ */
+function scalesHold({ generations, scale }: SmcState, distances: Float64Array): boolean {
+  const last = generations[generations.length - 1];
+  const within = distances.filter((distance) => distance < last.epsilon).length;
+  return scale.every((x, j) => x > 0.75 * last.scale[j]) && within > 0.8 * distances.length;
+}
+
+/** Whether the tolerance, and not the data, sets the posterior's width, and so the adaptive scales. */
+function isLoose({ particles, scale }: SmcState, { source, datvals }: AbcProblem): boolean {
+  if (source.candidates.length > 1) return false;
+  const { params, values, logWeights } = particles;
+  const matched = { draws: params, values, weights: normalise(logWeights).weights, datvals, scale };
+  return toleranceEffects(matched, source.candidates[0].space.estimated.length).some(
+    ({ widening }) => widening > WIDEST,
+  );
 }
 
 /** Whether two generations agree on a model within about two Monte Carlo errors. */
@@ -143,7 +159,7 @@ function agree(a: ModelPosterior, b: ModelPosterior): boolean {
 /** Why more simulation would no longer pay; undefined while it would. */
 function diminishingReturns(generations: readonly Generation[]): StopReason | undefined {
   if (generations.length < 4) return undefined;
-  const [earlier, , latest] = generations.slice(-3);
+  const [earlier, between, latest] = generations.slice(-3);
   const { acceptance } = latest;
   // Generations with wild weights agree only because their errors are large.
   const sound = Math.min(latest.ess, earlier.ess) >= SOUND_ESS;
@@ -154,94 +170,8 @@ function diminishingReturns(generations: readonly Generation[]): StopReason | un
   ) {
     return "settled";
   }
-  return acceptance < COSTLY ? "costly" : undefined;
-}
-
-/** A generation that is under way. */
-export interface PartialGeneration {
-  readonly size: number;
-  readonly epsilon: number;
-  /** The first `size` simulations to be accepted, and how many were in all. */
-  readonly parts: Draws[];
-  accepted: number;
-  /** The probe values of the first `watch` simulations, accepted or not, which set the next scales. */
-  readonly watch: number;
-  readonly watched: Float64Array[];
-  tally: SimulationTally;
-  /** The number of simulations at which the present wave ends. */
-  waveEnd: number;
-}
-
-const MOST_WATCHED = 2048;
-
-/** A prior that gives no finite probes in this many simulations is given up. */
-const HOPELESS = 10_000;
-
-const inBlocks = (count: number): number => SIMULATION_BLOCK * Math.ceil(count / SIMULATION_BLOCK);
-
-/** `rate` is a guess of the share of simulations that will be accepted. */
-function startGeneration(
-  size: number,
-  epsilon: number,
-  rate: number,
-  width: number,
-): PartialGeneration {
-  const waveEnd = inBlocks(Math.max(size, (0.7 * size) / rate));
-  const watch = Math.min(waveEnd, MOST_WATCHED);
-  return {
-    size,
-    epsilon,
-    parts: [],
-    accepted: 0,
-    watch,
-    watched: [],
-    tally: newTally(width),
-    waveEnd,
-  };
-}
-
-/**
- * Simulates until the generation is full, or has cost `budget`, and says whether it is full. The work
- * goes out in waves, each sized from the waves before it and then made whole, so what is simulated
- * depends on neither threads nor timing.
- */
-function* fillGeneration(
-  problem: AbcProblem,
-  partial: PartialGeneration,
-  request: DrawRequest,
-  budget: number,
-  onProgress: () => void,
-): Plan<boolean> {
-  const limit = budget - (budget % SIMULATION_BLOCK);
-  const watching = { ...request, watched: partial.watch };
-  for (;;) {
-    const done = partial.tally.simulations;
-    const lacking = partial.size - partial.accepted;
-    const hopeless = done >= Math.min(limit, HOPELESS) && partial.accepted === 0;
-    if (hopeless && request.regions.length === 0)
-      throw nothingFinite(concatenate(partial.watched), problem);
-    if (done === partial.waveEnd) {
-      if (lacking <= 0) return true;
-      const needed = ((lacking + Math.sqrt(lacking)) * done) / partial.accepted;
-      partial.waveEnd += inBlocks(Math.min(needed, 2 * done));
-    }
-    if (done >= limit) return lacking <= 0;
-    yield* acceptReject(problem, [done, Math.min(limit, partial.waveEnd)], watching, (drawn) => {
-      const wanted = Math.min(partial.size - partial.accepted, countOf(drawn.particles));
-      if (wanted > 0) partial.parts.push(pickDraws(drawn.particles, positions(wanted)));
-      if (drawn.watched.length > 0) partial.watched.push(drawn.watched);
-      partial.accepted += countOf(drawn.particles);
-      partial.tally = mergeTallies([partial.tally, drawn.tally]);
-      onProgress();
-    });
-  }
-}
-
-function drawsSoFar({ parts, watched }: PartialGeneration): {
-  particles: Draws;
-  watched: Float64Array;
-} {
-  return { particles: joinDraws(parts), watched: concatenate(watched) };
+  // One hard generation, as when a tie is broken, says little of the next.
+  return acceptance < COSTLY && between.acceptance < SLOW ? "costly" : undefined;
 }
 
 /** All that the future of a run depends on. */
@@ -276,25 +206,38 @@ export function wholeTally({ tally, brood: partial }: SmcState): SimulationTally
   return partial ? mergeTallies([tally, partial.tally]) : tally;
 }
 
+/** With fewer effective parents, a kernel's shape in so many dimensions is mostly chance. */
+const parentsNeeded = (size: number): number => 4 * size * (size + 1);
+
 /** The parents are the particles inside the next tolerance, or all if those are too few. */
 function proposalsFor(
   { source }: AbcProblem,
   state: SmcState,
-  inside: number[],
+  survivors: Draws,
   settings: SmcSettings,
 ): ModelProposal[] {
   const { particles, generations } = state;
-  const survivors = pickDraws(particles, inside);
   const { models } = generations[generations.length - 1];
   return source.candidates.map((candidate, m) => {
-    const around = (parents: Draws): ModelProposal["kernel"] =>
-      perturbationKernel(sampleOf(parents, m, candidate), candidate.space);
-    return {
-      share: (1 - SPREAD) * models[m].probability + SPREAD / models.length,
-      kernel: settings.perturbable[m] ? (around(survivors) ?? around(particles)) : null,
-    };
+    const share = (1 - SPREAD) * models[m].probability + SPREAD / models.length;
+    if (!settings.perturbable[m]) return { share, kernel: null };
+    const { model, space } = candidate;
+    const around = (parents: WeightedSample): ModelProposal["kernel"] =>
+      perturbationKernel(parents, space, priorDensity(model, space));
+    const near = sampleOf(survivors, m, candidate);
+    const enough = sampleSize(near) >= parentsNeeded(space.estimated.length);
+    const kernel = (enough ? around(near) : null) ?? around(sampleOf(particles, m, candidate));
+    return { share, kernel };
   });
 }
+
+/** What a generation is to simulate, and the particles that it takes from the one before. */
+interface NextGeneration extends DrawRequest {
+  readonly carried: Draws;
+}
+
+/** The greatest share of a generation that may be carried over. */
+const MOST_CARRIED = 0.6;
 
 /** What the next generation is to simulate, or why there is none. `begun` counts earlier calls' generations. */
 function nextRequest(
@@ -302,39 +245,71 @@ function nextRequest(
   state: SmcState,
   settings: SmcSettings,
   begun: number,
-): DrawRequest | StopReason {
+): NextGeneration | StopReason {
   const { generations, particles, scale } = state;
   const stage = generations.length;
-  if (stage === 0) return { stage, regions: [] };
+  if (stage === 0) return { stage, regions: [], carried: particles };
   const last = generations[stage - 1];
-  if (settings.epsilon !== undefined && last.epsilon <= settings.epsilon) {
-    if (scalesHold(last.scale, scale) && countOf(particles) === settings.Np) return "epsilon";
+  const distances = distancesOf(particles.values, problem.datvals, scale);
+  const whole = countOf(particles) === settings.Np;
+  let target = settings.epsilon;
+  if (target !== undefined && last.epsilon <= target) {
+    const fixed = settings.scale !== undefined;
+    if (fixed || largest(distances) === 0 || scalesHold(state, distances)) {
+      if (!fixed && isLoose(state, problem)) target = undefined;
+      else if (whole) return "epsilon";
+    }
   }
   if (stage - begun === settings.generations) return "generations";
   const open = settings.epsilon === undefined && settings.generations === undefined;
-  const tired = open && stage > begun ? diminishingReturns(generations) : undefined;
+  const tired = open && whole && stage > begun ? diminishingReturns(generations) : undefined;
   if (tired) return tired;
-  const distances = distancesOf(particles.values, problem.datvals, scale);
-  const epsilon = nextTolerance(distances, settings.epsilon);
-  if (typeof epsilon === "string") return epsilon;
+  const next = nextTolerance(distances, target);
+  if (next === undefined && whole) return "exactly";
+  const epsilon = next ?? Math.min(last.epsilon, 1e-9);
   const earlier = generations.slice(1).map(({ scale, epsilon }) => ({ scale, epsilon }));
   const inside = positions(distances.length, (i) => distances[i] < epsilon);
-  const proposals = proposalsFor(problem, state, inside, settings);
-  return { stage, regions: [...earlier, { scale, epsilon }], proposals };
+  return {
+    stage,
+    regions: [...earlier, { scale, epsilon }],
+    proposals: proposalsFor(problem, state, pickDraws(particles, inside), settings),
+    carried: pickDraws(particles, inside.slice(0, Math.floor(MOST_CARRIED * settings.Np))),
+  };
 }
+
+/** Weighted samples of one distribution as one, in which each counts by its effective size. */
+function pooled(samples: readonly Draws[]): Draws {
+  return joinDraws(
+    samples.map((sample) => {
+      const { logMean, ess } = normalise(sample.logWeights);
+      const shift = Math.log(ess / countOf(sample)) - logMean;
+      return { ...sample, logWeights: sample.logWeights.map((logWeight) => logWeight + shift) };
+    }),
+  );
+}
+
+/** Fewer watched simulations than this leave the scales as they were. */
+const LEAST_WATCHED = 12;
 
 function completed(
   problem: AbcProblem,
   state: SmcState,
   partial: PartialGeneration,
+  carried: Draws,
   settings: SmcSettings,
 ): SmcState {
-  const { particles, watched } = drawsSoFar(partial);
-  const scale = settings.scale ?? probeScales(watched, problem, state.scale);
+  const particles = pooled([joinDraws(partial.parts), carried]);
+  const watched = concatenate(partial.watched);
+  const first = state.generations.length === 0;
+  const scale =
+    settings.scale ??
+    (first || watched.length >= LEAST_WATCHED * problem.labels.length
+      ? probeScales(watched, problem, state.scale)
+      : state.scale);
   const { simulations } = partial.tally;
   const generation = {
     epsilon: partial.epsilon,
-    scale: state.generations.length > 0 ? state.scale : scale,
+    scale: first ? scale : state.scale,
     simulations,
     acceptance: partial.accepted / simulations,
     ess: normalise(particles.logWeights).ess,
@@ -362,28 +337,34 @@ export function* runGenerations(
   const spent = wholeTally(start).simulations;
   let state = (run.checkpoint.restored("generations") as SmcState | undefined) ?? start;
   for (;;) {
-    const request = nextRequest(problem, state, settings, begun);
-    if (typeof request === "string") return { evolution: state, stop: request };
+    const next = nextRequest(problem, state, settings, begun);
+    if (typeof next === "string") return { evolution: state, stop: next };
+    const { carried, ...request } = next;
+    const [taken, size] = [countOf(carried), settings.Np - countOf(carried)];
     const stage = state.generations.length;
     const epsilon = request.regions.at(-1)?.epsilon ?? Infinity;
-    const resumed = state.brood?.epsilon === epsilon && state.brood.size === settings.Np;
+    const resumed =
+      state.brood?.epsilon === epsilon &&
+      state.brood.size === size &&
+      state.brood.carried === taken;
     const partial = resumed
       ? (structuredClone(state.brood) as PartialGeneration)
-      : startGeneration(settings.Np, epsilon, state.generations.at(-1)?.acceptance ?? 1, width);
+      : startGeneration(size, taken, epsilon, state.generations.at(-1)?.acceptance ?? 1, width);
     state = { ...state, tally: resumed ? state.tally : wholeTally(state), brood: partial };
     const status = `generation ${stage}, tolerance ${formatNumber(epsilon, 3)}`;
     const budget = spent + settings.maxSims - state.tally.simulations;
-    const full = yield* fillGeneration(problem, partial, request, budget, () => {
+    const limits = { budget, aimless: settings.epsilon === undefined };
+    const end = yield* fillGeneration(problem, partial, request, limits, () => {
       run.checkpoint.keep("generations", () => state);
       // With no set number of generations, the bar can only show each in turn.
-      const part = Math.min(1, partial.accepted / settings.Np);
+      const part = Math.min(1, partial.accepted / size);
       const fraction = settings.generations
         ? Math.max(0, stage - begun + part) / settings.generations
         : part;
       run.progress.update(fraction, status);
     });
-    if (!full && stage > 0) return { evolution: state, stop: "maxSims" };
-    state = completed(problem, state, partial, settings);
+    if (end !== "full" && stage > 0) return { evolution: state, stop: end };
+    state = completed(problem, state, partial, carried, settings);
     const { simulations, ess } = state.generations[stage];
     run.say?.(
       `${status}: ${counted(simulations, "simulation")}, effective size ${formatCount(ess)}`,

@@ -11,13 +11,14 @@ import { requireProbes } from "../matching/probe-simulator";
 import { atSampleMean, sampleWarnings, type SampleOutcome } from "../posterior/weighted";
 import {
   runGenerations,
-  sampleOf,
   wholeTally,
   type SmcSettings,
   type SmcState,
   type StopReason,
 } from "./abc-smc-generations";
 import { problemOf, soleCandidate, type AbcProblem } from "./sampling/accept-reject";
+import { smcPosterior } from "./abc-smc-posterior";
+import type { Assessment } from "./sampling/assessment";
 import { resolveScale, type ProbeScale } from "./sampling/distance";
 import { densityFault, type ParameterSpace } from "./sampling/parameter-space";
 import {
@@ -28,9 +29,12 @@ import {
   type ObservedProbes,
 } from "./sampling/simulation-tally";
 
-/** How far a run goes. With neither `generations` nor `epsilon`, it stops when more no longer pays. */
+/**
+ * How far a run goes. With neither `generations` nor `epsilon`, it stops when more no longer pays, and
+ * adjusts its draws for the tolerance that is left.
+ */
 export interface SmcEffortOptions {
-  /** Particles in each generation. Default: 1,000. */
+  /** Particles in each generation. Default: 250 for each parameter and at least 1,000, or fewer on a small budget. */
   Np?: number;
   /** The most generations to run, after the draws from the prior. */
   generations?: number;
@@ -43,7 +47,7 @@ export interface SmcEffortOptions {
 export interface AbcSmcOptions extends SmcEffortOptions {
   /** The summary statistics to match: one probe, an array, or a record of label to probe. */
   probes?: Probes;
-  /** What each probe's gap from the data is divided by. Default: its spread in the generation before. */
+  /** What each probe's gap from the data is divided by. Default: its spread under the posterior so far. */
   scale?: ProbeScale;
 }
 
@@ -56,18 +60,31 @@ export interface SmcRecord extends ObservedProbes {
 export interface SmcOutcome extends SampleOutcome<AbcSmcOptions>, SmcRecord {
   readonly kind: "abcSmc";
   readonly space: ParameterSpace;
+  /** The size of a generation, given or chosen. Files from version 1 lack this and what follows. */
+  readonly Np?: number;
+  /** Whether the first call left the number of generations to the run. */
+  readonly open?: boolean;
+  readonly assessment?: Assessment;
 }
 
 const EFFORT_OPTIONS = ["Np", "generations", "epsilon", "maxSims"] as const;
 export const SMC_OPTIONS = ["probes", ...EFFORT_OPTIONS, "scale"] as const;
+
+/** Enough particles to give a kernel its shape in `width` dimensions, if the budget allows. */
+function particlesFor(width: number, maxSims: number | undefined): number {
+  const ample = Math.max(1000, 250 * width);
+  if (maxSims === undefined) return ample;
+  const budget = checkCount("maxSims", maxSims, SIMULATION_BLOCK);
+  return Math.floor(Math.min(ample, Math.max(budget / 25, Math.min(100, budget / 4))));
+}
 
 export function readSmcSettings(
   options: AbcSmcOptions,
   problem: AbcProblem,
 ): Omit<SmcSettings, "perturbable"> {
   const { generations, epsilon, scale } = options;
-  const Np = checkCount("Np", options.Np ?? 1000, 2);
   const width = Math.max(...problem.source.candidates.map(({ space }) => space.estimated.length));
+  const Np = checkCount("Np", options.Np ?? particlesFor(width, options.maxSims), 2);
   checkMemory(counted(Np, "particle"), 6 * 8 * Np * (3 + width + problem.labels.length));
   return {
     Np,
@@ -110,7 +127,7 @@ export function warnOfGenerations(
   if (stop === "maxSims") {
     const how = partial?.accepted === 0 && partial.tally.simulations > 0;
     const nearest = how ? ` ${describeNearest(partial.tally, record, scale)}` : "";
-    warn(`${describeStop(record)} ${result}${nearest} Raise maxSims, or lower Np.`);
+    warn(`${describeStop(record)} ${result}${nearest} Raise maxSims.`);
   } else if (stop === "generations" && generations[last].epsilon > (settings.epsilon ?? Infinity)) {
     warn(`The generations ran out before epsilon ${settings.epsilon} was reached. ${result}`);
   }
@@ -149,7 +166,11 @@ function* smcPlan(
   const { model, space } = candidate;
   const problem = problemOf([candidate], probes, run);
   const fault = densityFault({ ...model, params: space.origin }, space);
-  const settings = { ...readSmcSettings(aims, problem), perturbable: [fault === undefined] };
+  const Np = aims.Np ?? (previous && (previous.Np ?? 1000));
+  const settings = {
+    ...readSmcSettings({ ...aims, Np }, problem),
+    perturbable: [fault === undefined],
+  };
   if (fault) run.warn(`Every generation draws from the prior, which is slow, because ${fault}.`);
 
   const { labels, datvals } = problem;
@@ -164,14 +185,17 @@ function* smcPlan(
     );
   }
   warnOfGenerations(record, settings, run.warn);
-  const sample = sampleOf(record.evolution.particles, 0, candidate);
+  const open = previous ? previous.open === true : settings.generations === undefined;
+  const adjusting =
+    open && settings.epsilon === undefined && !fault && record.evolution.generations.length > 1;
+  const sample = smcPosterior(record.evolution, datvals, candidate, adjusting);
   for (const text of sampleWarnings(
     sample,
     "Raise Np. If that does not help, the prior may conflict with the data.",
   ))
     run.warn(text);
   const fitted = atSampleMean({ ...model, params: space.held }, sample);
-  return { kind: "abcSmc", model: fitted, space, ...record, ...sample };
+  return { kind: "abcSmc", model: fitted, space, Np: settings.Np, open, ...record, ...sample };
 }
 
 /** A scale and a tolerance belong to the probes that they were given for. */

@@ -1,20 +1,14 @@
-// Local-linear regression adjustment (Beaumont et al. 2002).
+// The regression adjustment of a rejection run, with the weights of Beaumont et al. (2002).
 import { PompError } from "../../base/errors";
 import { counted, formatCount, quoted } from "../../base/text";
-import { workhorses } from "../../hitch/workhorses";
-import { zipRecord } from "../../model/columns";
-import { paramVector } from "../../model/params";
 import type { Model } from "../../model/types";
-import { LeastSquares } from "../../numeric/least-squares";
-import { column } from "../../numeric/linalg";
-import { normalise } from "../../numeric/weights";
 import { hasDependentPrior, priorDraws } from "../posterior/prior";
 import type { WeightedSample } from "../posterior/weighted";
 import type { RejectionBasis } from "./abc-rejection";
 import { distancesOf } from "./sampling/distance";
-import { countOf, pickRows, positions, type Draws } from "./sampling/draws";
-import { fromLine, isInside, toLine, WHOLE_LINE } from "./sampling/links";
-import type { ParameterSpace } from "./sampling/parameter-space";
+import { countOf, positions, type Draws } from "./sampling/draws";
+import { priorDensity, type ParameterSpace } from "./sampling/parameter-space";
+import { adjustDraws, matchedAt, type Adjustment } from "./sampling/regression-adjustment";
 
 /** Kept simulations, and what they were compared with. */
 export interface Neighbourhood {
@@ -31,14 +25,15 @@ const DRAWS_PER_TERM = 10;
  * Makes a test of whether a hand-written prior allows a row of the estimated parameters: by `dprior`,
  * or without one, by the range of what `rprior` draws. Null where the supports say it all.
  */
-function priorTest(model: Model, space: ParameterSpace): ((row: Float64Array) => boolean) | null {
+export function priorTest(
+  model: Model,
+  space: ParameterSpace,
+): ((row: Float64Array) => boolean) | null {
   const { rprior, dprior } = model.definition.components;
-  const { estimated, held, origin } = space;
+  const { estimated, origin } = space;
   if (dprior !== undefined || (rprior === undefined && hasDependentPrior(model))) {
-    const horses = workhorses(model, { needs: ["dprior"] });
-    return (row) =>
-      horses.dprior(paramVector(horses.layout.params, { ...held, ...zipRecord(estimated, row) })) >
-      -Infinity;
+    const logPrior = priorDensity(model, space);
+    return (row) => logPrior(row) > -Infinity;
   }
   if (rprior === undefined) return null;
   const { names, values } = priorDraws({ ...model, params: origin }, 100_000);
@@ -46,61 +41,34 @@ function priorTest(model: Model, space: ParameterSpace): ((row: Float64Array) =>
   return (row) => row.every((x, j) => x >= sorted[j][0] && x <= sorted[j][sorted[j].length - 1]);
 }
 
-/**
- * Makes the adjustment for one prior. Bounded parameters are regressed on a log or logit scale, whole
- * numbers are left as they are, and a draw that still leaves the prior's support is dropped.
- */
-export function adjuster(
-  model: Model,
-  space: ParameterSpace,
-): (near: Neighbourhood) => WeightedSample {
-  const { estimated, whole, supports } = space;
+/** An adjusted sample, and how many draws it lost because a hand-written prior rules them out. */
+type Adjusted = Adjustment & WeightedSample & { readonly lost: number };
+
+/** Makes the adjustment for one prior. */
+export function adjuster(model: Model, space: ParameterSpace): (near: Neighbourhood) => Adjusted {
+  const { estimated } = space;
   const size = estimated.length;
   const allows = priorTest(model, space);
   return ({ kept, datvals, scale, epsilon }) => {
-    const [count, p] = [countOf(kept), datvals.length];
     const weights = distancesOf(kept.values, datvals, scale).map((d) => 1 - (d / epsilon) ** 2);
-    const roots = weights.map(Math.sqrt);
-    const gap = (i: number, k: number): number => (kept.values[i * p + k] - datvals[k]) / scale[k];
-    const regression = new LeastSquares(count, p + 1);
-    regression.columns.forEach((values, k) =>
-      values.set(roots.map((root, i) => (k === 0 ? root : root * gap(i, k - 1)))),
+    const matched = { draws: kept.params, values: kept.values, weights, datvals, scale };
+    const adjusted = adjustDraws(matched, space, { loose: true });
+    const count = adjusted.weights.length;
+    const allowed = positions(
+      count,
+      (i) => allows?.(adjusted.draws.subarray(i * size, (i + 1) * size)) ?? true,
     );
-    regression.factor();
-
-    const draws = kept.params.slice();
-    const slopes = new Float64Array(p + 1);
-    for (const j of positions(size, (j) => !whole[j])) {
-      const values = column(draws, size, j);
-      const link = values.every((x) => isInside(x, supports[j])) ? supports[j] : WHOLE_LINE;
-      const line = values.map((x) => toLine(x, link));
-      regression.solve(
-        line.map((y, i) => roots[i] * y),
-        slopes,
-        0,
-      );
-      line.forEach((y, i) => {
-        for (let k = 0; k < p; k++) y -= slopes[k + 1] * gap(i, k);
-        draws[i * size + j] = fromLine(y, link);
-      });
-    }
-    const allowed = positions(count, (i) => {
-      const row = draws.subarray(i * size, (i + 1) * size);
-      const bounded = row.every(
-        (x, j) => Number.isFinite(x) && x >= supports[j][0] && x <= supports[j][1],
-      );
-      return bounded && (allows?.(row) ?? true);
-    });
     return {
+      ...adjusted,
+      ...matchedAt(adjusted, allowed),
       estimated,
-      draws: pickRows(draws, count, allowed),
-      weights: normalise(allowed.map((i) => Math.log(weights[i]))).weights,
+      lost: count - allowed.length,
     };
   };
 }
 
 /** The adjusted posterior of a rejection run. */
-export function adjustKept(basis: RejectionBasis, warn: (text: string) => void): WeightedSample {
+export function adjustKept(basis: RejectionBasis, warn: (text: string) => void): Adjusted {
   const { model, space, kept, datvals } = basis;
   const [count, terms] = [countOf(kept), datvals.length + 1];
   const probes = counted(datvals.length, "probe");
@@ -116,7 +84,7 @@ export function adjustKept(basis: RejectionBasis, warn: (text: string) => void):
   const whole = space.estimated.filter((_, j) => space.whole[j]);
   if (whole.length > 0) warn(`Whole numbers are weighted but not adjusted: ${quoted(whole)}.`);
   const sample = adjuster(model, space)(basis);
-  const lost = count - sample.weights.length;
+  const { lost } = sample;
   if (lost > 0) {
     warn(
       `${formatCount(lost)} of ${counted(count, "adjusted draw")} left the prior's support, and were dropped.`,

@@ -1,7 +1,7 @@
 import { checkNumber } from "../../base/check";
 import { PompError } from "../../base/errors";
 import { checkMemory } from "../../base/limits";
-import { counted, formatNumber } from "../../base/text";
+import { counted, formatNumber, formatCount } from "../../base/text";
 import { hasComponent } from "../../hitch/workhorses";
 import { zipRecord } from "../../model/columns";
 import { mergeParams, paramVector } from "../../model/params";
@@ -16,7 +16,14 @@ import type { Findings, Method, Run } from "../driver/method";
 import type { Direction } from "../driver/transform";
 import { withOthersHeld } from "../driver/transform";
 import { priorDraws, warnOfSplitPrior, withPriorParams } from "../posterior/prior";
-import { atSampleMean, sampleWarnings, type SampleOutcome } from "../posterior/weighted";
+import {
+  atSampleMean,
+  sampleWarnings,
+  type SampleOutcome,
+  sampleSize,
+  ESS_SOUND,
+} from "../posterior/weighted";
+import type { SampleVerdict } from "../posterior/weighted";
 import type { Move } from "./particle-filter/blocks";
 import {
   inheritParticles,
@@ -238,6 +245,23 @@ function* bsmc2Plan(given: Model, options: Bsmc2Options, run: Run): Plan<Finding
     counts,
     smooth,
     last,
+  };
+}
+
+export function judgeBsmc2(outcome: Bsmc2Outcome): SampleVerdict {
+  const ess = sampleSize(outcome);
+  if (outcome.condLogLik.includes(-Infinity)) {
+    const verdict = `Not converged: no particle could explain one of the observations. ${FAILURE_ADVICE}`;
+    return { converged: false, verdict };
+  }
+  if (ess >= ESS_SOUND) {
+    const verdict = `Converged: the effective sample size is ${formatCount(Math.round(ess))}.`;
+    return { converged: true, verdict };
+  }
+  const Np = Number(((2 * ESS_SOUND * mostOf(outcome.counts)) / ess).toPrecision(1));
+  return {
+    converged: false,
+    verdict: `Not converged: the effective sample size is only ${formatNumber(ess, 2)}. Try .bsmc2({ Np: ${Np} }), or pmcmc.`,
   };
 }
 

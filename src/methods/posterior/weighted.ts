@@ -36,6 +36,16 @@ export interface SampleSummary {
   readonly ess: number;
 }
 
+export interface SampleVerdict {
+  /** The effective sample size is at least 100, and any tuning reached its aim. */
+  readonly converged: boolean;
+  /** In words: whether the posterior can be trusted, and if not, what to try. */
+  readonly verdict: string;
+}
+
+/** The effective draws that a converged sample has, as for Markov chains. */
+export const ESS_SOUND = 100;
+
 /** With fewer effective draws, even a mean is little more than a guess. */
 const ESS_LEAST = 30;
 

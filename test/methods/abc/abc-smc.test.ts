@@ -155,14 +155,14 @@ describe("adaptive scales", () => {
 });
 
 describe("the end of a run", () => {
-  it.each([100, undefined])("comes within the budget, mid-generation, with Np %s", (Np) => {
+  it.each([100, undefined, 1000])("comes within the budget, mid-generation, with Np %s", (Np) => {
     const fit = normal.abcSmc({ probes: y, Np, epsilon: 0, maxSims: 1000, seed: 1 });
     expect(fit.simulations).toBe(960);
     expect(fit.summary().stop).toBe("maxSims");
     expect(fit.warnings.join()).toMatch(
-      Np ? /maxSims.*The result is generation \d/ : /only the prior/,
+      Np !== 1000 ? /maxSims.*The result is generation \d/ : /only the prior/,
     );
-    expect(fit.weights).toHaveLength(Np ?? 960);
+    expect(fit.weights).toHaveLength(Np === 1000 ? 960 : 100);
     expect(String(fit)).toMatch(/maxSims/);
   });
 

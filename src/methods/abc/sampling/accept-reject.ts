@@ -84,7 +84,8 @@ class CandidateSampler {
       if (this.drawable) simulator.horses.rprior(params, rng);
       if (!this.vetted) return true;
     }
-    return (this.logPrior = simulator.horses.dprior(params)) > -Infinity;
+    this.logPrior = simulator.horses.dprior(params);
+    return this.logPrior > -Infinity && !proposer?.isNegligible(this.logPrior, params, this.places);
   }
 
   logWeight(proposer: PerturbationProposer | null): number {
@@ -118,7 +119,10 @@ export interface DrawRequest {
   readonly proposals?: readonly ModelProposal[];
   /** A particle must lie in all of them. The tally's distances are those of the last. */
   readonly regions: readonly AcceptanceRegion[];
-  /** The probe values of this many first simulations come back, accepted or not. */
+  /**
+   * Of this many first simulations, the probe values come back, accepted or not; if there is a kernel,
+   * only of those that it calls typical.
+   */
   readonly watched?: number;
 }
 
@@ -171,7 +175,7 @@ const drawTask = defineTask("abc draws", ({ candidates, probes, seed }: DrawSour
         inCandidate(candidates[m], () => sampler.simulator.simulate(sampler.params, 1, rng, row));
         const distance = last ? distanceOf(row, 0, datvals, last.scale) : NaN;
         tallyRow(tally, row, 0, distance);
-        if (span.first + offset + i < watched) seen.push(...row);
+        if (span.first + offset + i < watched && (proposers[m]?.typical ?? true)) seen.push(...row);
         if (
           last ? !(distance < last.epsilon && regions.every(within)) : !row.every(Number.isFinite)
         )

@@ -15,29 +15,41 @@ import {
 export interface LocalFit {
   readonly rows: readonly number[];
   readonly fits: readonly LocationScale[];
-  /** False if even the narrowest neighbourhoods disagree, so that a still narrower one might too. */
-  readonly steady: boolean;
 }
 
 /** The effective draws that a regression on so many probes needs. */
 export const drawsNeeded = (probes: number): number => 20 + 3 * probes;
 
 /** Two neighbourhoods agree within this many standard errors, and this share of the sd. */
-const ERRORS = 2.5;
+const ERRORS = 2.7;
 const SLACK = 0.03;
 
-function agree(wide: LocationScale, narrow: LocationScale): boolean {
+/**
+ * A small sample that is narrow by chance understates its own errors too. So they count as at least
+ * what the wide fit implies for a sample that is `smaller` by this factor.
+ */
+function agree(
+  wide: LocationScale,
+  narrow: LocationScale,
+  smaller: number,
+  errors: number,
+): boolean {
+  const error = (field: "meanError" | "logSdError"): number =>
+    errors * Math.max(narrow[field], Math.sqrt(smaller) * wide[field]);
   return (
-    Math.abs(wide.mean - narrow.mean) <= ERRORS * narrow.meanError + SLACK * narrow.sd &&
-    Math.abs(Math.log(wide.sd / narrow.sd)) <= ERRORS * narrow.logSdError + SLACK
+    Math.abs(wide.mean - narrow.mean) <= error("meanError") + SLACK * narrow.sd &&
+    Math.abs(Math.log(wide.sd / narrow.sd)) <= error("logSdError") + SLACK
   );
 }
+
+/** Neighbourhoods must have this many times the draws that a regression needs. */
+const NARROWEST = 1.5;
 
 /**
  * The half of the rows whose fitted distributions are most like that at the data. Unlike the distance
  * of the tolerance, this ignores the probes that say nothing of the columns in hand.
  */
-function nearerHalf({ gaps, weights }: Cloud, fits: readonly LocationScale[]): number[] {
+function nearerHalf({ probes, gaps, weights }: Cloud, fits: readonly LocationScale[]): number[] {
   const count = weights.length - 1;
   const unlike = new Float64Array(count);
   for (const { means, sds, mean, sd } of fits) {
@@ -46,7 +58,7 @@ function nearerHalf({ gaps, weights }: Cloud, fits: readonly LocationScale[]): n
     }
   }
   // With one probe, the gap itself is the surer guide.
-  if (gaps.length === 1) for (let i = 0; i < count; i++) unlike[i] = Math.abs(gaps[0][i]);
+  if (probes === 1) for (let i = 0; i < count; i++) unlike[i] = Math.abs(gaps[0][i]);
   const sorted = unlike.slice().sort();
   const middle = sorted[count >> 1];
   // Rows that tie stay or go together.
@@ -56,19 +68,25 @@ function nearerHalf({ gaps, weights }: Cloud, fits: readonly LocationScale[]): n
 
 /** Regresses columns, whose values are of order 1, over as much of a cloud as their form allows. */
 export function localFit(cloud: Cloud, columns: readonly Float64Array[]): LocalFit {
-  const levels: Omit<LocalFit, "steady">[] = [];
+  const levels: (LocalFit & { size: number })[] = [];
   let rows = positions(cloud.weights.length - 1);
   let part = cloud;
   do {
     const regress = locationScale(part);
     const within = rows;
     const fits = columns.map((values) => regress(columnAt(values, within)));
-    levels.push({ rows, fits });
+    levels.push({ rows, fits, size: sizeOf(part) });
     rows = nearerHalf(part, fits).map((i) => within[i]);
     part = cloudAt(cloud, rows);
-  } while (sizeOf(part) >= drawsNeeded(cloud.gaps.length));
-  const chosen = levels.findIndex(({ fits }, k) =>
-    levels.slice(k + 1).every((narrow) => fits.every((fit, j) => agree(fit, narrow.fits[j]))),
+  } while (sizeOf(part) >= NARROWEST * drawsNeeded(cloud.gaps.length));
+  // The more columns there are, the farther one of them strays by chance.
+  const errors = ERRORS + 0.4 * Math.log(columns.length);
+  const chosen = levels.findIndex(({ fits, size }, k) =>
+    levels
+      .slice(k + 1)
+      .every((narrow) =>
+        fits.every((fit, j) => agree(fit, narrow.fits[j], size / narrow.size, errors)),
+      ),
   );
-  return { ...levels[chosen], steady: chosen === 0 || chosen < levels.length - 1 };
+  return levels[chosen];
 }

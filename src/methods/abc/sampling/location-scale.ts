@@ -2,17 +2,17 @@
 // the heteroscedastic regression of Blum and François (2010), with polynomials for their networks.
 // The mean is linear in every gap. Any other term must earn its place in a test.
 
-import { dot } from "../../../numeric/linalg";
+import { dot, subtractMultiple } from "../../../numeric/linalg";
 import { sumOf } from "../../../numeric/moments";
 import { WeightedBasis } from "../../../numeric/weighted-basis";
-import { essOf, sumsOf } from "../../../numeric/weights";
 
 /**
  * Weighted simulations around the data. Every column has one more row than there are simulations:
  * the last stands for the data, with gaps and a weight of 0.
  */
 export interface Cloud {
-  /** A column for each probe, of its scaled gaps from the data. */
+  readonly probes: number;
+  /** A column for each probe, of its scaled gaps from the data; then some of the gaps between logs. */
   readonly gaps: readonly Float64Array[];
   readonly weights: Float64Array;
 }
@@ -24,11 +24,14 @@ export function columnAt(values: ArrayLike<number>, rows: readonly number[]): Fl
   return picked;
 }
 
-export function cloudAt({ gaps, weights }: Cloud, rows: readonly number[]): Cloud {
-  return { gaps: gaps.map((gap) => columnAt(gap, rows)), weights: columnAt(weights, rows) };
+export function cloudAt({ probes, gaps, weights }: Cloud, rows: readonly number[]): Cloud {
+  return { probes, gaps: gaps.map((gap) => columnAt(gap, rows)), weights: columnAt(weights, rows) };
 }
 
-export const sizeOf = ({ weights }: Pick<Cloud, "weights">): number => essOf(sumsOf(weights));
+/** The effective number of simulations. */
+export function sizeOf({ weights }: Pick<Cloud, "weights">): number {
+  return sumOf(weights) ** 2 / dot(weights, weights) || 0;
+}
 
 export interface LocationScale {
   /** The fitted mean and sd in each row. */
@@ -39,17 +42,17 @@ export interface LocationScale {
   readonly sd: number;
   readonly meanError: number;
   readonly logSdError: number;
-  /** Each row's distance from its mean, in its sds, made up for the pull of the row on the fit. */
-  readonly residuals: Float64Array;
   /** Whether any term was needed beyond a line with a constant spread. */
   readonly curved: boolean;
+  /** How many coefficients were fitted. */
+  readonly terms: number;
 }
 
 /** The standard errors from 0 at which a term is let in. Dozens are tried. */
 const SIGNIFICANT = 3.5;
 const MOST_TERMS = 4;
 /** Effective draws for each term that is not linear. */
-const DRAWS_PER_TERM = 25;
+const DRAWS_PER_TERM = 40;
 
 /** Like a typed array's `map`, which is several times slower. */
 function tabulate(length: number, entry: (i: number) => number): Float64Array {
@@ -66,7 +69,10 @@ function times(a: Float64Array, b: Float64Array): Float64Array {
 
 /** The standard error of the sum of `shares[i] * noise[i]`, whether or not the noise is even. */
 function errorOfSum(shares: Float64Array, noise: Float64Array, weights: Float64Array): number {
-  let [own, squares, pooled, total] = [0, 0, 0, 0];
+  let own = 0;
+  let squares = 0;
+  let pooled = 0;
+  let total = 0;
   for (let i = 0; i < noise.length; i++) {
     own += (shares[i] * noise[i]) ** 2;
     squares += shares[i] ** 2;
@@ -76,25 +82,50 @@ function errorOfSum(shares: Float64Array, noise: Float64Array, weights: Float64A
   return Math.sqrt(Math.max(own, (squares * pooled) / total));
 }
 
-/**
- * The term that best explains `noise`, if any does beyond chance. Of the `many`, only the one that
- * looks best is tested in full.
- */
+/** Terms that a regression may gain: a `few` likely ones, and `many` products of two columns. */
+interface Candidates {
+  readonly few: readonly Float64Array[];
+  readonly many: readonly (readonly [Float64Array, Float64Array])[];
+}
+
+/** How well a product would explain `noise`, if it were unlike every other term. */
+function promiseOf(
+  [a, b]: Candidates["many"][number],
+  noise: Float64Array,
+  weights: Float64Array,
+): number {
+  let total = 0;
+  let sum = 0;
+  let squares = 0;
+  let overlap = 0;
+  for (let i = 0; i < noise.length; i++) {
+    const term = a[i] * b[i];
+    const weighted = weights[i] * term;
+    total += weights[i];
+    sum += weighted;
+    squares += weighted * term;
+    overlap += weighted * noise[i];
+  }
+  const spread = squares - (sum * sum) / total;
+  return spread > 1e-10 * squares ? overlap ** 2 / spread : 0;
+}
+
+/** The term that best explains `noise`, if any does beyond chance. Of the many, only the best is tested. */
 function bestTerm(
   basis: WeightedBasis,
-  { few, many }: Record<"few" | "many", readonly Float64Array[]>,
+  { few, many }: Candidates,
   noise: Float64Array,
 ): Float64Array | undefined {
   const { weights } = basis;
-  const strength = (term: Float64Array, count?: number): number => {
-    const fresh = basis.residuals(term, count);
+  const promises = many.map((pair) => promiseOf(pair, noise, weights));
+  const best = many[promises.indexOf(Math.max(...promises))];
+  const tried = best ? [...few, times(...best)] : few;
+  const strengths = tried.map((term) => {
+    const fresh = basis.residuals(term);
     if (!(basis.product(fresh, fresh) > 1e-10 * basis.product(term, term))) return 0;
     const error = errorOfSum(times(fresh, weights), noise, weights);
     return Math.abs(basis.product(fresh, noise)) / error || 0;
-  };
-  const rough = many.map((term) => strength(term, 1));
-  const tried = many.length > 0 ? [...few, many[rough.indexOf(Math.max(...rough))]] : few;
-  const strengths = tried.map((term) => strength(term));
+  });
   const most = Math.max(...strengths);
   return most > SIGNIFICANT ? tried[strengths.indexOf(most)] : undefined;
 }
@@ -107,18 +138,17 @@ export function basisOf(terms: readonly Float64Array[], weights: Float64Array): 
 
 /** The fitted values of `y` less that at the data: the one combination of the gaps that matters most. */
 function indexOf(basis: WeightedBasis, y: Float64Array): Float64Array {
-  const rest = basis.residuals(y);
-  const data = y.length - 1;
-  return tabulate(y.length, (i) => y[i] - rest[i] - (y[data] - rest[data]));
+  const fitted = basis.fitted(y);
+  return tabulate(y.length, (i) => fitted[i] - fitted[y.length - 1]);
 }
 
 /** Fits a log-linear sd to residuals, by the scoring steps of a gamma regression. */
 function fitSpread(
   residuals: Float64Array,
   weights: Float64Array,
-  candidates: Record<"few" | "many", readonly Float64Array[]>,
+  candidates: Candidates,
   most: number,
-): { sds: Float64Array; logSdError: number; even: boolean } {
+): { sds: Float64Array; logSdError: number; terms: number } {
   const count = residuals.length;
   const basis = new WeightedBasis(weights);
   const total = sumOf(weights);
@@ -139,8 +169,7 @@ function fitSpread(
   }
   function step(damped: (excess: number) => number): void {
     const target = tabulate(count, (i) => damped(excess[i]));
-    const rest = basis.residuals(target);
-    for (let i = 0; i < count; i++) logs[i] += target[i] - rest[i];
+    subtractMultiple(logs, -1, basis.fitted(target));
     level();
   }
   // Far from the answer, scoring overshoots, and steps on the log scale do not.
@@ -164,17 +193,24 @@ function fitSpread(
   return {
     sds: tabulate(count, (i) => Math.exp(logs[i] / 2)),
     logSdError: errorOfSum(basis.influences(count - 1), excess, weights) / 2,
-    even: terms === 0,
+    terms,
   };
 }
 
 /** Makes the regression on one cloud, for any column `y` whose values are of order 1. */
-export function locationScale({ gaps, weights }: Cloud): (y: Float64Array) => LocationScale {
+export function locationScale({
+  probes,
+  gaps,
+  weights,
+}: Cloud): (y: Float64Array) => LocationScale {
   const count = weights.length;
   const data = count - 1;
   const linear = basisOf(gaps, weights);
-  const squares = gaps.map((gap) => times(gap, gap));
-  const distances = tabulate(count, (i) => squares.reduce((sum, square) => sum + square[i], 0));
+  const ones = new Float64Array(count).fill(1);
+  const timesEach = (factor: Float64Array): Candidates["many"] => gaps.map((gap) => [gap, factor]);
+  const squares: Candidates["many"] = gaps.map((gap) => [gap, gap]);
+  const distances = new Float64Array(count);
+  for (const gap of gaps.slice(0, probes)) subtractMultiple(distances, -1, times(gap, gap));
   const spare = sizeOf({ weights }) - 2 * gaps.length;
   const most = Math.min(MOST_TERMS, Math.floor(spare / DRAWS_PER_TERM));
 
@@ -183,9 +219,9 @@ export function locationScale({ gaps, weights }: Cloud): (y: Float64Array) => Lo
     const bend = times(index, index);
     const curves = {
       few: [bend, times(bend, index)],
-      many: gaps.length > 1 ? [...squares, ...gaps.map((gap) => times(gap, index))] : [],
+      many: gaps.length > 1 ? [...squares, ...timesEach(index)] : [],
     };
-    const spreads = { few: [index, bend, distances], many: [...gaps, ...squares] };
+    const spreads = { few: [index, bend, distances], many: [...timesEach(ones), ...squares] };
     const chosen: Float64Array[] = [];
 
     function fit(start: WeightedBasis): LocationScale & { even: boolean } {
@@ -199,22 +235,24 @@ export function locationScale({ gaps, weights }: Cloud): (y: Float64Array) => Lo
         chosen.push(term);
         rest = basis.residuals(y);
       }
+      // Each row pulls the fit towards itself, which makes its residual too small.
       const leverages = basis.leverages();
       const free = tabulate(count, (i) =>
         i === data ? 0 : rest[i] / Math.sqrt(Math.max(0.05, 1 - leverages[i])),
       );
-      const { sds, logSdError, even } = fitSpread(free, weights, spreads, most);
+      const { sds, logSdError, terms } = fitSpread(free, weights, spreads, most);
+      const means = basis.fitted(y);
       const errors = times(basis.influences(data), sds);
       return {
-        means: tabulate(count, (i) => y[i] - rest[i]),
+        means,
         sds,
-        mean: y[data] - rest[data],
+        mean: means[data],
         sd: sds[data],
         meanError: Math.sqrt(dot(errors, errors)),
         logSdError,
-        residuals: tabulate(count, (i) => free[i] / sds[i]),
-        curved: chosen.length > 0 || !even,
-        even,
+        curved: chosen.length > 0 || terms > 0,
+        terms: 1 + gaps.length + chosen.length + terms,
+        even: terms === 0,
       };
     }
 

@@ -15,6 +15,8 @@ export interface ParameterSpace {
   /** For each of them, whether it is a whole number, and its bounds as far as they are known. */
   readonly whole: readonly boolean[];
   readonly supports: readonly Support[];
+  /** For each of them, whether its prior is even between two bounds. Files from version 1 do not say. */
+  readonly flat?: readonly boolean[];
   /** The parameters that `rprior` reads, whatever estimates the model holds later. */
   readonly origin: Params;
   /** One draw of them all, for the values of those that do not vary. */
@@ -41,6 +43,16 @@ function mayVary(entry: Prior[string]): boolean {
   return typeof entry === "function" || entry.variance > 0;
 }
 
+/** Whether draws are even over their support, by the test of Kolmogorov at a level of 1 in 1,000. */
+function isEven(draws: Float64Array | undefined, [low, high]: Support): boolean {
+  if (!draws || high - low === Infinity) return false;
+  const limit = 1.95 / Math.sqrt(draws.length);
+  return draws
+    .slice()
+    .sort()
+    .every((x, i) => Math.abs((x - low) / (high - low) - i / draws.length) < limit);
+}
+
 /** The model has a value for every parameter. With no prior, nothing is estimated. */
 export function spaceOf(model: Model): ParameterSpace {
   const origin = model.params;
@@ -64,6 +76,7 @@ export function spaceOf(model: Model): ParameterSpace {
       (values[names.indexOf(name)] ?? [held[name]]).every(Number.isInteger),
     ),
     supports: estimated.map((name) => supportOf(model, name)),
+    flat: estimated.map((name) => isEven(values[names.indexOf(name)], supportOf(model, name))),
     origin,
     held,
   };
@@ -76,6 +89,20 @@ export function requireSpace(model: Model): ParameterSpace {
     details: [`parameters: ${quoted(Object.keys(model.params))}`],
     hint: "Supply prior: { name: dist.uniform(low, high) }, or rprior.",
   });
+}
+
+/** Makes the prior's log density, as a function of a row of the estimated parameters. */
+export function priorDensity(
+  model: Model,
+  { estimated, held }: ParameterSpace,
+): (row: Float64Array) => number {
+  const horses = workhorses(model, { needs: ["dprior"] });
+  const params = paramVector(horses.layout.params, held);
+  const places = estimated.map((name) => horses.layout.params.indexOf(name));
+  return (row) => {
+    places.forEach((place, j) => (params[place] = row[j]));
+    return horses.dprior(params);
+  };
 }
 
 /** Why the prior has no density by which to weight perturbed proposals; undefined if it has. */

@@ -1,89 +1,209 @@
-// The optimal local covariance kernel of Filippi et al. (2013). Around the parent θ it has the shape
-// C + (θ - μ)(θ - μ)ᵀ, where μ and C describe all the parents. In coordinates that make μ zero and C
-// the identity this is I + zzᵀ, whose inverse and determinant cost one dot product. It is Student's t
-// rather than normal: under a normal kernel, a posterior's tails get few draws and wild weights.
-import { cholesky, column, columnMeans, covariance, solveLower } from "../../../numeric/linalg";
+// Proposes from a mixture of Student's t distributions that is fitted to the particles, a few for each
+// mode or stretch of ridge. The proposal that gives the most effective draws for a simulation is the
+// geometric mean of the posterior and the prior (Alsing et al. 2018), and the mixture leans that way.
+import { column, dot } from "../../../numeric/linalg";
 import { logGamma } from "../../../numeric/special";
+import { normalise } from "../../../numeric/weights";
 import type { Support } from "../../../random/distribution";
 import type { Rng } from "../../../random/rng";
-import { picker, sampleSize, type WeightedSample } from "../../posterior/weighted";
+import { picker, type WeightedSample } from "../../posterior/weighted";
+import { clusterOf, piecesOf, standardise, type Cluster, type Points } from "./clusters";
+import { positions } from "./draws";
 import { bestLink, fromLine, isInside, logStretch, toLine, WHOLE_LINE } from "./links";
 import type { ParameterSpace } from "./parameter-space";
 
+/** A t distribution on the scale of the links. Its shape is `reach * lower`. */
+export interface Component extends Pick<Cluster, "mean" | "lower"> {
+  /** The log of its share times its density at its mean. */
+  readonly logHeight: number;
+  readonly share: number;
+  readonly reach: number;
+  readonly df: number;
+  /** Whether it is one of those that together imitate the posterior. */
+  readonly typical: boolean;
+}
+
 export interface PerturbationKernel {
   readonly links: readonly Support[];
-  /** μ, and the Cholesky factor of C, on the scale of the links. */
-  readonly mean: Float64Array;
-  readonly lower: Float64Array;
-  /** One row of z for each parent. */
-  readonly parents: Float64Array;
-  readonly weights: Float64Array;
+  readonly components: readonly Component[];
+  /** A proposal whose log prior and log weight are both below these is not worth a simulation. */
+  readonly leastLogPrior: number;
+  readonly leastLogWeight: number;
 }
 
 /** Lets a whole number step to its neighbours, even if all the parents agree on it. */
-const WHOLE_VARIANCE = 0.25;
+export const WHOLE_VARIANCE = 0.25;
 
-/** The kernel's degrees of freedom; an even number. */
-const DF = 8;
+/**
+ * Under normal components, a posterior's tails get few draws and wild weights. In many dimensions,
+ * though, a t distribution is too peaked, and only the one that roves keeps its heavy tails.
+ */
+const dfOf = (size: number): number => 4 + 4 * size;
+const ROVING_DF = 4;
 
-/** A kernel a little wider than the optimal one accepts less, but more than repays it in even weights. */
-const WIDENING = 1.5;
+/** The shares of the proposals that imitate the posterior, and that range widely over all of it. */
+const TYPICAL = 0.12;
+const ROVING = 0.1;
+const ROVING_REACH = 2;
 
-/** Null if the parents are too few or too alike to give a shape. */
+/** The reaches that are tried for the rest. */
+const REACHES = [1, 1.15, 1.3, 1.5, 1.75, 2];
+
+/** The best reach for the parents is too short for the tails that they have missed. */
+const MARGIN = 1.1;
+
+/** In log units, how far below the median parent a proposal is negligible. */
+const NEGLIGIBLE = 8;
+
+/** The log density of a mixture at the point at `at`. */
+function logMixture(
+  components: readonly Component[],
+  points: Float64Array,
+  at: number,
+  work: Float64Array,
+): number {
+  let [top, sum] = [-Infinity, 0];
+  for (const component of components) {
+    const { logHeight, reach, df } = component;
+    standardise(component, points, at, work);
+    const term =
+      logHeight - ((df + work.length) / 2) * Math.log1p(dot(work, work) / (df * reach ** 2));
+    sum = term > top ? sum * Math.exp(top - term) + 1 : sum + Math.exp(term - top);
+    top = Math.max(top, term);
+  }
+  return top + Math.log(sum);
+}
+
+function logConstant(df: number, size: number): number {
+  return logGamma((df + size) / 2) - logGamma(df / 2) - (size / 2) * Math.log(df * Math.PI);
+}
+
+/** The best lean is half the first-order one if the data say little, and all of it if they say much. */
+const LEAN = 0.75;
+
+/** A piece, moved towards where the prior is higher by its points' covariance with the log prior. */
+function leaning({ points, weights }: Points, piece: Cluster, logPriors: Float64Array): Cluster {
+  const { mass, mean } = piece;
+  const rows = piece.rows.filter((i) => logPriors[i] > -Infinity);
+  const level = rows.reduce((sum, i) => sum + weights[i] * logPriors[i], 0) / mass;
+  const pull = (j: number): number =>
+    rows.reduce(
+      (sum, i) =>
+        sum + weights[i] * (logPriors[i] - level) * (points[i * mean.length + j] - mean[j]),
+      0,
+    );
+  return { ...piece, mean: mean.map((x, j) => x + (LEAN * pull(j)) / mass) };
+}
+
+/** Components for clusters, which divide `total` among them in proportion to `masses`. */
+function componentsOf(
+  clusters: readonly Cluster[],
+  masses: readonly number[],
+  total: number,
+  shape: Pick<Component, "reach" | "df" | "typical">,
+): Component[] {
+  const sum = masses.reduce((a, b) => a + b);
+  return clusters.map(({ mean, lower, logVolume }, k) => {
+    const share = (total * masses[k]) / sum;
+    const logPeak = logConstant(shape.df, mean.length) - mean.length * Math.log(shape.reach);
+    return { mean, lower, share, logHeight: Math.log(share) + logPeak - logVolume, ...shape };
+  });
+}
+
+/** `logPrior` gives the prior's log density at a row of parameters. Null if the parents give no shape. */
 export function perturbationKernel(
   { draws, weights }: WeightedSample,
   { whole, supports }: ParameterSpace,
+  logPrior: (row: Float64Array) => number,
 ): PerturbationKernel | null {
   const size = whole.length;
-  if (size === 0 || sampleSize({ weights }) < size + 2) return null;
+  if (size === 0 || weights.length < size + 2) return null;
   const links = supports.map((support, j) =>
     whole[j] ? WHOLE_LINE : bestLink(column(draws, size, j), weights, support),
   );
-  const parents = draws.map((x, k) => toLine(x, links[k % size]));
-  const mean = columnMeans(parents, size, weights);
-  const spread = covariance(parents, size, weights).map((entry) => WIDENING * entry);
-  for (let j = 0; j < size; j++) {
-    spread[j * size + j] = (1 + 1e-9) * spread[j * size + j] + (whole[j] ? WHOLE_VARIANCE : 0);
-  }
-  const lower = cholesky(spread, size);
-  if (!lower) return null;
-  for (let at = 0; at < parents.length; at += size) {
-    for (let j = 0; j < size; j++) parents[at + j] -= mean[j];
-    solveLower(lower, parents.subarray(at, at + size));
-  }
-  return { links, mean, lower, parents, weights };
+  const points = draws.map((x, k) => toLine(x, links[k % size]));
+  const all = { points, weights, floors: whole.map((is) => (is ? WHOLE_VARIANCE : 0)) };
+  const everything = clusterOf(all, positions(weights.length));
+  if (!everything) return null;
+  const rowOf = (i: number): Float64Array => draws.subarray(i * size, (i + 1) * size);
+  const natural = weights.map((_, i) => logPrior(rowOf(i)));
+  const logPriors = natural.map((own, i) => {
+    const density = rowOf(i).reduce((sum, x, j) => sum - logStretch(x, links[j]), own);
+    return density < Infinity ? density : -Infinity;
+  });
+
+  const pieces = piecesOf(all, everything);
+  const masses = pieces.map(({ mass }) => mass);
+  const df = dfOf(size);
+  const fixed = [
+    ...componentsOf(pieces, masses, TYPICAL, { reach: 1, df, typical: true }),
+    ...componentsOf([everything], [1], ROVING, {
+      reach: ROVING_REACH,
+      df: ROVING_DF,
+      typical: false,
+    }),
+  ];
+  const leant = pieces.map((piece) => leaning(all, piece, logPriors));
+  // A light mode gets more than its share, so that it is not lost by chance.
+  const mixture = (reach: number): Component[] => [
+    ...fixed,
+    ...componentsOf(leant, masses.map(Math.sqrt), 1 - TYPICAL - ROVING, {
+      reach,
+      df,
+      typical: false,
+    }),
+  ];
+  // The simulations for each effective draw go as the posterior mean of the weight, prior over proposal,
+  // and the particles for each as that times the mean of its inverse. Both are worth saving.
+  const work = new Float64Array(size);
+  const logWeightsUnder = (components: readonly Component[]): Float64Array =>
+    logPriors.map((own, i) => own - logMixture(components, points, i * size, work));
+  const costs = REACHES.map((reach) => {
+    const ratios = logWeightsUnder(mixture(reach));
+    const logMean = (sign: number): number =>
+      normalise(ratios.map((x, i) => (x > -Infinity ? Math.log(weights[i]) + sign * x : x)))
+        .logMean;
+    return 2 * logMean(1) + logMean(-1);
+  });
+  const components = mixture(MARGIN * REACHES[costs.indexOf(Math.min(...costs))]);
+  const floor = (logs: Float64Array): number => logs.slice().sort()[logs.length >> 1] - NEGLIGIBLE;
+  const [leastLogPrior, leastLogWeight] = [natural, logWeightsUnder(components)].map(floor);
+  return { links, components, leastLogPrior, leastLogWeight };
 }
 
 /**
- * Proposes from the mixture of a kernel's parents. A whole number is proposed as a real one and
- * rounded: its prior mass, spread evenly over the values that round to it, is then a density.
+ * Proposes from a kernel. A whole number is proposed as a real one and rounded: its prior mass,
+ * spread evenly over the values that round to it, is then a density.
  */
 export class PerturbationProposer {
+  /** Whether the latest proposal is as good as a draw from the parents' posterior. */
+  typical = false;
   private readonly pick: (rng: Rng) => number;
-  private readonly size: number;
-  /** The latest proposal, in the kernel's coordinates. */
+  /** The latest proposal, on the scale of the links. */
   private readonly point: Float64Array;
+  private readonly work: Float64Array;
 
   constructor(
     private readonly kernel: PerturbationKernel,
     private readonly whole: readonly boolean[],
   ) {
-    this.pick = picker(kernel.weights);
-    this.size = whole.length;
-    this.point = new Float64Array(this.size);
+    this.pick = picker(kernel.components.map(({ share }) => share));
+    this.point = new Float64Array(whole.length);
+    this.work = new Float64Array(whole.length);
   }
 
   /** Writes a proposal to `places` of `params`. False if rounding has put it on a link's bound. */
   propose(params: Float64Array, places: readonly number[], rng: Rng): boolean {
-    const { size, point, whole } = this;
-    const { links, mean, lower, parents } = this.kernel;
-    const at = size * this.pick(rng);
-    const reach = Math.sqrt(DF / rng.gamma(DF / 2, 2));
-    const along = rng.normal(1, reach);
-    for (let j = 0; j < size; j++) {
-      point[j] = along * parents[at + j] + rng.normal(0, reach);
+    const { point, work, whole } = this;
+    const { links, components } = this.kernel;
+    const { mean, lower, reach, df, typical } = components[this.pick(rng)];
+    this.typical = typical;
+    const sd = reach * Math.sqrt(df / rng.gamma(df / 2, 2));
+    for (let j = 0; j < point.length; j++) {
+      work[j] = rng.normal(0, sd);
       let y = mean[j];
-      for (let k = 0; k <= j; k++) y += lower[j * size + k] * point[k];
+      for (let k = 0; k <= j; k++) y += lower[j * point.length + k] * work[k];
+      point[j] = y;
       const x = whole[j] ? Math.round(y) + 0 : fromLine(y, links[j]);
       if (!isInside(x, links[j])) return false;
       params[places[j]] = x;
@@ -91,34 +211,18 @@ export class PerturbationProposer {
     return true;
   }
 
+  /** Whether the latest proposal lies where the prior has next to no mass, and a model may well fail. */
+  isNegligible(logPrior: number, params: Float64Array, places: readonly number[]): boolean {
+    const { leastLogPrior, leastLogWeight } = this.kernel;
+    return logPrior < leastLogPrior && logPrior - this.logDensity(params, places) < leastLogWeight;
+  }
+
   /** The log density of the latest proposal, which `params` holds. */
   logDensity(params: Float64Array, places: readonly number[]): number {
-    const { size, point } = this;
-    const { links, lower, parents, weights } = this.kernel;
-    let sum = 0;
-    for (let i = 0; i < weights.length; i++) {
-      let gap = 0;
-      let along = 0;
-      let determinant = 1;
-      for (let j = 0; j < size; j++) {
-        const z = parents[i * size + j];
-        const step = point[j] - z;
-        gap += step * step;
-        along += step * z;
-        determinant += z * z;
-      }
-      const base = 1 / (1 + (gap - (along * along) / determinant) / DF);
-      // The power (DF + size) / 2, by multiplication: Math.pow would take most of the time.
-      let term = size % 2 === 0 ? 1 : base;
-      term = weights[i] * Math.sqrt(term / determinant);
-      for (let k = (DF + size) >> 1; k > 0; k--) term *= base;
-      sum += term;
-    }
-    let logDensity = Math.log(sum) + logGamma((DF + size) / 2) - logGamma(DF / 2);
-    logDensity -= (size / 2) * Math.log(DF * Math.PI);
-    for (let j = 0; j < size; j++) {
-      logDensity += logStretch(params[places[j]], links[j]) - Math.log(lower[j * size + j]);
-    }
-    return logDensity;
+    const { links, components } = this.kernel;
+    return links.reduce(
+      (sum, link, j) => sum + logStretch(params[places[j]], link),
+      logMixture(components, this.point, 0, this.work),
+    );
   }
 }

@@ -97,10 +97,16 @@ function isOutside(
   return datvals[j] < lowest[j] - rounding || datvals[j] > highest[j] + rounding;
 }
 
+/** The first probe whose value on the data is beyond all of a tally's, if those are enough to tell. */
+export function outsideProbe(matched: SimulationTally, datvals: Float64Array): number | undefined {
+  const j = datvals.findIndex((_, k) => isOutside(matched, datvals, k));
+  return j < 0 || matched.simulations < ENOUGH_FOR_RANGE ? undefined : j;
+}
+
 /** Each probe may be within reach on its own, and yet the accepted simulations all miss on one side. */
 function jointWarnings(matched: SimulationTally, { labels, datvals }: ObservedProbes): string[] {
-  const j = labels.findIndex((_, k) => isOutside(matched, datvals, k));
-  if (j < 0 || matched.simulations < ENOUGH_FOR_RANGE) return [];
+  const j = outsideProbe(matched, datvals);
+  if (j === undefined) return [];
   return [
     `The data lie outside what the model produced, if the probes are taken together: "${labels[j]}" is ` +
       `${formatNumber(datvals[j])}, but ran from ${formatNumber(matched.lowest[j])} to ` +

@@ -46,21 +46,43 @@ export const NO_EFFECT: ToleranceEffect = {
 /** More draws would only cost time. */
 const MOST_DRAWS = 4000;
 
+/** A gap that is only rounding must not be magnified. */
+const gapOf = (value: number, observed: number): number =>
+  Math.abs(value - observed) > 1e-14 * Math.abs(observed) ? value - observed : 0;
+
+/** A probe that is never negative and varies by this factor may well act through its log. */
+const WIDE_RANGE = 3;
+
+/** With fewer effective draws for each term, the logs add more noise than they take away. */
+const DRAWS_FOR_LOGS = 25;
+
+/** The gaps between the logs of a probe's values and of the last of them, if they add anything. */
+function logGaps(values: Float64Array): Float64Array[] {
+  const sorted = values.slice().sort();
+  const [least, most] = [sorted[0], sorted[sorted.length - 1]];
+  if (least < 0 || most <= WIDE_RANGE * least) return [];
+  const offset = least > 0 ? 0 : (sorted.find((x) => x > 0) as number) / 2;
+  const observed = values[values.length - 1];
+  return [values.map((x) => gapOf(x, observed) && Math.log((x + offset) / (observed + offset)))];
+}
+
 /** The cloud of some rows of simulated probes. */
 export function cloudOf(
   { values, datvals, scale }: Pick<MatchedDraws, "values" | "datvals" | "scale">,
-  weights: Float64Array,
+  allWeights: Float64Array,
   rows: readonly number[],
 ): Cloud {
-  const gaps = Array.from(datvals, (observed, k) => {
-    const gap = new Float64Array(rows.length + 1);
-    rows.forEach((row, i) => (gap[i] = (values[row * datvals.length + k] - observed) / scale[k]));
-    return gap;
+  const weights = columnAt(allWeights, rows);
+  const [plain, logs]: Float64Array[][] = [[], []];
+  datvals.forEach((observed, k) => {
+    const own = columnAt(column(values, datvals.length, k), rows).fill(observed, -1);
+    const gaps = own.map((x) => gapOf(x, observed) / scale[k]);
+    if (gaps.every((gap) => gap === 0)) return;
+    plain.push(gaps);
+    logs.push(...logGaps(own));
   });
-  return {
-    gaps: gaps.filter((gap) => gap.some((x) => x !== 0)),
-    weights: columnAt(weights, rows),
-  };
+  const ample = sizeOf({ weights }) >= DRAWS_FOR_LOGS * (plain.length + logs.length + 2);
+  return { probes: plain.length, gaps: ample ? [...plain, ...logs] : plain, weights };
 }
 
 /** The weights, with those of a run of repeated rows given to the first of them. */
