@@ -17,6 +17,10 @@
 /* Declares `double name(...)`. */
 #define POMP_R(name, ...) double name(__VA_ARGS__) POMP_SYMBOL(pomp_r_##name)
 #define POMP_R_VOID(name, ...) void name(__VA_ARGS__) POMP_SYMBOL(pomp_r_##name)
+/* For r-math.h, of which a snippet is given only the lines that it needs. */
+#define POMP_MATH(type, name, ...) type name(__VA_ARGS__) POMP_SYMBOL(pomp_math_##name)
+/* Frees what `R_alloc` has given this thread. A snippet that uses it does this as it starts. */
+POMP_MATH(void, pomp_release_allocations, void);
 
 POMP_R(unif_rand, void);
 POMP_R(norm_rand, void);

@@ -1,0 +1,1 @@
+/* Lets a snippet include R's Rdefines.h. What it can use from there is declared for it already. */
