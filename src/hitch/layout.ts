@@ -7,6 +7,8 @@ import { createRng } from "../random/rng";
 import { analyse } from "./analysis/analyse";
 import { isMeasureName, missingComponent } from "./components";
 import { failure, notRecord } from "./failure";
+import { snippetsIn } from "./native/snippet";
+import { addressedStates, withSeries } from "./native/snippets/states";
 import { makeClock } from "./run/clock";
 import { inputMaker, NO_RNG } from "./run/inputs";
 import { isEcho } from "./run/results";
@@ -77,6 +79,41 @@ function findStates(model: Model, layout: Layout, needs: readonly WorkhorseName[
   return [...model.states.names];
 }
 
+/** The states as `rinit` or the `X_0` parameters give them, whatever `statenames` lists. */
+function suppliedStates(model: Model, layout: Layout): string[] | undefined {
+  const { components, userdata } = model.definition;
+  const taken = [...layout.params, ...layout.covars, ...layout.obs, ...Object.keys(userdata)];
+  const isFree = (name: string): boolean => ![...taken, "t", "dt"].includes(name);
+  if (components.rinit === undefined) {
+    return Object.keys(model.params)
+      .flatMap((name) => stateStartedBy(name) ?? [])
+      .filter(isFree);
+  }
+  if (typeof components.rinit !== "function") return undefined;
+  try {
+    return returnedNames(model, layout, "rinit").filter(isFree);
+  } catch (error) {
+    // A run that calls rinit reports the failure, with true values.
+    if (error instanceof PompError) return undefined;
+    throw error;
+  }
+}
+
+/** As in R pomp, `statenames` need list only the first state of an array that a snippet uses. */
+function withSnippetArrays(model: Model, layout: Layout, needs: readonly WorkhorseName[]): Layout {
+  const { components, native } = model.definition;
+  if (snippetsIn(components).length === 0) return layout;
+  const addressed = needs.every(isTimeless) ? [] : addressedStates(model.definition);
+  const given = addressed.length > 0 ? suppliedStates(model, layout) : undefined;
+  const known = { ...layout, supplied: { params: Object.keys(model.params), states: given } };
+  // The routines of a library count on the places that statenames gives.
+  if (!given || native.PACKAGE !== undefined) return known;
+  const listed = layout.states;
+  if (!components.rinit) return { ...known, states: withSeries(listed, addressed, given) };
+  const hasMore = given.length > listed.length && listed.every((name) => given.includes(name));
+  return hasMore ? { ...known, states: given } : known;
+}
+
 /** The names that the measurement model returns, or undefined if they cannot be told. */
 function measuredNames(model: Model, layout: Layout): string[] | undefined {
   try {
@@ -136,7 +173,8 @@ export function layoutOf(model: Model, { needs, varying = [] }: WorkhorseRequest
     obs: [...new Set([...model.obs.names, ...obsnames])],
     covars: covar?.columns.names ?? [],
   };
-  const stated = { ...declared, states: findStates(model, declared, needs) };
+  const states = findStates(model, declared, needs);
+  const stated = withSnippetArrays(model, { ...declared, states }, needs);
   const layout = { ...stated, obs: findObservables(model, stated, needs) };
 
   const roles = {

@@ -3,6 +3,8 @@ import type { Rng } from "../random/rng";
 /** The names behind each position of the arrays that workhorses read and write. */
 export interface Layout {
   readonly states: readonly string[];
+  /** With C snippets: the names as `params` and `rinit` give them, which is R pomp's order. */
+  readonly supplied?: { readonly params: readonly string[]; readonly states?: readonly string[] };
   /** Declared `paramnames` first, then the rest in the model's order. */
   readonly params: readonly string[];
   /** The parameters that differ from particle to particle. */

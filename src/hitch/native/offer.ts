@@ -15,6 +15,7 @@ import { processHorses } from "./run/process";
 import { swarmHorses } from "./run/swarm";
 import { UndeclaredName } from "./snippets/diagnostics";
 import { allSnippets, refuseMeasure, snippetLibrary, unbuiltLibrary } from "./snippets/library";
+import { snippetNotes } from "./snippets/notes";
 import { snippetReads, symbolOf } from "./snippets/source";
 
 /** Some of a plan's sites as loaded routines, with the C that was generated for them. */
@@ -68,6 +69,7 @@ export function nativeOffer(plan: Plan, sites: readonly Site[]): Offer {
       ...processHorses(model, plan, parts),
       ...(compiled.some(({ lanes }) => lanes) && swarmHorses(plan, parts)),
     }),
+    notes: snippetNotes(plan),
     source: batches.flatMap(({ source }) => source ?? []).join("\n"),
   };
 }

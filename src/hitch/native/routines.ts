@@ -8,6 +8,7 @@ import { cacheFolder } from "./build/cache-folder";
 import { isFile } from "./build/compiler";
 import { koffi, type LibraryHandle } from "./build/koffi";
 import { buildWithRuntime, loadLibrary, loggerOf } from "./build/libraries";
+import { partsForC } from "./build/runtime-units";
 import { isIdentifier } from "./snippets/names";
 
 /** A C function in a loaded library. The library is unloaded once nothing refers to it. */
@@ -47,7 +48,7 @@ export function namedRoutine({ label, component, context }: Site): Routine {
     });
   }
   const copy = copyOf(resolve(PACKAGE));
-  buildWithRuntime(["scalar", "r-names"], [], loggerOf(context));
+  buildWithRuntime(partsForC(readFileSync(copy).includes("pomp_math_")), [], loggerOf(context));
   const library = loadLibrary(copy, { shownAs: PACKAGE });
   try {
     return routineIn(library, name);

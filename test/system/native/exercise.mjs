@@ -65,6 +65,10 @@ const code = `
     .filter((_, c) => c % 5 === 0)
     .map(([name, args]) => `${name === "dt" ? "f" : name}(${args});`)
     .join("\n")}
+  ${read("native/r-math")
+    .map(([name, args]) => `${name}(${args});`)
+    .join("\n")}
+  ((double *)R_alloc(3, sizeof(double)))[2] = 1;
   periodic_bspline_basis_eval(-t, 1, 3, *get_userdata_int("n"), y);
   bspline_basis_eval(2.5, knots, 2, 4, y);
   if (t > 0) err("%2000s", "too long for the report");`;

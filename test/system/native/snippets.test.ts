@@ -3,6 +3,7 @@ import { hitch, map, onestep, rwSd, vectorfield } from "pomp-ts";
 import { describe, expect, test, vi } from "vitest";
 import { bare, messageOf } from "../../hitch/support";
 import { expectClose } from "../../support/close";
+import { printed } from "../../support/printed";
 
 describe("every component can be a snippet", () => {
   const model = bare({
@@ -131,7 +132,7 @@ describe("names", () => {
       ["beta1", "beta2", "beta3", "low", "high"],
       ["beta1", "low", "high"],
     ]) {
-      expect(initial(code, { params, paramnames })).toEqual({ X: 7321 });
+      expect(printed(() => initial(code, { params, paramnames })).result).toEqual({ X: 7321 });
     }
   });
 

@@ -1,8 +1,8 @@
 import { PompError } from "../../../base/errors";
 import { nearestName } from "../../../base/suggest";
 import { compilerFailed } from "../build/build";
-import { bareCode } from "./names";
 import type { Passage } from "./source";
+import { bareCode, declarationsIn } from "./text";
 
 /** A snippet uses a name that the model does not have, though a later `.with()` may supply it. */
 export class UndeclaredName extends PompError {}
@@ -42,20 +42,11 @@ function strayBrace(passage: Passage): Complaint | undefined {
 
 /** The model's name that a declaration on this line takes for a local variable. */
 function redeclared({ passage, line }: Complaint): { name: string; role: string } | undefined {
-  const code = bareCode(passage.code);
-  const lineOf = (offset: number): number => code.slice(0, offset).split("\n").length;
-  const flat = (text: string): string => {
-    const inner = text.replace(/\([^()]*\)|\[[^[\]]*\]|\{[^{}]*\}/g, (it) => " ".repeat(it.length));
-    return inner === text ? text : flat(inner);
-  };
-  for (const { 0: declaration, index } of code.matchAll(/\b(?:double|float|int|long)\b[^;]*/g)) {
-    for (const declarator of flat(declaration).matchAll(/(?:^\w+|,)[\s*]*(\w+)/g)) {
-      const binding = passage.bindings.find(({ name }) => name === declarator[1]);
-      if (binding && lineOf(index + declarator.index + declarator[0].length) === line)
-        return binding;
-    }
-  }
-  return undefined;
+  const { code, bindings } = passage;
+  const onLine = declarationsIn(code).filter(
+    ({ end }) => code.slice(0, end).split("\n").length === line,
+  );
+  return bindings.find(({ name, hidden }) => !hidden && onLine.some((it) => it.name === name));
 }
 
 /** The compiler's output as an error that names the component and the line of its snippet. */
@@ -88,7 +79,7 @@ export function explainSnippets(diagnostics: string, passages: readonly Passage[
     });
   }
   const hint = /implicit|undeclared function/.test(message)
-    ? "Define the function in globals. The header pomp.h lists those that every snippet has."
+    ? "Define the function in globals. The headers pomp/r-names.h and pomp/r-math.h list those that every snippet has."
     : /read-only|not assignable/.test(message)
       ? `${passage.label} may read this value, but not change it.`
       : "Use verbose: true to see all that the compiler said.";

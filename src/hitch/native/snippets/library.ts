@@ -10,7 +10,7 @@ import { basename, dirname, join, resolve } from "node:path";
 import { isMainThread } from "node:worker_threads";
 import { invalid } from "../../../base/check";
 import { PompError } from "../../../base/errors";
-import type { NativeOptions } from "../../../model/types";
+import type { NativeOptions, Snippet } from "../../../model/types";
 import type { Library } from "../../backend";
 import { WORKHORSE_NAMES } from "../../components";
 import type { Context, Site } from "../../site";
@@ -19,10 +19,11 @@ import { digest } from "../build/build";
 import { cacheFolder } from "../build/cache-folder";
 import type { LibraryHandle } from "../build/koffi";
 import { buildWithRuntime, loadLibrary, loadPrivately, loggerOf } from "../build/libraries";
+import { partsForC } from "../build/runtime-units";
 import { UndeclaredName } from "./diagnostics";
-import { wordsOf } from "./names";
 import { BANNER, snippetSource } from "./source";
-import { snippetUnit } from "./unit";
+import { wordsOf } from "./text";
+import { expandedGlobals, snippetUnit } from "./unit";
 
 interface Loaded {
   readonly handle: LibraryHandle;
@@ -53,9 +54,10 @@ export function allSnippets(context: Context): Site[] {
 
 function buildSnippets(context: Context, sites: readonly Site[]): Loaded {
   const { native } = context.definition;
-  const source = snippetSource(sites, native.globals);
+  const codes = sites.map(({ component }) => (component as Snippet).code);
+  const source = snippetSource(sites, native.globals, expandedGlobals(native, codes));
   const unit = snippetUnit(source, native);
-  const [path] = buildWithRuntime(["scalar", "r-names"], [unit], loggerOf(context));
+  const [path] = buildWithRuntime(partsForC(source.callsRMath), [unit], loggerOf(context));
   // Threads share a library, so each worker loads a copy of one that may have static variables.
   const [globals, ...routines] = source.passages;
   const hasStatics =

@@ -1,5 +1,8 @@
 import { PompError } from "../../../base/errors";
+import type { Snippet } from "../../../model/types";
 import { NOW_COVARS, type Site, type Slot } from "../../site";
+import { spelt } from "./states";
+import { addressedNames, bareCode, calledNames, declarationsIn } from "./text";
 
 /** A name that a snippet can use, and the element of the frame that it stands for. */
 export interface Binding {
@@ -11,6 +14,8 @@ export interface Binding {
   readonly role: string;
   readonly array: "out" | "x" | "x2" | "params" | "covars" | "y";
   readonly index: number;
+  /** The snippet has a variable of its own by this name. */
+  readonly hidden?: boolean;
 }
 
 const KEYWORDS = new Set(
@@ -21,16 +26,6 @@ const KEYWORDS = new Set(
 
 export function isIdentifier(name: string): boolean {
   return /^[A-Za-z_]\w*$/.test(name) && !KEYWORDS.has(name);
-}
-
-/** Code with its comments and literals blanked out, line for line. */
-export function bareCode(code: string): string {
-  const skipped = /\/\*[^]*?\*\/|\/\/.*|"(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])*'/g;
-  return code.replace(skipped, (text) => text.replace(/[^\n]/g, " "));
-}
-
-export function wordsOf(code: string): Set<string> {
-  return new Set(bareCode(code).match(/\b[A-Za-z_]\w*/g));
 }
 
 function inputBinding({ context: { layout } }: Site, name: string, slot: Slot): Binding[] {
@@ -98,11 +93,47 @@ function modelBindings(site: Site): Binding[] {
   return inputs.map((input) => (input.role === role ? { ...input, array: "out" } : input));
 }
 
+/** The model's names along a binding's array, as the frame holds them and as R pomp would. */
+export function namesBehind(
+  { workhorse, context: { layout } }: Site,
+  { role, array }: Binding,
+): { held: readonly string[]; inR: readonly string[] } {
+  const { params, states, covars, obs, supplied } = layout;
+  if (role === "parameter") return { held: params, inR: supplied?.params ?? params };
+  if (role === "state") return { held: states, inR: supplied?.states ?? states };
+  const isObservable = role === "observable" && !(workhorse === "vmeasure" && array === "out");
+  const held = role === "covariate" ? covars : isObservable ? obs : [];
+  return { held, inR: held };
+}
+
+/** Whether a list such as `paramnames` leaves a name out. R pomp would not declare that name. */
+function isUnlisted(site: Site, binding: Binding): boolean {
+  const { paramnames, statenames, obsnames } = site.context.definition;
+  // A local variable must not take the place of an observable that is to be set.
+  const observed = binding.array === "y" ? obsnames : [];
+  const list = { parameter: paramnames, state: statenames }[binding.role] ?? observed;
+  return list.length > 0 && !list.includes(namesBehind(site, binding).held[binding.index]);
+}
+
+/** Whether the code declares a name, and takes its address only where that declaration holds. */
+function isLocal(name: string, code: string, declared: { name: string; end: number }[]): boolean {
+  const own = declared.filter((it) => it.name === name);
+  if (own.length === 0) return false;
+  const outside = [...bareCode(code)];
+  for (const { end } of own) {
+    for (let at = end, depth = 0; at < outside.length && depth >= 0; at++) {
+      depth += Number(outside[at] === "{") - Number(outside[at] === "}");
+      if (!"{}".includes(outside[at])) outside[at] = " ";
+    }
+  }
+  return !addressedNames(outside.join("")).has(name);
+}
+
 /** The names of a snippet at this site. A dot becomes `_`; a name that C cannot spell is left out. */
 export function bindingsOf(site: Site, mentioned: ReadonlySet<string>): Binding[] {
   const bindings = new Map<string, Binding>();
   for (const binding of modelBindings(site)) {
-    const name = binding.name.replaceAll(".", "_");
+    const name = spelt(binding.name);
     if (!isIdentifier(name) || /^(pomp_|__)/.test(name)) continue;
     const rival = bindings.get(name);
     if (rival && mentioned.has(name)) {
@@ -114,5 +145,10 @@ export function bindingsOf(site: Site, mentioned: ReadonlySet<string>): Binding[
     }
     bindings.set(name, binding);
   }
-  return [...bindings].map(([name, binding]) => ({ ...binding, name }));
+  const { code } = site.component as Snippet;
+  const [called, declared] = [calledNames(code), declarationsIn(code)];
+  return [...bindings].flatMap(([name, binding]) => {
+    if (!mentioned.has(name) || !isUnlisted(site, binding)) return { ...binding, name };
+    return called.has(name) ? [] : { ...binding, name, hidden: isLocal(name, code, declared) };
+  });
 }

@@ -7,6 +7,7 @@ import { runCommand } from "../build/commands";
 import { findCompiler, isFile } from "../build/compiler";
 import { INCLUDE_FOLDER, runtimeVersion } from "../build/runtime-units";
 import { explainSnippets } from "./diagnostics";
+import { rMathUsedBy } from "./r-math";
 import type { SnippetSource } from "./source";
 
 /** Each of these mistakes would otherwise compile, and give wrong numbers. */
@@ -24,6 +25,11 @@ function linkedFiles(args: readonly string[]): string[] {
   return [...args, ...archives].filter(isFile);
 }
 
+function preprocessed(text: string, args: readonly string[]): string {
+  const { path, args: common } = findCompiler();
+  return runCommand([path, ...common, "-E", "-P", ...args, "-xc", "-"], text).stdout;
+}
+
 /** The user's own headers and files, so that editing one is never hidden by the cache. */
 function userFiles(
   { text, passages }: SnippetSource,
@@ -33,11 +39,10 @@ function userFiles(
   const contents = files.map((file) => readFileSync(file));
   const includes = passages.some(({ code }) => /^\s*#\s*include/m.test(code));
   if (!includes && !files.some((file) => file.endsWith(".c"))) return contents;
-  const { path, args: common } = findCompiler();
-  return [...contents, runCommand([path, ...common, "-E", "-P", ...args, "-xc", "-"], text).stdout];
+  return [...contents, preprocessed(text, args)];
 }
 
-export function snippetUnit(source: SnippetSource, { cdir, shlibArgs = [] }: NativeOptions): Unit {
+function argumentsOf({ cdir, shlibArgs = [] }: NativeOptions): string[] {
   const folders = [
     "-I",
     INCLUDE_FOLDER,
@@ -49,7 +54,9 @@ export function snippetUnit(source: SnippetSource, { cdir, shlibArgs = [] }: Nat
   const own = process.platform === "darwin" ? [] : ["-Wl,-Bsymbolic"];
   // Under Clang a discarded const counts as an incompatible pointer, and published models have them.
   const lenient = ["-Wno-incompatible-pointer-types-discards-qualifiers"];
-  const args = [
+  // Last, so that they give way to R's own headers for a model that links to R's own library.
+  const standIns = shlibArgs.includes("-lRmath") ? [] : ["-I", join(INCLUDE_FOLDER, "stand-ins")];
+  return [
     "-O2",
     "-ffp-contract=off",
     ...STRICT,
@@ -57,7 +64,24 @@ export function snippetUnit(source: SnippetSource, { cdir, shlibArgs = [] }: Nat
     ...folders,
     ...own,
     ...shlibArgs,
+    ...standIns,
   ];
+}
+
+/** `globals` with its headers and macros, if they may define or use a name of pomp/r-math.h. */
+export function expandedGlobals(options: NativeOptions, snippets: readonly string[]): string {
+  const { globals = "", shlibArgs = [] } = options;
+  if (!globals.includes("#") && shlibArgs.length === 0) return globals;
+  const hasOwnHeader = /#\s*include\s*"/.test(globals);
+  if (!hasOwnHeader && rMathUsedBy([globals, ...snippets].join("\n;")).length === 0) return globals;
+  return (
+    preprocessed(`#include <pomp.h>\n${globals}\n`, ["-dD", ...argumentsOf(options)]) || globals
+  );
+}
+
+export function snippetUnit(source: SnippetSource, options: NativeOptions): Unit {
+  const { shlibArgs = [] } = options;
+  const args = argumentsOf(options);
   return {
     name: "snippets",
     source: source.text,
