@@ -1,90 +1,162 @@
 /* Draws of counts across lanes. */
-#include "count-attempts.h"
-#include "ordinary.h"
+#include <lowered/steps.h>
 
-/* Beyond this mean, the vector formulas would lose digits to cancellation. */
-#define LARGEST_ORDINARY 1e9
+#include "count-quantile.h"
+#include "elementary.h"
+#include "gamma.h"
+#include "ordinary.h"
+#include "streams.h"
+
+/* Adding this to a double below 2^51 rounds it to a whole number. */
+#define DOUBLE_ROUNDER 0x1.8p52
+
+/* Sets the lanes from `i` for a first attempt, and gives the whole numbers nearest their means. */
+static inline pomp_vector set_means(rough_counts *c, int i, pomp_vector mean, pomp_flags is_valid) {
+  // All ones are a NaN.
+  mean = (pomp_vector)((pomp_flags)mean | ~(is_valid & (pomp_flags)(mean < LARGEST_MEAN)));
+  pomp_vector whole = mean + DOUBLE_ROUNDER - DOUBLE_ROUNDER;
+  HALF_FLOATS(c->mean, i) = narrowed(mean);
+  HALF_FLOATS(c->fraction, i) = narrowed(mean - whole);
+  return whole;
+}
+
+/* Adds the offsets to the whole numbers in `out`, and gives the lanes in doubt. */
+static pomp_mask draw_roughly(double *out, rough_counts *c, pomp_mask mask) {
+  int n = float_span_of(mask);
+  fill_words(c->words, n / 2);
+  pomp_mask doubtful = rough_quantiles(c, mask);
+  EACH(i, n) AT(out, i) += widened(HALF_FLOATS(c->offset, i));
+  return doubtful;
+}
+
+__attribute__((noinline)) static double complete_draw(int32_t word, double mean, double size,
+                                                      double p) {
+  return exact_quantile((uint32_t)word, next_uniform(&pomp_current->generator), mean, size, p);
+}
 
 void pomp_lanes_draw_poisson(double *out, pomp_mask mask, const double *mean) {
-  LANES_WHERE(ordinary, mask, (AT(mean, i) >= 0.0) & (AT(mean, i) < LARGEST_ORDINARY));
-  LANES_WHERE(large, ordinary, AT(mean, i) >= LANES_REJECTION_FROM);
-  pomp_lanes_fill(out, 0);
-  draw_until_accepted(invert_poisson, out, ordinary & ~large, mean, NULL);
-  draw_until_accepted(reject_poisson, out, large, mean, NULL);
-  ONE_BY_ONE(out, mask & ~ordinary, pomp_draw_poisson(mean[i]));
+  if (!mask) return;
+  rough_counts c;
+  EACH(i, float_span_of(mask)) {
+    AT(out, i) = set_means(&c, i, AT(mean, i), (pomp_flags)(AT(mean, i) >= 0.0));
+    HALF_FLOATS(c.p, i) = (half_floats){0};
+  }
+  ONE_BY_ONE(out, draw_roughly(out, &c, mask),
+             isnan(c.mean[i]) ? pomp_draw_poisson(mean[i])
+                              : complete_draw(c.words[i], mean[i], HUGE_VAL, 0));
+}
+
+/* Gives the active lanes whose arguments are refused or extreme, and have no draw. */
+static pomp_mask draw_binomials(double *out, pomp_mask mask, const double *size,
+                                const double *prob) {
+  if (!mask) return 0;
+  rough_counts c;
+  pomp_column spare;
+  const double *rarer = prob;
+  pomp_mask unusual = 0;
+  pomp_flags flipped = {0};
+  int n = float_span_of(mask);
+  EACH(i, n) flipped |= (pomp_flags)(AT(prob, i) > 0.5);
+  if (BITS(flipped, 0)) {
+    EACH(i, n) AT(spare, i) = SELECT(AT(prob, i) > 0.5, 1.0 - AT(prob, i), AT(prob, i));
+    rarer = spare;
+  }
+  EACH(i, n) {
+    pomp_vector trials = AT(size, i), p = AT(rarer, i);
+    // A size that is negative, a fraction or from 2^52 up cannot be these low bits of itself.
+    pomp_words low = ((pomp_words)(trials + 0x1p52) & 0xfffffffffffff) | 0x4330000000000000;
+    pomp_flags is_valid =
+        (pomp_flags)((pomp_vector)low - 0x1p52 == trials) & (pomp_flags)(p >= 0.0);
+    AT(out, i) = set_means(&c, i, trials * p, is_valid);
+    HALF_FLOATS(c.p, i) = narrowed(p);
+  }
+  POMP_EACH_LANE(i, draw_roughly(out, &c, mask)) {
+    if (isnan(c.mean[i]))
+      unusual |= (pomp_mask)1 << i;
+    else
+      out[i] = complete_draw(c.words[i], size[i] * rarer[i], size[i], rarer[i]);
+  }
+  if (rarer != prob)
+    EACH(i, n) AT(out, i) = SELECT(AT(prob, i) > 0.5, AT(size, i) - AT(out, i), AT(out, i));
+  return unusual;
 }
 
 void pomp_lanes_draw_binomial(double *out, pomp_mask mask, const double *size, const double *prob) {
-  pomp_column rarer;
-  pomp_mask ordinary = 0, large = 0, possible = 0, flipped = 0;
-  int n = span_of(mask);
+  ONE_BY_ONE(out, draw_binomials(out, mask, size, prob), pomp_draw_binomial(size[i], prob[i]));
+}
+
+/* 1 - exp(exponent), which is negative if the exponent is above 0. */
+static void set_chances(double *chance, const double *exponent, int n) {
+  if (is_shared(exponent, n)) {
+    pomp_lanes_fill(chance, -expm1(exponent[0]));
+    return;
+  }
+  pomp_flags is_small = ~(pomp_flags){0};
   EACH(i, n) {
-    pomp_vector p = AT(prob, i), mean;
-    AT(rarer, i) = SELECT(p > 0.5, 1.0 - p, p);
-    mean = AT(size, i) * AT(rarer, i);
-    ordinary |= BITS(ACCEPTS_binomial(AT(size, i), p) & (mean < LARGEST_ORDINARY), i);
-    large |= BITS(mean >= LANES_REJECTION_FROM, i);
-    possible |= BITS(mean > 0.0, i);
-    flipped |= BITS(p > 0.5, i);
+    is_small &= (pomp_flags)(pomp_v_abs(AT(exponent, i)) <= SMALL_EXPONENT);
+    AT(chance, i) = -small_expm1(AT(exponent, i));
   }
-  ordinary &= mask;
-  pomp_lanes_fill(out, 0);
-  if (ordinary & possible & ~large) {
-    draw_until_accepted(invert_binomial, out, ordinary & ~large, size, rarer);
-  }
-  draw_until_accepted(reject_binomial, out, ordinary & large, size, rarer);
-  if (flipped) {
-    EACH(i, n) AT(out, i) = SELECT(AT(prob, i) > 0.5, AT(size, i) - AT(out, i), AT(out, i));
-  }
-  ONE_BY_ONE(out, mask & ~ordinary, pomp_draw_binomial(size[i], prob[i]));
+  if (!BITS(~is_small, 0)) return;
+  pomp_lanes_expm1(chance, exponent, n);
+  EACH(i, n) AT(chance, i) = -AT(chance, i);
+}
+
+void pomp_lanes_draw_decays(double *out, pomp_mask mask, const double *size,
+                            const double *exponent) {
+  if (!mask) return;
+  pomp_column chance;
+  set_chances(chance, exponent, float_span_of(mask));
+  ONE_BY_ONE(out, draw_binomials(out, mask, size, chance), pomp_draw_decays(size[i], exponent[i]));
 }
 
 void pomp_lanes_draw_negBinomial(double *out, pomp_mask mask, const double *size,
                                  const double *mu) {
-  pomp_column ones, mean;
+  pomp_column mean;
   LANES_WHERE(ordinary, mask, IS_POSITIVE(AT(size, i)) & IS_FROM_ZERO(AT(mu, i)));
-  pomp_lanes_fill(ones, 1);
-  pomp_lanes_draw_gamma(mean, ordinary, size, ones);
+  draw_gammas(mean, ordinary, size);
   EACH(i, span_of(ordinary)) AT(mean, i) = AT(mu, i) * (AT(mean, i) / AT(size, i));
   pomp_lanes_draw_poisson(out, ordinary, mean);
   ONE_BY_ONE(out, mask & ~ordinary, pomp_draw_negBinomial(size[i], mu[i]));
 }
 
 /* Sums the rates from `first` on, afresh: subtracting a large one would lose the small ones. */
-static void sum_rates(double *sum, const double *const *rates, int first, int routes, int n) {
-  pomp_lanes_fill(sum, 0);
-  for (int j = first; j < routes; j++)
-    EACH(i, n) AT(sum, i) += AT(rates[j], i);
+static inline pomp_vector sum_rates(const double *const *rates, int first, int routes, int i) {
+  pomp_vector sum = {0};
+  for (int j = first; j < routes; j++) sum += AT(rates[j], i);
+  return sum;
 }
 
 void pomp_lanes_draw_eulerMultinomial(int routes, double *const *counts, pomp_mask mask,
                                       const double *size, const double *const *rates,
                                       const double *dt) {
-  pomp_column rest, hazard, chance, leaving;
-  int n = span_of(mask);
-  sum_rates(rest, rates, 0, routes, n);
-  LANES_WHERE(accepted, mask,
-              IS_SIZE(AT(size, i)) & IS_FROM_ZERO(AT(dt, i)) & IS_FROM_ZERO(AT(rest, i)));
-  for (int j = 0; j < routes; j++)
-    EACH(i, n) accepted &= ~BITS(AT(rates[j], i) < 0.0, i);
+  if (!mask) return;
+  pomp_column exponent, chance;
+  pomp_mask accepted = 0;
+  int n = float_span_of(mask);
+  EACH(i, n) {
+    pomp_vector total = sum_rates(rates, 0, routes, i);
+    pomp_flags holds =
+        (pomp_flags)(IS_SIZE(AT(size, i)) & IS_FROM_ZERO(AT(dt, i)) & (total < HUGE_VAL));
+    for (int j = 0; j < routes; j++) holds &= (pomp_flags)(AT(rates[j], i) >= 0.0);
+    accepted |= BITS(holds, i);
+    AT(exponent, i) = -total * AT(dt, i);
+  }
   POMP_EACH_LANE(i, mask & ~accepted) {
     double refused[routes + 1];
     for (int j = 0; j < routes; j++) refused[j] = rates[j][i];
     pomp_at_lane((int)i);
     pomp_total_rate(routes, size[i], refused, dt[i]);
   }
-  EACH(i, n) AT(hazard, i) = -AT(rest, i) * AT(dt, i);
-  pomp_lanes_expm1(chance, hazard, n);
-  EACH(i, n) AT(chance, i) = -AT(chance, i);
-  pomp_lanes_draw_binomial(leaving, mask, size, chance);
+  if (routes == 0) return;
+  // The last route takes those that the others leave.
+  double *leaving = counts[routes - 1];
+  pomp_lanes_draw_decays(leaving, mask, size, exponent);
   for (int j = 0; j + 1 < routes; j++) {
-    if (j > 0) sum_rates(rest, rates, j, routes, n);
     EACH(i, n) {
-      AT(chance, i) = SELECT(AT(rest, i) > 0.0, AT(rates[j], i) / AT(rest, i), pomp_v_all(0));
+      pomp_vector rest = sum_rates(rates, j, routes, i);
+      AT(chance, i) = SELECT(rest > 0.0, AT(rates[j], i) / rest, pomp_v_all(0));
     }
     pomp_lanes_draw_binomial(counts[j], mask, leaving, chance);
     EACH(i, n) AT(leaving, i) -= AT(counts[j], i);
   }
-  if (routes > 0)
-    EACH(i, POMP_LANES) AT(counts[routes - 1], i) = AT(leaving, i);
 }

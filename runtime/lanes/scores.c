@@ -1,51 +1,135 @@
 /* Log densities across lanes. */
-#include <float.h>
+#include <string.h>
 
 #include "../scalar/special.h"
 #include "elementary.h"
 #include "ordinary.h"
+#include "saddle-point.h"
 
-/* Up to this count, x log(mean) is small enough to leave a log density eleven decimal places. */
-#define LARGEST_PLAIN 20000
+/* Up to this, rounding a mean costs a log density no more than 1e-11 of 1 plus its size. */
+#define LARGEST_COUNT 1e9
 
-#define IS_NORMAL(x) (((x) >= DBL_MIN) & ((x) <= DBL_MAX))
+#define IS_COUNT(x) (((x) >= 0.0) & ((x) <= LARGEST_COUNT) & ((x) + 0x1p52 - 0x1p52 == (x)))
+/* A product or a ratio of three such numbers is still a normal number. */
+#define IS_MODERATE(x) (((x) > 1e-80) & ((x) < 1e80))
+
+/* Returns at once if the observation is missing in every lane, and no argument is refused. */
+#define SKIP_IF_MISSING(accepts)                                    \
+  if (!mask) return;                                                \
+  if (isnan(x[__builtin_ctzll(mask)])) {                            \
+    LANES_WHERE(missing, mask, (AT(x, i) != AT(x, i)) & (accepts)); \
+    memcpy(out, x, sizeof(pomp_column));                            \
+    if (missing == mask) return;                                    \
+  }
+
+/* Gives the lanes whose arguments are ordinary. */
+static pomp_mask score_normals(double *out, const double *x, const double *mean, const double *sd,
+                               int n) {
+  pomp_mask ordinary = 0;
+  EACH(i, n) {
+    pomp_vector gap = AT(x, i) - AT(mean, i), z = gap / AT(sd, i);
+    ordinary |= BITS((pomp_v_abs(gap) < HUGE_VAL) & IS_NORMAL(AT(sd, i)), i);
+    AT(out, i) = -0.5 * z * z - LOG_SQRT_2PI;
+  }
+  add_logs(out, -1, sd, n);
+  return ordinary;
+}
 
 void pomp_lanes_score_normal(double *out, pomp_mask mask, const double *x, const double *mean,
                              const double *sd) {
-  LANES_WHERE(ordinary, mask, IS_REAL(AT(x, i)) & IS_REAL(AT(mean, i)) & IS_NORMAL(AT(sd, i)));
-  EACH(i, span_of(mask)) {
-    pomp_vector z = (AT(x, i) - AT(mean, i)) / AT(sd, i);
-    AT(out, i) = -0.5 * z * z - v_log(AT(sd, i)) - LOG_SQRT_2PI;
-  }
+  SKIP_IF_MISSING(ACCEPTS_normal(AT(mean, i), AT(sd, i)));
+  pomp_mask ordinary = score_normals(out, x, mean, sd, span_of(mask));
   ONE_BY_ONE(out, mask & ~ordinary, pomp_score_normal(x[i], mean[i], sd[i]));
 }
 
-/* The first active lane's value, which as a rule all share: an observation, or a parameter. */
-static double first_of(const double *column, pomp_mask mask) {
-  return mask ? column[__builtin_ctzll(mask)] : NAN;
+void pomp_lanes_score_logNormal(double *out, pomp_mask mask, const double *x, const double *meanlog,
+                                const double *sdlog) {
+  SKIP_IF_MISSING(ACCEPTS_logNormal(AT(meanlog, i), AT(sdlog, i)));
+  pomp_column logs;
+  int n = span_of(mask);
+  if (is_shared(x, n))
+    pomp_lanes_fill(logs, log(x[0]));
+  else
+    pomp_lanes_log(logs, x, n);
+  pomp_mask ordinary = score_normals(out, logs, meanlog, sdlog, n);
+  EACH(i, n) AT(out, i) -= AT(logs, i);
+  ONE_BY_ONE(out, mask & ~ordinary, pomp_score_logNormal(x[i], meanlog[i], sdlog[i]));
 }
 
-static int is_plain_count(double x) { return IS_SIZE(x) && x <= LARGEST_PLAIN; }
+static void add_poisson_terms(double *out, const double *x, const double *mean, int n) {
+  add_peaks(out, -1, x, n);
+  subtract_deviances(out, x, mean, n);
+}
+
+void pomp_lanes_score_gamma(double *out, pomp_mask mask, const double *x, const double *shape,
+                            const double *scale) {
+  SKIP_IF_MISSING(ACCEPTS_gamma(AT(shape, i), AT(scale, i)));
+  pomp_column scaled, ratio;
+  pomp_mask ordinary = 0;
+  int n = span_of(mask);
+  EACH(i, n) {
+    pomp_vector a = AT(shape, i);
+    ordinary |= BITS(
+        IS_MODERATE(AT(x, i)) & IS_MODERATE(AT(scale, i)) & (a > 1e-80) & (a <= LARGEST_COUNT), i);
+    AT(scaled, i) = AT(x, i) / AT(scale, i);
+    AT(ratio, i) = a / AT(x, i);
+  }
+  take_logs(out, ratio, n);
+  add_poisson_terms(out, shape, scaled, n);
+  ONE_BY_ONE(out, mask & ~ordinary, pomp_score_gamma(x[i], shape[i], scale[i]));
+}
 
 void pomp_lanes_score_poisson(double *out, pomp_mask mask, const double *x, const double *mean) {
-  double k = first_of(x, mask);
-  LANES_WHERE(ordinary, is_plain_count(k) ? mask : 0, (AT(x, i) == k) & IS_NORMAL(AT(mean, i)));
-  double factorial = ordinary ? pomp_log_factorial(k) : 0;
-  EACH(i, span_of(ordinary)) AT(out, i) = k * v_log(AT(mean, i)) - AT(mean, i) - factorial;
+  SKIP_IF_MISSING(ACCEPTS_poisson(AT(mean, i)));
+  LANES_WHERE(ordinary, mask, IS_COUNT(AT(x, i)) & IS_MODERATE(AT(mean, i)));
+  pomp_lanes_fill(out, 0);
+  add_poisson_terms(out, x, mean, span_of(mask));
   ONE_BY_ONE(out, mask & ~ordinary, pomp_score_poisson(x[i], mean[i]));
 }
 
-/* Each is the score at a mean of its own count, which is known exactly, plus a difference. */
+/* log((x + y)! / (x! y!) p^x q^y), where `size` is x + y and the means are size p and size q. */
+static void set_binomial_terms(double *out, const double *x, const double *y, const double *size,
+                               const double *mean_x, const double *mean_y, int n) {
+  pomp_lanes_fill(out, 0);
+  add_peaks(out, 1, size, n);
+  add_peaks(out, -1, y, n);
+  add_poisson_terms(out, x, mean_x, n);
+  subtract_deviances(out, y, mean_y, n);
+}
+
+void pomp_lanes_score_binomial(double *out, pomp_mask mask, const double *x, const double *size,
+                               const double *prob) {
+  SKIP_IF_MISSING(ACCEPTS_binomial(AT(size, i), AT(prob, i)));
+  pomp_column y, mean_x, mean_y;
+  pomp_mask ordinary = 0;
+  int n = span_of(mask);
+  EACH(i, n) {
+    pomp_vector trials = AT(size, i), p = AT(prob, i);
+    ordinary |= BITS(IS_COUNT(AT(x, i)) & IS_COUNT(trials) & (p > 1e-80) & (p < 1.0), i);
+    AT(y, i) = trials - AT(x, i);
+    AT(mean_x, i) = trials * p;
+    AT(mean_y, i) = trials * (1.0 - p);
+  }
+  set_binomial_terms(out, x, y, size, mean_x, mean_y, n);
+  EACH(i, n) AT(out, i) = SELECT(AT(y, i) < 0.0, pomp_v_all(-HUGE_VAL), AT(out, i));
+  ONE_BY_ONE(out, mask & ~ordinary, pomp_score_binomial(x[i], size[i], prob[i]));
+}
+
 void pomp_lanes_score_negBinomial(double *out, pomp_mask mask, const double *x, const double *size,
                                   const double *mu) {
-  double k = first_of(x, mask), r = first_of(size, mask), centre = k > 0 ? k : 1;
-  int is_plain = is_plain_count(k) && r > 1e-100 && r <= LARGEST_PLAIN;
-  LANES_WHERE(ordinary, is_plain ? mask : 0,
-              (AT(x, i) == k) & (AT(size, i) == r) & (AT(mu, i) > 1e-100) & (AT(mu, i) < 1e100));
-  double peak = ordinary ? pomp_score_negBinomial(k, r, centre) : 0;
-  EACH(i, span_of(ordinary)) {
-    pomp_vector m = AT(mu, i);
-    AT(out, i) = peak + k * v_log(m / centre) - (k + r) * v_log((m + r) / (centre + r));
+  SKIP_IF_MISSING(ACCEPTS_negBinomial(AT(size, i), AT(mu, i)));
+  pomp_column total, mean_x, mean_y, share;
+  pomp_mask ordinary = 0;
+  int n = span_of(mask);
+  EACH(i, n) {
+    pomp_vector r = AT(size, i), m = AT(mu, i), sum = AT(x, i) + r, factor = sum / (m + r);
+    ordinary |= BITS(IS_COUNT(AT(x, i)) & (r > 1e-80) & (r < 1e15) & IS_MODERATE(m), i);
+    AT(total, i) = sum;
+    AT(mean_x, i) = m * factor;
+    AT(mean_y, i) = r * factor;
+    AT(share, i) = r / sum;
   }
+  set_binomial_terms(out, x, size, total, mean_x, mean_y, n);
+  add_logs(out, 1, share, n);
   ONE_BY_ONE(out, mask & ~ordinary, pomp_score_negBinomial(x[i], size[i], mu[i]));
 }

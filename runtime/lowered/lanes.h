@@ -1,7 +1,7 @@
 /*
  * For code lowered from TypeScript: functions of whole columns of POMP_LANES particles. A mask has
- * a bit for each lane that is active. No other lane draws or fails, whatever it holds. An output
- * column is never also an input.
+ * a bit for each lane that is active. No other lane draws or fails, whatever it holds, and its
+ * output may be anything. An output column is never also an input.
  */
 #ifndef POMP_LANES_H
 #define POMP_LANES_H
@@ -29,6 +29,8 @@ void pomp_lanes_exp(double *out, const double *x, int n);
 void pomp_lanes_expm1(double *out, const double *x, int n);
 void pomp_lanes_log(double *out, const double *x, int n);
 void pomp_lanes_log1p(double *out, const double *x, int n);
+/* JavaScript's `x ** y`, to within two units in the last place. */
+void pomp_lanes_pow(double *out, const double *x, const double *y, int n);
 
 void pomp_lanes_draw_uniform(double *out, pomp_mask mask, const double *min, const double *max);
 void pomp_lanes_draw_normal(double *out, pomp_mask mask, const double *mean, const double *sd);
@@ -40,6 +42,9 @@ void pomp_lanes_draw_gammaWhiteNoise(double *out, pomp_mask mask, const double *
                                      const double *dt);
 void pomp_lanes_draw_poisson(double *out, pomp_mask mask, const double *mean);
 void pomp_lanes_draw_binomial(double *out, pomp_mask mask, const double *size, const double *prob);
+/* `binomial(size, 1 - exp(exponent))`, which fails as that does. */
+void pomp_lanes_draw_decays(double *out, pomp_mask mask, const double *size,
+                            const double *exponent);
 void pomp_lanes_draw_negBinomial(double *out, pomp_mask mask, const double *size, const double *mu);
 void pomp_lanes_draw_eulerMultinomial(int routes, double *const *counts, pomp_mask mask,
                                       const double *size, const double *const *rates,
@@ -47,7 +52,13 @@ void pomp_lanes_draw_eulerMultinomial(int routes, double *const *counts, pomp_ma
 
 void pomp_lanes_score_normal(double *out, pomp_mask mask, const double *x, const double *mean,
                              const double *sd);
+void pomp_lanes_score_logNormal(double *out, pomp_mask mask, const double *x, const double *meanlog,
+                                const double *sdlog);
+void pomp_lanes_score_gamma(double *out, pomp_mask mask, const double *x, const double *shape,
+                            const double *scale);
 void pomp_lanes_score_poisson(double *out, pomp_mask mask, const double *x, const double *mean);
+void pomp_lanes_score_binomial(double *out, pomp_mask mask, const double *x, const double *size,
+                               const double *prob);
 void pomp_lanes_score_negBinomial(double *out, pomp_mask mask, const double *x, const double *size,
                                   const double *mu);
 
