@@ -2,6 +2,7 @@ import { dist } from "pomp-ts";
 import { expect, test } from "vitest";
 import { expectClose } from "../../support/close";
 import { expectFit, FIT_CASES, readFixture } from "../../support/goodness-of-fit";
+import { testLaneChecks } from "./lane-checks";
 import { variates } from "./variates.mjs";
 
 const N = Number(process.env.FIT_DRAWS ?? 100_000);
@@ -19,8 +20,8 @@ function countCase(sampler, args, law = dist[sampler](...args)) {
 // prettier-ignore
 const CASES = [
   ...FIT_CASES,
-  ...[0.02, 1.99, 7.99, 8.01, 31.9, 32.1].map((mean) => countCase("poisson", [mean])),
-  ...[[3, 0.5], [4, 0.5], [2, 0.22], [36, 0.22], [35, 0.23], [30, 0.062], [30, 0.063], [63, 0.5], [65, 0.51], [2000, 0.9835]].map(
+  ...[0.02, 0.49, 1.99, 2.99, 3.01, 7.99, 8.01, 63.9, 64.1].map((mean) => countCase("poisson", [mean])),
+  ...[[3, 0.5], [4, 0.5], [11, 0.5], [12, 0.5], [2, 0.22], [36, 0.22], [35, 0.23], [30, 0.062], [30, 0.063], [63, 0.5], [65, 0.51], [2000, 0.9835]].map(
     (args) => countCase("binomial", args),
   ),
   ...[[1, 0.1], [32, 0.249], [33, 0.249], [7, 0.251], [5, 3], [400, 0.005], [900, 0.04]].map(
@@ -62,6 +63,8 @@ export function expectScores(run, size, isMixed = false) {
 
 /** The tests of the vector path, which is compiled differently for each width of vector. */
 export function testVectorPath(draws = N) {
+  testLaneChecks();
+
   test("draws across particles fit their distributions", () => {
     expectFits(CASES, variates(CASES, "draw", "TypeScript"), { n: draws });
   });
@@ -82,7 +85,7 @@ export function testVectorPath(draws = N) {
     for (const entry of cases) {
       const { mean, variance } = dist[entry.sampler](...entry.args);
       const z = run([entry], 64 * n, 64)[0].map((x) => (x - mean) / Math.sqrt(variance));
-      // Squares too: the two normals of a Box-Muller pair would be uncorrelated even if dependent.
+      // Squares too: draws that share random bits could be uncorrelated and yet dependent.
       for (const values of [z, z.map((x) => (x * x - 1) / Math.SQRT2)]) {
         let worst = 0;
         for (let a = 0; a < 64; a++) {
