@@ -12,6 +12,7 @@ const layers = [
   "methods",
   "parallel",
   "hitch",
+  "compiler",
   "serialise",
   "closure",
   "values",

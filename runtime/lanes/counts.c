@@ -1,5 +1,5 @@
 /* Draws of counts across lanes. */
-#include <lowered/steps.h>
+#include <lowered/javascript.h>
 
 #include "count-quantile.h"
 #include "elementary.h"

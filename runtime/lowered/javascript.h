@@ -37,17 +37,30 @@ static inline double pomp_js_clz32(double x) {
   return pomp_js_uint32(x) ? __builtin_clz(pomp_js_uint32(x)) : 32;
 }
 
-/* NaN stands for `undefined`, which is what an array has at any other index. */
-static inline double pomp_js_element(const double *table, int length, double index) {
-  return index >= 0 && index < length && index == (int)index ? table[(int)index] : NAN;
+static inline int pomp_js_is_index(double at, double length) {
+  return at >= 0 && at < length && at == (int)at;
 }
+
+/* Element `at` of an array that begins at `start`, in memory whose elements lie `step` apart. */
+static inline double pomp_js_load(const double *memory, int step, double start, double length,
+                                  double at) {
+  return pomp_js_is_index(at, length) ? memory[(int64_t)(start + at) * step] : NAN;
+}
+
+static inline void pomp_js_store(double *memory, int step, double start, double length, double at,
+                                 double value) {
+  if (pomp_js_is_index(at, length)) memory[(int64_t)(start + at) * step] = value;
+}
+
+/* `rng.binomial(size, 1 - Math.exp(exponent))`, whose sampler would only undo the exponential. */
+double pomp_draw_decays(double size, double exponent);
 
 /* An interrupt cannot stop C, so a loop that seems endless stops itself. */
 #define POMP_JS_LOOP   \
   for (int passes = 0; \
        passes++ < 100000000 || (pomp_error("a loop has not ended after 1e8 passes"), 0);)
 
-/* Ends the run at the numbered `throw` or run-time check of the lowered code. */
-void pomp_js_throw(int site, int count, const double *values) __attribute__((noreturn));
+/* Ends the run at a `throw` or a check. The first value says which. */
+void pomp_js_throw(int count, const double *values) __attribute__((noreturn));
 
 #endif

@@ -47,15 +47,6 @@ static void apply_to_lanes(pomp_run *run, const pomp_component *c, int count, do
   run->frame.x = m->x;
   if (run->frame.x2) run->frame.x2 = m->x2;
   c->lanes(&run->frame, m->varying_columns, count);
-  for (int j = 0; j < c->width; j++) {
-    const double *column = m->out + j * POMP_LANES;
-    pomp_mask fine = 0;
-    POMP_EACH_VECTOR(i, count) fine |= POMP_BITS(IN_RANGE(c, POMP_AT(column, i)), i);
-    POMP_EACH_LANE(i, pomp_first_lanes(count) & ~fine) {
-      run->lane = (int)i;
-      pomp_refuse_output(c, j, column[i]);
-    }
-  }
   if (out != m->out) memcpy(out, m->out, c->width * POMP_LANES * sizeof *out);
 }
 
@@ -94,7 +85,9 @@ void pomp_cross(pomp_run *run, const pomp_schedule *s, int k, int count) {
   for (int j = 0; j < m->naccumulators; j++) {
     for (int i = 0; i < count; i++) m->x[m->accumulators[j] * POMP_LANES + i] = 0;
   }
-  if (!s->step)
+  if (!s->step && m->lanes_gillespie && count >= FEWEST_LANES)
+    m->lanes_gillespie(run, s, k, count);
+  else if (!s->step)
     pomp_gillespie(run, s, k, count);
   else if (!takes_lanes(s->step, count))
     cross_in_rows(run, s, k, count);

@@ -1,5 +1,5 @@
 /* The draws of pomp/distributions.h: each checks its arguments, then calls the samplers. */
-#include <lowered/steps.h>
+#include <lowered/javascript.h>
 #include <pomp/distributions.h>
 
 #include "arguments.h"

@@ -6,12 +6,10 @@
 /* What a call returns. Each bit sends Node to the model's report. */
 enum { FAILED = 1, HAS_OUTPUT = 2 };
 
-/* Positions in `now`, as in src/hitch/site.ts. */
-enum { NOW_T, NOW_DT, NOW_T2, NOW_COVARS };
-
 /* `stream` is null when the component must not draw. */
 static void begin(pomp_run *run, const pomp_model *m, const double *params, uint32_t *stream) {
   run->model = m;
+  run->lane_times = NULL;
   run->has_streams = run->has_output = 0;
   run->frame = (pomp_frame){.params = m->row_params, .covars = m->row_covars};
   if (stream) seed_generator(&run->generator, stream);
@@ -123,12 +121,7 @@ static void simulate_alone(pomp_run *run, const pomp_schedule *s, double *obs, d
   pomp_gather_params(m, 0);
   for (int k = 0; k < s->ntimes; k++) {
     for (int j = 0; j < m->naccumulators; j++) x[m->accumulators[j]] = 0;
-    if (s->step->steps) {
-      enter(run, s->step);
-      run->frame.x = x;
-      s->step->steps(run, s, k, x);
-    } else
-      x = step_rows(run, s, k, 1, x, other);
+    x = step_rows(run, s, k, 1, x, other);
     other = x == m->out ? m->x2 : m->out;
     for (int j = 0; states && j < m->nstates; j++) states[j * s->ntimes + k] = x[j];
     if (!obs) continue;

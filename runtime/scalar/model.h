@@ -21,12 +21,15 @@ typedef struct pomp_schedule pomp_schedule;
 /* Takes one particle's states, in `row`, through all the steps of interval `k`. */
 typedef void pomp_steps_routine(pomp_run *run, const pomp_schedule *s, int k, double *row);
 
-/* What a component's outputs start as. */
+/* Positions in `now`, as in src/hitch/site.ts. */
+enum { NOW_T, NOW_DT, NOW_T2, NOW_COVARS };
+
+/* What a component's outputs start as. Lowered code writes and checks them all itself. */
 enum { POMP_FROM_BLANKS, POMP_FROM_STATES, POMP_FROM_PARAMS, POMP_FROM_ANYTHING };
 
 typedef struct {
   int64_t id;
-  pomp_routine *scalar;
+  pomp_routine *scalar;      /* null for a lowered step */
   pomp_lanes_routine *lanes; /* null when there is none */
   pomp_steps_routine *steps; /* likewise */
   int64_t width;             /* the number of outputs */
@@ -36,6 +39,11 @@ typedef struct {
   int64_t may_be_missing; /* POMP_MISSING is no failure */
   int64_t may_draw;
   int64_t event;
+  /* For lowered code: whether it reads the time or a covariate, its tables, and its work arrays. */
+  int64_t is_timed;
+  const double *constants;
+  const int32_t *indices;
+  double *shared, *own;
 } pomp_component;
 
 typedef struct {
@@ -79,9 +87,14 @@ typedef struct {
   const double *const *covar_columns;
 
   int64_t nevents;
+  int64_t nrates; /* one component for each event, or one for all */
   const pomp_component *const *rates;
-  const double *changes;      /* a row of states for each event */
+  /* Event `e` adds `changes[c]` to the state `changed[c]`, for `c` from `change_starts[e]` on. */
+  const int32_t *change_starts, *changed;
+  const double *changes;
   const double *event_limits; /* hmax, and the most events */
+  /* The process for many particles at once; null if the rates have no such form. */
+  void (*lanes_gillespie)(pomp_run *run, const pomp_schedule *s, int k, int count);
 
   int64_t nuserdata;
   const pomp_userdata *const *userdata;

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "arguments.h"
+#include "row.h"
 
 _Thread_local pomp_run *pomp_current;
 
@@ -14,6 +15,7 @@ void pomp_fail(pomp_failure kind, int count, const double *values) {
   pomp_report *report = m->report;
   report->kind = kind;
   report->component = (double)run->component->id;
+  if (run->lane_times) set_time(run, run->frame.t + run->lane_times[run->lane]);
   report->t = run->frame.t;
   report->dt = run->frame.dt;
   report->t2 = run->frame.t2;
@@ -21,7 +23,7 @@ void pomp_fail(pomp_failure kind, int count, const double *values) {
   report->count = count;
   for (int i = 0; i < count; i++) report->values[i] = values[i];
   if (run->lane != NO_LANE)
-    pomp_gather_row(m, run->lane, run->frame.x2 != NULL);
+    pomp_gather_row(m, run->lane, run->frame.x2 && !run->lane_times);
   else
     for (int j = 0; j < m->nstates; j++) m->row_x[j] = run->frame.x[j];
   _longjmp(run->escape, 1);
@@ -32,12 +34,7 @@ void pomp_refuse(pomp_failure kind, const char *name, int count, const double *v
   pomp_fail(kind, count, values);
 }
 
-void pomp_js_throw(int site, int count, const double *values) {
-  double all[count + 1];
-  all[0] = site;
-  for (int i = 0; i < count; i++) all[i + 1] = values[i];
-  pomp_fail(POMP_THROWN, count + 1, all);
-}
+void pomp_js_throw(int count, const double *values) { pomp_fail(POMP_THROWN, count, values); }
 
 double pomp_total_rate(int routes, double size, const double *rates, double dt) {
   REQUIRE(routes >= 0, routes);

@@ -50,6 +50,7 @@ static inline void call_on_row(pomp_run *run, const pomp_component *c, const dou
   run->frame.x = x;
   run->frame.out = out;
   c->scalar(&run->frame);
+  if (c->start == POMP_FROM_ANYTHING) return;
   for (int j = 0; j < c->width; j++) {
     if (!IN_RANGE(c, out[j])) pomp_refuse_output(c, j, out[j]);
   }
@@ -62,13 +63,21 @@ static inline void apply_to_row(pomp_run *run, const pomp_component *c) {
 }
 
 /*
- * Takes the steps of interval `k` for `count` particles, whose rows lie end to end in `x`. The rows
- * go back and forth between that and `spare`, and the one in which they end is returned.
+ * Takes the steps of interval `k` for `count` particles, whose rows lie end to end in `x`. Unless
+ * the step works in place, the rows go back and forth between that and `spare`, and the one in which they end is returned.
  */
 static inline double *step_rows(pomp_run *run, const pomp_schedule *s, int k, int count, double *x,
                                 double *spare) {
   const pomp_model *m = run->model;
   enter(run, s->step);
+  if (s->step->steps) {
+    for (int i = 0; i < count; i++) {
+      pomp_gather_params(m, i);
+      run->frame.x = x + i * m->nstates;
+      s->step->steps(run, s, k, x + i * m->nstates);
+    }
+    return x;
+  }
   for (double taken = 0; taken < s->counts[k]; taken++) {
     set_step(run, s, k, taken);
     for (int i = 0; i < count; i++) {

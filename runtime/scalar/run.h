@@ -22,6 +22,8 @@ struct pomp_run {
   const pomp_component *component;
   pomp_frame frame;
   int lane; /* NO_LANE while the frame is that of one particle */
+  /* While each lane has its own time: how far it is beyond that of the frame. */
+  const double *lane_times;
   int has_output;
   jmp_buf escape;
 };

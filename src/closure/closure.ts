@@ -3,6 +3,7 @@ import { stubOf } from "../values/stubs";
 import type { Bindings, Capturer } from "./capture";
 import { makeCapturer } from "./capture";
 import { portabilityOf } from "./portability";
+import type { Portability } from "./portability";
 
 /** A function taken apart, or the reason why it must be called as written. */
 export type Closure = (
@@ -16,10 +17,8 @@ export type Closure = (
       /** A phrase to follow the function's name: `assigns to the outer variable "n"`. */
       readonly obstacle: string;
     }
-) & {
-  /** It or a helper calls `Math.random`, which no seed controls. */
-  readonly usesMathRandom: boolean;
-};
+) &
+  Pick<Portability, "usesMathRandom" | "functions">;
 
 /**
  * Functions that `snapshot` handed back as they were. The obstacle may pass, as when a variable is
@@ -33,12 +32,13 @@ export function noteRefusal(fn: object, obstacle: string): void {
 
 export function closureOf(fn: object): Closure {
   const reason = stubOf(fn)?.reason ?? (isOwn(fn) ? "is built in" : undefined);
-  if (reason !== undefined) return { obstacle: reason, usesMathRandom: fn === Math.random };
+  if (reason !== undefined)
+    return { obstacle: reason, usesMathRandom: fn === Math.random, functions: [] };
   const capture = makeCapturer();
-  const { obstacle = refused.get(fn), usesMathRandom } = portabilityOf(fn, capture);
-  if (obstacle !== undefined) return { obstacle, usesMathRandom };
+  const { obstacle = refused.get(fn), usesMathRandom, functions } = portabilityOf(fn, capture);
+  if (obstacle !== undefined) return { obstacle, usesMathRandom, functions };
   const { source, bindings } = capture(fn);
-  return { source, bindings, usesMathRandom };
+  return { source, bindings, usesMathRandom, functions };
 }
 
 export function obstacleOf(fn: object, capture: Capturer): string | undefined {

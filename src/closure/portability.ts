@@ -11,7 +11,10 @@ import { dataShape, isOwn } from "../values/shape";
 export interface Portability {
   /** Why a copy might not behave as the function does: a phrase to follow its name. */
   readonly obstacle?: string;
+  /** It or a helper calls `Math.random`, which no seed controls. */
   readonly usesMathRandom: boolean;
+  /** Its own syntax, and that of each helper that was looked at. */
+  readonly functions: readonly ParsedFunction[];
   /** The paths of the outer values that are read, and of those that are written to. */
   readonly read: readonly string[];
   readonly written: readonly string[];
@@ -19,6 +22,7 @@ export interface Portability {
 
 export function portabilityOf(entry: object, capture: Capturer): Portability {
   const seen = new Set<object>();
+  const functions: ParsedFunction[] = [];
   const read: string[] = [];
   const written: string[] = [];
   let usesMathRandom = false;
@@ -43,6 +47,7 @@ export function portabilityOf(entry: object, capture: Capturer): Portability {
     const parsed = parseFunction(source);
     if (own === "is a class") return blame(via, own);
     if (parsed) {
+      functions.push(parsed);
       const effects = effectsOf(parsed, bindings, via === undefined);
       blame(via, effects.mutation);
       written.push(...effects.written);
@@ -80,7 +85,7 @@ export function portabilityOf(entry: object, capture: Capturer): Portability {
     obstacle ??= `uses a value that cannot be examined (${withContext(error, {}).headline})`;
   }
   if (leak && blindWrite) obstacle ??= `may change the outer value ${leak} through ${blindWrite}`;
-  return { obstacle, usesMathRandom, read, written };
+  return { obstacle, usesMathRandom, functions, read, written };
 }
 
 function isMathRandom({ parents }: ParsedFunction, id: ES.Identifier): boolean {

@@ -3,11 +3,14 @@ import type { Definition, Model } from "../model/types";
 import { assemble, type Horses } from "./assemble";
 import type { Offer } from "./backend";
 import { checkSiteNames } from "./check-names";
+import { compileFunctions, mayWrite } from "./compile/plan";
 import { WORKHORSE_NAMES } from "./components";
-import { jsBackend } from "./js-backend";
+import { jsBackend } from "./javascript/backend";
 import { layoutOf } from "./layout";
 import { nativeBackend } from "./native/backend";
+import { notesOf } from "./notes";
 import { composedSimulate } from "./run/process";
+import { UserdataCopy } from "./run/userdata";
 import { makeSchedule } from "./schedule";
 import { sitesOf } from "./sites";
 import type { WorkhorseRequest, Workhorses } from "./types";
@@ -34,8 +37,13 @@ export function prepare(
 
   sites.forEach(checkSiteNames);
 
-  const native = nativeBackend({ ...context, sites });
-  const js = jsBackend({ ...context, sites: sites.filter((site) => !native?.taken.has(site)) });
+  const plan = { ...context, sites };
+  const compilations = compileFunctions(context, sites);
+  const writers = compilations.filter(mayWrite).flatMap((it) => it.sites);
+  const copy = writers.length > 0 ? new UserdataCopy(context) : undefined;
+  const native = nativeBackend(plan, compilations);
+  const rest = compilations.filter((it) => !native?.taken.has(it.sites[0]));
+  const js = jsBackend(plan, rest, copy?.values);
   const offers = native ? [js, native] : [js];
   const taken = new Map(offers.flatMap((offer) => [...offer.taken]));
 
@@ -53,10 +61,17 @@ export function prepare(
   }
   for (const offer of offers) Object.assign(parts, offer.horses?.({ ...parts }));
 
-  const notes = [...new Set(offers.flatMap((offer) => offer.notes ?? []))];
+  const notes = [
+    ...new Set([...notesOf(compilations), ...offers.flatMap((offer) => offer.notes ?? [])]),
+  ];
   const timeline: Workhorses["timeline"] = (t0, times, origin) =>
     makeSchedule(context, t0, times, origin);
-  return { workhorses: { ...parts, layout, notes, timeline }, offers };
+  const horses =
+    copy?.restoring(
+      parts,
+      writers.some(({ workhorse }) => workhorse === "rinit"),
+    ) ?? parts;
+  return { workhorses: { ...horses, layout, notes, timeline }, offers };
 }
 
 const cache = new WeakMap<Definition, Map<string, Workhorses>>();

@@ -15,7 +15,7 @@ import {
 } from "./arguments";
 import { nextUniform } from "./bits";
 import { type Seed, stateAt } from "./keys";
-import { drawBinomial, drawByExp, drawPoisson } from "./samplers/counts";
+import { drawBinomial, drawPoisson } from "./samplers/counts";
 import { type Counts, drawEulerMultinomial } from "./samplers/euler-multinomial";
 import { drawExponential } from "./samplers/exponential";
 import { drawBeta, drawGamma, drawStudentT } from "./samplers/gamma";
@@ -118,18 +118,6 @@ export class Rng {
     const shape = dt / (sigma * sigma);
     return shape < Infinity ? sigma * (sigma * drawGamma(this.state, shape)) : dt;
   }
-}
-
-/** What `rng.normal(mean, sd)` gives when its standard variate is `z`. */
-export function scaleNormal(z: number, mean = 0, sd = 1): number {
-  checkNormal(mean, sd);
-  return mean + sd * z;
-}
-
-/** `rng.binomial(size, 1 - Math.exp(exponent))`, to the bit. `chance` is the latter, if known. */
-export function binomialOfExp(rng: Rng, size: number, exponent: number, chance?: number): number {
-  const count = typeof size === "number" ? drawByExp(rng.state, size, -exponent) : -1;
-  return count >= 0 ? count : rng.binomial(size, chance ?? 1 - Math.exp(exponent));
 }
 
 /** `rng.eulerMultinomial` without allocation: the same counts go to `out`, which is not `rates`. */

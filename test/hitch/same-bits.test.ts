@@ -68,24 +68,21 @@ test("generated loops give the bits of the functions as written", () => {
 
 const three = "rng.normal() + rng.normal(a) * rng.normal(rng.normal(X, 2), b)";
 test.each([
-  [true, `({ X, a, b }, rng) => ({ X: tanh(${three}) })`],
-  [
-    true,
-    `({ X, Y, a, b }, rng) => { Y += ${three}; const u = [rng.normal(0, undefined)]; return { Y, X: u[0] }; }`,
-  ],
-  [true, `({ X, a, b, t }, rng) => ({ X: tanh(${three}) + rng.normal(0, 1 - t) })`],
-  [true, `({ X, a, b, t }, rng) => ({ X: tanh(${three}) + rng.normal(t > 1 ? "1" : 1) })`],
-  [false, `({ X, a, b }, rng) => ({ X: ${three}, Y: X > 0 ? rng.normal() : 0 })`],
-  [false, `({ X, a, b }, rng) => ({ X: ${three}, Y: +(X > 0 && rng.normal()) })`],
-  [false, `({ X, a, b }, rng) => ({ Y: rng.uniform(), X: ${three} })`],
-  [false, `({ X, a, b }, rng) => ({ Y: jitter(rng, 1), X: ${three} })`],
-  [false, `({ X, a, b }, rng) => { if (X > 2) return { X: 0 }; return { X: ${three} }; }`],
-  [false, `({ X, a, b }, rng) => { for (const _ of table) X = ${three}; return { X }; }`],
-  [false, `({ X, a, b }, rng) => { const f = () => ${three}; return { X: f() - f() }; }`],
-  [false, `({ X, a, b }, rng) => { X = ${three}\n rng.normal()\n return { X } }`],
-])("normal variates are drawn together (%s) with the same bits: %s", (together, source) => {
+  `({ X, a, b }, rng) => ({ X: tanh(${three}) })`,
+  `({ X, Y, a, b }, rng) => { Y += ${three}; const u = [rng.normal(0, undefined)]; return { Y, X: u[0] }; }`,
+  `({ X, a, b, t }, rng) => ({ X: tanh(${three}) + rng.normal(0, 1 - t) })`,
+  `({ X, a, b, t }, rng) => ({ X: tanh(${three}) + rng.normal(t > 1 ? "1" : 1) })`,
+  `({ X, a, b }, rng) => ({ X: ${three}, Y: X > 0 ? rng.normal() : 0 })`,
+  `({ X, a, b }, rng) => ({ X: ${three}, Y: +(X > 0 && rng.normal()) })`,
+  `({ X, a, b }, rng) => ({ Y: rng.uniform(), X: ${three} })`,
+  `({ X, a, b }, rng) => ({ Y: jitter(rng, 1), X: ${three} })`,
+  `({ X, a, b }, rng) => { if (X > 2) return { X: 0 }; return { X: ${three} }; }`,
+  `({ X, a, b }, rng) => { for (const _ of table) X = ${three}; return { X }; }`,
+  `({ X, a, b }, rng) => { const f = () => ${three}; return { X: f() - f() }; }`,
+  `({ X, a, b }, rng) => { X = ${three}\n rng.normal()\n return { X } }`,
+])("normal variates are drawn together with the same bits: %s", (source) => {
   const [step, measure] = [source, "({ X }) => ({ y: dist.normal(X) })"].map(evaluate);
   const text = base.with({ rprocess: euler(step, { deltaT: 1 }) }).spy();
-  expect(text.includes("$fillNormals")).toBe(together);
+  expect(text).toContain("fillNormals");
   expect(outputs(step, measure, []).seen).toEqual(outputs(step.bind(null), measure, []).seen);
 });

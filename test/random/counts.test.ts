@@ -5,11 +5,18 @@ import { dist } from "pomp-ts";
 import { normalCdf, normalQuantile } from "#lib/numeric/special";
 import { completeUniform, nextWord } from "#lib/random/bits";
 import { branchInto } from "#lib/random/keys";
-import { binomialOfExp } from "#lib/random/rng";
+import { countRequest, findDecays } from "#lib/random/samplers/counts";
 import { tabulatedCount } from "#lib/random/samplers/count-table";
 import { quantileByExpansion } from "#lib/random/samplers/count-quantile";
 import { completeNormal, roughNormal } from "#lib/random/samplers/normal";
 import { restoreRng, streamOf } from "#lib/random/streams";
+
+/** `rng.binomial(size, 1 - Math.exp(exponent))`, as generated code draws it. */
+function binomialOfExp(rng, size, exponent) {
+  countRequest.set([size, -exponent, 0]);
+  findDecays(rng.state);
+  return countRequest[0];
+}
 
 /** A size of Infinity stands for the Poisson. */
 function grid(means: number[]) {
@@ -116,7 +123,7 @@ it("a binomial count is the same from its exponent as from its chance, and so is
   expect(quick.state).toEqual(plain.state);
   expect(() => binomialOfExp(quick, 5, 0.1)).toThrow(/prob .*-0.105/);
   expect(() => binomialOfExp(quick, 5, NaN)).toThrow(/prob .*NaN/);
-  for (const size of [-1, 2.5, "5", 5n]) {
+  for (const size of [-1, 2.5, NaN]) {
     expect(() => binomialOfExp(quick, size, -0.1)).toThrow(/binomial's size/);
   }
 });

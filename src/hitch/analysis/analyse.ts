@@ -3,7 +3,6 @@ import type { Closure } from "../../closure/closure";
 import { sourceOf, parseFunction } from "../../closure/parse";
 import type { ParsedFunction } from "../../closure/parse";
 import { inputUse, type InputUse } from "./inputs";
-import type { Closed } from "./outer";
 import { returnsOf, type Returns } from "./returns";
 
 /** What the text of a function tells, whether or not its outer values can be copied. */
@@ -30,12 +29,6 @@ export function analyse(component: unknown): Analysis | undefined {
 export function closureFor(fn: object): Closure {
   if (!closures.has(fn)) closures.set(fn, closureOf(fn));
   return closures.get(fn) as Closure;
-}
-
-/** A function's syntax with its outer values; undefined if it must be called as written. */
-export function closedOf(fn: object): Closed | undefined {
-  const [closure, parsed] = [closureFor(fn), analyse(fn)?.parsed];
-  return parsed && "bindings" in closure ? { parsed, bindings: closure.bindings } : undefined;
 }
 
 /** Every name that a component reads; undefined if its text does not tell. */

@@ -6,16 +6,10 @@ import { staticKey, type ParsedFunction } from "../../closure/parse";
 export interface InputUse {
   /** The names that it is sure to need. */
   readonly required: ReadonlySet<string>;
-  /** The names that it destructures with a default. */
-  readonly optional: ReadonlySet<string>;
   /** The names that it assigns to, as in `v.S -= 1`. */
   readonly written: ReadonlySet<string>;
   /** Each `v.name`, with the name. */
   readonly members: ReadonlyMap<ES.Node, string>;
-  /** Each pattern that takes `v` apart (the parameter, or `const { … } = v`): name and target. */
-  readonly patterns: ReadonlyMap<ES.Node, readonly (readonly [string, ES.Pattern])[]>;
-  /** Each `...v` that opens an object literal. */
-  readonly spreads: ReadonlySet<ES.Node>;
   /** True if `v` is used in any other way, so that it has to exist as an object. */
   readonly whole: boolean;
 }
@@ -30,7 +24,7 @@ export function propertyKey({
 }
 
 /** The variable that an identifier uses or declares. */
-export function variableOf(parsed: ParsedFunction, id: ES.Node): Variable | undefined {
+function variableOf(parsed: ParsedFunction, id: ES.Node): Variable | undefined {
   const declares = (variable: Variable): boolean => variable.identifiers.includes(id as never);
   const used = parsed.references.get(id);
   if (used) return used.resolved ?? undefined;
@@ -38,7 +32,7 @@ export function variableOf(parsed: ParsedFunction, id: ES.Node): Variable | unde
 }
 
 /** Whether an expression is assigned to, in any of the language's ways. */
-export function isTarget({ parents }: ParsedFunction, node: ES.Node): boolean {
+function isTarget({ parents }: ParsedFunction, node: ES.Node): boolean {
   const parent = parents.get(node);
   switch (parent?.type) {
     case "AssignmentExpression":
@@ -65,25 +59,18 @@ export function inputUse(parsed: ParsedFunction): InputUse {
   const { node, parents } = parsed;
   const [required, optional, written] = [0, 1, 2].map(() => new Set<string>());
   const members = new Map<ES.Node, string>();
-  const patterns = new Map<ES.Node, [string, ES.Pattern][]>();
-  const spreads = new Set<ES.Node>();
   let whole = false;
   let uncertain = false;
 
   const takeApart = (pattern: ES.ObjectPattern): void => {
-    const entries: [string, ES.Pattern][] = [];
     for (const property of pattern.properties) {
       const name = property.type === "Property" ? propertyKey(property) : undefined;
       if (property.type !== "Property" || name === undefined) whole = true;
       else if (property.value.type === "AssignmentPattern") {
         optional.add(name);
         whole = true;
-      } else {
-        required.add(name);
-        entries.push([name, property.value]);
-      }
+      } else required.add(name);
     }
-    patterns.set(pattern, entries);
   };
 
   const noteUse = (id: ES.Node): void => {
@@ -93,13 +80,19 @@ export function inputUse(parsed: ParsedFunction): InputUse {
       parent.type === "MemberExpression" && parent.object === id ? staticKey(parent) : undefined;
     if (name !== undefined && !(name in Object.prototype && needsOwner(parsed, parent))) {
       members.set(parent, name);
-      (isTarget(parsed, parent) ? written : required).add(name);
-      whole ||= needsOwner(parsed, parent);
+      const hasDefault = owner?.type === "LogicalExpression" && owner.operator === "??";
+      (isTarget(parsed, parent)
+        ? written
+        : hasDefault && owner.left === parent
+          ? optional
+          : required
+      ).add(name);
+      whole ||= hasDefault || needsOwner(parsed, parent);
     } else if (parent.type === "VariableDeclarator" && parent.id.type === "ObjectPattern") {
       takeApart(parent.id);
     } else if (owner?.type === "ObjectExpression" && parent.type === "SpreadElement") {
-      if (owner.properties[0] === parent) spreads.add(parent);
-      else whole = true;
+      // A `...v` that opens an object only hands the inputs back.
+      whole ||= owner.properties[0] !== parent;
     } else {
       whole = true;
       // After `"a" in v`, `Object.hasOwn(v, "a")` or `v = …`, the reading of `v.a` proves nothing.
@@ -120,5 +113,5 @@ export function inputUse(parsed: ParsedFunction): InputUse {
 
   if (uncertain) required.clear();
   for (const name of [...written, ...optional]) required.delete(name);
-  return { required, optional, written, members, patterns, spreads, whole };
+  return { required, written, members, whole };
 }

@@ -4,10 +4,6 @@ import { propertyKey } from "./inputs";
 
 /** What a component returns, as far as its text tells. */
 export interface Returns {
-  /** Its own return statements, without those of functions inside it. */
-  readonly statements: readonly ES.ReturnStatement[];
-  /** Each expression that it may end in, conditionals split; for a bare `return`, the statement. */
-  readonly values: readonly ES.Node[];
   /** The keys of the object literals that it returns, in order of first appearance. */
   readonly names: readonly string[];
   /** True if it can return no other names. */
@@ -15,13 +11,13 @@ export interface Returns {
 }
 
 /** The function that a node lies in. */
-export function ownerOf(parsed: ParsedFunction, node: ES.Node): ES.Node | undefined {
+function ownerOf(parsed: ParsedFunction, node: ES.Node): ES.Node | undefined {
   const parent = parsed.parents.get(node);
   return !parent || isFunctionNode(parent) ? parent : ownerOf(parsed, parent);
 }
 
 /** The key of a plain `key: value`; undefined for a spread, a method, an accessor or a prototype. */
-export function plainKey(property: ES.Property | ES.SpreadElement): string | undefined {
+function plainKey(property: ES.Property | ES.SpreadElement): string | undefined {
   if (property.type !== "Property" || property.kind !== "init" || property.method) return undefined;
   const key = propertyKey(property);
   return key === "__proto__" && !property.computed && !property.shorthand ? undefined : key;
@@ -45,8 +41,6 @@ export function returnsOf(parsed: ParsedFunction): Returns {
   );
   const plain = !node.async && !node.generator && values.length > 0;
   return {
-    statements,
-    values,
     // By way of an object, which puts keys such as "1" first, as the returned one will.
     names: Object.keys(
       Object.fromEntries(keys.flatMap((key) => (key === undefined ? [] : [[key, 0]]))),

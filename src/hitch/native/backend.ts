@@ -1,5 +1,7 @@
 import type { Definition, Model } from "../../model/types";
 import type { Library, Offer, Plan } from "../backend";
+import type { Compilation } from "../compile/plan";
+import { needsUserdata } from "../compile/plan";
 import type { Site } from "../site";
 import { isTimeless } from "../sites";
 import { snippetsIn } from "./snippet";
@@ -15,9 +17,10 @@ function isNative({ component, workhorse, context }: Site): boolean {
 }
 
 /** The sites of a plan that run as native code; undefined if none does. */
-export function nativeBackend(plan: Plan): Offer | undefined {
-  const sites = plan.sites.filter(isNative);
-  return sites.length > 0 ? offers().nativeOffer(plan, sites) : undefined;
+export function nativeBackend(plan: Plan, compilations: readonly Compilation[]): Offer | undefined {
+  const inC = plan.sites.filter(({ component }) => typeof component !== "function");
+  const functions = compilations.filter((it) => isNative(it.sites[0]) && !needsUserdata(it));
+  return inC.length + functions.length > 0 ? offers().nativeOffer(plan, inC, functions) : undefined;
 }
 
 /** The library of a plan's C snippets; null if there are none. */

@@ -1,14 +1,15 @@
 import { PompError } from "../../base/errors";
 import type { Model } from "../../model/types";
 import type { Library, Offer, Plan, Taken } from "../backend";
+import type { Compilation } from "../compile/plan";
 import { WORKHORSE_NAMES, withRoomForPrior } from "../components";
 import { layoutOf } from "../layout";
 import type { Context, Site } from "../site";
 import { buildWithRuntime, loadLibrary, loggerOf } from "./build/libraries";
-import { loweredUnit } from "./emit/source";
-import { lowerSite } from "./lower/lower";
-import { namedRoutine, routineIn, type Routine } from "./routines";
+import { functionsUnit } from "./functions";
+import { namedRoutine, routineIn } from "./routines";
 import type { Compiled } from "./run/component";
+import { sitesIn } from "./run/component";
 import { kernelOf } from "./run/kernel";
 import { nativeModel } from "./run/model";
 import { processHorses } from "./run/process";
@@ -33,15 +34,17 @@ function compileSnippets(plan: Plan, sites: readonly Site[]): Batch {
   return { compiled, source: lib.src };
 }
 
-function compileFunctions(plan: Plan, sites: readonly Site[]): Batch {
-  const { unit, emitted } = loweredUnit(sites.map((site) => lowerSite(site)));
+function buildFunctions(plan: Plan, compilations: readonly Compilation[]): Batch {
+  const { unit, emitted } = functionsUnit(compilations);
   const [path] = buildWithRuntime(["scalar", "lanes"], [unit], loggerOf(plan));
   const handle = loadLibrary(path);
-  const find = (symbol?: string): Routine | undefined =>
-    symbol === undefined ? undefined : routineIn(handle, symbol);
-  const compiled = emitted.map(({ site, errors, how, scalar, lanes, steps }) => {
-    const routines = { scalar: routineIn(handle, scalar), lanes: find(lanes), steps: find(steps) };
-    return { site, errors, how, ...routines };
+  const how = "native code, with vector instructions across particles";
+  const compiled = emitted.map(({ symbols, ...lowered }) => {
+    const routines = Object.entries(symbols).map(([kind, symbol]) => [
+      kind,
+      routineIn(handle, symbol),
+    ]);
+    return { site: lowered.sites[0], how, lowered, ...Object.fromEntries(routines) };
   });
   return { compiled, source: unit.source };
 }
@@ -51,19 +54,29 @@ function findRoutines(_: Plan, sites: readonly Site[]): Batch {
   return { compiled: sites.map((site) => ({ site, scalar: namedRoutine(site), how })) };
 }
 
-const COMPILERS = { object: compileSnippets, function: compileFunctions, string: findRoutines };
+const COMPILERS = { object: compileSnippets, string: findRoutines };
 
-export function nativeOffer(plan: Plan, sites: readonly Site[]): Offer {
+export function nativeOffer(
+  plan: Plan,
+  sites: readonly Site[],
+  functions: readonly Compilation[],
+): Offer {
   sites.forEach(refuseMeasure);
   const batches = Object.entries(COMPILERS).flatMap(([type, compile]) => {
     const alike = sites.filter(({ component }) => typeof component === type);
     return alike.length > 0 ? compile(plan, alike) : [];
   });
+  if (functions.length > 0) batches.push(buildFunctions(plan, functions));
   const compiled = batches.flatMap((batch) => batch.compiled);
   const model = nativeModel(plan, compiled);
   return {
     taken: new Map(
-      compiled.map(({ site, how }, id) => [site, { how, kernel: kernelOf(model, id) }]),
+      compiled.flatMap((it, id) => {
+        const sites = sitesIn(it);
+        // Steps, and rates that are computed together, are run only as part of a whole process.
+        const kernel = it.steps || sites.length > 1 ? undefined : kernelOf(model, id);
+        return sites.map((site) => [site, { how: it.how, kernel }] as const);
+      }),
     ),
     horses: (parts) => ({
       ...processHorses(model, plan, parts),

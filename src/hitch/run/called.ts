@@ -1,14 +1,18 @@
 import type { Component } from "../../model/types";
 import { failure } from "../failure";
+import type { Moment } from "../failure";
 import type { Kernel, Site } from "../site";
 import { inputMaker, NO_RNG } from "./inputs";
+import { particleOf } from "./process";
 import { resultReader, resultWidth } from "./results";
+import type { Userdata } from "./userdata";
 
-export type UserFunction = Extract<Component, (...args: never[]) => unknown>;
+type UserFunction = Extract<Component, (...args: never[]) => unknown>;
 
 /** The plain kernel, which calls the function for each particle. Faster ones must agree with it. */
-export function calledKernel(site: Site, fn: UserFunction): Kernel {
-  const makeInputs = inputMaker(site);
+export function calledKernel(site: Site, userdata?: Userdata): Kernel {
+  const fn = site.component as UserFunction;
+  const makeInputs = inputMaker(site, userdata);
   const readResult = resultReader(site);
   const values = new Float64Array(resultWidth(site));
   const keep = site.result.kind === "record" && site.result.absent === "keep";
@@ -26,4 +30,17 @@ export function calledKernel(site: Site, fn: UserFunction): Kernel {
       }
     }
   };
+}
+
+/** The failure of a program. If it computes several rates, calling each finds the one to blame. */
+export function blame(sites: readonly Site[], error: unknown, moment: Moment): unknown {
+  const { block, i, now } = moment;
+  try {
+    for (const site of sites.length > 1 ? sites : []) {
+      calledKernel(site)(particleOf(block, i), now, new Float64Array(block.stride), NO_RNG);
+    }
+  } catch (own) {
+    return own;
+  }
+  return failure(sites[0], error, moment);
 }

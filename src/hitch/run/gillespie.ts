@@ -3,13 +3,20 @@ import { limit, raiseLimitHint } from "../../base/limits";
 import { indexOfName } from "../../base/suggest";
 import { assignments, formatCount, formatNumber } from "../../base/text";
 import type { Process } from "../../model/types";
-import type { Rng } from "../../random/rng";
+import { nextUniform } from "../../random/bits";
+import { drawExponential } from "../../random/samplers/exponential";
 import type { Context } from "../site";
+import { NOW_T } from "../site";
 import type { Block, Workhorses } from "../types";
 import { makeClock } from "./clock";
 
-/** Writes the rate of each event, for particle `i` at `now`, to `rates`. */
-export type RateKernel = (block: Block, i: number, now: Float64Array, rates: Float64Array) => void;
+/** The rates of a process's events. */
+export interface Rates {
+  /** Whether they may read the time or a covariate. */
+  readonly isTimed: boolean;
+  /** Gives the function that writes them for a block's particle `i` at `now`. */
+  within(block: Block): (i: number, now: Float64Array, rates: Float64Array) => void;
+}
 
 /** The budget is looked at once in this many events. */
 const CHECK_EVERY = 1024;
@@ -51,39 +58,37 @@ export function tooManyEvents(
 export function gillespieProcess(
   context: Context,
   process: Process & { kind: "gillespie" },
-  rateKernel: RateKernel,
+  { isTimed, within }: Rates,
 ): Workhorses["rprocess"] {
   const changes = eventChanges(context, process);
-  const states = changes.map((change) => Int32Array.from(change, ([j]) => j));
-  const amounts = changes.map((change) => Float64Array.from(change, ([, amount]) => amount));
+  // Every event is given as many changes, so that the processor never has to guess how many.
+  const width = Math.max(0, ...changes.map(({ length }) => length));
+  const padded = changes.flatMap((change) =>
+    Array.from({ length: width }, (_, c) => change[c] ?? [0, 0]),
+  );
+  const changed = Int32Array.from(padded, ([j]) => j);
+  const amounts = Float64Array.from(padded, ([, amount]) => amount);
   const rates = new Float64Array(changes.length);
   const clock = makeClock(context);
   const { hmax } = process;
 
-  const fire = ({ x, stride }: Block, i: number, total: number, rng: Rng): void => {
-    let rest = rng.uniform(0, 1) * total;
-    let chosen = 0;
-    // Should rounding leave a remainder, the last event that can happen takes it.
-    for (let e = 0; e < rates.length && rest >= 0; e++) {
-      if (rates[e] > 0) chosen = e;
-      rest -= rates[e];
-    }
-    const changed = states[chosen];
-    for (let j = 0; j < changed.length; j++) x[changed[j] * stride + i] += amounts[chosen][j];
-  };
-
-  return (block, { t0, times }, k, rng) => {
+  return (block, { t0, times }, k, { state }) => {
+    const { start, count, stride, x } = block;
     const from = k === 0 ? t0 : times[k - 1];
     const span = times[k] - from;
+    const [writeRates, now] = [within(block), clock.now];
     let [work, most] = [0, 0];
-    for (let i = block.start; i < block.start + block.count; i++) {
+    for (let i = start; i < start + count; i++) {
       // Time is counted from the interval's start, so that short waits are not rounded away.
       let [elapsed, events, firstRate] = [0, 0, -1];
       while (elapsed < span) {
-        rateKernel(block, i, clock.at(from + elapsed), rates);
+        if (isTimed) clock.at(from + elapsed);
+        else now[NOW_T] = from + elapsed;
+        writeRates(i, now, rates);
         let rate = 0;
-        for (let e = 0; e < rates.length; e++) rate += rates[e];
+        for (let e = 0; e < rates.length; e++) rates[e] = rate += rates[e];
         if (firstRate < 0) firstRate = rate;
+
         if (++work % CHECK_EVERY === 0 || rate === Infinity) {
           most ||= limit("events");
           const t = from + elapsed;
@@ -94,12 +99,17 @@ export function gillespieProcess(
             throw tooManyEvents(context, block, i, { t, rate, estimate });
           }
         }
-        const wait = rate > 0 ? rng.exponential(rate) : Infinity;
-        elapsed += Math.min(wait, hmax);
-        if (wait <= hmax && elapsed < span) {
-          fire(block, i, rate, rng);
-          events++;
-        }
+
+        const wait = drawExponential(state) / rate;
+        elapsed += wait < hmax ? wait : hmax;
+        if (!(wait <= hmax && elapsed < span)) continue;
+        // A uniform is so far below 1 that the target is below the total, even once it is rounded.
+        const target = nextUniform(state) * rate;
+        let chosen = 0;
+        for (let e = 1; e < rates.length; e++) chosen += +(target >= rates[e - 1]);
+        for (let c = chosen * width; c < (chosen + 1) * width; c++)
+          x[changed[c] * stride + i] += amounts[c];
+        events++;
       }
     }
   };

@@ -1,10 +1,13 @@
 import { PompError } from "../../base/errors";
 import type { Inputs } from "../../model/types";
 import type { Rng } from "../../random/rng";
-import { analyse } from "../analysis/analyse";
+import { snapshotValue } from "../../serialise/snapshot";
+import { optionalNames, mayWriteUserdata } from "../analysis/reach";
 import { unknownInput } from "../failure";
-import { readSlot, type Site } from "../site";
+import { type Site } from "../site";
+import type { Slot } from "../site";
 import type { Block } from "../types";
+import type { Userdata } from "./userdata";
 
 /** What a component that must not draw is given in place of a generator. */
 export const NO_RNG = new Proxy({} as Rng, {
@@ -19,7 +22,7 @@ export const NO_RNG = new Proxy({} as Rng, {
  * The prototype of a site's `v`. It holds each input's name, so that only the reading of an unknown
  * name gets as far as the proxy behind it, which throws.
  */
-export function inputPrototype(site: Site): object {
+function inputPrototype(site: Site): object {
   const guard = new Proxy(
     {},
     {
@@ -32,7 +35,7 @@ export function inputPrototype(site: Site): object {
       },
     },
   );
-  const names = [...site.scope.keys(), ...(analyse(site.component)?.inputs.optional ?? [])];
+  const names = [...site.scope.keys(), ...optionalNames(site)];
   const blank = { value: undefined, writable: true };
   return Object.create(guard, Object.fromEntries(names.map((key) => [key, blank])));
 }
@@ -44,14 +47,30 @@ export type InputMaker = (
   next?: Float64Array,
 ) => Inputs;
 
-/** Makes a new `v` for each call, since a component may keep or change the one that it is given. */
-export function inputMaker(site: Site): InputMaker {
-  const prototype = inputPrototype(site);
-  const names = [...site.scope.keys()];
-  const slots = [...site.scope.values()];
-  return (block, i, now, next) => {
-    const v = Object.create(prototype);
-    for (let j = 0; j < names.length; j++) v[names[j]] = readSlot(slots[j], block, i, now, next);
-    return v;
+/**
+ * Makes a new `v` for each call, since a component may keep or change the one that it is given. The
+ * code is generated, since setting names one by one in a loop takes several times as long.
+ */
+export function inputMaker(site: Site, userdata = ownUserdata(site)): InputMaker {
+  const inputs = [...site.scope];
+  const values = inputs.map(([name]) => userdata[name]);
+  const valueOf = (slot: Slot, j: number): string => {
+    if (slot.from === "userdata") return `values[${j}]`;
+    if (slot.from === "now") return `now[${slot.index}]`;
+    if (slot.from === "params") return `block.params[${slot.index}]`;
+    return `${slot.from === "next" ? "next" : `block.${slot.from}`}[${slot.index} * block.stride + i]`;
   };
+  const assignments = inputs.map(
+    ([name, slot], j) => `this[${JSON.stringify(name)}] = ${valueOf(slot, j)};`,
+  );
+  const text = `"use strict"; return function (block, i, now, next = block.x) { ${assignments.join(" ")} };`;
+  const Inputs = new Function("values", text)(values);
+  Inputs.prototype = inputPrototype(site);
+  return (block, i, now, next) => new Inputs(block, i, now, next);
+}
+
+/** The model's `userdata`, or a copy for a function that might change it. */
+function ownUserdata(site: Site): Userdata {
+  const { userdata } = site.context.definition;
+  return mayWriteUserdata(site) ? snapshotValue(userdata) : userdata;
 }

@@ -5,7 +5,7 @@ import type { Schedule } from "../schedule";
 import { NOW_DT, type Context, type Kernel } from "../site";
 import type { Block, Workhorses } from "../types";
 import type { Clock } from "./clock";
-import type { RateKernel } from "./gillespie";
+import type { Rates } from "./gillespie";
 
 /** Starts each state `X` from the parameter `X_0`. */
 export function defaultRinit({ layout }: Context): Workhorses["rinit"] {
@@ -40,10 +40,10 @@ export function steppedProcess(step: Kernel, clock: Clock): Workhorses["rprocess
   };
 }
 
-/** One kernel for all the rates, from one for each. */
-export function joinRates(kernels: readonly Kernel[]): RateKernel {
+/** All the rates, from a kernel for each. */
+export function joinRates(kernels: readonly Kernel[]): Rates {
   let out = new Float64Array(0);
-  return (block, i, now, rates) => {
+  const within: Rates["within"] = (block) => (i, now, rates) => {
     if (out.length < block.stride) out = new Float64Array(block.stride);
     const one = particleOf(block, i);
     for (let e = 0; e < kernels.length; e++) {
@@ -51,6 +51,7 @@ export function joinRates(kernels: readonly Kernel[]): RateKernel {
       rates[e] = out[i];
     }
   };
+  return { isTimed: true, within };
 }
 
 export function particleOf({ stride, x, params, varying }: Block, i: number): Block {

@@ -1,6 +1,7 @@
 import { isList, isRecord } from "../../base/check";
 import type { Distribution } from "../../random/distribution";
 import type { Rng } from "../../random/rng";
+import { isObject } from "../../values/well-known";
 import { absentOutput, badDensity, badRate, badValue, notRecord } from "../failure";
 import { notDistribution, twoCovariances, unknownOutput } from "../failure";
 import { NOW_COVARS, readSlot, type MeasureUse, type Result, type Site } from "../site";
@@ -46,6 +47,8 @@ export function isEcho(
   ...where: [Block, number, Float64Array]
 ): boolean {
   const slot = site.scope.get(name);
+  // The component may have been given a copy of `userdata`.
+  if (slot?.role === "userdata" && isObject(slot.value)) return isObject(value);
   return slot !== undefined && Object.is(value, readSlot(slot, ...where));
 }
 

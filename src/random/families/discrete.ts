@@ -48,6 +48,29 @@ export const binomial: Family = {
   support: (size) => [0, size],
 };
 
+function logNegBinomial(x: number, size: number, mu: number): number {
+  return logBinomial(x, size, mu / (size + mu), size / (size + mu)) + logRatio(size, size + x);
+}
+
+/** Up to this count and size, a difference of logarithms leaves eleven decimal places. */
+const LARGEST_PLAIN = 20_000;
+const CENTRES = 1024;
+/** For each of some recent counts: itself, its size, and the value of `atCentre`. */
+const centres = new Float64Array(3 * CENTRES);
+
+/** The log probability at a mean of `x + 1`. All particles score the same counts, so it is kept. */
+function atCentre(x: number, size: number): number {
+  const at = 3 * (x & (CENTRES - 1));
+  if (centres[at] !== x || centres[at + 1] !== size) {
+    // The count goes in last, so that an interrupt leaves no entry half made.
+    centres[at] = NaN;
+    centres[at + 2] = logNegBinomial(x, size, x + 1);
+    centres[at + 1] = size;
+    centres[at] = x;
+  }
+  return centres[at + 2];
+}
+
 export const negBinomial: Family = {
   discrete: true,
   sample: (rng, size, mu) => rng.negBinomial(size, mu),
@@ -55,7 +78,15 @@ export const negBinomial: Family = {
     checkNegBinomial(size, mu);
     if (!isCount(x)) return scoreNonCount("negBinomial", x);
     if (size === Infinity) return logPoisson(x, mu);
-    return logBinomial(x, size, mu / (size + mu), size / (size + mu)) + logRatio(size, size + x);
+    const isPlain =
+      x <= LARGEST_PLAIN && size <= LARGEST_PLAIN && size > 1e-3 && mu > 1e-3 && mu < 1e100;
+    if (!isPlain) return logNegBinomial(x, size, mu);
+    const centre = x + 1;
+    return (
+      atCentre(x, size) +
+      x * Math.log(mu / centre) -
+      (x + size) * Math.log((mu + size) / (centre + size))
+    );
   },
   mean(size, mu) {
     checkNegBinomial(size, mu);

@@ -7,6 +7,7 @@
 // adding up probabilities. Those further bits come from a branch of the stream, so every count takes
 // just one word. The shortcuts therefore change the time taken, never this count or a later one.
 import { normalCdf } from "../../numeric/special";
+import { checkBinomial } from "../arguments";
 import { completeUniform, nextWord, type State } from "../bits";
 import { branchInto } from "../keys";
 import { exactQuantile, quantileByExpansion } from "./count-quantile";
@@ -37,8 +38,10 @@ const decays = new Float64Array(48 * SEARCH_BELOW).map((_, i) => Math.exp(-i / 3
  * buffer of its own has a fixed address.
  */
 const request = new Float64Array(new ArrayBuffer(24));
-
 const branch: State = new Int32Array(4);
+
+/** For generated code, which fills it before it calls `findBinomial` or `findDecays`. */
+export const countRequest = request;
 
 export function drawPoisson(state: State, mean: number): number {
   request[0] = Infinity;
@@ -57,31 +60,53 @@ export function drawBinomial(state: State, size: number, prob: number): number {
 
 /** `drawBinomial(state, size, chanceOfLeaving(hazard))`. */
 export function drawLeaving(state: State, size: number, hazard: number): number {
-  return hazard < SMALL_HAZARD
-    ? drawSmall(state, size, hazard, BY_HAZARD)
-    : drawBinomial(state, size, chanceOfLeaving(hazard));
-}
-
-/** `drawBinomial(state, size, 1 - Math.exp(-hazard))`, or -1 if the two are not small, or not valid. */
-export function drawByExp(state: State, size: number, hazard: number): number {
-  return (size | 0) === size && size >= 0 && hazard >= 0 && hazard < SMALL_HAZARD
-    ? drawSmall(state, size, hazard, BY_EXP)
-    : -1;
-}
-
-function drawSmall(state: State, size: number, hazard: number, form: number): number {
-  const word = nextWord(state);
-  const decay = size * hazard;
-  // Much of a simulation is often spent with a compartment empty.
-  if (decay === 0) return 0;
-  if (decay < SEARCH_BELOW - ROUNDING) {
-    const known = tabulatedCount(decay, hazard, word);
-    if (known >= 0) return known;
-  }
+  if (!(hazard < SMALL_HAZARD)) return drawBinomial(state, size, chanceOfLeaving(hazard));
   request[0] = size;
   request[1] = hazard;
-  findCount(state, word, form);
+  request[2] = 0;
+  findByHazard(state, BY_HAZARD);
   return request[0];
+}
+
+/** `rng.binomial` of the request. */
+export function findBinomial(state: State): void {
+  checkBinomial(request[0], request[1]);
+  findCount(state, nextWord(state), BY_CHANCE);
+}
+
+/** `rng.binomial(size, 1 - Math.exp(-hazard))`, to the bit. The request ends with that chance, or 0. */
+export function findDecays(state: State): void {
+  findByHazard(state, BY_EXP);
+}
+
+/** Like `findCount`, this is too long for V8 to inline, and so has room to inline its own helpers. */
+function findByHazard(state: State, form: number): void {
+  const size = request[0];
+  const hazard = request[1];
+  const chance = request[2];
+  if (
+    form === BY_EXP &&
+    !((size | 0) === size && size >= 0 && hazard >= 0 && hazard < SMALL_HAZARD)
+  ) {
+    request[1] = chance > 0 ? chance : 1 - Math.exp(-hazard);
+    checkBinomial(request[0], request[1]);
+    findCount(state, nextWord(state), BY_CHANCE);
+    return;
+  }
+  const word = nextWord(state);
+  const decay = size * hazard;
+  let k = -1;
+  // Much of a simulation is often spent with a compartment empty.
+  if (decay === 0) k = 0;
+  else if (decay < SEARCH_BELOW - ROUNDING) k = tabulatedCount(decay, hazard, word);
+  else {
+    const p = chance > 0 ? chance : chanceOfLeaving(hazard);
+    const mean = size * p;
+    if (mean >= SEARCH_BELOW + ROUNDING)
+      k = quantileByExpansion(roughNormal(word), 2.6e-6, mean, p);
+  }
+  if (k > -0.5 && k <= size) request[0] = k;
+  else findCount(state, word, form);
 }
 
 /**

@@ -152,7 +152,7 @@ describe("spy", () => {
     expect(text).toMatch(/^rinit: generated loop\nrprocess: generated loop\n/);
     expect(text).toContain("dmeasure (from measure): generated loop");
     expect(text).toContain("rprior: the distributions of prior");
-    expect(text).toContain("function $rprocess(");
+    expect(text).toContain("function rprocess(");
   });
 
   test("gives the reason for calling a function as written", () => {

@@ -45,10 +45,7 @@ test("random deterministic steps give JavaScript's bits, on vectors and one at a
       hows.push(how);
     }
   }
-  expect(hows.filter((how) => how.includes("vector")).length).toBeGreaterThan(RUNS);
-  expect(hows.filter((how) => how.includes("length is not fixed")).length).toBeGreaterThan(
-    RUNS / 3,
-  );
+  expect(hows.filter((how) => how.includes("vector")).length).toBe(2 * RUNS);
 });
 
 test("random measurement models have the same densities and moments", () => {

@@ -78,7 +78,7 @@ test("a misspelt name is refused, also when only a helper reads it", () => {
   expect(messageOf(() => model.rprocess())).toMatch(/reads "pp"[^]*Did you mean "p"/);
 });
 
-test("spy says which components have no vector form, and shows the C", () => {
+test("a loop of no fixed length has a vector form too, and spy shows the C", () => {
   const halvings = ({ S }) => {
     let I = 0;
     for (let rest = S; rest > 1; rest /= 2) I++;
@@ -90,9 +90,7 @@ test("spy says which components have no vector form, and shows the C", () => {
     backend: "native",
   });
   expect(model.simulate({ nsim: 9 }).at(8).obs("y")).toEqual([7, 7, 7]);
-  expect(model.spy()).toContain(
-    "rprocess: native code, one particle at a time, because a loop is long",
-  );
+  expect(model.spy()).toContain("rprocess: native code, with vector instructions across particles");
   expect(model.spy()).toContain("rmeasure: native code, with vector instructions across particles");
   expect(model.spy()).toContain("const pomp_frame *frame");
 });

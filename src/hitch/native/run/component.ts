@@ -1,21 +1,31 @@
-import type { PompError } from "../../../base/errors";
+import { readsTime } from "../../javascript/places";
 import { resultWidth } from "../../run/results";
 import type { Site } from "../../site";
+import type { Emitted } from "../functions";
 import type { Routine } from "../routines";
-import { struct } from "./struct";
+import { struct, columns } from "./struct";
 
 /** A site with the C that runs it. */
 export interface Compiled {
   readonly site: Site;
-  readonly scalar: Routine;
+  readonly scalar?: Routine;
   /** The same for many particles at once. */
   readonly lanes?: Routine;
-  /** For a step: all those of an interval, for one particle. */
+  /** For a lowered step, in place of `scalar`: all those of an interval, for one particle. */
   readonly steps?: Routine;
   /** The inputs that it reads, where they are known. */
   readonly reads?: ReadonlySet<string>;
-  /** For lowered code, the error of each `throw` and check, from the numbers that it reports. */
-  readonly errors?: readonly ((values: number[]) => PompError | Error)[];
+  readonly lowered?: Omit<Emitted, "symbols">;
+}
+
+/** The sites that a component stands for: its own, or all the rates of a Gillespie process. */
+export function sitesIn({ site, lowered }: Compiled): readonly Site[] {
+  return lowered?.sites ?? [site];
+}
+
+/** How many numbers a component writes. */
+export function widthOf(compiled: Compiled): number {
+  return sitesIn(compiled).length * resultWidth(compiled.site);
 }
 
 /** `POMP_MISSING` of runtime/include/pomp/routine.h. JavaScript would not keep its bits. */
@@ -54,7 +64,7 @@ function blanksOf(site: Site): Float64Array {
 }
 
 function startOf({ component, result }: Site): number {
-  // Lowered code writes every output.
+  // Lowered code writes and checks every output.
   if (typeof component === "function") return FROM_ANYTHING;
   if (result.kind !== "record" || result.absent !== "keep") return FROM_BLANKS;
   return result.role === "state" ? FROM_STATES : FROM_PARAMS;
@@ -62,7 +72,8 @@ function startOf({ component, result }: Site): number {
 
 /** A `pomp_component` of runtime/scalar/model.h. `event` counts Gillespie rates from 1. */
 export function componentStruct(compiled: Compiled, id: number, event: number): BigUint64Array {
-  const { site, scalar, lanes, steps } = compiled;
+  const { site, scalar, lanes, steps, lowered } = compiled;
+  const { program, columnCount = 0 } = lowered ?? {};
   const { result } = site;
   const range = Float64Array.of(
     result.kind === "rate" ? 0 : -Infinity,
@@ -70,16 +81,21 @@ export function componentStruct(compiled: Compiled, id: number, event: number): 
   );
   const fields = [
     id,
-    scalar.address,
+    scalar?.address ?? null,
     lanes?.address ?? null,
     steps?.address ?? null,
-    resultWidth(site),
+    widthOf(compiled),
     startOf(site),
     blanksOf(site),
     range,
     isObservation(site),
     draws(site),
     event,
+    program !== undefined && readsTime(program),
+    program?.constants ?? null,
+    program?.indices ?? null,
+    new Float64Array(program?.sharedSize ?? 0),
+    columns(columnCount),
   ];
   return struct(fields, [compiled]);
 }

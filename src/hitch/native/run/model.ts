@@ -1,13 +1,12 @@
 import { isList } from "../../../base/check";
 import { eventChanges } from "../../run/gillespie";
-import { resultWidth } from "../../run/results";
 import type { Context } from "../../site";
-import { componentStruct, type Compiled } from "./component";
+import { NOW_COVARS } from "../../site";
+import { runtimeLibrary } from "../build/libraries";
+import { routineIn } from "../routines";
+import { componentStruct, type Compiled, sitesIn, widthOf } from "./component";
 import { Report } from "./report";
-import { struct, type Field } from "./struct";
-
-/** `POMP_LANES` of runtime/lowered/lane-count.h. */
-const LANES = 64;
+import { struct, type Field, columns } from "./struct";
 
 /** What the driver in C works with. It belongs to one set of workhorses, and so to one thread. */
 export interface NativeModel {
@@ -44,16 +43,18 @@ function covariateFields({ definition: { covar } }: Context): Field[] {
   ];
 }
 
-/** A row for each event, of what it adds to each state. */
-function changesOf(context: Context, events: number): Float64Array {
+/** The states that the events change and by how much, with where each event's part starts. */
+function changeFields(context: Context, hasEvents: boolean): Field[] {
   const process = context.definition.components.rprocess;
-  const width = context.layout.states.length;
-  const changes = new Float64Array(events * width);
-  if (events === 0 || process?.kind !== "gillespie") return changes;
-  eventChanges(context, process).forEach((change, e) => {
-    for (const [j, amount] of change) changes[e * width + j] = amount;
-  });
-  return changes;
+  const changes = hasEvents && process?.kind === "gillespie" ? eventChanges(context, process) : [];
+  const starts = [0];
+  for (const { length } of changes) starts.push(starts[starts.length - 1] + length);
+  const all = changes.flat();
+  return [
+    Int32Array.from(starts),
+    Int32Array.from(all, ([j]) => j),
+    Float64Array.from(all, ([, amount]) => amount),
+  ];
 }
 
 export function nativeModel(context: Context, compiled: readonly Compiled[]): NativeModel {
@@ -61,15 +62,26 @@ export function nativeModel(context: Context, compiled: readonly Compiled[]): Na
   const { states, params, obs, covars, varying } = layout;
   const events = compiled.map(({ site }) => Number(/event (\d+)/.exec(site.label)?.[1] ?? 0));
   const components = compiled.map((it, id) => componentStruct(it, id, events[id]));
-  const rates = components.filter((_, id) => events[id] > 0);
+  const ids = [...compiled.keys()]
+    .filter((id) => events[id] > 0)
+    .sort((a, b) => events[a] - events[b]);
+  const rates = ids.map((id) => components[id]);
+  const eventCount = ids.flatMap((id) => sitesIn(compiled[id])).length;
+  const isTogether = ids.length === 1 && compiled[ids[0]].lanes !== undefined;
   const process = definition.components.rprocess;
   const eventLimits = Float64Array.of(process?.kind === "gillespie" ? process.hmax : 0, 0);
-  const widest = Math.max(...compiled.map(({ site }) => resultWidth(site)));
+  const widest = Math.max(...compiled.map(widthOf));
   const accumulators = definition.accumvars.filter((name) => states.includes(name));
   const [x, next, rowParams, rowCovars] = [states, states, params, covars].map(
     ({ length }) => new Float64Array(length),
   );
-  const widths = [states.length, states.length, varying.length, widest];
+  // The second holds the later states of dprocess, or the times and covariates of a Gillespie process.
+  const widths = [
+    states.length,
+    Math.max(states.length, NOW_COVARS + covars.length),
+    varying.length,
+    widest,
+  ];
   const report = new Report();
   const fields = [
     ...[states, params, obs, covars, varying].map(({ length }) => length),
@@ -77,10 +89,17 @@ export function nativeModel(context: Context, compiled: readonly Compiled[]): Na
     accumulators.length,
     Int32Array.from(accumulators, (name) => states.indexOf(name)),
     ...covariateFields(context),
-    ...[rates.length, struct(rates), changesOf(context, rates.length), eventLimits],
+    ...[
+      eventCount,
+      rates.length,
+      struct(rates),
+      ...changeFields(context, eventCount > 0),
+      eventLimits,
+    ],
+    isTogether ? routineIn(runtimeLibrary("lanes"), "pomp_lanes_gillespie").address : null,
     ...userdataFields(context),
-    ...[x, next, rowParams, rowCovars, new Float64Array(widest), new Float64Array(rates.length)],
-    ...widths.map((width) => new Float64Array(width * LANES)),
+    ...[x, next, rowParams, rowCovars, new Float64Array(widest), new Float64Array(eventCount)],
+    ...widths.map(columns),
     report.bytes,
   ];
   const row = { x, next, params: rowParams, covars: rowCovars };

@@ -4,6 +4,7 @@ import type { Plan } from "../../backend";
 import type { Schedule } from "../../schedule";
 import type { Block, Timeline, WorkhorseName } from "../../types";
 import { composedSimulate } from "../../run/process";
+import { sitesIn } from "./component";
 import { checkBlock, checkLength, driver, settle } from "./driver";
 import type { NativeModel } from "./model";
 import { struct, type Field } from "./struct";
@@ -27,7 +28,9 @@ export function processHorses(model: NativeModel, plan: Plan, parts: Horses): Pa
   const componentsOf = (name: WorkhorseName): (BigUint64Array | undefined)[] =>
     plan.sites
       .filter(({ workhorse }) => workhorse === name)
-      .map((site) => model.components[model.compiled.findIndex((it) => it.site === site)]);
+      .map(
+        (site) => model.components[model.compiled.findIndex((it) => sitesIn(it).includes(site))],
+      );
   const steps = componentsOf("rprocess");
   const [[rinit = null], [rmeasure = null]] = [componentsOf("rinit"), componentsOf("rmeasure")];
   if (steps.length === 0 || !steps.every(Boolean)) {

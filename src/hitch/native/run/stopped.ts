@@ -1,11 +1,14 @@
 import { PompError } from "../../../base/errors";
+import { errorOf } from "../../../compiler/ir";
+import { Bailout } from "../../../compiler/lower/unsupported";
 import { scoreNonCount, type DistributionName } from "../../../random/arguments";
 import { dist } from "../../../random/dist";
-import { badDensity, badRate, badValue, failure } from "../../failure";
+import { badDensity, badRate, badValue } from "../../failure";
+import { blame } from "../../run/called";
 import { tooManyEvents } from "../../run/gillespie";
 import { NO_RNG } from "../../run/inputs";
 import { makeNow, NOW_COVARS, type Site } from "../../site";
-import { isCovariance, isDensity, type Compiled } from "./component";
+import { isCovariance, isDensity, type Compiled, sitesIn } from "./component";
 import type { NativeModel } from "./model";
 import type { Stop } from "./report";
 
@@ -21,7 +24,7 @@ function badOutput(site: Site, index: number, value: number): PompError {
           value,
         )
       : badValue((result.kind === "record" ? result.names : obs)[index], value);
-  if (typeof site.component === "function" || !Number.isNaN(value)) return error;
+  if (!Number.isNaN(value)) return error;
   return new PompError(error.headline, { hint: `The C code may never set it. ${error.hint}` });
 }
 
@@ -35,12 +38,17 @@ function replay({ kind, text, values }: Stop): void {
   else dist[name](values[0], values[1], values[2]);
 }
 
-function causeOf({ site, errors = [] }: Compiled, stop: Stop): unknown {
+function causeOf({ site, lowered }: Compiled, stop: Stop): unknown {
   const { kind, text, values } = stop;
   if (kind === "output") return badOutput(site, values[0], values[1]);
   if (kind === "message") return new PompError(text.trimEnd());
+  if (kind === "thrown" && lowered) {
+    const error = errorOf(lowered.program, values);
+    const hint =
+      'Native code cannot do this. Make the array at its full length, or use backend: "js".';
+    return error instanceof Bailout ? new PompError(error.message, { hint }) : error;
+  }
   try {
-    if (kind === "thrown") return errors[values[0]](values.slice(1));
     replay(stop);
   } catch (error) {
     return error;
@@ -49,7 +57,7 @@ function causeOf({ site, errors = [] }: Compiled, stop: Stop): unknown {
 }
 
 /** The error for the call that just failed. `given` is its `now`, which holds any observations. */
-export function stopped(model: NativeModel, given?: Float64Array): PompError {
+export function stopped(model: NativeModel, given?: Float64Array): unknown {
   const { context, row } = model;
   const { layout } = context;
   const stop = model.report.stop();
@@ -64,5 +72,5 @@ export function stopped(model: NativeModel, given?: Float64Array): PompError {
   now.set(row.covars, NOW_COVARS);
   const compiled = model.compiled[stop.id];
   const moment = { block, i: 0, now, next: row.next, reads: compiled.reads };
-  return failure(compiled.site, causeOf(compiled, stop), moment);
+  return blame(sitesIn(compiled), causeOf(compiled, stop), moment);
 }

@@ -17,3 +17,13 @@ export function struct(
   referents.set(words, [...fields, ...alsoKept]);
   return words;
 }
+
+/** `POMP_LANES` of runtime/lowered/lane-count.h. */
+const LANES = 64;
+
+/** Columns of one number for each lane. They start on a line of the cache, so no vector straddles two. */
+export function columns(count: number): Float64Array {
+  const memory = new Float64Array(count * LANES + 8);
+  const start = Number(-koffi().address(memory) & 63n) / 8;
+  return memory.subarray(start, start + count * LANES);
+}

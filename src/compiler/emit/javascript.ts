@@ -1,0 +1,151 @@
+import { checkNormal } from "../../random/arguments";
+import { FAMILIES } from "../../random/families";
+import { eulerMultinomialInto } from "../../random/rng";
+import { findDecays, findBinomial, countRequest } from "../../random/samplers/counts";
+import { fillNormals } from "../../random/samplers/normal";
+import type { Element, Program, Instruction } from "../ir";
+import { EACH_PARTICLE } from "../ir";
+import type { Script } from "./script";
+import { Names, enclosed } from "./names";
+import { statementsOf, type Call, type Statements } from "./statements";
+
+/** What the code around a program's statements provides, beside `rng`. */
+export interface Surroundings {
+  /** Starts each of the program's own names. */
+  readonly prefix: string;
+  /** An element of one of its inputs, or of `out`. */
+  place(element: Element, index: string): string;
+  /** A function from the arguments of a `fail`, as an array, to its error. */
+  readonly error: string;
+}
+
+export const TEMPORARIES = "let at = 0, mean = 0, sd = 0;";
+
+function literal(x: number): string {
+  return Object.is(x, -0) ? "-0" : String(x);
+}
+
+function isInside(length: string, at: string): string {
+  return `(${at}) >= 0 && at < ${enclosed(length)} && at === (at | 0)`;
+}
+
+/** With fewer normal draws than this, V8 has room to inline each of them. */
+const FEWEST_IN_BATCH = 3;
+
+/** Normal draws that always follow one another. Their variates can be drawn together, from the same bits. */
+function normalBatches({ sections }: Program): Map<Instruction, Instruction[]> {
+  const batches: Instruction[][] = [[]];
+  for (const it of sections[EACH_PARTICLE]) {
+    if (it.kind === "draw" && it.family === "normal" && it.guard === 1)
+      batches[batches.length - 1].push(it);
+    else if (/^(draw|for|end|do|while)$/.test(it.kind)) batches.push([]);
+  }
+  const long = batches.filter(({ length }) => length >= FEWEST_IN_BATCH);
+  return new Map(long.flatMap((batch) => batch.map((it) => [it, batch] as const)));
+}
+
+/** The statements of each section of a program. They expect `rng`, and the variables of `TEMPORARIES`. */
+export function emitJavaScript(
+  program: Program,
+  script: Script,
+  around: Surroundings,
+): Statements[] {
+  const { prefix } = around;
+  const names = new Names(prefix);
+  script.table(`${prefix}constants`, program.constants);
+  script.table(`${prefix}indices`, program.indices);
+  script.scratch(`${prefix}shared`, program.sharedSize);
+  script.scratch(`${prefix}own`, program.ownSize);
+
+  const batches = normalBatches(program);
+
+  function batchedNormal(
+    it: Instruction,
+    batch: readonly Instruction[],
+    to: string,
+    args: readonly string[],
+  ): string[] {
+    const normals = script.scratch(`normals${batch.length}`, batch.length);
+    return [
+      ...(it === batch[0]
+        ? [`${script.use("fillNormals", fillNormals)}(rng.state, ${normals});`]
+        : []),
+      `mean = ${args[0]}, sd = ${args[1]};`,
+      `if (!(sd >= 0 && mean - mean === sd - sd)) ${script.use("checkNormal", checkNormal)}(mean, sd);`,
+      `${to} = mean + sd * ${normals}[${batch.indexOf(it)}];`,
+    ];
+  }
+
+  function element(it: Element): string {
+    const index = names.index(it.index);
+    return /^(constants|shared|own)$/.test(it.space)
+      ? `${prefix}${it.space}[${index}]`
+      : around.place(it, index);
+  }
+
+  function draw(
+    { family }: Call & { kind: "draw" },
+    to: readonly string[],
+    args: readonly string[],
+  ): string[] {
+    if (family === "decays" || family === "binomial") {
+      const [size, second, chance = "0"] = args;
+      const given = family === "decays" ? [size, `-${enclosed(second)}`, chance] : args;
+      const find =
+        family === "decays"
+          ? script.use("findDecays", findDecays)
+          : script.use("findBinomial", findBinomial);
+      const request = script.use("request", countRequest);
+      return [
+        ...given.map((arg, a) => `${request}[${a}] = ${arg};`),
+        `${find}(rng.state);`,
+        `${to} = ${request}[0];`,
+      ];
+    }
+    if (family !== "eulerMultinomial") return [`${to} = rng.${family}(${args.join(", ")});`];
+    const [size, dt, ...given] = args;
+    const [rates, counts] = ["rates", "counts"].map((name) =>
+      script.scratch(name + to.length, to.length),
+    );
+    return [
+      ...given.map((rate, r) => `${rates}[${r}] = ${rate};`),
+      `${script.use("eulerMultinomial", eulerMultinomialInto)}(rng, ${size}, ${rates}, ${dt}, ${counts});`,
+      ...to.map((count, r) => `${count} = ${counts}[${r}];`),
+    ];
+  }
+
+  function call(it: Call, to: readonly string[], args: readonly string[]): string[] {
+    const [start, length, position, value] = args;
+    switch (it.kind) {
+      case "draw":
+        return batches.has(it)
+          ? batchedNormal(it, batches.get(it) as Instruction[], to[0], args)
+          : draw(it as Call & { kind: "draw" }, to, args);
+      case "score": {
+        const density = script.use(
+          `${it.family}Density`,
+          FAMILIES[it.family as "normal"].logDensity,
+        );
+        if (it.family !== "eulerMultinomial")
+          return [`${to} = ${density}(${[args.at(-1), ...args.slice(0, -1)].join(", ")});`];
+        const [size, dt, ...rest] = args;
+        const [rates, counts] = [rest.slice(0, rest.length / 2), rest.slice(rest.length / 2)];
+        return [
+          `${to} = ${density}([${counts.join(", ")}], ${size}, [${rates.join(", ")}], ${dt});`,
+        ];
+      }
+      case "load":
+        return [
+          `${to} = ${isInside(length, `at = ${position}`)} ? ${prefix}${it.space}[${enclosed(start)} + at] : NaN;`,
+        ];
+      case "store":
+        return [
+          `if (${isInside(length, `at = ${position}`)}) ${prefix}own[${enclosed(start)} + at] = ${value};`,
+        ];
+      default:
+        return [`throw ${around.error}([${args.join(", ")}]);`];
+    }
+  }
+
+  return statementsOf(program, { language: "js", names, literal, element, call });
+}

@@ -1,0 +1,29 @@
+/** A construct that cannot be lowered. The message is a phrase such as `it calls itself`. */
+export class Unsupported extends Error {
+  /** The innermost piece of the user's code that was being lowered. */
+  quote?: string;
+
+  /** `remedy` is a sentence that says how to rewrite it. */
+  constructor(
+    message: string,
+    readonly remedy = "Keep to numbers, arrays, objects, branches, loops, helper functions, Math, rng and dist.",
+  ) {
+    super(message);
+  }
+}
+
+/** The function would take too long to lower, whatever is done with its loops. */
+export class TooLong extends Unsupported {}
+
+/** The function leaves something in `userdata` that its next call may read. */
+export class KeepsState extends Unsupported {
+  constructor() {
+    super(
+      "it keeps values in userdata from one call to the next",
+      "Make those values states, or fill the array before reading it.",
+    );
+  }
+}
+
+/** The error of a `fail` where the function itself would go on. Calling it gives the right result. */
+export class Bailout extends Error {}

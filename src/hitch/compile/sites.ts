@@ -1,0 +1,108 @@
+import {
+  EACH_CALL,
+  EACH_DT,
+  EACH_PARTICLE,
+  EACH_TIME,
+  Element,
+  fixedIndex,
+} from "../../compiler/ir";
+import type { Atom, Program } from "../../compiler/ir";
+import { newLowering } from "../../compiler/lower/lowering";
+import { makeFields } from "../../compiler/lower/members";
+import { toNumber } from "../../compiler/lower/operators";
+import type { OuterObjects } from "../../compiler/lower/outer";
+import type { Lowering } from "../../compiler/lower/scope";
+import { Unsupported } from "../../compiler/lower/unsupported";
+import { Stream, numberOf, type Value } from "../../compiler/lower/values";
+import { COPY } from "../../compiler/operations";
+import { optimise } from "../../compiler/optimise/optimise";
+import { optionalNames } from "../analysis/reach";
+import { unknownInput } from "../failure";
+import { NO_RNG } from "../run/inputs";
+import { resultWidth } from "../run/results";
+import { NOW_COVARS, NOW_DT, type Site, type Slot } from "../site";
+import { writeResult } from "./results";
+
+/** One site's function as a program, or those of all the rates of a Gillespie process as one. */
+export interface Compiled {
+  readonly program: Program;
+  /** It fails with a `Bailout` where the function itself would go on. */
+  readonly mayBailOut: boolean;
+  readonly outer: OuterObjects;
+}
+
+/** Where an input comes from. The particles of a Gillespie process each have their own time. */
+function elementOf(
+  { context, result }: Site,
+  { from, index }: Exclude<Slot, { role: "userdata" }>,
+): Element {
+  if (from !== "now")
+    return new Element(from, fixedIndex(index), from === "params" ? EACH_CALL : EACH_PARTICLE);
+  const level = result.kind === "rate" ? EACH_PARTICLE : index === NOW_DT ? EACH_DT : EACH_TIME;
+  const firstObservation = NOW_COVARS + context.layout.covars.length;
+  if (index < NOW_COVARS) return new Element("time", fixedIndex(index), level);
+  if (index < firstObservation) return new Element("covars", fixedIndex(index - NOW_COVARS), level);
+  return new Element("obs", fixedIndex(index - firstObservation), level);
+}
+
+function inputsOf({ b }: Lowering, site: Site): Map<string, Value> {
+  b.site = inputsOf;
+  const entries = b.map([...site.scope], ([name, slot]): [string, Value] => {
+    if (slot.role === "userdata") return [name, slot.value];
+    const element = elementOf(site, slot);
+    return [name, numberOf(element.level === EACH_PARTICLE ? element : b.compute(COPY, element))];
+  });
+  return new Map(entries);
+}
+
+/** What column `j` of a site's result is, unless the component gives it a value. */
+function blankOutput(
+  { workhorse, result, context }: Site,
+  inputs: Map<string, Value>,
+  j: number,
+): Value {
+  if (result.kind === "record" && result.absent !== "missing") {
+    return result.absent === "keep" ? inputs.get(result.names[j]) : undefined;
+  }
+  if (workhorse === "vmeasure") return j % (context.layout.obs.length + 1) === 0 ? NaN : 0;
+  return workhorse === "dmeasure" ? 0 : NaN;
+}
+
+function lowerCall(lowering: Lowering, site: Site, inputs: Map<string, Value>): Atom[] {
+  const { b } = lowering;
+  const v = makeFields(b, inputs);
+  v.strictness = { optional: optionalNames(site), refuse: (name) => unknownInput(site, name) };
+  const outputs = Array.from({ length: resultWidth(site) }, (_, j) =>
+    b.cell(blankOutput(site, inputs, j)),
+  );
+  const rng = new Stream(site.random ? undefined : () => NO_RNG.uniform());
+  const returned = lowering.call(site.component, [v, rng]);
+  b.site = writeResult;
+  writeResult({ lowering, site, inputs, outputs }, returned);
+  return outputs.map(({ value }) => toNumber(b, value));
+}
+
+/** Runs the functions on unknown inputs, and records what they do. Their outputs lie end to end. */
+export function compileSites(sites: readonly Site[]): Compiled | Unsupported {
+  const lowering = newLowering(sites[0].context.definition.userdata);
+  const { b, outer } = lowering;
+  try {
+    b.attempt(() => {
+      const inputs = inputsOf(lowering, sites[0]);
+      b.site = compileSites;
+      const outputs = b.map(sites, (site) => lowerCall(lowering, site, inputs)).flat();
+      // The outputs may overwrite the inputs, so nothing is written until all has been read.
+      b.site = Element;
+      const values = b.map(outputs, (atom) =>
+        atom instanceof Element ? b.compute(COPY, atom) : atom,
+      );
+      b.map(values, (value, j) => {
+        b.emit({ kind: "write" }, [], [new Element("out", fixedIndex(j), EACH_PARTICLE), value], 1);
+      });
+    });
+  } catch (error) {
+    if (error instanceof Unsupported) return error;
+    throw error;
+  }
+  return { program: optimise(b.trace()), mayBailOut: b.mayBailOut, outer };
+}

@@ -1,0 +1,65 @@
+import { Unsupported } from "../../compiler/lower/unsupported";
+import { closureFor } from "../analysis/analyse";
+import type { Offer, Plan, Taken } from "../backend";
+import { quoteOf, type Compilation } from "../compile/plan";
+import { calledKernel } from "../run/called";
+import { gillespieProcess } from "../run/gillespie";
+import { withAccumulators } from "../run/process";
+import type { Userdata } from "../run/userdata";
+import type { Site } from "../site";
+import { generateKernel, generateRates } from "./kernel";
+import { generateSimulate, type Part } from "./simulate";
+
+const GENERATED = "generated loop";
+
+/** How a function that could not be compiled is run, and why. */
+export function howCalled(site: Site, reason: Unsupported): string {
+  const closure = closureFor(site.component as object);
+  if ("obstacle" in closure)
+    return `called as written, on one thread, because it ${closure.obstacle}`;
+  const at = reason.quote === undefined ? "" : `, at \`${quoteOf(reason, site)}\``;
+  return `called as a function, because ${reason.message}${at}. ${reason.remedy}`;
+}
+
+/** Runs functions in JavaScript. Those that are called are given `userdata`, if that is a copy. */
+export function jsBackend(
+  plan: Plan,
+  compilations: readonly Compilation[],
+  userdata?: Userdata,
+): Offer {
+  const process = plan.definition.components.rprocess;
+  const taken = new Map<Site, Taken>();
+  const parts: Part[] = [];
+  const sources: string[] = [];
+  let horses: Offer["horses"];
+  for (const { sites, result } of compilations) {
+    const [site] = sites;
+    if (result instanceof Unsupported) {
+      taken.set(site, { kernel: calledKernel(site, userdata), how: howCalled(site, result) });
+    } else if (
+      process?.kind === "gillespie" &&
+      site.result.kind === "rate" &&
+      sites.length === process.events.length
+    ) {
+      const { run, source } = generateRates(sites, result);
+      for (const rate of sites) taken.set(rate, { how: GENERATED });
+      horses = () => ({ rprocess: withAccumulators(plan, gillespieProcess(plan, process, run)) });
+      sources.push(source);
+    } else {
+      const { run, source } = generateKernel(site, result);
+      taken.set(site, { kernel: run, how: GENERATED });
+      if (!result.mayBailOut) parts.push({ site, program: result.program });
+      sources.push(source);
+    }
+  }
+
+  const [step, measure] = ["rprocess", "rmeasure"].map((name) =>
+    parts.find(({ site }) => site.workhorse === name),
+  );
+  if (step && process?.kind !== "gillespie") {
+    const { run, source } = generateSimulate(step, measure);
+    horses = (made) => ({ simulate: run(made) });
+    sources.push(source);
+  }
+  return { taken, horses, source: sources.join("\n\n") };
+}

@@ -1,0 +1,153 @@
+import { emitJavaScript, TEMPORARIES } from "../../compiler/emit/javascript";
+import { enclosed } from "../../compiler/emit/names";
+import { Script } from "../../compiler/emit/script";
+import { EACH_CALL, EACH_DT, EACH_PARTICLE, EACH_TIME } from "../../compiler/ir";
+import type { Element, Program } from "../../compiler/ir";
+import type { Horses } from "../assemble";
+import { makeClock } from "../run/clock";
+import { particleOf } from "../run/process";
+import type { Schedule } from "../schedule";
+import { NOW_COVARS, NOW_DT, NOW_T, type Site } from "../site";
+import type { Workhorses } from "../types";
+import { covariateRows } from "./covariate-rows";
+import { failuresOf, type Generated } from "./kernel";
+import { BLOCK_FIELDS, hasFixedPlaces, placeIn, readsTime } from "./places";
+
+/** A site with its program. */
+export interface Part {
+  readonly site: Site;
+  readonly program: Program;
+}
+
+/** Statements that set the time to `t`, and the covariates to theirs. */
+function setTime(t: string, covariates: number): string[] {
+  if (covariates === 0) return [`now[${NOW_T}] = ${t};`];
+  return [
+    `now[${NOW_T}] = ${t};`,
+    `if (rows === null) clock.at(now[${NOW_T}]);`,
+    `else for (let c = 0; c < ${covariates}; c++) now[${NOW_COVARS} + c] = rows[row++];`,
+  ];
+}
+
+/** The function that takes particle `start`, once initialised, through all the times. */
+function trajectoryLines(script: Script, step: Part, measure: Part | undefined): string[] {
+  const { layout, definition } = step.site.context;
+  const { states, covars } = layout;
+  const programs = [step.program, ...(measure ? [measure.program] : [])];
+  // The states stay in variables, unless a loop goes through them.
+  const areHeld =
+    hasFixedPlaces(step.program, "out") && programs.every((it) => hasFixedPlaces(it, "x"));
+  const inBlock = (j: string | number): string => `x[${enclosed(`${j}`)} * stride + i]`;
+  const state = (j: string | number): string => (areHeld ? `x${j}` : inBlock(j));
+  const held = areHeld ? [...states.keys()] : [];
+  const putBack = held.map((j) => `${inBlock(j)} = ${state(j)};`);
+
+  const emit = (
+    { program }: Part,
+    name: string,
+    out: (index: string) => string,
+  ): ReturnType<typeof emitJavaScript> => {
+    const place = (element: Element, index: string): string =>
+      element.space === "x"
+        ? state(index)
+        : element.space === "out"
+          ? out(index)
+          : placeIn(layout, element, index);
+    return emitJavaScript(program, script, { prefix: `${name}_`, error: `${name}.error`, place });
+  };
+  const advance = emit(step, "step", state);
+  const observe = measure && emit(measure, "measure", (j) => `obs[obsAt + ${enclosed(j)} * n + k]`);
+  const whole = ({ declaration, lines }: (typeof advance)[0]): string[] => [
+    ...declaration,
+    ...lines,
+  ];
+
+  const stepTime = setTime("bases[k] + (offsets[k] + s) * dt", covars.length);
+  // A step that reads neither the time nor a covariate needs them only to explain a failure.
+  const isTimed = covars.length > 0 || readsTime(step.program);
+  const accumulators = definition.accumvars.map((name) => states.indexOf(name));
+  script.table("accumulators", Int32Array.from(areHeld ? [] : accumulators));
+  const zeroes = areHeld
+    ? accumulators.map((j) => `${state(j)} = 0;`)
+    : [`for (const j of accumulators) ${inBlock("j")} = 0;`];
+  return [
+    "function simulate(step, measure, clock, rows, block, timeline, obs, obsAt, states, statesAt, rng) {",
+    BLOCK_FIELDS,
+    "const { times, counts, dts, bases, offsets } = timeline;",
+    "const now = clock.now, n = times.length, i = start;",
+    "let k = 0, s = 0, dt = NaN, row = 0, isMeasuring = false;",
+    TEMPORARIES,
+    ...whole(advance[EACH_CALL]),
+    ...advance[EACH_DT].declaration,
+    ...(observe ? whole(observe[EACH_CALL]) : []),
+    ...held.map((j) => `let ${state(j)} = ${inBlock(j)};`),
+    "try {",
+    "for (; k < n; k++) {",
+    ...(accumulators.length > 0 ? zeroes : []),
+    "if (dts[k] !== dt) {",
+    `now[${NOW_DT}] = dt = dts[k];`,
+    ...advance[EACH_DT].lines,
+    "}",
+    "const steps = counts[k];",
+    "for (s = 0; s < steps; s++) {",
+    ...(isTimed ? stepTime : []),
+    ...whole(advance[EACH_TIME]),
+    ...whole(advance[EACH_PARTICLE]),
+    "}",
+    ...putBack,
+    `if (states !== null) for (let j = 0; j < ${states.length}; j++) states[statesAt + j * n + k] = ${inBlock("j")};`,
+    ...setTime("times[k]", covars.length),
+    ...(observe
+      ? [
+          "if (obs !== null) {",
+          "isMeasuring = true;",
+          ...whole(observe[EACH_TIME]),
+          ...whole(observe[EACH_PARTICLE]),
+          "isMeasuring = false;",
+          "}",
+        ]
+      : []),
+    "}",
+    "} catch (error) {",
+    ...putBack,
+    ...(isTimed ? [] : [`if (!isMeasuring) ${stepTime[0]}`]),
+    "throw (isMeasuring ? measure : step).explain(error, { block, i, now });",
+    "}",
+    "}",
+  ];
+}
+
+/**
+ * Whole simulations with the step and the measurement in one loop. `run` takes the workhorses made
+ * so far, for their `rinit`, and for their `simulate` when the measurement is not in the loop.
+ */
+export function generateSimulate(
+  step: Part,
+  measure: Part | undefined,
+): Generated<(parts: Horses) => Workhorses["simulate"]> {
+  const { context } = step.site;
+  const { layout, definition } = context;
+  const script = new Script();
+  const { made, source } = script.evaluate<(...args: unknown[]) => void>(
+    trajectoryLines(script, step, measure),
+  );
+  const [inStep, inMeasure] = [step, measure].map(
+    (part) => part && failuresOf(part.site, part.program),
+  );
+  const clock = makeClock(context);
+
+  return {
+    source,
+    run: (parts) => (block, timeline, obs, states, rng) => {
+      if (obs && !measure) return parts.simulate(block, timeline, obs, states, rng);
+      const rows = definition.covar && covariateRows(definition.covar, timeline as Schedule);
+      const n = timeline.times.length;
+      for (let p = 0; p < block.count; p++) {
+        const one = particleOf(block, block.start + p);
+        parts.rinit(one, timeline.t0, rng);
+        const [obsAt, statesAt] = [p * layout.obs.length * n, p * layout.states.length * n];
+        made(inStep, inMeasure, clock, rows, one, timeline, obs, obsAt, states, statesAt, rng);
+      }
+    },
+  };
+}
