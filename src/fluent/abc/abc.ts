@@ -1,5 +1,6 @@
 import { counted, formatNumber } from "../../base/text";
 import { abc, type AbcOptions, type AbcOutcome } from "../../methods/abc/abc";
+import { summariseAbc, type AbcChainsSummary } from "../../methods/abc/abc-summary";
 import { mergeTallies } from "../../methods/abc/sampling/simulation-tally";
 import { paramsAt } from "../../methods/posterior/mcmc/chains";
 import type { Proposal } from "../../methods/posterior/mcmc/proposals";
@@ -8,7 +9,7 @@ import { snapshotValue } from "../../serialise/snapshot";
 import type { Resumable, Seeded, VerbOptions } from "../model/options";
 import { registerKind } from "../outcomes";
 import { resume } from "../perform";
-import { describeProposal } from "../posterior/describe";
+import { describeProposal, whenApart } from "../posterior/describe";
 import { McmcResult, type ChainStyle } from "../posterior/mcmc-result";
 
 export interface AbcFigures {
@@ -28,7 +29,7 @@ export interface AbcFigures {
  * const fit = flu.abc({ probes: [probeMean("cases"), probeSd("cases")], Nabc: 2000, seed: 1 });
  * [fit.summary().params.R0.mean, fit.epsilon, fit.continue({ Nabc: 1000 }).traces()[0].R0.length];
  */
-export class AbcResult<Known = unknown> extends McmcResult<Known, AbcOutcome, AbcFigures> {
+export class AbcResult<Known = unknown> extends McmcResult<Known, AbcOutcome, AbcFigures, AbcChainsSummary> {
   /** The tolerance, as given or as the pilot run chose it. */
   get epsilon(): number {
     return this.outcome.settings[0].epsilon;
@@ -61,19 +62,25 @@ export class AbcResult<Known = unknown> extends McmcResult<Known, AbcOutcome, Ab
     return resume(abc, this.outcome, options);
   }
 
+  protected override summarise(burnin?: number): AbcChainsSummary {
+    return summariseAbc(this.outcome, this.style(), burnin);
+  }
+
   protected style(): ChainStyle<AbcFigures> {
     const { labels, datvals, chains, settings, tuned, pilotSimulations } = this.outcome;
-    const { epsilon, scale, proposal } = settings[0];
+    const { epsilon, scale, proposal, moves = 1 } = settings[0];
     const { simulations, failed } = mergeTallies(chains.map((chain) => chain.state.tally));
     return {
       name: "ABC",
       iterations: "Nabc",
       whenStuck: "Try a larger epsilon, smaller proposal steps or fewer probes.",
+      whenApart: whenApart(proposal),
       score: "distance",
       level: { label: "tolerance", value: epsilon },
       extra: { epsilon, scale: this.scale, tuned: [...tuned], simulations, failed },
       notes: [
         `Tolerance ${formatNumber(epsilon, 3)}; ${describeProposal(proposal)}.`,
+        moves > 1 ? `Each iteration tries ${moves} proposals, and counts as accepted if one is.` : "",
         tuned.length > 0
           ? `Chosen by a pilot run of ${counted(pilotSimulations, "simulation")}: ${tuned.join(", ")}.`
           : "",

@@ -5,7 +5,7 @@ import { zipRecord } from "../../model/columns";
 import type { Resumable, Seeded, VerbOptions } from "../model/options";
 import { registerKind } from "../outcomes";
 import { resume } from "../perform";
-import { describeProposal } from "../posterior/describe";
+import { describeProposal, whenApart } from "../posterior/describe";
 import { McmcResult, type ChainStyle } from "../posterior/mcmc-result";
 
 export interface BslFigures {
@@ -61,6 +61,7 @@ export class BslResult<Known = unknown> extends McmcResult<Known, BslOutcome, Bs
       name: "Synthetic likelihood",
       iterations: "Nmcmc",
       whenStuck: WHEN_STUCK,
+      whenApart: whenApart(proposal),
       score: "synthetic log likelihood",
       extra: { nsim, shrinkage, simulations: this.simulations, failed },
       notes: [

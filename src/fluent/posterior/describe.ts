@@ -6,5 +6,12 @@ export function describeProposal(proposal: Proposal): string {
   const steps = proposal.names.map(
     (name, i) => `${name} ${formatNumber(Math.sqrt(proposal.covariance[i][i]), 3)}`,
   );
-  return `${proposal.adaptation ? "adaptive steps, at first" : "steps"} with sd ${steps.join(", ")}`;
+  const jumps = proposal.guide ? "jumps across the posterior, and " : "";
+  return `${jumps}${proposal.adaptation ? "adaptive steps, at first" : "steps"} with sd ${steps.join(", ")}`;
+}
+
+/** The remedy for modes that chains cannot cross, where a pilot run could choose a better proposal. */
+export function whenApart(proposal: Proposal): string | undefined {
+  if (typeof proposal !== "function" && proposal.guide) return undefined;
+  return "Start again from the model with no proposal: the tuned one jumps between modes.";
 }

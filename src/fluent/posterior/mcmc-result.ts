@@ -55,8 +55,13 @@ export abstract class McmcResult<
   Known,
   O extends McmcOutcome,
   Extra extends object = object,
+  Summary extends ChainsSummary = ChainsSummary,
 > extends Verbs<Known, O> {
   protected abstract style(): ChainStyle<Extra>;
+
+  protected summarise(burnin?: number): Summary {
+    return summariseChains(this.outcome, this.style(), burnin) as Summary;
+  }
 
   /**
    * For each chain, every parameter at its start and after each iteration, the burn-in included.
@@ -129,11 +134,11 @@ export abstract class McmcResult<
   }
 
   /** Each parameter's posterior with R-hat, effective sample size and MCSE, and a verdict. */
-  summary(options: BurninOptions = {}): ChainsSummary & Extra {
+  summary(options: BurninOptions = {}): Summary & Extra {
     return inVerb("summary", () => {
       checkOptions(options, ["burnin"]);
       const style = this.style();
-      const summary = summariseChains(this.outcome, style, options.burnin);
+      const summary = this.summarise(options.burnin);
       return presented({ ...summary, ...style.extra }, () =>
         summaryView(this.outcome, style, summary),
       );
@@ -148,14 +153,14 @@ export abstract class McmcResult<
     return chartOf(options, [...PANEL_OPTIONS, "type", "burnin"], () => {
       const style = this.style();
       const overview = options.type === undefined || options.type === "overview";
-      const notes = overview ? [summariseChains(this.outcome, style, options.burnin).verdict] : [];
+      const notes = overview ? [this.summarise(options.burnin).verdict] : [];
       return draw(this.outcome, style, options, notes);
     });
   }
 
   protected view(): View {
     const style = this.style();
-    const summary = summariseChains(this.outcome, style);
+    const summary = this.summarise();
     return {
       ...summaryView(this.outcome, style, summary),
       chart: () => draw(this.outcome, style, {}, [summary.verdict]),
@@ -170,7 +175,9 @@ function summaryView(
 ): View {
   const lengths = [...new Set(chains.map((chain) => formatCount(chain.iterations)))];
   const caption = `Posterior from ${counted(summary.draws, "draw")}, after a burn-in of ${formatCount(summary.burnin)}`;
-  const fields = ["mean", "sd", "q025", "q50", "q975", "ess", "rhat", "mcse"] as const;
+  const shown = ["mean", "sd", "q025", "q50", "q975", "ess", "essTail", "rhat", "mcse", "widening"];
+  const [first] = Object.values(summary.params);
+  const fields = shown.filter((field): field is keyof typeof first => field in first);
   return {
     title: `${style.name}: ${counted(chains.length, "chain")} of ${lengths.join(", ")} iterations, ${acceptanceStatus(chains)}`,
     notes: [summary.verdict, ...(style.notes ?? [])],

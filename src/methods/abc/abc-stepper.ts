@@ -6,6 +6,7 @@ import { probeSimulator } from "../matching/probe-simulator";
 import { writeTraceRow, type McmcState } from "../posterior/mcmc/chains";
 import type { Proposal } from "../posterior/mcmc/proposals";
 import { proposerOf } from "../posterior/mcmc/proposer";
+import { logIteration, newMatchLog, type MatchLog } from "./abc-matches";
 import { distanceOf } from "./sampling/distance";
 import { newTally, tallyRow, type SimulationTally } from "./sampling/simulation-tally";
 
@@ -14,6 +15,8 @@ export interface AbcSettings {
   readonly scale: Float64Array;
   readonly epsilon: number;
   readonly proposal: Proposal;
+  /** The proposals that an iteration tries. It is 1 unless a pilot run chose the proposal. */
+  readonly moves?: number;
 }
 
 export interface AbcState extends McmcState {
@@ -22,6 +25,8 @@ export interface AbcState extends McmcState {
   /** Of all the simulations, and of those that were accepted. */
   tally: SimulationTally;
   matched: SimulationTally;
+  /** Absent from the files of earlier versions. */
+  log?: MatchLog;
 }
 
 /** One step of ABC-MCMC (Marjoram et al. 2003). */
@@ -30,11 +35,13 @@ export interface AbcStepper extends Stepper<Float64Array, AbcState> {
   readonly values: Float64Array;
   /** Simulates at `params`, and gives the distance from the data. */
   measure(params: Float64Array, rng: Rng): number;
+  /** Tries one proposal, and says whether it was accepted. */
+  move(state: AbcState, rng: Rng): boolean;
 }
 
 export function abcStepper(
   model: Model,
-  { probes, scale, epsilon, proposal }: AbcSettings,
+  { probes, scale, epsilon, proposal, moves = 1 }: AbcSettings,
 ): AbcStepper {
   const simulator = probeSimulator(model, probes, ["dprior"]);
   const { horses, datvals } = simulator;
@@ -48,26 +55,29 @@ export function abcStepper(
   }
 
   function move(state: AbcState, rng: Rng): boolean {
-    proposer.propose(state.params, candidate, state.learnt, rng);
+    const hastings = proposer.propose(state.params, candidate, state.learnt, rng);
     const logPrior = horses.dprior(candidate);
     // The prior is asked first, because it is cheap and a refusal saves a simulation.
     if (logPrior === -Infinity) return false;
-    if (logPrior < state.logPrior && Math.log(rng.uniform(0, 1)) >= logPrior - state.logPrior)
-      return false;
+    // A chain that has not matched yet may be far from its guide, where the ratio would hold it.
+    const lost = proposer.guided && Number.isNaN(state.distance);
+    const logRatio = lost ? 0 : logPrior - state.logPrior + hastings;
+    if (logRatio < 0 && Math.log(rng.uniform(0, 1)) >= logRatio) return false;
     const distance = measure(candidate, rng);
     tallyRow(state.tally, values, 0, distance);
     if (!(distance < epsilon)) return false;
     tallyRow(state.matched, values, 0, distance);
+    state.log?.latest.set(values);
     state.params.set(candidate);
     state.logPrior = logPrior;
     state.distance = distance;
-    state.accepted++;
     return true;
   }
 
   return {
     values,
     measure,
+    move,
     init(start, _, row) {
       writeTraceRow(row, start, false, NaN);
       return {
@@ -79,11 +89,15 @@ export function abcStepper(
         distance: NaN,
         tally: newTally(datvals.length),
         matched: newTally(datvals.length),
+        log: newMatchLog(datvals.length),
       };
     },
-    step(state, rng, row) {
-      const accepted = move(state, rng);
+    step(state, rng, row, iteration) {
+      let accepted = false;
+      for (let k = 0; k < moves; k++) if (move(state, rng)) accepted = true;
+      if (accepted) state.accepted++;
       proposer.learn(state.learnt, state.params, accepted);
+      if (state.log) logIteration(state.log, iteration);
       writeTraceRow(row, state.params, accepted, state.distance);
     },
   };

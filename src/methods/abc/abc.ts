@@ -17,8 +17,9 @@ import {
 import { continueChains, type ReadyChains } from "../posterior/mcmc/continue";
 import { inheritStarts, type StartOptions } from "../posterior/mcmc/starts";
 import { warnOfPriorGaps, withPriorParams } from "../posterior/prior";
-import { givenSettings, tune, type Tunable, type TuningOptions } from "./abc-pilot";
+import { newMatchLog } from "./abc-matches";
 import { abcIteration, type AbcSettings, type AbcState } from "./abc-stepper";
+import { givenSettings, tune, type Tunable, type TuningOptions } from "./abc-tuning";
 import {
   describeNearest,
   mergeTallies,
@@ -49,7 +50,7 @@ function* begin(
   options: AbcOptions,
   run: Run,
 ): Plan<Start> {
-  const { settings, starts, estimated, tuned, simulations } = yield* tune(
+  const { settings, starts, estimated, tuned, simulations, doubts, reach } = yield* tune(
     model,
     probes,
     simulator,
@@ -66,6 +67,8 @@ function* begin(
     estimated,
     tuned,
     pilotSimulations: simulations,
+    doubts,
+    reach,
   };
 }
 
@@ -81,6 +84,7 @@ function resume(
   const overrides: AbcOptions = Object.fromEntries(changed);
   const given = {
     ...givenSettings(overrides, labels),
+    ...(overrides.proposal && { moves: undefined }),
     ...(overrides.probes && { probes: overrides.probes }),
   };
   const { probes } = previous.settings[0];
@@ -94,10 +98,16 @@ function resume(
     tally: newTally(labels.length),
     matched: newTally(labels.length),
   });
+  const ready = continueChains(previous, changes, run, (state, differs) =>
+    differs("probes") || differs("scale") ? { ...state, ...fresh(), log: undefined } : state,
+  );
   return {
-    ...continueChains(previous, changes, run, (state, differs) =>
-      differs("probes") || differs("scale") ? { ...state, ...fresh() } : state,
-    ),
+    ...ready,
+    chains: ready.chains.map((chain) => {
+      if ("start" in chain || chain.state.log) return chain;
+      const log = newMatchLog(labels.length, chain.iterations);
+      return { ...chain, state: { ...chain.state, log } };
+    }),
     tuned: previous.tuned.filter((name) => !(name in given)),
     pilotSimulations: previous.pilotSimulations,
   };
@@ -150,7 +160,7 @@ function* abcPlan(
       chains: ready.chains,
       iterations,
       width: names.length + 2,
-      seconds,
+      seconds: seconds * (settings[0].moves ?? 1),
       status: acceptanceStatus,
     },
     run,
@@ -161,13 +171,18 @@ function* abcPlan(
   return { kind: "abc", ...ready, model: fitted, names, estimated, chains, labels, datvals };
 }
 
-/** A re-run keeps what the pilot chose, so that its `epsilon` means what the first run's did. */
+/**
+ * A re-run keeps what the pilot chose, so that its `epsilon` means what the first run's did. If the
+ * pilot fell short, it runs again.
+ */
 function inherit(earlier: Outcome, given: AbcOptions): AbcOptions | undefined {
   if (earlier.kind !== "abc") return undefined;
-  const { options, settings, tuned, chains } = earlier as AbcOutcome;
+  const { options, settings, tuned, chains, doubts = [] } = earlier as AbcOutcome;
   const { probes, scale, epsilon, proposal } = settings[0];
   const newProbes = given.probes !== undefined;
-  const keeps = (name: Tunable, stale: boolean): boolean => !(stale && tuned.includes(name));
+  const retunes = doubts.length > 0 && given.epsilon === undefined;
+  const keeps = (name: Tunable, stale: boolean): boolean =>
+    !((stale || retunes) && tuned.includes(name));
   return {
     probes,
     Nabc: options.Nabc,

@@ -38,7 +38,8 @@ import { estimatedBy, proposerOf } from "../posterior/mcmc/proposer";
 import { pseudoMarginalMove, type PseudoMarginalState } from "../posterior/mcmc/pseudo-marginal";
 import { checkStart, inheritStarts, readStarts, type StartOptions } from "../posterior/mcmc/starts";
 import { warnOfPriorGaps, withPriorParams } from "../posterior/prior";
-import { tune } from "./abc-pilot";
+import { tune, type Tuning } from "./abc-tuning";
+import { addShapes, newShapes, shapeWarnings, type ProbeShapes } from "./bsl-shape";
 import {
   mergeTallies,
   newTally,
@@ -63,6 +64,8 @@ export interface BslDiagnostics {
   fault: string;
   /** The least squared Mahalanobis distance of the data from any point's simulations. */
   closest: number;
+  /** Of the simulations at points that come near the data. Absent until there is one. */
+  shapes?: ProbeShapes;
 }
 
 export interface BslState extends PseudoMarginalState {
@@ -72,6 +75,9 @@ export interface BslState extends PseudoMarginalState {
 function newDiagnostics(width: number): BslDiagnostics {
   return { tally: newTally(width), degenerate: 0, fault: "", closest: Infinity };
 }
+
+/** A chain judges the probes' shapes on so many batches, each of at least so many simulations. */
+const [SHAPE_BATCHES, ENOUGH_FOR_SHAPE] = [300, 30];
 
 /** Makes the function that estimates the synthetic log likelihood; -Infinity where there is none. */
 function syntheticEstimator(
@@ -100,7 +106,15 @@ function syntheticEstimator(
       }
       const fit = fitGaussian(rows, labels, shrinkage);
       const logLik = gaussianLogDensity(fit, datvals);
-      seen.closest = Math.min(seen.closest, 2 * (gaussianLogDensity(fit, fit.mean) - logLik));
+      const distance = 2 * (gaussianLogDensity(fit, fit.mean) - logLik);
+      seen.closest = Math.min(seen.closest, distance);
+      if (
+        distance < farOut(width) &&
+        finite >= ENOUGH_FOR_SHAPE &&
+        (seen.shapes?.batches ?? 0) < SHAPE_BATCHES
+      ) {
+        addShapes((seen.shapes ??= newShapes(width)), rows, fit.mean);
+      }
       // The data's probes are finite, and that has a probability too.
       return Number.isNaN(logLik) ? -Infinity : logLik + Math.log(finite / nsim);
     } catch (error) {
@@ -178,6 +192,8 @@ function bslWarnings(chains: readonly Chain<BslState>[], observed: ObservedProbe
     const { fault } = seen.find(({ fault }) => fault !== "") ?? seen[0];
     warnings.push(`The posterior leaves out ${counted(degenerate, "proposal")} at which ${fault}.`);
   }
+  const shapes = seen.flatMap(({ shapes }) => shapes ?? []);
+  warnings.push(...shapeWarnings(shapes, observed.labels));
   const closest = Math.min(...seen.map(({ closest }) => closest));
   if (
     chains[0].iterations >= SEARCHED &&
@@ -202,7 +218,7 @@ export interface BslOptions extends StartOptions {
   Nmcmc?: number;
   /** From 0 (the default) to 1: how far the probes' correlations are shrunk towards 0. */
   shrinkage?: number;
-  /** How to move. Default: an adaptive random walk, shaped and started by a pilot run of ABC. */
+  /** How to move. Default: adaptive steps and jumps, shaped and started by a pilot run of ABC. */
   proposal?: GivenProposal;
 }
 
@@ -228,9 +244,9 @@ function* chooseStarts(
   simulator: ProbeSimulator,
   options: BslOptions & { probes: Probes },
   run: Run,
-): Plan<{ starts: readonly Float64Array[]; proposal: Proposal; simulations: number }> {
+): Plan<Pick<Tuning, "starts" | "simulations" | "doubts"> & { proposal: Proposal }> {
   if (options.proposal === undefined) {
-    const found = yield* tune(model, options.probes, simulator, options, run);
+    const found = yield* tune(model, options.probes, simulator, { ...options, sharp: true }, run);
     const { adaptation } = defaultProposal(model);
     return { ...found, proposal: { ...(found.settings.proposal as RandomWalk), adaptation } };
   }
@@ -250,7 +266,7 @@ function* begin(
   options: BslOptions,
   run: Run,
 ): Plan<Start> {
-  const { starts, proposal, simulations } = yield* chooseStarts(
+  const { starts, proposal, simulations, doubts } = yield* chooseStarts(
     model,
     simulator,
     { ...options, ...target },
@@ -262,13 +278,14 @@ function* begin(
   if (!starts.some((start) => estimate(start, rng, seen) > -Infinity) && seen.fault) {
     throw new PompError(`where the chains start, ${seen.fault}`, {
       details: [`parameters: ${assignments(names, starts[starts.length - 1])}`],
-      hint: "Leave out such probes, or give other starts.",
+      hint: doubts?.[0] ?? "Leave out such probes, or give other starts.",
     });
   }
   return {
     chains: starts.map((start) => ({ start })),
     settings: starts.map(() => ({ ...target, proposal })),
     estimated: estimatedBy(proposal, model, names, starts[0]),
+    doubts,
     pilotSimulations: simulations + seen.tally.simulations,
   };
 }
@@ -320,7 +337,20 @@ function* bslPlan(
   for (const text of bslWarnings(chains, simulator)) run.warn(text);
   const estimated = withVarying({ names, estimated: ready.estimated, chains });
   const fitted = atPosteriorMean(model, { names, estimated, chains });
-  return { kind: "bsl", ...ready, model: fitted, names, estimated, chains, labels, datvals };
+  // These chains need no tolerance, so they make up for the pilot if they reach the data themselves.
+  const reached = chains.every(({ state }) => state.seen.closest < farOut(labels.length));
+  const doubts = reached ? [] : ready.doubts;
+  return {
+    kind: "bsl",
+    ...ready,
+    doubts,
+    model: fitted,
+    names,
+    estimated,
+    chains,
+    labels,
+    datvals,
+  };
 }
 
 function inherit(earlier: Outcome, given: BslOptions): BslOptions | undefined {

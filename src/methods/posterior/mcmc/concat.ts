@@ -9,7 +9,7 @@ import type { McmcOutcome } from "./chains";
  * and the particles and trajectories of PMCMC.
  */
 function targetOf(settings: unknown): string {
-  const { proposal, counts, traced, ...target } = settings as Record<string, unknown>;
+  const { proposal, moves, counts, traced, ...target } = settings as Record<string, unknown>;
   return fingerprint(target);
 }
 

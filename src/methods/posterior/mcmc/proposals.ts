@@ -17,6 +17,7 @@ import { variance } from "../../../numeric/moments";
 import { quantiles } from "../../../numeric/quantile";
 import type { Rng } from "../../../random/rng";
 import { priorDraws } from "../prior";
+import type { Guide } from "./guide";
 
 /** A covariance matrix by name, such as `{ a: { a: 1, b: 0.5 }, b: { b: 2 } }`. */
 export type Covariance = Readonly<Record<string, Params>>;
@@ -42,6 +43,8 @@ export interface RandomWalk {
   /** Parameters that move by whole steps. */
   readonly whole?: readonly string[];
   readonly adaptation?: Readonly<Required<AdaptationOptions>>;
+  /** A pilot run's map of the posterior. With one, many moves are jumps to a draw from it. */
+  readonly guide?: Guide;
 }
 
 /** A random walk, or a symmetric proposal of your own that returns the parameters it changes. */

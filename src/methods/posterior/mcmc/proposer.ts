@@ -5,10 +5,12 @@ import { zipRecord } from "../../../model/columns";
 import { checkParams } from "../../../model/params";
 import type { Model } from "../../../model/types";
 import { semidefiniteRoot } from "../../../numeric/covariance-root";
+import { cholesky } from "../../../numeric/linalg";
 import { normalQuantile } from "../../../numeric/special";
 import type { Rng } from "../../../random/rng";
 import { streamOf } from "../../../random/streams";
 import { priorDraws } from "../prior";
+import { guidedMove, type Guide } from "./guide";
 import type { AdaptationOptions, Proposal, RandomWalk } from "./proposals";
 
 type Settings = Readonly<Required<AdaptationOptions>>;
@@ -78,7 +80,10 @@ function adaptedCovariance(
 /** A proposal made ready for parameter vectors. What it learns lives in the chain's state. */
 export interface Proposer {
   start(): Adaptation | null;
-  propose(from: Float64Array, to: Float64Array, learnt: Adaptation | null, rng: Rng): void;
+  /** Whether it can jump to the posterior from anywhere. */
+  readonly guided?: boolean;
+  /** Gives the log of the Hastings ratio, which is 0 for a symmetric move. */
+  propose(from: Float64Array, to: Float64Array, learnt: Adaptation | null, rng: Rng): number;
   learn(learnt: Adaptation | null, params: Float64Array, accepted: boolean): void;
 }
 
@@ -115,6 +120,7 @@ function walker(walk: RandomWalk, names: readonly string[]): Proposer {
         for (let k = 0; k <= i; k++) step += root[i * size + k] * scratch[k];
         to[places[i]] += whole[i] ? Math.round(step) : step;
       }
+      return 0;
     },
     learn(learnt, params, accepted) {
       if (!adaptation || !learnt) return;
@@ -124,9 +130,46 @@ function walker(walk: RandomWalk, names: readonly string[]): Proposer {
   };
 }
 
+/** Once it has accepted so many moves for each parameter, an adaptive chain is a guide to itself. */
+const ACCEPTED_FOR_GUIDE = 20;
+/** The share of all its moves that then follow its own past. */
+const OWN_MOVES = 0.5;
+
+/** The normal that fits a chain's past, as a guide; none while that past is too short or too flat. */
+function learntGuide({ seen, accepted, mean, scatter }: Adaptation): Guide | undefined {
+  if (accepted < ACCEPTED_FOR_GUIDE * (mean.length + 1)) return undefined;
+  const root = cholesky(
+    scatter.map((sum) => sum / (seen - 1)),
+    mean.length,
+  );
+  if (!root) return undefined;
+  const region = { weight: 1, centre: Array.from(mean), root: Array.from(root) };
+  return { share: 1, scales: region.centre.map(() => "natural"), regions: [region] };
+}
+
+function guidedWalker(walk: RandomWalk, guide: Guide, names: readonly string[]): Proposer {
+  const plain = walker(walk, names);
+  const places = walk.names.map((name) => names.indexOf(name));
+  const whole = walk.names.map((name) => walk.whole?.includes(name) ?? false);
+  const move = guidedMove(guide, places, whole);
+  return {
+    ...plain,
+    guided: true,
+    propose(from, to, learnt, rng) {
+      const own = learnt && rng.uniform() < OWN_MOVES ? learntGuide(learnt) : undefined;
+      if (own) return guidedMove(own, places, whole)(from, to, rng);
+      return rng.uniform() < guide.share
+        ? move(from, to, rng)
+        : plain.propose(from, to, learnt, rng);
+    },
+  };
+}
+
 /** `names` are the parameters' names, in the order of the vectors. */
 export function proposerOf(proposal: Proposal, names: readonly string[]): Proposer {
-  if (typeof proposal !== "function") return walker(proposal, names);
+  if (typeof proposal !== "function") {
+    return proposal.guide ? guidedWalker(proposal, proposal.guide, names) : walker(proposal, names);
+  }
   return {
     start: () => null,
     propose(from, to, _, rng) {
@@ -140,6 +183,7 @@ export function proposerOf(proposal: Proposal, names: readonly string[]): Propos
         const details = ["component: proposal", `parameters: ${assignments(names, from)}`];
         throw withContext(error, { details });
       }
+      return 0;
     },
     learn() {},
   };

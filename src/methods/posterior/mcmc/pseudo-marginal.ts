@@ -9,6 +9,12 @@ export interface PseudoMarginalState extends McmcState {
 }
 
 /**
+ * Far from its guide, the Hastings ratio would hold a chain where it starts. It is waived for so many
+ * iterations, which the burn-in of any chain that is long enough to judge leaves out.
+ */
+const SETTLING = 20;
+
+/**
  * Makes one Metropolis–Hastings move on a log likelihood that is only estimated (Andrieu and Roberts
  * 2009). The move says whether it accepted its proposal.
  */
@@ -19,13 +25,15 @@ export function pseudoMarginalMove<State extends PseudoMarginalState>(
 ): (state: State, rng: Rng, iteration: number) => boolean {
   const candidate = new Float64Array(horses.layout.params.length);
   function attempt(state: State, rng: Rng, iteration: number): boolean {
-    proposer.propose(state.params, candidate, state.learnt, rng);
+    const hastings = proposer.propose(state.params, candidate, state.learnt, rng);
+    const correction = iteration <= SETTLING ? Math.max(hastings, 0) : hastings;
+    if (correction === -Infinity) return false;
     const logPrior = horses.dprior(candidate);
     if (logPrior === -Infinity) return false;
     const logLik = estimate(candidate, rng, state);
     if (logLik === -Infinity) return false;
     // Compared as logs, so that a far better proposal cannot overflow.
-    const logRatio = logLik - state.logLik + (logPrior - state.logPrior);
+    const logRatio = logLik - state.logLik + (logPrior - state.logPrior) + correction;
     if (logRatio < 0 && Math.log(rng.uniform()) >= logRatio) return false;
     // Until now the chain was where the posterior has no mass, so the burn-in starts here.
     if (state.logLik === -Infinity) state.changedAt = iteration;

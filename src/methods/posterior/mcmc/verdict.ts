@@ -39,6 +39,8 @@ const ESS_SETTLED = 20;
 /** A pilot's points may lie this many sds beyond all the draws, since its target is only rough. */
 const REACH_SLACK = 3;
 
+export const TUNING_FELL_SHORT = "Not converged: the tuning fell short.";
+
 const WHEN_APART = "Fit each region by itself, with a prior that leaves out the others.";
 
 const leastEss = (evidence: readonly Evidence[]): number =>
@@ -116,10 +118,10 @@ function mixingFault(
 
   const { name, figures } = evidence.reduce((a, b) => (b.figures.rhat > a.figures.rhat ? b : a));
   const ess = leastEss(evidence);
-  const remedy =
-    acceptanceRate(outcome.chains) < 0.01
-      ? advice.whenStuck
-      : `Try ${longer(outcome, advice, Math.min(10, ESS_AMPLE / ess))}.`;
+  const stuck = acceptanceRate(outcome.chains) < 0.01 && !(ess >= ESS_SETTLED);
+  const remedy = stuck
+    ? advice.whenStuck
+    : `Try ${longer(outcome, advice, Math.min(10, ESS_AMPLE / ess))}.`;
   if (!(figures.rhat < RHAT_LIMIT)) {
     return `R-hat of "${name}" is ${figures.rhat.toFixed(3)}, above ${RHAT_LIMIT}. ${remedy}`;
   }
@@ -163,8 +165,9 @@ export function judgeChains(
     const remedy = `Try ${longer(outcome, advice, 10)}.`;
     return no(`Too short to judge: ${counted(longest, "iteration")}. ${remedy}`, ...doubts);
   }
+  // No longer run makes up for the tuning, so that comes first.
+  if (doubts.length > 0) return no(TUNING_FELL_SHORT, ...doubts);
   const fault = mixingFault(outcome, evidence, advice);
-  if (fault) return no(`Not converged: ${fault}`, ...doubts);
-  if (doubts.length > 0) return no("Not converged: the tuning fell short.", ...doubts);
+  if (fault) return no(`Not converged: ${fault}`);
   return { converged: true, verdict: describeSuccess(outcome, evidence, advice) };
 }

@@ -1,0 +1,175 @@
+// The pilot's simulations: a first round from the prior, and Metropolis moves after that.
+
+import { PompError } from "../../../base/errors";
+import { quoted } from "../../../base/text";
+import { hasComponent } from "../../../hitch/workhorses";
+import type { Model } from "../../../model/types";
+import { concatenate } from "../../../numeric/concatenate";
+import { defineTask, mapTask, type Plan } from "../../../parallel/task";
+import type { Probes } from "../../../probes/probe-set";
+import { streamOf, type Seed } from "../../../random/streams";
+import type { Run } from "../../driver/method";
+import { finiteRows } from "../../matching/probe";
+import { probeSimulator, type ProbeSimulator } from "../../matching/probe-simulator";
+import { abcStepper, type AbcSettings } from "../abc-stepper";
+
+/** Parameters, with the probe values of one simulation at them. Copies of one are one object. */
+export interface Particle {
+  readonly params: Float64Array;
+  readonly values: Float64Array;
+}
+
+export const valuesOf = (particles: readonly Particle[]): Float64Array =>
+  concatenate(particles.map(({ values }) => values));
+
+/** What a pilot simulates. */
+export interface PilotModel {
+  readonly model: Model;
+  readonly probes: Probes;
+  readonly simulator: ProbeSimulator;
+  /** Where particles start, but for the `estimated` parameters that the prior draws. */
+  readonly base: Float64Array;
+  readonly estimated: readonly string[];
+}
+
+/** Particles that share one stream. */
+const PILOT_BLOCK = 20;
+
+interface FirstRound {
+  readonly model: Model;
+  readonly probes: Probes;
+  readonly seed: Seed;
+  /** Where the particles start, and the positions in it to draw from the prior. */
+  readonly base: Float64Array;
+  readonly drawn: readonly number[];
+}
+
+/** A block of the pilot's first particles. */
+const firstRoundTask = defineTask("abc pilot scatter", (shared: FirstRound) => {
+  const { model, probes, seed, base, drawn } = shared;
+  const drawable = hasComponent(model, "rprior");
+  const simulator = probeSimulator(model, probes, drawable ? ["dprior", "rprior"] : ["dprior"]);
+  return (block: number): Particle[] => {
+    const rng = streamOf(seed, "abc pilot", 0, block);
+    return Array.from({ length: PILOT_BLOCK }, () => {
+      const [params, draw] = [base.slice(), base.slice()];
+      if (drawable) simulator.horses.rprior(draw, rng);
+      for (const j of drawn) params[j] = draw[j];
+      const values = new Float64Array(simulator.labels.length).fill(NaN);
+      if (simulator.horses.dprior(params) > -Infinity) simulator.simulate(params, 1, rng, values);
+      return { params, values };
+    });
+  };
+});
+
+
+/** At least `count` particles from the prior. */
+export function* scatterParticles(
+  { model, probes, simulator, base, estimated }: PilotModel,
+  count: number,
+  run: Run,
+): Plan<Particle[]> {
+  const drawn = estimated.map((name) => simulator.horses.layout.params.indexOf(name));
+  const shared = { model, probes, seed: run.seed, base, drawn };
+  const blocks = yield* mapTask(
+    { task: firstRoundTask, shared, seconds: count * simulator.seconds },
+    Array.from({ length: Math.ceil(count / PILOT_BLOCK) }, (_, block) => block),
+    () => run.progress.update(0, "tuning"),
+  );
+  const particles = blocks.flat();
+  const { rows, spoilers } = finiteRows(valuesOf(particles), simulator.labels);
+  if (rows.length > 0) return particles;
+  throw new PompError(`no simulation of the pilot run gave a finite ${quoted(spoilers)}`, {
+    hint: "Check the probes with probe(), and that the prior allows the model's parameters.",
+  });
+}
+
+
+/** How one round moves its seeds. */
+export interface Moves {
+  readonly settings: AbcSettings;
+  /** Counts from 1, and names the round's streams. */
+  readonly round: number;
+  /** Each seed leaves `offspring` particles, with `spacing` moves before each. */
+  readonly offspring: number;
+  readonly spacing: number;
+}
+
+interface Lineage {
+  /** Null where the particle is still the one before. */
+  readonly offspring: readonly (Particle | null)[];
+  readonly twins: readonly Float64Array[];
+  readonly accepted: number;
+  readonly simulations: number;
+}
+
+interface LaterRound extends Moves {
+  readonly model: Model;
+  readonly seed: Seed;
+}
+
+const moveTask = defineTask("abc pilot move", (shared: LaterRound) => {
+  const stepper = abcStepper(shared.model, shared.settings);
+  return ({ block, seeds }: { block: number; seeds: readonly Float64Array[] }): Lineage[] => {
+    const rng = streamOf(shared.seed, "abc pilot", shared.round, block);
+    return seeds.map((params) => {
+      const twins = [0, 1].map(() => {
+        stepper.measure(params, rng);
+        return stepper.values.slice();
+      });
+      const state = stepper.init(params, rng, new Float64Array(params.length + 2));
+      // A seed has matched already.
+      state.distance = 0;
+      let accepted = 0;
+      const offspring = Array.from({ length: shared.offspring }, () => {
+        let values: Float64Array | undefined;
+        for (let move = 0; move < shared.spacing; move++) {
+          if (!stepper.move(state, rng)) continue;
+ values = stepper.values.slice(); accepted++;
+        }
+        return values ? { params: state.params.slice(), values } : null;
+      });
+      const simulations = twins.length + state.tally.simulations;
+      return { offspring, twins, accepted, simulations };
+    });
+  };
+});
+
+export interface MovedParticles {
+  readonly particles: readonly Particle[];
+  /** The probes of two more simulations at each seed, row after row. No tolerance has selected them. */
+  readonly twins: readonly [Float64Array, Float64Array];
+  readonly acceptance: number;
+  readonly simulations: number;
+}
+
+/** Runs a short chain from each seed, and keeps its states along the way (Dau and Chopin 2022). */
+export function* moveParticles(
+  { model, simulator }: PilotModel,
+  seeds: readonly Particle[],
+  moves: Moves,
+  run: Run,
+): Plan<MovedParticles> {
+  const blocks = Array.from({ length: Math.ceil(seeds.length / PILOT_BLOCK) }, (_, block) => ({
+    block,
+    seeds: seeds.slice(block * PILOT_BLOCK, (block + 1) * PILOT_BLOCK).map(({ params }) => params),
+  }));
+  const tried = seeds.length * moves.offspring * moves.spacing;
+  const shared = { ...moves, model, seed: run.seed };
+  const outputs = yield* mapTask(
+    { task: moveTask, shared, seconds: (tried + 2 * seeds.length) * simulator.seconds },
+    blocks,
+    () => run.progress.update(0, `tuning, round ${moves.round}`),
+  );
+  const lineages = outputs.flat();
+  const twin = (k: number): Float64Array => concatenate(lineages.map(({ twins }) => twins[k]));
+  return {
+    particles: lineages.flatMap(({ offspring }, i) => {
+      let latest = seeds[i];
+      return offspring.map((particle) => (latest = particle ?? latest));
+    }),
+    twins: [twin(0), twin(1)],
+    acceptance: lineages.reduce((sum, { accepted }) => sum + accepted, 0) / tried,
+    simulations: lineages.reduce((sum, { simulations }) => sum + simulations, 0),
+  };
+}

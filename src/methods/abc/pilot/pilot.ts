@@ -1,0 +1,172 @@
+import { counted, formatNumber } from "../../../base/text";
+import { zipRecord } from "../../../model/columns";
+import { variance } from "../../../numeric/moments";
+import { quantiles } from "../../../numeric/quantile";
+import type { Plan } from "../../../parallel/task";
+import { streamOf } from "../../../random/streams";
+import type { Run } from "../../driver/method";
+import type { McmcOutcome } from "../../posterior/mcmc/chains";
+import { guidedWalk, mapPosterior, walkSpace } from "../../posterior/mcmc/guided-walk";
+import type { Proposal, RandomWalk } from "../../posterior/mcmc/proposals";
+import { robustScales } from "../sampling/distance";
+import type { ObservedProbes } from "../sampling/simulation-tally";
+import { adjustedClusters } from "./adjusted";
+import { unmatchedProbe } from "./aim";
+import {
+  balance,
+  descend,
+  inflationFor,
+  particleCount,
+  type Ending,
+  type Expedition,
+  type Stage,
+} from "./descent";
+import { scatterParticles, valuesOf, type Particle, type PilotModel } from "./particles";
+
+export interface PilotRequest extends PilotModel {
+  readonly chains: number;
+  /** What the user gave, and the pilot must keep. */
+  readonly scale?: Float64Array;
+  readonly epsilon?: number;
+  readonly proposal?: Proposal;
+  /** The walk is for chains that have no tolerance. */
+  readonly sharp?: boolean;
+}
+
+export interface PilotFindings extends Pick<McmcOutcome, "doubts" | "reach"> {
+  readonly scale: Float64Array;
+  readonly epsilon: number;
+  /** Null if the user gave the proposal. */
+  readonly walk: RandomWalk | null;
+  /** The proposals that an iteration should try with that walk. */
+  readonly moves?: number;
+  readonly starts: Float64Array[];
+  readonly simulations: number;
+}
+
+const columnOf = (particles: readonly Particle[], j: number): Float64Array =>
+  Float64Array.from(particles, ({ params }) => params[j]);
+
+const GOLDEN_RATIO = (1 + Math.sqrt(5)) / 2;
+
+/**
+ * `count` of the points, spread out: each is the farthest of a few candidates from those already
+ * chosen. Taking the farthest of all would start every chain in a tail, where ABC chains stick.
+ */
+function spreadOutStarts(points: readonly Particle[], count: number): Float64Array[] {
+  const candidates = 4;
+  const variances = points[0].params.map((_, j) => variance(columnOf(points, j)));
+  // Neighbours in the list are relatives, so the candidates are taken from all over it.
+  const candidate = (n: number): Float64Array =>
+    points[Math.floor((((n + 1) * GOLDEN_RATIO) % 1) * points.length)].params;
+  const gap = (a: Float64Array, b: Float64Array): number =>
+    variances.reduce(
+      (sum, v, j) => (v > 0 && a[j] !== b[j] ? sum + (a[j] - b[j]) ** 2 / v : sum),
+      0,
+    );
+  const chosen: Float64Array[] = [];
+  for (let i = 0; i < count; i++) {
+    const options = Array.from({ length: candidates }, (_, k) => candidate(i * candidates + k));
+    const gaps = options.map((option) =>
+      chosen.reduce((least, other) => Math.min(least, gap(option, other)), Infinity),
+    );
+    chosen.push(options[gaps.indexOf(Math.max(...gaps))]);
+  }
+  return chosen;
+}
+
+/** If proposals hit less than this share as often as the particles, they have lost the posterior's shape. */
+const LOST = 0.1;
+
+/** What to tell the user of a descent that chose its own tolerance, if it fell short. */
+function doubtsOf(stage: Stage, ending: Ending, observed: ObservedProbes): string[] {
+  if (ending === "aim") return [];
+  const j = unmatchedProbe(stage.particles, observed);
+  if (j >= 0) {
+    const typical = quantiles(
+      stage.particles.map(({ values }) => values[j]),
+      [0.5],
+    )[0];
+    return [
+      `The pilot run could not match "${observed.labels[j]}", which is ${formatNumber(observed.datvals[j])} ` +
+        `in the data and about ${formatNumber(typical, 3)} in the nearest simulations. If the model can ` +
+        "match it, centre a narrower prior on where it does. If not, change the model or leave out that probe.",
+    ];
+  }
+  if (ending === "tied" || (ending === "stuck" && stage.acceptance > LOST * stage.hitRate))
+    return [];
+  return [
+    `The pilot run gave up after ${counted(stage.round, "round")}, before it had mapped the posterior. ` +
+      "Use narrower priors, or estimate the combinations of parameters that the data fix.",
+  ];
+}
+
+/** The share of the particles at each end of a parameter's range that chains need not visit. */
+const NEGLIGIBLE = 0.02;
+
+const MOST_MOVES = 6;
+
+/** With many parameters or few hits, an iteration tries several proposals, so that a usual `Nabc` still mixes. */
+function movesFor(acceptance: number, size: number): number {
+  const wanted = size <= 2 ? 0.03 : 0.05 * size;
+  return Math.min(MOST_MOVES, Math.max(1, Math.floor(wanted / acceptance)));
+}
+
+export function* pilot(request: PilotRequest, run: Run): Plan<PilotFindings> {
+  const { simulator, estimated, proposal } = request;
+  const { datvals } = simulator;
+  const first = yield* scatterParticles(request, particleCount(estimated.length), run);
+  const prior = first.map(({ params }) => params);
+  const space = walkSpace(prior, simulator.horses.layout.params, estimated);
+  // A function may keep to a lattice or a surface, and without a prior there is no cloud to map.
+  const mappable =
+    typeof proposal !== "function" && space.places.every((j) => variance(columnOf(first, j)) > 0);
+  const expedition: Expedition = { ...request, space, proposal: mappable ? undefined : proposal };
+  // A probe that never varies tells nothing, and any scale will do for it.
+  const scale =
+    request.scale ??
+    robustScales(valuesOf(first), datvals.length).map((s, j) => s || Math.abs(datvals[j]) || 1);
+  const top = { particles: first, epsilon: Infinity, hitRate: 1, acceptance: 0.5, confined: false };
+  let stage: Stage = { ...top, scale, nextScale: scale, round: 0, simulations: first.length };
+  let doubts: string[] = [];
+
+  // Even for a given epsilon, the scale is found near the posterior, so that it means the same.
+  if (request.scale === undefined || request.epsilon === undefined) {
+    const found = yield* descend(expedition, stage, { keepScale: !!request.scale }, run);
+    doubts = doubtsOf(found.stage, found.ending, simulator);
+    stage = found.stage;
+  }
+  if (request.epsilon !== undefined) {
+    const from = { ...stage, ...(request.epsilon > stage.epsilon && top), nextScale: stage.scale };
+    ({ stage } = yield* descend(
+      expedition,
+      from,
+      { target: request.epsilon, keepScale: true },
+      run,
+    ));
+  }
+  stage = yield* balance(expedition, stage, run);
+
+  const { particles } = stage;
+  const ranges = space.places.map((j): [number, number] => {
+    const [low, high] = quantiles(columnOf(particles, j), [NEGLIGIBLE, 1 - NEGLIGIBLE]);
+    return [low, high];
+  });
+  function finalWalk(): RandomWalk {
+    const cloud = particles.map(({ params }) => params);
+    const map = mapPosterior(cloud, space, streamOf(run.seed, "abc pilot map"));
+    return request.sharp
+      ? guidedWalk(map, { clusters: adjustedClusters(map, particles, datvals) })
+      : guidedWalk(map, { inflation: inflationFor(stage.hitRate, estimated.length) });
+  }
+  return {
+    scale: stage.scale,
+    epsilon: request.epsilon ?? stage.epsilon,
+    walk: proposal ? null : finalWalk(),
+    moves: proposal ? undefined : movesFor(stage.acceptance, estimated.length),
+    starts: spreadOutStarts(particles, request.chains),
+    simulations: stage.simulations,
+    doubts,
+    reach: zipRecord(estimated, ranges),
+  };
+}
