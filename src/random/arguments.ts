@@ -18,6 +18,7 @@ const FROM_ZERO: Rule = {
   holds: (x) => x >= 0 && x < Infinity,
 };
 const POSITIVE: Rule = { expected: "a finite number above 0", holds: (x) => x > 0 && x < Infinity };
+const BOUND: Rule = { ...POSITIVE, hint: "Give the bounds themselves, and not their logarithms." };
 const POSITIVE_OR_INFINITE: Rule = { expected: "a number above 0", holds: (x) => x > 0 };
 const PROBABILITY: Rule = {
   expected: "a probability from 0 to 1",
@@ -32,6 +33,7 @@ const SIZE: Rule = {
 
 const RULES = {
   uniform: { min: REAL, max: REAL },
+  logUniform: { min: BOUND, max: BOUND },
   normal: { mean: REAL, sd: FROM_ZERO },
   logNormal: { meanlog: REAL, sdlog: FROM_ZERO },
   exponential: { rate: POSITIVE },
@@ -69,6 +71,12 @@ export function checkUniform(min: number, max: number): void {
 function refuseRange(min: number, max: number): never {
   refuse("uniform", min, max);
   throw invalid("uniform's max", `at least its min, ${min}, and a finite distance from it`, max);
+}
+
+export function checkLogUniform(min: number, max: number): void {
+  if (isFinite(min) && isFinite(max) && min > 0 && max > min) return;
+  refuse("logUniform", min, max);
+  throw invalid("logUniform's max", `above its min, ${min}`, max);
 }
 
 export function checkNormal(mean: number, sd: number): void {

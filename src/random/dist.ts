@@ -7,18 +7,21 @@ import {
   checkGamma,
   checkGammaWhiteNoise,
   checkLogNormal,
+  checkLogUniform,
   checkNegBinomial,
   checkNormal,
   checkPoisson,
   checkStudentT,
   checkUniform,
 } from "./arguments";
-import type { Distribution } from "./distribution";
+import type { Distribution, ScalarDistribution } from "./distribution";
 import { Member } from "./member";
+import { type Bounds, Truncated } from "./truncated";
 
 /**
  * Probability distributions, for a model's `measure` and `prior`. Each has `.sample(rng)`,
- * `.logDensity(x)`, `.mean`, `.variance` and `.support`.
+ * `.logDensity(x)`, `.mean`, `.variance` and `.support`. One of a single number also has
+ * `.cdf(x)` and `.quantile(p)`.
  *
  * @example
  * flu.with({
@@ -33,9 +36,20 @@ export const dist = Object.freeze({
    * @example
    * dist.uniform(0.8, 5).mean;
    */
-  uniform(min = 0, max = 1): Distribution {
+  uniform(min = 0, max = 1): ScalarDistribution {
     checkUniform(min, max);
     return new Member("uniform", min, max);
+  },
+
+  /**
+   * Equally likely in each order of magnitude from `min` to `max`, which are not logarithms.
+   *
+   * @example
+   * dist.logUniform(0.001, 10).quantile(0.5);
+   */
+  logUniform(min: number, max: number): ScalarDistribution {
+    checkLogUniform(min, max);
+    return new Member("logUniform", min, max);
   },
 
   /**
@@ -44,7 +58,7 @@ export const dist = Object.freeze({
    * @example
    * dist.normal(10, 2).logDensity(11);
    */
-  normal(mean = 0, sd = 1): Distribution {
+  normal(mean = 0, sd = 1): ScalarDistribution {
     checkNormal(mean, sd);
     return new Member("normal", mean, sd);
   },
@@ -55,7 +69,7 @@ export const dist = Object.freeze({
    * @example
    * dist.logNormal(Math.log(2), 0.3).mean;
    */
-  logNormal(meanlog = 0, sdlog = 1): Distribution {
+  logNormal(meanlog = 0, sdlog = 1): ScalarDistribution {
     checkLogNormal(meanlog, sdlog);
     return new Member("logNormal", meanlog, sdlog);
   },
@@ -66,7 +80,7 @@ export const dist = Object.freeze({
    * @example
    * dist.exponential(0.5).mean;
    */
-  exponential(rate = 1): Distribution {
+  exponential(rate = 1): ScalarDistribution {
     checkExponential(rate);
     return new Member("exponential", rate);
   },
@@ -77,7 +91,7 @@ export const dist = Object.freeze({
    * @example
    * dist.gamma(4, 0.5).variance;
    */
-  gamma(shape: number, scale = 1): Distribution {
+  gamma(shape: number, scale = 1): ScalarDistribution {
     checkGamma(shape, scale);
     return new Member("gamma", shape, scale);
   },
@@ -88,7 +102,7 @@ export const dist = Object.freeze({
    * @example
    * dist.beta(2, 8).logDensity(0.25);
    */
-  beta(a: number, b: number): Distribution {
+  beta(a: number, b: number): ScalarDistribution {
     checkBeta(a, b);
     return new Member("beta", a, b);
   },
@@ -99,7 +113,7 @@ export const dist = Object.freeze({
    * @example
    * dist.studentT(4, 100, 15).logDensity(160);
    */
-  studentT(df: number, location = 0, scale = 1): Distribution {
+  studentT(df: number, location = 0, scale = 1): ScalarDistribution {
     checkStudentT(df, location, scale);
     return new Member("studentT", df, location, scale);
   },
@@ -110,7 +124,7 @@ export const dist = Object.freeze({
    * @example
    * dist.poisson(3.5).logDensity(2);
    */
-  poisson(mean: number): Distribution {
+  poisson(mean: number): ScalarDistribution {
     checkPoisson(mean);
     return new Member("poisson", mean);
   },
@@ -121,7 +135,7 @@ export const dist = Object.freeze({
    * @example
    * dist.binomial(40, 0.6).logDensity(25);
    */
-  binomial(size: number, prob: number): Distribution {
+  binomial(size: number, prob: number): ScalarDistribution {
     checkBinomial(size, prob);
     return new Member("binomial", size, prob);
   },
@@ -132,7 +146,7 @@ export const dist = Object.freeze({
    * @example
    * dist.negBinomial(20, 300).variance;
    */
-  negBinomial(size: number, mu: number): Distribution {
+  negBinomial(size: number, mu: number): ScalarDistribution {
     checkNegBinomial(size, mu);
     return new Member("negBinomial", size, mu);
   },
@@ -144,7 +158,7 @@ export const dist = Object.freeze({
    * @example
    * dist.betaBinomial(40, 0.6, 10).variance;
    */
-  betaBinomial(size: number, prob: number, theta: number): Distribution {
+  betaBinomial(size: number, prob: number, theta: number): ScalarDistribution {
     checkBetaBinomial(size, prob, theta);
     return new Member("betaBinomial", size, prob, theta);
   },
@@ -168,8 +182,19 @@ export const dist = Object.freeze({
    * @example
    * dist.gammaWhiteNoise(0.05, 1 / 365).sample(createRng(1));
    */
-  gammaWhiteNoise(sigma: number, dt: number): Distribution {
+  gammaWhiteNoise(sigma: number, dt: number): ScalarDistribution {
     checkGammaWhiteNoise(sigma, dt);
     return new Member("gammaWhiteNoise", sigma, dt);
+  },
+
+  /**
+   * A distribution of `dist`, kept to the values from `lower` to `upper`. Both are included, and
+   * either may be left out.
+   *
+   * @example
+   * dist.truncated(dist.normal(2, 1), { lower: 0 }).mean;
+   */
+  truncated(distribution: Distribution, bounds: Bounds): ScalarDistribution {
+    return new Truncated(distribution, bounds);
   },
 });

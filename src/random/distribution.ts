@@ -20,3 +20,11 @@ export interface Distribution<X = number> {
   /** `[min, max]`: the bounds of a draw. */
   readonly support: Support;
 }
+
+/** A distribution of one number, as `dist` makes them. */
+export interface ScalarDistribution extends Distribution {
+  /** The probability of a value at or below `x`. */
+  cdf(x: number): number;
+  /** The least value whose `cdf` reaches `p`. At 0 and 1 it gives the ends of the support. */
+  quantile(p: number): number;
+}

@@ -1,4 +1,14 @@
 import { invalid } from "../base/check";
+import { PompError } from "../base/errors";
+import { logChance } from "../numeric/log-odds";
+import {
+  checkCdfArgument,
+  checkProbability,
+  type Cumulative,
+  eased,
+  invert,
+} from "./cumulative/invert";
+import { ODDS, type ScalarName } from "./cumulative/odds";
 import type { Distribution, Support } from "./distribution";
 import { type DistributionName, FAMILIES } from "./families";
 import type { Family } from "./families/family";
@@ -11,6 +21,11 @@ export interface Description {
 }
 
 type Argument = number | number[] | undefined;
+
+export function notGenerator(value: unknown): PompError {
+  const hint = "Pass on the rng that the component was given, or make one with createRng(seed).";
+  return invalid("the argument of sample", "a generator", value, hint);
+}
 
 /**
  * One member of a family. A `measure` called as written makes one for each particle, so it holds
@@ -38,11 +53,7 @@ export class Member<X> implements Distribution<X> {
   }
 
   sample(rng: Rng): X {
-    if (!(rng instanceof Rng)) {
-      const hint =
-        "Pass on the rng that the component was given, or make one with createRng(seed).";
-      throw invalid("the argument of sample", "a generator", rng, hint);
-    }
+    if (!(rng instanceof Rng)) throw notGenerator(rng);
     return this.#family.sample(rng, this.#a, this.#b, this.#c);
   }
 
@@ -60,6 +71,48 @@ export class Member<X> implements Distribution<X> {
 
   get support(): Support {
     return this.#family.support(this.#a, this.#b, this.#c);
+  }
+
+  get discrete(): boolean {
+    return this.#family.discrete;
+  }
+
+  #scalarName(): ScalarName {
+    if (this.#name !== "eulerMultinomial") return this.#name;
+    throw new PompError("eulerMultinomial draws several numbers, so it has no cdf or quantile");
+  }
+
+  /** `log P(X <= x) - log P(X > x)`. */
+  logOdds(x: number): number {
+    const odds = ODDS[this.#scalarName()];
+    const [min, max] = this.support;
+    if (x >= max) return Infinity;
+    if (x < min || x === -Infinity) return -Infinity;
+    return odds(
+      this.discrete ? Math.floor(x) : x,
+      this.#a as number,
+      this.#b as number,
+      this.#c as number,
+    );
+  }
+
+  cdf(x: number): number {
+    checkCdfArgument(x);
+    if (Number.isNaN(x)) return NaN;
+    const [min, max] = this.support;
+    if (this.#name === "uniform" && x > min && x < max) return (x - min) / (max - min);
+    return Math.exp(logChance(this.logOdds(x)));
+  }
+
+  quantile(p: number): number {
+    const name = this.#scalarName();
+    checkProbability(p);
+    const [min, max] = this.support;
+    if (p === 0 || p === 1) return p === 0 ? min : max;
+    if (name === "uniform") return min + p * (max - min);
+    const law = this as Member<unknown> as Cumulative;
+    const chance = eased(p, law);
+    return invert(law, Math.log(chance / (1 - chance)), [min, max]);
   }
 
   toString(): string {

@@ -7,6 +7,7 @@ import {
   checkGamma,
   checkGammaWhiteNoise,
   checkLogNormal,
+  checkLogUniform,
   checkNegBinomial,
   checkNormal,
   checkPoisson,
@@ -15,6 +16,7 @@ import {
 } from "./arguments";
 import { nextUniform } from "./bits";
 import { type Seed, stateAt } from "./keys";
+import { logBetween } from "./log-span";
 import { drawBinomial, drawPoisson } from "./samplers/counts";
 import { type Counts, drawEulerMultinomial } from "./samplers/euler-multinomial";
 import { drawExponential } from "./samplers/exponential";
@@ -42,6 +44,12 @@ export class Rng {
   uniform(min = 0, max = 1): number {
     checkUniform(min, max);
     return min + (max - min) * nextUniform(this.state);
+  }
+
+  /** A number between `min` and `max` whose logarithm is uniform. */
+  logUniform(min: number, max: number): number {
+    checkLogUniform(min, max);
+    return logBetween(min, max, nextUniform(this.state));
   }
 
   /** A normal variate. `sd` is the standard deviation. */

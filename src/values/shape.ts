@@ -2,6 +2,7 @@ import { types } from "node:util";
 import { PompError } from "../base/errors";
 import { recipeOf } from "../base/recipes";
 import { describeDistribution } from "../random/member";
+import { describeTruncated } from "../random/truncated";
 import { codecFor } from "./codecs";
 import { wellKnownAs } from "./well-known";
 
@@ -43,7 +44,7 @@ const LONG_ARRAY = 16;
 export function ownShape(value: object): Shape | undefined {
   const known = wellKnownAs(value);
   if (known) return { type: known.type, name: known.path, values: [] };
-  const member = describeDistribution(value);
+  const member = describeDistribution(value) ?? describeTruncated(value);
   if (member) return { type: "recipe", name: `dist.${member.name}`, values: member.args };
   const recipe = recipeOf(value);
   if (recipe) return { type: "recipe", name: recipe.maker, values: recipe.args };
@@ -53,7 +54,11 @@ export function ownShape(value: object): Shape | undefined {
 
 export function isOwn(value: object): boolean {
   return Boolean(
-    wellKnownAs(value) ?? describeDistribution(value) ?? recipeOf(value) ?? codecFor(value),
+    wellKnownAs(value) ??
+    describeDistribution(value) ??
+    describeTruncated(value) ??
+    recipeOf(value) ??
+    codecFor(value),
   );
 }
 

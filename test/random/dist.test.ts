@@ -7,6 +7,7 @@ import { labelOf, readFixture } from "../support/goodness-of-fit";
 
 const TYPICAL = Object.entries({
   uniform: [1, 4],
+  logUniform: [0.5, 20],
   normal: [2, 3],
   logNormal: [0.5, 0.3],
   exponential: [2],

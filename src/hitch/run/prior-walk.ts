@@ -4,6 +4,7 @@ import { suggestion } from "../../base/suggest";
 import { describe } from "../../base/text";
 import type { DependentPrior, Inputs, Prior } from "../../model/types";
 import type { Distribution } from "../../random/distribution";
+import { Truncated } from "../../random/truncated";
 import { isStub, stubError } from "../../values/stubs";
 import { namesRead } from "../analysis/analyse";
 
@@ -16,8 +17,8 @@ export type PriorWalk = (params: Float64Array, visit: Visitor) => void;
 export function isScalarDistribution(value: unknown): value is Distribution {
   if (!isRecord(value)) return false;
   const usable = typeof value.sample === "function" && typeof value.logDensity === "function";
-  // A truncated distribution's mean is costly, and only one with routes has an array for it.
-  return usable && ("cdf" in value || !Array.isArray(value.mean));
+  // A truncated distribution is always of one number, and its mean is costly.
+  return usable && (value instanceof Truncated || !Array.isArray(value.mean));
 }
 
 function cycleError(path: readonly string[], name: string): PompError {

@@ -5,11 +5,13 @@ import {
   checkGamma,
   checkGammaWhiteNoise,
   checkLogNormal,
+  checkLogUniform,
   checkNormal,
   checkStudentT,
   checkUniform,
   scoreNonFinite,
 } from "../arguments";
+import { logSpan } from "../log-span";
 import { logBinomial, logPoisson } from "../saddle-point";
 import type { Family } from "./family";
 
@@ -53,6 +55,29 @@ export const uniform: Family = {
     return (max - min) ** 2 / 12;
   },
   support: (min = 0, max = 1) => [min, max],
+};
+
+export const logUniform: Family = {
+  discrete: false,
+  sample: (rng, min, max) => rng.logUniform(min, max),
+  logDensity(x, min, max) {
+    checkLogUniform(min, max);
+    if (!Number.isFinite(x)) return scoreNonFinite("logUniform", x);
+    return x >= min && x <= max ? 0 - Math.log(x) - Math.log(logSpan(min, max)) : -Infinity;
+  },
+  mean(min, max) {
+    checkLogUniform(min, max);
+    return (max - min) / logSpan(min, max);
+  },
+  variance(min, max) {
+    const mean = logUniform.mean(min, max);
+    const h = logSpan(min, max) / 2;
+    const y = h * h;
+    // The series of h coth(h) - 1 takes over where the subtraction would lose digits.
+    const excess = h < 0.03 ? (y / 3) * (1 - (y / 15) * (1 - y / 10.5)) : h / Math.tanh(h) - 1;
+    return mean * mean * excess;
+  },
+  support: (min, max) => [min, max],
 };
 
 export const normal: Family = {

@@ -5,6 +5,7 @@ import {
   gamma,
   gammaWhiteNoise,
   logNormal,
+  logUniform,
   normal,
   studentT,
   uniform,
@@ -16,6 +17,7 @@ export type { DistributionName };
 /** `FAMILIES.poisson.logDensity(x, mean)` has the bits of `dist.poisson(mean).logDensity(x)`. */
 export const FAMILIES = Object.freeze({
   uniform,
+  logUniform,
   normal,
   logNormal,
   exponential,
