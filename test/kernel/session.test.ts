@@ -32,6 +32,21 @@ test("results keep their types from cell to cell, and draw themselves", async ()
   expect(stderr.match(/does not exist on type/g)).toHaveLength(5);
 });
 
+test("priors are typed in a cell, and so is a distribution of the user's own", async () => {
+  await kernel.run(`
+    import { Distribution } from "pomp-ts";
+    const own: Distribution = { sample: () => 1, logDensity: () => 0, mean: 1, variance: 0, support: [1, 1] };
+    const positive = dist.truncated(dist.normal(2, 1), { lower: 0 });
+    const nested = flu.with({ prior: { R0: ({ mu }) => dist.normal(mu, 0.2), mu: positive, own } });`);
+  await kernel.run(
+    "positive.quantile(positive.cdf(1)).toFixed(); nested.with({ params: { mu: 2 } });",
+  );
+  const { stderr } = await kernel.attempt(
+    "flu.with({ prior: { R0: ({ rho }) => 2 * rho } }); positive.quantil(0.5);",
+  );
+  expect(stderr).toMatch(/'number' is not assignable to type 'Distribution[^]*'quantil' does not/);
+});
+
 test.each([
   [
     "the same call",
@@ -40,6 +55,11 @@ test.each([
   [
     "the same call, inside euler",
     `pomp({ time: [1] }).with({ params: { R0: 2, rho: 1 }, rinit: ({ R0 }) => ({ S: R0 }), rprocess: euler(({ ‸ }) => ({}), { deltaT: 1 }) })`,
+  ],
+  ["a dependent prior", `flu.with({ prior: { a: ({ ‸ }) => dist.normal() } })`],
+  [
+    "a call with a dependent prior",
+    `pomp({ time: [1] }).with({ prior: { R0: ({ rho }) => dist.normal(rho), rho: dist.beta(2, 2) }, rinit: (v) => ({ S: v.‸ }) })`,
   ],
   ["an earlier cell", `flu.with({ rinit: ({ ‸ }) => ({ S: 1 }) })`],
   [

@@ -16,7 +16,10 @@ function combined(median: number, below: Side, above: Side): Moments {
   const mass = below[0] + above[0];
   const shift = (above[1] - below[1]) / mass;
   const square = (below[2] + above[2]) / mass;
-  return { mean: median + shift, variance: square < Infinity ? square - shift * shift : square };
+  return {
+    mean: median + shift,
+    variance: square < Infinity ? Math.max(0, square - shift * shift) : square,
+  };
 }
 
 /** Far from both the median and the end, each term stands for a block that is this much shorter. */
