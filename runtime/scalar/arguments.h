@@ -18,6 +18,7 @@
 #define IS_SIZE(x) (((x) >= 0.0) & ((x) < 0x1p53) & IS_WHOLE(x))
 
 #define ACCEPTS_uniform(min, max) (IS_REAL(min) & IS_FROM_ZERO((max) - (min)))
+#define ACCEPTS_logUniform(min, max) (IS_POSITIVE(min) & IS_POSITIVE((max) - (min)))
 #define ACCEPTS_normal(mean, sd) (IS_REAL(mean) & IS_FROM_ZERO(sd))
 #define ACCEPTS_logNormal(meanlog, sdlog) ACCEPTS_normal(meanlog, sdlog)
 #define ACCEPTS_exponential(rate) IS_POSITIVE(rate)

@@ -4,6 +4,7 @@
 
 #include "arguments.h"
 #include "samplers.h"
+#include "special.h"
 
 static inline pomp_generator *stream(void) {
   pomp_run *run = pomp_current;
@@ -14,6 +15,12 @@ static inline pomp_generator *stream(void) {
 double pomp_draw_uniform(double min, double max) {
   CHECK(uniform, min, max);
   return min + (max - min) * next_uniform(stream());
+}
+
+double pomp_draw_logUniform(double min, double max) {
+  CHECK(logUniform, min, max);
+  double half = exp(0.5 * next_uniform(stream()) * pomp_log_span(min, max));
+  return fmin(max, min * half * half);
 }
 
 double pomp_draw_normal(double mean, double sd) {

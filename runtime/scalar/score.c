@@ -25,6 +25,11 @@ double pomp_score_uniform(double x, double min, double max) {
   return x >= min && x <= max ? 0 - log(max - min) : outside(x);
 }
 
+double pomp_score_logUniform(double x, double min, double max) {
+  CHECK(logUniform, min, max);
+  return x >= min && x <= max ? 0 - log(x) - log(pomp_log_span(min, max)) : outside(x);
+}
+
 double pomp_score_normal(double x, double mean, double sd) {
   CHECK(normal, mean, sd);
   if (!IS_REAL(x)) return outside(x);

@@ -39,6 +39,11 @@ double pomp_stirling_error(double x) {
   return STIRLING_SERIES(r, r * r);
 }
 
+double pomp_log_span(double min, double max) {
+  double excess = (max - min) / min;
+  return excess < HUGE_VAL ? log1p(excess) : log(max) - log(min);
+}
+
 /* x log(x / mean) + mean - x, for x and mean above 0. */
 static double half_deviance(double x, double mean) {
   double gap = x - mean, ratio = x / mean;

@@ -17,6 +17,8 @@ double pomp_log_gamma(double x);
 double pomp_log_factorial(double k);
 /* Stirling's error for any x above 0. */
 double pomp_stirling_error(double x);
+/* log(max / min) for max >= min > 0, however near or far apart they are. */
+double pomp_log_span(double min, double max);
 /* log(mean^x exp(-mean) / x!), for any real x from 0 up. */
 double pomp_log_poisson(double x, double mean);
 /* log((x + y)! / (x! y!) p^x q^y), for real x and y from 0 up, with q = 1 - p. */

@@ -16,9 +16,6 @@ export interface Bounds {
 
 const BOUND_NAMES = ["lower", "upper"];
 
-/** Where at least this much of the probability is kept, drawing until a value fits is quickest. */
-const LOG_OFTEN = Math.log(0.05);
-
 /** Log odds this close may have lost digits in their difference. */
 const CLOSE_ODDS = 1e-2;
 
@@ -104,11 +101,14 @@ export class Truncated implements ScalarDistribution {
 
   sample(rng: Rng): number {
     if (!(rng instanceof Rng)) throw notGenerator(rng);
-    if (this.#logMass < LOG_OFTEN) return this.quantile(rng.uniform());
-    for (;;) {
-      const x = this.#base.sample(rng);
-      if (x >= this.#min && x <= this.#max) return x;
-    }
+    // A draw that fits already has the right distribution, and costs far less than a quantile.
+    const x = this.#base.sample(rng);
+    return x >= this.#min && x <= this.#max ? x : this.quantile(rng.uniform());
+  }
+
+  /** The log of the probability that the bounds keep. */
+  get logMass(): number {
+    return this.#logMass;
   }
 
   logDensity(x: number): number {

@@ -7,6 +7,7 @@
 #define POMP_DISTRIBUTIONS_H
 
 double pomp_draw_uniform(double min, double max);
+double pomp_draw_logUniform(double min, double max);
 double pomp_draw_normal(double mean, double sd);
 double pomp_draw_logNormal(double meanlog, double sdlog);
 double pomp_draw_exponential(double rate);
@@ -22,6 +23,7 @@ void pomp_draw_eulerMultinomial(int routes, double size, const double *rates, do
                                 double *counts);
 
 double pomp_score_uniform(double x, double min, double max);
+double pomp_score_logUniform(double x, double min, double max);
 double pomp_score_normal(double x, double mean, double sd);
 double pomp_score_logNormal(double x, double meanlog, double sdlog);
 double pomp_score_exponential(double x, double rate);

@@ -1,4 +1,4 @@
-// Each family's distribution function, as log odds. runtime/scalar/cumulative.c has the same in C.
+// Each family's distribution function, as log odds. runtime/cumulative has the same in C.
 import { betaOdds, gammaOdds, logChance, normalOdds, oddsOf } from "../../numeric/log-odds";
 import { logRatio } from "../../numeric/special";
 import type { DistributionName } from "../arguments";
