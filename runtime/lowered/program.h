@@ -4,6 +4,7 @@
 
 #include "../scalar/count-table.h"
 #include "../scalar/row.h"
+#include "cumulative.h"
 #include "javascript.h"
 #include "lanes.h"
 

@@ -3,6 +3,7 @@ import { FAMILIES } from "../../random/families";
 import { eulerMultinomialInto } from "../../random/rng";
 import { findDecays, findBinomial, countRequest } from "../../random/samplers/counts";
 import { fillNormals } from "../../random/samplers/normal";
+import { askLaw } from "../cumulative";
 import type { Element, Program, Instruction } from "../ir";
 import { EACH_PARTICLE } from "../ir";
 import type { Script } from "./script";
@@ -52,6 +53,7 @@ export function emitJavaScript(
 ): Statements[] {
   const { prefix } = around;
   const names = new Names(prefix);
+  script.use("askLaw", askLaw);
   script.table(`${prefix}constants`, program.constants);
   script.table(`${prefix}indices`, program.indices);
   script.scratch(`${prefix}shared`, program.sharedSize);

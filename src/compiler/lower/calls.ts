@@ -2,6 +2,7 @@ import type { Variable } from "eslint-scope";
 import type * as ES from "estree";
 import { closureOf } from "../../closure/closure";
 import { parseFunction, type ParsedFunction } from "../../closure/parse";
+import { dist } from "../../random/dist";
 import { wellKnownAs } from "../../values/well-known";
 import { callArrayMethod } from "./array-methods";
 import { builtinFunction, builtinMethod } from "./builtins";
@@ -11,6 +12,13 @@ import { collapse, expectIterable, makeList, spread } from "./lists";
 import { expectObject, getMember, hasMember, keyOf } from "./members";
 import { bindPattern } from "./patterns";
 import { Origin, Scope, type Lowering } from "./scope";
+import {
+  makeTruncated,
+  truncatedMoment,
+  cumulative,
+  drawTruncated,
+  scoreTruncated,
+} from "./truncation";
 import { Unsupported } from "./unsupported";
 import {
   Fields,
@@ -127,6 +135,7 @@ export function callValue(
     }
     const family = familyOf(callee);
     if (family) return makeLaw(lowering, family, args);
+    if (callee === dist.truncated) return makeTruncated(lowering, args);
     const builtin = builtinFunction(callee, self);
     return builtin
       ? builtin(lowering, args)
@@ -144,13 +153,21 @@ export function readProperty(lowering: Lowering, objects: Value, key: Value): Va
   return eachOption(b, objects, (object) => {
     if (object instanceof Stream && object.refusal) b.fail(object.refusal);
     const law = lawOf(object);
-    return law ? moment(lowering, law, keyOf(key)) : getMember(lowering, object, key);
+    if (!law) return getMember(lowering, object, key);
+    const name = keyOf(key);
+    if (law.bounds && (name === "mean" || name === "variance"))
+      return truncatedMoment(b, law, name);
+    return moment(lowering, law, name);
   });
 }
 
 function callOn(lowering: Lowering, object: Value, name: string, args: readonly Value[]): Value {
   const { b } = lowering;
   const law = lawOf(object);
+  if (law && (name === "cdf" || name === "quantile")) return cumulative(b, law, name, args[0]);
+  if (law?.bounds && name === "sample")
+    return eachOption(b, args[0], (rng) => drawTruncated(b, law, rng));
+  if (law?.bounds && name === "logDensity") return scoreTruncated(lowering, law, args[0]);
   if (law && name === "sample") return eachOption(b, args[0], (rng) => draw(b, law, rng));
   if (law && name === "logDensity") return score(lowering, law, args[0]);
   if (object instanceof Stream && !object.refusal && isFamily(name)) {

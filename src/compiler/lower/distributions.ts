@@ -3,6 +3,7 @@ import { dist } from "../../random/dist";
 import type { DistributionName } from "../../random/families";
 import { describeDistribution } from "../../random/member";
 import { chanceOfLeaving } from "../../random/samplers/hazard";
+import { describeTruncated } from "../../random/truncated";
 import { EACH_PARTICLE, Variable } from "../ir";
 import type { Atom, Instruction } from "../ir";
 import type { Builder } from "./builder";
@@ -30,6 +31,14 @@ const GIVEN = undefined;
 
 const FAMILIES: Record<DistributionName, Family> = {
   uniform: family([0, 1], (min, max) => [min / 2 + max / 2, (max - min) ** 2 / 12]),
+  logUniform: family([GIVEN, GIVEN], (min, max) => {
+    const wide = max / min < 1e300 ? Math.log(max / min) : Math.log(max) - Math.log(min);
+    const span = max < 2 * min ? Math.log1p((max - min) / min) : wide;
+    const [mean, h] = [(max - min) / span, span / 2];
+    const y = h * h;
+    const excess = h < 0.03 ? (y / 3) * (1 - (y / 15) * (1 - y / 10.5)) : h / Math.tanh(h) - 1;
+    return [mean, mean * mean * excess];
+  }),
   normal: family([0, 1], (mean, sd) => [mean, sd * sd]),
   logNormal: family([0, 1], (m, s) => [
     Math.exp(m + 0.5 * s * s),
@@ -142,6 +151,12 @@ export function makeLaw(
 /** A distribution that the function made, or one of ours from outside it. */
 export function lawOf(value: Value): Law | undefined {
   if (value instanceof Law) return value;
+  const truncated = describeTruncated(value);
+  if (truncated) {
+    const [base, { lower = -Infinity, upper = Infinity }] = truncated.args;
+    const { family, args } = lawOf(base) as Law;
+    return new Law(family, args, undefined, [lower, upper]);
+  }
   const { name, args = [] } = describeDistribution(value) ?? {};
   if (name !== "eulerMultinomial") return name && new Law(name, args as number[]);
   return new Law(name, [args[0], args[2], args[1]].flat());

@@ -145,6 +145,8 @@ export class Law extends Symbolic {
     readonly args: readonly Atom[],
     /** What checks them as it is made. A use on the same path checks them too, and drops this. */
     readonly check?: Instruction,
+    /** Those of `dist.truncated`. */
+    readonly bounds?: readonly [lower: Atom, upper: Atom],
   ) {
     super();
   }

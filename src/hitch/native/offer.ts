@@ -1,4 +1,5 @@
 import { PompError } from "../../base/errors";
+import { asksLaws } from "../../compiler/cumulative";
 import type { Model } from "../../model/types";
 import type { Library, Offer, Plan, Taken } from "../backend";
 import type { Compilation } from "../compile/plan";
@@ -6,6 +7,7 @@ import { WORKHORSE_NAMES, withRoomForPrior } from "../components";
 import { layoutOf } from "../layout";
 import type { Context, Site } from "../site";
 import { buildWithRuntime, loadLibrary, loggerOf } from "./build/libraries";
+import type { RuntimePart } from "./build/runtime-units";
 import { functionsUnit } from "./functions";
 import { namedRoutine, routineIn } from "./routines";
 import type { Compiled } from "./run/component";
@@ -36,7 +38,8 @@ function compileSnippets(plan: Plan, sites: readonly Site[]): Batch {
 
 function buildFunctions(plan: Plan, compilations: readonly Compilation[]): Batch {
   const { unit, emitted } = functionsUnit(compilations);
-  const [path] = buildWithRuntime(["scalar", "lanes"], [unit], loggerOf(plan));
+  const rarer: RuntimePart[] = asksLaws(unit.source) ? ["r-names", "cumulative"] : [];
+  const [path] = buildWithRuntime(["scalar", "lanes", ...rarer], [unit], loggerOf(plan));
   const handle = loadLibrary(path);
   const how = "native code, with vector instructions across particles";
   const compiled = emitted.map(({ symbols, ...lowered }) => {

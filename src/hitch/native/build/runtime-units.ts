@@ -9,7 +9,7 @@ export const INCLUDE_FOLDER = join(RUNTIME, "include");
 export const RUNTIME_HEADERS = ["-I", RUNTIME, "-I", INCLUDE_FOLDER];
 
 /** The folders of runtime/ with C files. Each is a library, so that a model compiles only those that it needs. */
-export type RuntimePart = "scalar" | "r-names" | "r-math" | "lanes";
+export type RuntimePart = "scalar" | "r-names" | "r-math" | "cumulative" | "lanes";
 
 /** The parts that a user's C needs. Few models call the functions of pomp/r-math.h. */
 export function partsForC(callsRMath: boolean): RuntimePart[] {
@@ -21,6 +21,7 @@ const ARGUMENTS: Record<RuntimePart, string[]> = {
   // These are thin wrappers or rarely called, and -O2 would only lengthen the first compilation.
   "r-names": ["-O1", "-ffp-contract=off"],
   "r-math": ["-O1", "-ffp-contract=off"],
+  cumulative: ["-O1", "-ffp-contract=off"],
   lanes: ["-O2", "-ffp-contract=fast", "-fno-semantic-interposition"],
 };
 
