@@ -1,4 +1,5 @@
 // Real series with a latent autoregression, whose likelihood a Kalman filter gives exactly.
+// The lung deaths are `mdeaths` and `fdeaths` of R's datasets package.
 import { datasets, discreteTime, dist } from "pomp-ts";
 import { tableOf } from "../models.mjs";
 import { observed, weightedSum } from "./data.mjs";
