@@ -28,11 +28,17 @@ export const methods = {
   pmcmc: {
     fit: ({ model, Np = 1 }, run) =>
       model.pmcmc({ Np, Nmcmc: 2000, chains: CHAINS, filterTraj: false, ...run }),
-    spent: (fit, { Np = 1 }) => Np * CHAINS * (fit.traces()[0].loglik.length - 1),
+    spent: (fit, { Np = 1 }) =>
+      Np * (CHAINS * (fit.traces()[0].loglik.length - 1) + (outcomeOf(fit).pilotFilters ?? 0)),
   },
   mif2: {
     maximises: true,
-    fit: ({ model, rwSd }, run) => model.mif2({ rwSd, Np: 500, Nmif: 50, chains: CHAINS, ...run }),
-    spent: (fit) => fit.summary().Np * fit.summary().Nmif * CHAINS,
+    fit: ({ model }, run) => model.mif2({ Np: 500, Nmif: 50, chains: CHAINS, ...run }),
+    // At this Np, a pilot's filter has 50 particles, and one that checks the estimate at most Np.
+    spent(fit) {
+      const { pilotFilters, chains } = outcomeOf(fit);
+      const { Np, Nmif, best } = fit.summary();
+      return 50 * pilotFilters + Np * (Nmif * CHAINS + (chains[best].state.check?.filters ?? 0));
+    },
   },
 };

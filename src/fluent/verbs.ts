@@ -657,7 +657,8 @@ export abstract class Verbs<Known, O extends Outcome> extends Displayable {
   /**
    * Maximises the likelihood by iterated filtering, IF2 (Ionides et al. 2015): each particle's
    * parameters take a random walk on the estimation scale, whose steps cool from one pass to the
-   * next. `starts` runs many searches at once.
+   * next. `starts` runs many searches at once. Without `rwSd`, a pilot run tunes it for the
+   * parameters that have a prior.
    *
    * @example
    * flu.mif2({ rwSd: { R0: 0.02, rho: 0.02 }, starts: [{ R0: 1.5 }, { R0: 3 }], Nmif: 10, Np: 200, seed: 1 });
@@ -668,8 +669,8 @@ export abstract class Verbs<Known, O extends Outcome> extends Displayable {
 
   /**
    * Samples the exact posterior by particle MCMC (Andrieu et al. 2010): a Metropolis–Hastings chain
-   * in which a particle filter stands in for the likelihood. Without a `proposal`, an adaptive
-   * random walk moves the parameters that have a prior.
+   * in which a particle filter stands in for the likelihood. Without a `proposal`, a pilot run
+   * finds moves for the parameters that have a prior.
    *
    * @example
    * flu.pmcmc({ Nmcmc: 50, Np: 50, chains: 2, seed: 1 });

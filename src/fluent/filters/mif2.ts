@@ -9,13 +9,13 @@ import { traceColumn } from "../../methods/driver/iterate";
 import {
   atBestSearch,
   bestSearch,
-  coolingFactor,
   mif2,
   searchLogLik,
   searchTraces,
   type Mif2Options,
   type Mif2Outcome,
 } from "../../methods/filters/mif2";
+import { coolingFactor } from "../../methods/filters/mif2-stepper";
 import { summariseSearches, type Mif2Summary } from "../../methods/filters/mif2-summary";
 import type { PassResult } from "../../methods/filters/particle-filter/filter";
 import { checkChainIndex, withVarying } from "../../methods/posterior/mcmc/chains";
@@ -39,13 +39,18 @@ function summaryView(outcome: Mif2Outcome): View {
   const shown = withVarying(outcome);
   const ranked = [...chains.entries()].sort(([, a], [, b]) => b.logLik - a.logLik || 0);
   const cooled = coolingFactor(outcome.cooling, Nmif + 1, 0, outcome.model.times.length);
+  const { pilotFilters } = outcome;
+  const first =
+    pilotFilters && !outcome.options.rwSd
+      ? `those from a pilot run of ${counted(pilotFilters, "filter")}`
+      : "rwSd";
   const which =
     chains.length > MOST_ROWS ? `The best ${MOST_ROWS} estimates` : "Estimates, best first";
   return {
     title: `IF2: ${counted(chains.length, "search", "searches")} of ${lengths.length > 1 ? `${lengths.join(", ")} iterations` : counted(Nmif, "iteration")}, with ${describeParticles(outcome.counts)}`,
     notes: [
       verdict,
-      `The steps have cooled to ${formatNumber(100 * cooled, 2)}% of rwSd. Each loglik is that of the perturbed model; for the estimate's own, run .pfilter({ reps: 10 }).`,
+      `The steps have cooled to ${formatNumber(100 * cooled, 2)}% of ${first}. Each loglik is that of the perturbed model; for the estimate's own, run .pfilter({ reps: 10 }).`,
     ],
     tables: [
       {

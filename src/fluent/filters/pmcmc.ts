@@ -23,7 +23,7 @@ import { snapshotValue } from "../../serialise/snapshot";
 import type { Resumable, Seeded, VerbOptions } from "../model/options";
 import { registerKind } from "../outcomes";
 import { resume } from "../perform";
-import { describeProposal } from "../posterior/describe";
+import { describeProposal, whenApart } from "../posterior/describe";
 import { McmcResult, type BurninOptions, type ChainStyle } from "../posterior/mcmc-result";
 import { chartOf } from "../presenting/chart";
 import { distinct } from "../presenting/rows";
@@ -141,13 +141,18 @@ export class PmcmcResult<Known = unknown> extends McmcResult<Known, PmcmcOutcome
 
   protected style(): ChainStyle<PmcmcFigures> {
     const { counts, proposal } = this.outcome.settings[0];
+    const { pilotFilters } = this.outcome;
+    const tuning = pilotFilters ? ` Tuning took ${counted(pilotFilters, "filter")}.` : "";
     return {
       name: "PMCMC",
       iterations: "Nmcmc",
-      whenStuck: "Try more particles, or smaller proposal steps.",
+      whenStuck: pilotFilters
+        ? "Try more particles."
+        : "Try more particles, or smaller proposal steps.",
+      whenApart: whenApart(proposal),
       score: "log likelihood",
       extra: { Np: mostOf(counts) },
-      notes: [`Filters of ${describeParticles(counts)}; ${describeProposal(proposal)}.`],
+      notes: [`Filters of ${describeParticles(counts)}; ${describeProposal(proposal)}.${tuning}`],
     };
   }
 }

@@ -3,6 +3,7 @@ import type { Probes } from "../../probes/probe-set";
 import type { Rng } from "../../random/rng";
 import { defineIteration, type Stepper } from "../driver/iterate";
 import { probeSimulator } from "../matching/probe-simulator";
+import { domainGuard } from "../posterior/domain";
 import { writeTraceRow, type McmcState } from "../posterior/mcmc/chains";
 import type { Proposal } from "../posterior/mcmc/proposals";
 import { proposerOf } from "../posterior/mcmc/proposer";
@@ -46,6 +47,7 @@ export function abcStepper(
   const simulator = probeSimulator(model, probes, ["dprior"]);
   const { horses, datvals } = simulator;
   const proposer = proposerOf(proposal, horses.layout.params);
+  const guard = domainGuard(model, horses.layout.params);
   const candidate = new Float64Array(horses.layout.params.length);
   const values = new Float64Array(datvals.length);
 
@@ -58,7 +60,7 @@ export function abcStepper(
     const hastings = proposer.propose(state.params, candidate, state.learnt, rng);
     const logPrior = horses.dprior(candidate);
     // The prior is asked first, because it is cheap and a refusal saves a simulation.
-    if (logPrior === -Infinity) return false;
+    if (logPrior === -Infinity || guard.excludes(state.params, candidate)) return false;
     // A chain that has not matched yet may be far from its guide, where the ratio would hold it.
     const lost = proposer.guided && Number.isNaN(state.distance);
     const logRatio = lost ? 0 : logPrior - state.logPrior + hastings;

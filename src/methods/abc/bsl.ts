@@ -19,6 +19,7 @@ import { defineIteration, iterate, type Chain, type Stepper } from "../driver/it
 import type { Findings, Method, Outcome, Run } from "../driver/method";
 import { finiteRows } from "../matching/probe";
 import { probeSimulator, requireProbes, type ProbeSimulator } from "../matching/probe-simulator";
+import { domainGuard } from "../posterior/domain";
 import {
   acceptanceStatus,
   atPosteriorMean,
@@ -132,8 +133,9 @@ function bslStepper(model: Model, settings: BslSettings): Stepper<Float64Array, 
   const { horses, labels } = simulator;
   const proposer = proposerOf(settings.proposal, horses.layout.params);
   const estimate = syntheticEstimator(simulator, settings);
-  const move = pseudoMarginalMove<BslState>(horses, proposer, (params, rng, { seen }) =>
-    estimate(params, rng, seen),
+  const guard = domainGuard(model, horses.layout.params);
+  const move = pseudoMarginalMove<BslState>(horses, proposer, (params, rng, state) =>
+    guard.excludes(state.params, params) ? -Infinity : estimate(params, rng, state.seen),
   );
   return {
     init(start, rng, row) {

@@ -11,6 +11,7 @@ import { inVerb, PompError } from "../../base/errors";
 import { indexOfName } from "../../base/suggest";
 import { counted } from "../../base/text";
 import type { Columns, Model } from "../../model/types";
+import { withGroups } from "../driver/transform";
 
 /** A perturbation before some observations only, as `ivp` makes it. */
 export interface InitialValueSd {
@@ -91,8 +92,8 @@ function sizesOverTime(name: string, size: StepSize, times: Float64Array): Float
 /** The parameters that move, in the model's order, each with its sd before each observation. */
 export function resolveRwSd(given: unknown, { params, times }: Model): Columns {
   if (given === undefined) {
-    throw new PompError("rwSd is required: it names the parameters to estimate", {
-      hint: "Give the sd of each one's steps on the estimation scale, such as rwSd: { r: 0.02 }.",
+    throw new PompError("rwSd is required without a prior: it names the parameters to estimate", {
+      hint: "Give the sd of each one's steps on the estimation scale, such as rwSd: { r: 0.02 }, or give each a prior.",
     });
   }
   const names = Object.keys(params);
@@ -105,4 +106,11 @@ export function resolveRwSd(given: unknown, { params, times }: Model): Columns {
     .sort((a, b) => a.place - b.place);
   if (moving.length === 0) throw new PompError("rwSd moves no parameter");
   return { names: moving.map(({ name }) => name), values: moving.map(({ sds }) => sds) };
+}
+
+/** `sds`, and the rest of any barycentric group, which takes no steps but is rescaled to keep the sum. */
+export function withGroupMates(sds: Columns, model: Model): Columns {
+  const names = withGroups(model, sds.names);
+  const none = model.times.map(() => 0);
+  return { names, values: names.map((name) => sds.values[sds.names.indexOf(name)] ?? none) };
 }

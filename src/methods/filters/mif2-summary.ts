@@ -1,8 +1,11 @@
-import { counted } from "../../base/text";
-import { mean, variance } from "../../numeric/moments";
+import { counted, quoted, formatNumber } from "../../base/text";
 import { traceColumn } from "../driver/iterate";
 import { paramsAt } from "../posterior/mcmc/chains";
-import { bestSearch, searchLogLik, type Mif2Outcome } from "./mif2";
+import { bestSearch, searchLogLik, type Mif2Outcome, LEAST_ITERATIONS } from "./mif2";
+import type { BetterPoint, EndCheck } from "./mif2-check";
+import { remedyFor } from "./mif2-check";
+import { coolingFactor } from "./mif2-stepper";
+import { riseOf } from "./mif2-steps";
 import { mostOf } from "./particle-filter/counts";
 
 /** Where one search ended. */
@@ -20,41 +23,97 @@ export interface Mif2Summary extends SearchEnd {
   /** The iterations of the best search so far, and its particles. */
   readonly Nmif: number;
   readonly Np: number;
+  /** The best search has levelled off, and there is no sign of a better point around its end. */
+  readonly converged: boolean;
   /** In words: whether the searches have settled and agree, and if not, what to try. */
   readonly verdict: string;
 }
 
-/** Too few iterations to compare two stretches of them. */
-const LEAST_ITERATIONS = 20;
 /** Searches that end this many log units apart have found different places. */
 const AGREEMENT = 2;
 
-/** How far the last quarter of a trace lies above the quarter before it, with the standard error. */
-function riseOf(logLiks: Float64Array): { rise: number; error: number } {
-  const quarter = Math.floor((logLiks.length - 1) / 4);
-  const [before, after] = [logLiks.subarray(-2 * quarter, -quarter), logLiks.subarray(-quarter)];
-  const error = Math.sqrt((variance(before) + variance(after)) / quarter);
-  return { rise: mean(after) - mean(before), error };
+/** What a better point means, and the call that goes on from it. */
+function describeBetter(better: BetterPoint): string {
+  const { gain, sluggish } = better;
+  const cause =
+    sluggish.length > 0
+      ? `The steps of ${quoted(sluggish)} are too small`
+      : "The estimate is short of the top";
+  return (
+    `${cause}: a point nearby scores ${formatNumber(gain, 2)} log units higher. Try ` +
+    `.mif2(${remedyFor(better)}).`
+  );
 }
 
-function judge({ names, chains }: Mif2Outcome): string {
+/** What steps that are too large mean, and the call that cools them enough. */
+function describeHot(
+  { names, excess }: NonNullable<EndCheck["hot"]>,
+  { cooling, model }: Mif2Outcome,
+  iterations: number,
+): string {
+  const wanted = coolingFactor(cooling, iterations + 1, 0, model.times.length) / (4 * excess);
+  const fraction = Number(
+    Math.min(cooling.fraction, wanted ** (50 / (iterations + 50))).toPrecision(1),
+  );
+  const type = cooling.type === "geometric" ? "" : ', coolingType: "geometric"';
+  return (
+    `The steps of ${quoted(names)} are still large enough to blur the estimate. ` +
+    `Try .continue({ Nmif: 50, coolingFraction50: ${fraction}${type} }).`
+  );
+}
+
+function describeAgreement({ names, chains, varying }: Mif2Outcome): string {
   const best = chains[bestSearch(chains)];
+  const tuned = best.state.root !== undefined;
+  if (chains.length === 1) {
+    const more = tuned ? "" : " One search cannot reveal a higher peak; try several starts.";
+    return `The log likelihood has levelled off.${more}`;
+  }
+  const near = chains.filter(
+    (chain) => searchLogLik(chain) >= searchLogLik(best) - AGREEMENT,
+  ).length;
+  const alike = varying.every((name) =>
+    chains.every(({ trace }) => trace[names.indexOf(name)] === best.trace[names.indexOf(name)]),
+  );
+  const more =
+    alike && !tuned
+      ? " They all began at one point, so they may have missed a higher peak; try several starts."
+      : "";
+  return `The best search has levelled off, and ${near} of the ${chains.length} ended within ${AGREEMENT} log units of it.${more}`;
+}
+
+function judge(outcome: Mif2Outcome): Pick<Mif2Summary, "converged" | "verdict"> {
+  const { names, chains } = outcome;
+  const best = chains[bestSearch(chains)];
+  const no = (verdict: string): { converged: false; verdict: string } => ({
+    converged: false,
+    verdict,
+  });
   const more = "Try .continue({ Nmif: 50 }).";
   if (best.iterations < LEAST_ITERATIONS) {
-    return `Too short to judge: ${counted(best.iterations, "iteration")}. ${more}`;
+    return no(`Too short to judge: ${counted(best.iterations, "iteration")}. ${more}`);
   }
-  const top = searchLogLik(best);
-  if (top === -Infinity) return "No search has found parameters under which the data are possible.";
+  if (searchLogLik(best) === -Infinity) {
+    return no("No search has found parameters under which the data are possible.");
+  }
+  const { check } = best.state;
+  const fault = check?.better
+    ? describeBetter(check.better)
+    : check?.hot && describeHot(check.hot, outcome, best.iterations);
   const { rise, error } = riseOf(traceColumn(best, names.length));
-  if (rise > Math.max(0.5, 2 * error)) return `The log likelihood is still rising. ${more}`;
+  if (rise > Math.max(0.5, 2 * error))
+    return no(`The log likelihood is still rising. ${fault ?? more}`);
   if (!(2 * error < AGREEMENT)) {
-    return "The log likelihood is too noisy to tell whether it is still rising. Try more particles.";
+    return no(
+      `The log likelihood is too noisy to tell whether it is still rising. ${fault ?? "Try more particles."}`,
+    );
   }
-  if (chains.length === 1) {
-    return "The log likelihood has levelled off. One search cannot reveal a higher peak; try several starts.";
-  }
-  const near = chains.filter((chain) => searchLogLik(chain) >= top - AGREEMENT).length;
-  return `The best search has levelled off, and ${near} of the ${chains.length} ended within ${AGREEMENT} log units of it.`;
+  if (fault) return no(fault);
+  const verdict = describeAgreement(outcome);
+  if (check) return { converged: true, verdict };
+  return no(
+    `${verdict} Its end has not been checked for a better point nearby. Try .continue({ Nmif: 1 }).`,
+  );
 }
 
 export function summariseSearches(outcome: Mif2Outcome): Mif2Summary {
@@ -70,6 +129,6 @@ export function summariseSearches(outcome: Mif2Outcome): Mif2Summary {
     chains: chains.map(endOf),
     Nmif: chains[best].iterations,
     Np: mostOf(counts),
-    verdict: judge(outcome),
+    ...judge(outcome),
   };
 }

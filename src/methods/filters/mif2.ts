@@ -1,143 +1,46 @@
 import { checkChoice, checkCount, checkNumber, checkPositive } from "../../base/check";
 import { PompError } from "../../base/errors";
-import { counted, formatNumber } from "../../base/text";
+import { counted, formatNumber, quoted } from "../../base/text";
+import { NO_COLUMNS } from "../../model/columns";
 import { mergeParams, paramVector } from "../../model/params";
-import type { Columns, Model, Params } from "../../model/types";
+import type { Model, Params } from "../../model/types";
 import { sumOf } from "../../numeric/moments";
 import type { Plan } from "../../parallel/task";
 import { fingerprint } from "../../serialise/pack";
-import { defineIteration, iterate, traceColumn, type Chain, type Stepper } from "../driver/iterate";
+import { iterate, traceColumn, type Chain } from "../driver/iterate";
 import type { Findings, Method, Outcome, Run } from "../driver/method";
 import { transformParams } from "../driver/transform";
 import { paramsAt } from "../posterior/mcmc/chains";
-import { checkJoinable } from "../posterior/mcmc/concat";
 import { changedParams } from "../posterior/mcmc/continue";
 import { readStarts, type StartOptions } from "../posterior/mcmc/starts";
-import { resolveRwSd, type RwSd } from "./mif2-rw-sd";
+import { priorDraws, withPriorParams } from "../posterior/prior";
+import { checkEnds } from "./mif2-check";
+import { limitsOf, pressedParams } from "./mif2-limits";
+import { resolveRwSd, type RwSd, withGroupMates } from "./mif2-rw-sd";
+import type { Cooling, Mif2State, Mif2Settings, Mif2Start } from "./mif2-stepper";
+import { COOLING_TYPES, searchFilter, mif2Iteration } from "./mif2-stepper";
+import { judgeSteps } from "./mif2-steps";
+import { tuneSearches } from "./mif2-tuning";
 import { inheritParticles, particleCounts, type ParticleCount } from "./particle-filter/counts";
 import { describeFailure, FAILURE_ADVICE } from "./particle-filter/failures";
-import {
-  ParticleFilter,
-  type Pass,
-  type PassResult,
-  type Threading,
-} from "./particle-filter/filter";
+import type { ParticleFilter } from "./particle-filter/filter";
 
-const COOLING_TYPES = ["geometric", "hyperbolic"] as const;
-
-export interface Cooling {
-  readonly type: (typeof COOLING_TYPES)[number];
-  /** The share of the first perturbations' size that is left after 50 iterations. */
-  readonly fraction: number;
-}
-
-/** The factor on the perturbations before observation `k` (from 0) of `iteration` (from 1). */
-export function coolingFactor(
-  { type, fraction }: Cooling,
-  iteration: number,
-  k: number,
-  observations: number,
-): number {
-  const taken = k + (iteration - 1) * observations;
-  if (type === "geometric") return fraction ** (taken / (50 * observations));
-  // (s + 1) / (s + 1 + taken), where (s + 1) / (s + 50 N) is the fraction; this form allows 1.
-  return 1 / (1 + (taken * (1 - fraction)) / (fraction * (50 * observations - 1)));
-}
-
-export interface Mif2Settings {
-  readonly model: Model;
-  readonly counts: readonly number[];
-  /** The estimated parameters, with their uncooled sd before each observation. */
-  readonly sds: Columns;
-  readonly cooling: Cooling;
-  readonly threading: Omit<Threading, "run">;
-}
-
-export interface Mif2State {
-  /** The present estimate: the whole set of parameters, on the natural scale. */
-  readonly params: Float64Array;
-  /** Each particle's estimated parameters on the estimation scale, or null if all are at `params`. */
-  swarm: Float64Array[] | null;
-  /** Of the latest iteration. */
-  fit: PassResult | null;
-}
-
-function searchFilter({ model, counts, sds }: Mif2Settings, threading: Threading): ParticleFilter {
-  return new ParticleFilter({ model, counts, varying: sds.names }, threading);
-}
-
-/** IF2 (Ionides et al. 2015). A row holds the parameters, then the perturbed log likelihood. */
-function mif2Stepper(search: Mif2Settings): Stepper<Float64Array, Mif2State> {
-  const { model, sds, cooling } = search;
-  const filter = searchFilter(search, search.threading);
-  const { length } = model.times;
-  const size = sds.names.length;
-  const first = filter.sizes.states;
-  const places = sds.names.map((name) => filter.layout.params.indexOf(name));
-  const move = { root: new Float64Array(size * size) };
-  const toEst = (params: Float64Array): Float64Array =>
-    filter.convert(
-      "toEst",
-      params,
-      Float64Array.from(places, (j) => params[j]),
-    );
-
-  return {
-    init(start, _, row) {
-      toEst(start);
-      row.fill(NaN).set(start);
-      return { params: start.slice(), swarm: null, fit: null };
-    },
-    step(state, rng, row, iteration) {
-      const { params, swarm } = state;
-      const estimate = swarm ? new Float64Array(size) : toEst(params);
-      const pass: Pass = {
-        params,
-        prepare(particles) {
-          for (let c = 0; c < size; c++) {
-            if (swarm) particles.column(first + c).set(swarm[c]);
-            else particles.column(first + c).fill(estimate[c]);
-          }
-        },
-        move(_, k) {
-          // The first perturbation comes before the initial states, and lasts to the first observation.
-          if (k === 0) return undefined;
-          const at = Math.max(k, 0);
-          const factor = coolingFactor(cooling, iteration, at, length);
-          for (let c = 0; c < size; c++) move.root[c * size + c] = factor * sds.values[c][at];
-          return move;
-        },
-        weighed(particles, k) {
-          if (k < length - 1) return;
-          for (let c = 0; c < size; c++) estimate[c] = particles.weightedMean(first + c);
-        },
-        settled(particles, k) {
-          if (k === length - 1)
-            state.swarm = places.map((_, c) => particles.column(first + c).slice());
-        },
-      };
-      state.fit = filter.pass(pass, rng);
-      filter
-        .convert("fromEst", params, estimate)
-        .forEach((value, c) => (params[places[c]] = value));
-      row.set(params);
-      row[params.length] = sumOf(state.fit.condLogLik);
-    },
-  };
-}
-
-const mif2Iteration = defineIteration("mif2", mif2Stepper);
+/** Too few iterations to compare two stretches of them. */
+export const LEAST_ITERATIONS = 20;
 
 export interface Mif2Options extends StartOptions {
   /** The number of particles. */
   Np?: ParticleCount;
-  /** Iterations of each search. Default: 1, as in R pomp; a real fit needs 50 or more. */
+  /** Iterations of each search. A real fit needs 50 or more. Default: 50, or with `rwSd` 1, as in R pomp. */
   Nmif?: number;
-  /** The parameters to estimate, each with the sd of its steps on the estimation scale. */
+  /**
+   * The parameters to estimate, each with the sd of its steps on the estimation scale. By default,
+   * those with a prior, whose starts and steps a pilot run finds.
+   */
   rwSd?: RwSd;
   /** How the steps shrink. Default: `"geometric"`. */
   coolingType?: Cooling["type"];
-  /** The share of the steps' size that is left after 50 iterations. Default: 0.5. */
+  /** The share of the steps' size that is left after 50 iterations. Default: 0.1, or with `rwSd` 0.5. */
   coolingFraction50?: number;
 }
 
@@ -151,6 +54,8 @@ export interface Mif2Outcome extends Outcome<Mif2Options> {
   readonly counts: readonly number[];
   readonly cooling: Cooling;
   readonly chains: readonly Chain<Mif2State>[];
+  /** The filters that a pilot run spent, if the searches tuned themselves. */
+  readonly pilotFilters?: number;
 }
 
 type Searched = Pick<Chain<Mif2State>, "state">;
@@ -176,7 +81,9 @@ export function atBestSearch(
   return mergeParams(model, paramsAt(names, best, best.iterations));
 }
 
-function readCooling({ coolingType = "geometric", coolingFraction50 = 0.5 }: Mif2Options): Cooling {
+function readCooling(options: Mif2Options): Cooling {
+  // Tuned steps start as wide as the peak, so they must end far smaller.
+  const { coolingType = "geometric", coolingFraction50 = options.rwSd ? 0.5 : 0.1 } = options;
   const name = "coolingFraction50";
   return {
     type: checkChoice("coolingType", coolingType, COOLING_TYPES),
@@ -189,20 +96,41 @@ function resume(
   previous: Mif2Outcome,
   search: Mif2Settings,
   filter: ParticleFilter,
+  tuned: boolean,
 ): Chain<Mif2State>[] {
   const { model, sds, counts } = search;
   const set = changedParams(previous, model, filter.horses);
   const [scale, oldScale] = [model, previous.model].map((m) => m.definition.components.partrans);
+  const sameScale = scale === oldScale || fingerprint(scale) === fingerprint(oldScale);
   const intact =
     set.length === 0 &&
     counts[0] === previous.counts[0] &&
     fingerprint(sds.names) === fingerprint(previous.varying) &&
-    (scale === oldScale || fingerprint(scale) === fingerprint(oldScale));
+    sameScale;
+  if (
+    tuned &&
+    !(
+      sameScale &&
+      previous.chains.every(({ state }) => state.root?.length === sds.names.length ** 2)
+    )
+  ) {
+    throw new PompError("the steps that were tuned do not fit these searches", {
+      hint: "Give rwSd, or start again with mif2().",
+    });
+  }
   return previous.chains.map((chain) => {
-    if (intact) return chain;
+    const { root, fit, swarm, spread } = chain.state;
     const params = chain.state.params.slice();
     for (const name of set) params[previous.names.indexOf(name)] = model.params[name];
-    return { ...chain, state: { ...chain.state, params, swarm: null } };
+    return {
+      ...chain,
+      state: {
+        params,
+        fit,
+        ...(intact ? { swarm, spread } : { swarm: null }),
+        ...(tuned && { root }),
+      },
+    };
   });
 }
 
@@ -220,31 +148,76 @@ function warnOfFailures(model: Model, chains: readonly Chain<Mif2State>[], run: 
   );
 }
 
+/** A search this far below the best still bears on an estimate, or on the interval of a profile. */
+const NEAR_BEST = 2;
+
+function warnOfBounds(
+  { sds, limits }: Mif2Settings,
+  chains: readonly Chain<Mif2State>[],
+  run: Run,
+): void {
+  const top = searchLogLik(chains[bestSearch(chains)]);
+  const pressed = chains
+    .filter(
+      (chain) => chain.iterations >= LEAST_ITERATIONS && searchLogLik(chain) > top - NEAR_BEST,
+    )
+    .flatMap(({ state: { swarm } }) => (swarm ? pressedParams(sds.names, limits, swarm) : []));
+  if (pressed.length === 0) return;
+  run.warn(
+    `A search ended with ${quoted([...new Set(pressed)])} at a bound of the prior, which the walk keeps to. ` +
+      "If the model allows values beyond it, widen the prior: the likelihood may be higher there.",
+  );
+}
+
 function status(chains: readonly Searched[]): string {
   const best = chains.length > 0 ? searchLogLik(chains[bestSearch(chains)]) : NaN;
   return Number.isNaN(best) ? "" : `log likelihood ${formatNumber(best, 5)}`;
 }
 
-function* mif2Plan(
-  model: Model,
+/** What moves, and how. Without `rwSd` that is whatever the prior varies, in steps yet to be found. */
+function readMoving(model: Model, { rwSd }: Mif2Options): Pick<Mif2Settings, "sds" | "whole"> {
+  const { names, values } = rwSd === undefined ? priorDraws(model, 500) : NO_COLUMNS;
+  const sizes = names.length > 0 ? Object.fromEntries(names.map((name) => [name, 1])) : rwSd;
+  return {
+    sds: withGroupMates(resolveRwSd(sizes, model), model),
+    whole: names.filter((_, j) => values[j].every(Number.isInteger)),
+  };
+}
+
+/** Finished searches, with what is needed to check their ends. */
+export interface Searches {
+  readonly found: Findings<Mif2Outcome>;
+  readonly search: Mif2Settings;
+  readonly filter: ParticleFilter;
+}
+
+/** `mif2`, but for the check of its estimate. */
+export function* runSearches(
+  given: Model,
   options: Mif2Options,
   run: Run,
   previous?: Mif2Outcome,
-): Plan<Findings<Mif2Outcome>> {
-  const iterations = checkCount("Nmif", options.Nmif ?? 1, 0);
+): Plan<Searches> {
+  const tuned = options.rwSd === undefined;
+  const model = tuned ? withPriorParams(given) : given;
+  const iterations = checkCount("Nmif", options.Nmif ?? (tuned ? 50 : 1), 0);
   const counts = particleCounts(options.Np, model);
   if (counts[0] !== counts.at(-1)) {
     throw new PompError(`Np must end where it starts, at ${counts[0]}, not at ${counts.at(-1)}`, {
       hint: "The particles at the end of one iteration begin the next.",
     });
   }
-  const sds = resolveRwSd(options.rwSd, model);
+  const { sds, whole } = readMoving(model, options);
   const cooling = readCooling(options);
-  const { count, starts } = previous
-    ? { count: previous.chains.length }
+  const { count, starts = [model.params] } = previous
+    ? {
+        count: previous.chains.length,
+        starts: previous.chains.map((chain) => paramsAt(previous.names, chain, 0)),
+      }
     : readStarts(model, options);
   const threading = { threads: run.threads, passes: iterations };
-  const search: Mif2Settings = { model, counts, sds, cooling, threading };
+  const limits = limitsOf(model, sds.names, starts, tuned);
+  const search: Mif2Settings = { model, counts, sds, cooling, limits, whole, threading };
   const filter = searchFilter(search, { ...threading, run });
   const names = filter.layout.params;
   const kept = 8 * count * (2 * counts[0] * sds.names.length + 2 * model.times.length);
@@ -254,14 +227,21 @@ function* mif2Plan(
     count > 1 ? ` in ${counted(count, "search", "searches")}` : "",
   );
 
-  const begin = (_: unknown, i: number): { start: Float64Array } => ({
-    start: paramVector(names, starts?.[i] ?? model.params),
+  const startOf = (i: number): Float64Array => paramVector(names, starts[i % starts.length]);
+  const { launches = [], pilotFilters = previous?.pilotFilters } =
+    tuned && !previous
+      ? yield* tuneSearches({ model, counts, start: startOf(0) }, filter, run)
+      : {};
+  const begin = (_: unknown, i: number): { start: Mif2Start } => ({
+    start: { params: startOf(i), launch: launches[i % launches.length] },
   });
   const chains = yield* iterate(
     {
       task: mif2Iteration,
       shared: search,
-      chains: previous ? resume(previous, search, filter) : Array.from({ length: count }, begin),
+      chains: previous
+        ? resume(previous, search, filter, tuned)
+        : Array.from({ length: count }, begin),
       iterations,
       width: names.length + 1,
       seconds: filter.seconds,
@@ -270,8 +250,9 @@ function* mif2Plan(
     run,
   );
   warnOfFailures(model, chains, run);
+  warnOfBounds(search, chains, run);
   const moved = [...sds.names, ...(previous?.estimated ?? [])];
-  return {
+  const found: Findings<Mif2Outcome> = {
     kind: "mif2",
     model: atBestSearch(model, names, chains),
     names,
@@ -280,7 +261,24 @@ function* mif2Plan(
     counts,
     cooling,
     chains,
+    pilotFilters,
   };
+  return { found, search, filter };
+}
+
+function* mif2Plan(
+  model: Model,
+  options: Mif2Options,
+  run: Run,
+  previous?: Mif2Outcome,
+): Plan<Findings<Mif2Outcome>> {
+  const { found, search, filter } = yield* runSearches(model, options, run, previous);
+  const at = bestSearch(found.chains);
+  const best = found.chains[at];
+  if (best.iterations < LEAST_ITERATIONS || searchLogLik(best) === -Infinity) return found;
+  const plain = judgeSteps(search, best.state, traceColumn(best, found.names.length));
+  const [check] = plain ? [plain] : yield* checkEnds(search, [best.state], filter.seconds, run);
+  return { ...found, chains: found.chains.with(at, { ...best, state: { ...best.state, check } }) };
 }
 
 /** A re-run starts each search afresh from its estimate, as R pomp does. */
@@ -303,36 +301,6 @@ export const mif2: Method<Mif2Outcome> = {
   plan: mif2Plan,
   inherit,
 };
-
-const swarmFingerprint = ({ counts, varying }: Mif2Outcome): string =>
-  fingerprint([counts[0], varying]);
-
-const settingsFingerprint = ({ counts, cooling, options }: Mif2Outcome): string =>
-  fingerprint([counts, cooling, options.rwSd]);
-
-/** The searches of several runs as one, with the settings of the first. */
-export function concatSearches(
-  runs: readonly Mif2Outcome[],
-  warn: (text: string) => void,
-): Mif2Outcome {
-  const [first] = runs;
-  const { model, names } = first;
-  for (const other of runs.slice(1)) checkJoinable(first, other);
-  if (new Set(runs.map(settingsFingerprint)).size > 1) {
-    warn(
-      "The joined runs have different settings, so their perturbed log likelihoods may not rank them " +
-        "fairly: compare them with .chain(i).pfilter(). continue() will use the first run's settings.",
-    );
-  }
-  // A swarm of another shape starts again from its estimate, if the search is continued.
-  const chains = runs.flatMap((run) =>
-    swarmFingerprint(run) === swarmFingerprint(first)
-      ? run.chains
-      : run.chains.map((chain) => ({ ...chain, state: { ...chain.state, swarm: null } })),
-  );
-  const estimated = names.filter((name) => runs.some((run) => run.estimated.includes(name)));
-  return { ...first, model: atBestSearch(model, names, chains), estimated, chains };
-}
 
 /** For each search, a series for each parameter, then one of the log likelihood. */
 export function searchTraces(

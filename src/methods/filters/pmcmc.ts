@@ -1,7 +1,7 @@
 import { checkBoolean, checkCount } from "../../base/check";
 import { PompError } from "../../base/errors";
 import { checkMemory } from "../../base/limits";
-import { counted } from "../../base/text";
+import { counted, assignments } from "../../base/text";
 import { paramVector } from "../../model/params";
 import type { Model } from "../../model/types";
 import { sumOf } from "../../numeric/moments";
@@ -10,6 +10,7 @@ import type { Rng } from "../../random/rng";
 import { fingerprint } from "../../serialise/pack";
 import { defineIteration, iterate, type Chain, type Stepper } from "../driver/iterate";
 import type { Findings, Method, Outcome, Run } from "../driver/method";
+import { domainGuard } from "../posterior/domain";
 import {
   acceptanceStatus,
   atPosteriorMean,
@@ -29,9 +30,16 @@ import { pseudoMarginalMove, type PseudoMarginalState } from "../posterior/mcmc/
 import { checkStart, inheritStarts, readStarts, type StartOptions } from "../posterior/mcmc/starts";
 import { warnOfPriorGaps, withPriorParams } from "../posterior/prior";
 import { Ancestry } from "./particle-filter/ancestry";
-import { inheritParticles, particleCounts, type ParticleCount } from "./particle-filter/counts";
+import {
+  inheritParticles,
+  particleCounts,
+  type ParticleCount,
+  mostOf,
+} from "./particle-filter/counts";
 import { FAILURE_ADVICE } from "./particle-filter/failures";
 import { ParticleFilter, type Pass, type Threading } from "./particle-filter/filter";
+import { runPilot } from "./pilot";
+import { walkOf, findingsOf } from "./pmcmc-tuning";
 
 export interface PmcmcSettings {
   readonly proposal: Proposal;
@@ -44,6 +52,9 @@ export interface PmcmcSettings {
 export interface PmcmcState extends PseudoMarginalState {
   /** The trajectory drawn with the estimate: each traced state in turn, from `t0` on. */
   readonly path: Float64Array;
+  /** How many tuned proposals were rejected because the model failed, and the first of them. */
+  failures?: number;
+  failure?: string;
 }
 
 export interface PmcmcShared {
@@ -90,9 +101,21 @@ function pmcmcStepper(
     return sumOf(filter.pass(pass, rng).condLogLik);
   }
 
-  const move = pseudoMarginalMove(horses, proposer, (params, rng) =>
-    estimate(params, candidatePath, rng),
-  );
+  const guard = domainGuard(model, layout.params);
+  const guided = typeof proposal !== "function" && proposal.guide !== undefined;
+  const move = pseudoMarginalMove<PmcmcState>(horses, proposer, (params, rng, state) => {
+    if (guard.excludes(state.params, params)) return -Infinity;
+    try {
+      return estimate(params, candidatePath, rng);
+    } catch (error) {
+      if (guard.excuses(error, state.params, params)) return -Infinity;
+      if (!(guided && error instanceof PompError)) throw guard.explain(error, state.params, params);
+      // A jump can land far out in the tails, where no walk would have gone.
+      state.failures = (state.failures ?? 0) + 1;
+      state.failure ??= `${assignments(layout.params, params)}: ${error.headline}`;
+      return -Infinity;
+    }
+  });
 
   function write(row: Float64Array, state: PmcmcState, accepted: boolean): void {
     writeTraceRow(row, state.params, accepted, state.logLik);
@@ -131,7 +154,7 @@ export interface PmcmcOptions extends StartOptions {
   Np?: ParticleCount;
   /** Iterations of each chain. Default: 1, as in R pomp; a real fit needs thousands. */
   Nmcmc?: number;
-  /** How to move. Default: an adaptive random walk over the parameters that have a prior. */
+  /** How to move. By default a pilot run finds moves for the parameters that have a prior. */
   proposal?: GivenProposal;
   /** Keep a trajectory of the states with each draw. Default: true. */
   filterTraj?: boolean;
@@ -139,6 +162,8 @@ export interface PmcmcOptions extends StartOptions {
 
 export interface PmcmcOutcome extends McmcOutcome<PmcmcOptions, PmcmcState, PmcmcSettings> {
   readonly kind: "pmcmc";
+  /** The filters that a pilot run spent. */
+  readonly pilotFilters?: number;
 }
 
 function begin(
@@ -187,7 +212,9 @@ function resume(
     });
   }
   const given = {
-    ...(run.given.includes("proposal") && { proposal: checkProposal(options.proposal) }),
+    ...(run.given.includes("proposal") && {
+      proposal: checkProposal(options.proposal),
+    }),
     ...(run.given.includes("Np") && { counts }),
   };
   const changes = { model, horses: filter.horses, given, targets: [] };
@@ -205,6 +232,13 @@ function warnOfChains(chains: readonly Chain<PmcmcState>[], run: Run): void {
   };
   const lost = some(({ state }) => state.logLik === -Infinity);
   const stuck = some(({ state, iterations }) => iterations >= 20 && state.accepted === 0);
+  const failures = chains.reduce((sum, { state }) => sum + (state.failures ?? 0), 0);
+  if (failures > 0) {
+    run.warn(
+      `The model failed at ${counted(failures, "proposal")}, which the chains took to be impossible. ` +
+        `The first was ${chains.find(({ state }) => state.failure)?.state.failure}. Keep the prior to where the model runs.`,
+    );
+  }
   if (lost !== undefined) {
     run.warn(
       `The log likelihood is -Infinity at the start and at every proposal${lost}; pfilter() there ` +
@@ -230,7 +264,7 @@ function* pmcmcPlan(
   const ready = previous
     ? resume(model, filter, counts, options, previous, run)
     : begin(model, filter, counts, options);
-  const { settings } = ready;
+  let { settings } = ready;
   warnOfPriorGaps(model, ready.estimated, run);
 
   const width = rowWidth(names.length, settings[0]);
@@ -244,6 +278,16 @@ function* pmcmcPlan(
       8 * width * draws,
     );
   }
+  const [first] = ready.chains;
+  const pilot =
+    "start" in first && options.proposal === undefined
+      ? yield* runPilot({ model, counts, start: first.start }, run)
+      : undefined;
+  if (pilot) {
+    const tuned = { ...settings[0], proposal: walkOf(pilot) };
+    settings = settings.map(() => tuned);
+  }
+  const { doubts, reach } = pilot ? findingsOf(pilot, mostOf(counts)) : ready;
   const chains = yield* iterate(
     {
       task: pmcmcIteration,
@@ -259,7 +303,18 @@ function* pmcmcPlan(
   warnOfChains(chains, run);
   const estimated = withVarying({ names, estimated: ready.estimated, chains });
   const fitted = atPosteriorMean(model, { names, estimated, chains });
-  return { kind: "pmcmc", model: fitted, names, estimated, chains, settings };
+  const pilotFilters = pilot?.filters ?? previous?.pilotFilters;
+  return {
+    kind: "pmcmc",
+    model: fitted,
+    names,
+    estimated,
+    chains,
+    settings,
+    doubts,
+    reach,
+    pilotFilters,
+  };
 }
 
 function inherit(earlier: Outcome, given: PmcmcOptions): PmcmcOptions {

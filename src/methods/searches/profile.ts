@@ -1,22 +1,18 @@
 import { checkCount, checkNumbers, checkString, invalid, isRecord } from "../../base/check";
-import { PompError, withContext } from "../../base/errors";
+import { PompError } from "../../base/errors";
 import { checkHeap } from "../../base/limits";
 import { indexOfName } from "../../base/suggest";
-import { assignments, counted, formatNumber, quoted } from "../../base/text";
-import { mergeParams, paramVector } from "../../model/params";
+import { counted, formatNumber, quoted } from "../../base/text";
+import { mergeParams } from "../../model/params";
 import type { Model, Params } from "../../model/types";
-import { logMeanError } from "../../numeric/logmeanexp";
-import { sumOf } from "../../numeric/moments";
-import { normalise } from "../../numeric/weights";
-import { defineTask, runBatch, type Plan } from "../../parallel/task";
-import { deriveSeed, streamOf, type Seed } from "../../random/streams";
+import { type Plan } from "../../parallel/task";
+import { deriveSeed, type Seed } from "../../random/streams";
 import type { Findings, Method, Outcome, Run } from "../driver/method";
-import { mif2, type Mif2Options, type Mif2Outcome } from "../filters/mif2";
+import { type Mif2Options, type Mif2Outcome, runSearches, bestSearch } from "../filters/mif2";
 import { resolveRwSd, type RwSd } from "../filters/mif2-rw-sd";
-import type { FilterConfig } from "../filters/particle-filter/blocks";
+import { tunedRwSd } from "../filters/mif2-tuning";
 import { inheritParticles, particleCounts } from "../filters/particle-filter/counts";
 import { FAILURE_ADVICE } from "../filters/particle-filter/failures";
-import { ParticleFilter } from "../filters/particle-filter/filter";
 import { paramsAt } from "../posterior/mcmc/chains";
 import { profileRows } from "./designs";
 import {
@@ -26,6 +22,9 @@ import {
   type ProfilePoints,
   type SmoothingOptions,
 } from "./mcap";
+import { auditProfile } from "./profile-audit";
+import type { ProfileEnd } from "./profile-scores";
+import { scoreEnds } from "./profile-scores";
 
 export interface ProfileStartOptions {
   /** The name of the focal parameter. */
@@ -82,63 +81,6 @@ function profileStarts(
   );
 }
 
-/** Where one search ended, and how it scored there. */
-export interface ProfileEnd {
-  readonly params: Params;
-  readonly logLik: number;
-  readonly se: number;
-}
-
-const scoreTask = defineTask(
-  "profile scores",
-  ({ config, seed }: { config: FilterConfig; seed: Seed }) => {
-    const filter = new ParticleFilter(config, { threads: 1, passes: 1 });
-    return ({ index, params }: { index: number; params: Float64Array }) => {
-      try {
-        return sumOf(filter.pass({ params }, streamOf(seed, "profile", index)).condLogLik);
-      } catch (error) {
-        throw withContext(error, {
-          details: [`scoring: ${assignments(filter.layout.params, params)}`],
-        });
-      }
-    };
-  },
-);
-
-/** The likelihood of a search's last iteration is that of a perturbed model, so fresh filters score it. */
-function* scoreEnds(
-  config: FilterConfig,
-  sets: readonly Params[],
-  reps: number,
-  run: Run,
-): Plan<ProfileEnd[]> {
-  const filter = new ParticleFilter(config, { threads: 1, passes: 1, run });
-  const total = sets.length * reps;
-  filter.checkRoom(Math.min(total, 8), 200 * total);
-  const logLiks =
-    (run.checkpoint.restored("scores") as Float64Array | undefined) ??
-    new Float64Array(total).fill(NaN);
-  const vectors = sets.map((params) => paramVector(filter.layout.params, params));
-  const missing = [...logLiks.keys()].filter((index) => Number.isNaN(logLiks[index]));
-  let left = missing.length;
-  yield* runBatch({
-    task: scoreTask,
-    shared: { config, seed: run.seed },
-    inputs: missing.map((index) => ({ index, params: vectors[Math.floor(index / reps)] })),
-    seconds: filter.seconds * left,
-    collect(logLik, { index }) {
-      logLiks[index] = logLik;
-      run.checkpoint.keep("scores", () => logLiks);
-      run.progress.update(1 - --left / total, "scoring");
-      return undefined;
-    },
-  });
-  return sets.map((params, i) => {
-    const own = logLiks.subarray(i * reps, (i + 1) * reps);
-    return { params, logLik: normalise(own).logMean, se: logMeanError(own) };
-  });
-}
-
 export interface ProfileOptions
   extends ProfileStartOptions, SmoothingOptions, Omit<Mif2Options, "starts" | "chains" | "Nmif"> {
   /** Iterations of each search. Default: 50. */
@@ -174,6 +116,7 @@ export function pointsOf(parameter: string, ends: readonly ProfileEnd[]): Profil
   return {
     parameter: ends.map(({ params }) => params[parameter]),
     logLik: ends.map(({ logLik }) => logLik),
+    se: ends.map(({ se }) => se),
   };
 }
 
@@ -253,10 +196,11 @@ function* profilePlan(
   const resumed = previous?.search
     ? { ...previous, ...previous.search, model: previous.model }
     : undefined;
-  const search =
+  const searches =
     moving.length > 0
-      ? yield* mif2.plan(model, { ...searching, starts }, stage(run, 0, share), resumed)
+      ? yield* runSearches(model, { ...searching, starts }, stage(run, 0, share), resumed)
       : null;
+  const search = searches?.found ?? null;
   const changed = Object.entries(model.params).filter(
     ([name, value]) => value !== previous?.model.params[name],
   );
@@ -265,7 +209,11 @@ function* profilePlan(
     : starts.map((start) =>
         previous ? { ...start, ...Object.fromEntries(changed) } : { ...model.params, ...start },
       );
-  const ends = yield* scoreEnds({ model, counts }, sets, reps, stage(run, share, 1));
+  let ends = yield* scoreEnds({ model, counts }, sets, reps, stage(run, share, 1));
+  if (searches) {
+    const audit = { parameter, searches, options: searching, reps, run: stage(run, 1, 1) };
+    ends = yield* auditProfile(audit, ends);
+  }
   warnOfProfile({ parameter, ends }, options, run);
   const top = ends.reduce((best, end) => (end.logLik > best.logLik ? end : best));
   return { kind: "profile", model: mergeParams(model, top.params), parameter, ends, search };
@@ -274,8 +222,10 @@ function* profilePlan(
 /** A profile of a fit searches as the fit did. One of another parameter needs values of its own. */
 function inherit(earlier: Outcome, given: ProfileOptions): ProfileOptions {
   if (earlier.kind === "mif2") {
-    const { options, chains } = earlier as Mif2Outcome;
-    return { ...options, Nmif: chains[0].iterations };
+    const { options, chains, varying, cooling } = earlier as Mif2Outcome;
+    const { root } = chains[bestSearch(chains)].state;
+    const tuned = root && { rwSd: tunedRwSd(varying, root), coolingFraction50: cooling.fraction };
+    return { ...options, ...tuned, Nmif: chains[0].iterations };
   }
   if (earlier.kind !== "profile") return inheritParticles(earlier);
   const { options, parameter, search } = earlier as ProfileOutcome;

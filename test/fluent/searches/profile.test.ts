@@ -5,6 +5,7 @@ import { expectValidChart, textsOf } from "../../support/charts";
 import { expectClose } from "../../support/close";
 import { driftingWalk, estimates } from "../../support/models";
 import { scratchFolders } from "../../support/notebooks";
+import { followAdvice } from "../../support/remedy";
 
 const scratch = scratchFolders();
 vi.spyOn(process.stderr, "write").mockReturnValue(true);
@@ -146,4 +147,52 @@ test.each([
   [{ params: { drift: 0.5, tau: 0.5 }, partrans: { barycentric: ["drift", "tau"] } }, /sum to one/],
 ])("bad input is refused before the work: %#", (change, message) => {
   expect(() => walk.profile({ ...small, ...change })).toThrow(message);
+});
+
+describe("searches that fall short", () => {
+  const model = pomp({ time: [1], y: [0] }, { t0: 0 }).with({ params: { a: 0, b: 0 } });
+  const options = {
+    parameter: "a",
+    values: spaced(-3.5, 3.5, 15),
+    rwSd: { b: 0.1 },
+    Np: 200,
+    seed: 1,
+    threads: 1,
+  };
+
+  test.each([
+    [1, /a = 1 fell short/],
+    [Infinity, /a = 1, 1.5, 2, 2.5, 3, 3.5 fell short/],
+  ])("are named, and made anew from a neighbour's end: up to %d", (last, warning) => {
+    const dmeasure = ({ a, b }) =>
+      (-a * a) / 2 - (a >= 1 && a <= last && b < 2 ? 30 + 9 * b * b : 4 * (b - 3) ** 2);
+    const fit = model.profile({ ...options, dmeasure });
+    expect(fit.warnings).toEqual([expect.stringMatching(warning)]);
+    expectClose(fit.summary().ci, [-1.96, 1.96], 0, 0.02);
+    expect(
+      model
+        .profile({ ...options, dmeasure, Nmif: 40 })
+        .continue({ Nmif: 10 })
+        .toRows(),
+    ).toEqual(fit.toRows());
+  });
+
+  test("because their steps are too small bring a warning, whose remedy works", () => {
+    const dmeasure = ({ a, b }) => (-a * a) / 2 - 2 * (b - a) ** 2;
+    const fit = model.profile({ ...options, dmeasure, rwSd: { b: 0.001 } });
+    expect(fit.warnings).toEqual([expect.stringMatching(/steps of "b" are too small/)]);
+    expectClose(followAdvice(fit, fit.warnings[0]).summary().ci, [-1.96, 1.96], 0, 0.02);
+  });
+});
+
+test("a sharp peak gives its exact interval from six values", () => {
+  const fit = pomp({ time: [1], y: [0] }, { t0: 0 }).profile({
+    params: { s: 1 },
+    dmeasure: ({ s }) => -30 * Math.log(s) - 9.6 / s ** 2,
+    parameter: "s",
+    values: spaced(0.4, 1.4, 6),
+    rwSd: {},
+    Np: 1,
+  });
+  expectClose(fit.summary().ci, [0.634, 1.055], 0, 0.005);
 });

@@ -1,9 +1,9 @@
 import { describe, expect, it } from "vitest";
 import { discreteTime, dist, ivp, nelderMead, pomp, rwSd } from "pomp-ts";
-import { coolingFactor } from "#lib/methods/filters/mif2";
 import { expectClose } from "../../support/close";
 import { fluModel } from "../../support/models";
 import { average, exactWalk, expectWithin, nileWalk, spread } from "./support";
+import { coolingFactor } from "#lib/methods/filters/mif2-stepper";
 
 const nile = nileWalk();
 const short = nileWalk(8);

@@ -6,6 +6,7 @@ import type { Model } from "../../../model/types";
 import { dealOffspring } from "../../../numeric/resample";
 import { exponentiate } from "../../../numeric/weights";
 import { defineTeamTask, type Memory, type Work } from "../../../parallel/team";
+import type { Support } from "../../../random/distribution";
 import type { Rng } from "../../../random/rng";
 import { drawNormal } from "../../../random/samplers/normal";
 import { streamOf } from "../../../random/streams";
@@ -22,6 +23,8 @@ export interface FilterConfig {
   readonly varying?: readonly string[];
   /** Those of them that are whole numbers. */
   readonly whole?: readonly string[];
+  /** For each of them, limits on the estimation scale at which a move from within is reflected. */
+  readonly bounds?: readonly Support[];
   /** A move of the parameters to where the prior density is 0 is undone. */
   readonly confined?: boolean;
   /** Particles carry log weights from one time to the next. */
@@ -169,6 +172,14 @@ function applyMove(
   }
 }
 
+/** A value beyond a limit, folded back between the two. */
+function reflect(x: number, low: number, high: number): number {
+  const width = high - low;
+  const beyond = (x < low ? low - x : x - high) % (2 * width) || 0;
+  const depth = beyond > width ? 2 * width - beyond : beyond;
+  return Math.min(high, Math.max(low, x < low ? low + depth : high - depth));
+}
+
 /** Moves a block's parameters in `estimates`, and leaves them in `block.varying` on the natural scale. */
 export type Mover = (block: Block, estimates: Float64Array, move: Float64Array, rng: Rng) => void;
 
@@ -178,7 +189,10 @@ function moverOf(config: FilterConfig, horses: Workhorses, sizes: FilterSizes): 
   const places = varying.map((name) => params.indexOf(name));
   const whole = (config.whole ?? []).map((name) => varying.indexOf(name));
   const noise = new Float64Array(blockSize);
-  const before = new Float64Array(config.confined ? size * blockSize : 0);
+  const { bounds = [] } = config;
+  const bounded = [...bounds.keys()].filter((c) => bounds[c].some(Number.isFinite));
+  const remembered = config.confined ? [...varying.keys()] : bounded;
+  const before = new Float64Array(remembered.length > 0 ? size * blockSize : 0);
   const one = new Float64Array(params.length);
 
   function toNatural(block: Block, estimates: Float64Array): void {
@@ -207,11 +221,19 @@ function moverOf(config: FilterConfig, horses: Workhorses, sizes: FilterSizes): 
   }
 
   return (block, estimates, move, rng) => {
-    for (let c = 0; config.confined && c < size; c++) {
+    for (const c of remembered) {
       const from = c * stride + block.start;
       before.set(estimates.subarray(from, from + block.count), c * blockSize);
     }
     applyMove(move, size, estimates, block, noise, rng, horses.addNoise);
+    for (const c of bounded) {
+      const [low, high] = bounds[c];
+      for (let i = 0, at = c * stride + block.start; i < block.count; i++, at++) {
+        if (estimates[at] >= low && estimates[at] <= high) continue;
+        const was = before[c * blockSize + i];
+        if (was >= low && was <= high) estimates[at] = reflect(estimates[at], low, high);
+      }
+    }
     toNatural(block, estimates);
     if (config.confined && confine(block, estimates)) toNatural(block, estimates);
   };

@@ -1,0 +1,216 @@
+// A search whose steps are too small looks just like one that has reached the top. So plain filters
+// look for a better point around its end.
+
+import { zipRecord } from "../../model/columns";
+import type { Params } from "../../model/types";
+import { dot } from "../../numeric/linalg";
+import { mean, sumOf, variance } from "../../numeric/moments";
+import { defineTask, mapTask, type Plan } from "../../parallel/task";
+import { streamOf, type Seed } from "../../random/streams";
+import { WHOLE_LINE } from "../abc/sampling/links";
+import type { Run } from "../driver/method";
+import { declaredRanges } from "../posterior/domain";
+import { climb, type Stride } from "../searches/climb";
+import type { Mif2Settings, Mif2State } from "./mif2-stepper";
+import { filterNoise } from "./mif2-steps";
+import { ParticleFilter } from "./particle-filter/filter";
+import { orImpossible } from "./pilot";
+
+export interface BetterPoint {
+  /** In log units. */
+  readonly gain: number;
+  readonly params: Params;
+  /** The sd of each parameter's steps that would suit that point. */
+  readonly steps: Params;
+  /** The parameters that are initial values, and those whose steps were far smaller. */
+  readonly initial: readonly string[];
+  readonly sluggish: readonly string[];
+}
+
+/** What was found around the end of a search. */
+export interface EndCheck {
+  /** How many filters it took. */
+  readonly filters: number;
+  /** The parameters whose steps are still too large to look, and roughly by what factor. */
+  readonly hot?: { readonly names: readonly string[]; readonly excess: number };
+  /** Absent if no point was clearly better. */
+  readonly better?: BetterPoint;
+}
+
+/** A smaller gain than this matters to no interval or comparison. */
+const WORTHWHILE = 0.7;
+const LEAST_REPS = 4;
+const MOST_REPS = 16;
+/** On a log or logit scale, a longer stride only overflows. */
+const LONGEST_SCALED = 8;
+/** Steps are too small if one pass adds less than this share of a peak's width. */
+const SLUGGISH = 0.2;
+
+/** By how much `better` scores higher than `end`; 0 unless that is both clear and worthwhile. */
+function confirmGain(end: () => number, better: () => number): number {
+  const gains: number[] = [];
+  for (;;) {
+    gains.push(better() - end());
+    if (gains.length < LEAST_REPS) continue;
+    const gain = mean(Float64Array.from(gains));
+    if (!Number.isFinite(gain)) return gain > 0 ? gain : 0;
+    const error = Math.sqrt(variance(Float64Array.from(gains)) / gains.length);
+    if (Math.abs(gain - WORTHWHILE) < 3 * error && gains.length < MOST_REPS) continue;
+    return gain > WORTHWHILE && gain > 2.5 * error ? gain : 0;
+  }
+}
+
+/** For each parameter, the sd of the uncooled steps of one pass together. */
+function stepsPerPass({ sds }: Mif2Settings, root: Mif2State["root"]): number[] {
+  const p = sds.names.length;
+  return sds.values.map((values, c) => {
+    const row = root?.subarray(c * p, (c + 1) * p) ?? [1];
+    return Math.hypot(...row) * Math.sqrt(dot(values, values));
+  });
+}
+
+/** The steps that suit a peak of these `widths`, which lies `distances` from the end of a search. */
+function adviseSteps(
+  { sds, model }: Mif2Settings,
+  perPass: readonly number[],
+  widths: readonly number[],
+  distances: readonly number[],
+): Pick<BetterPoint, "steps" | "initial" | "sluggish"> {
+  const named = (some: readonly number[]): string[] => some.map((c) => sds.names[c]);
+  const moved = [...perPass.keys()].filter((c) => perPass[c] > 0);
+  const { length } = model.times;
+  const initial = moved.filter(
+    (c) => length > 1 && sds.values[c].every((sd, k) => k === 0 || sd === 0),
+  );
+  const blur = Math.min(1, Math.sqrt(2 / moved.length));
+  const steps = moved.map(
+    (c) => (blur * (widths[c] || perPass[c])) / Math.sqrt(initial.includes(c) ? 1 : length),
+  );
+  const sluggish = moved
+    .filter((c) => !(distances[c] < widths[c] / 2))
+    .filter((c) => perPass[c] < SLUGGISH * Math.max(widths[c] || 0, distances[c] / 10));
+  return {
+    steps: zipRecord(named(moved), steps),
+    initial: named(initial),
+    sluggish: named(sluggish),
+  };
+}
+
+interface CheckJob {
+  readonly index: number;
+  readonly state: Pick<Mif2State, "params" | "root">;
+  /** The share of the particles that suffices for looking around. */
+  readonly share: number;
+}
+
+const checkTask = defineTask(
+  "mif2 checks",
+  ({ search, seed }: { search: Mif2Settings; seed: Seed }) => {
+    const { model, counts, sds, limits, whole, threading } = search;
+    const { names } = sds;
+    const needs = limits.confined ? (["dprior"] as const) : [];
+    const full = new ParticleFilter({ model, counts, needs }, threading);
+    const scales = new ParticleFilter({ model, counts, varying: names }, threading);
+    const places = names.map((name) => full.layout.params.indexOf(name));
+    const declared = declaredRanges(model);
+
+    return ({ index, state: { params, root }, share }: CheckJob): EndCheck => {
+      const rng = streamOf(seed, "check", index);
+      const rough = new ParticleFilter(
+        { model, counts: counts.map((count) => Math.ceil(share * count)) },
+        threading,
+      );
+      let filters = 0;
+      function natural(point: readonly number[]): Float64Array {
+        const set = params.slice();
+        scales.convert("fromEst", params, Float64Array.from(point)).forEach((value, c) => {
+          set[places[c]] = whole.includes(names[c]) ? Math.round(value) : value;
+        });
+        return set;
+      }
+      const score = (filter: ParticleFilter, point: readonly number[]): number =>
+        orImpossible(() => {
+          const set = natural(point);
+          if (limits.confined && full.horses.dprior(set) === -Infinity) return -Infinity;
+          filters++;
+          return sumOf(filter.pass({ params: set, hasty: true }, rng).condLogLik);
+        });
+
+      const end = Array.from(
+        scales.convert(
+          "toEst",
+          params,
+          Float64Array.from(places, (j) => params[j]),
+        ),
+      );
+      const first = Float64Array.from({ length: LEAST_REPS }, () => score(rough, end));
+      const possible = first.filter(Number.isFinite);
+      if (possible.length < 2) return { filters };
+      const perPass = stepsPerPass(search, root);
+      const strides = names.map((name, c): Stride => {
+        const most = declared.has(name) ? LONGEST_SCALED : 1e9 * (perPass[c] + Math.abs(end[c]));
+        return { first: Number.isFinite(end[c]) ? 2 * perPass[c] : 0, most };
+      });
+      const bounds = limits.bounds.map((range, c) =>
+        end[c] < range[0] || end[c] > range[1] ? WHOLE_LINE : range,
+      );
+      const surface = {
+        at: (point: readonly number[]) => score(rough, point),
+        noise: Math.sqrt(variance(possible)),
+        bounds,
+      };
+      const { point, value, widths } = climb(surface, end, mean(possible), strides);
+      if (value < mean(possible) + WORTHWHILE / 2) return { filters };
+      const gain = confirmGain(
+        () => score(full, end),
+        () => score(full, point),
+      );
+      if (gain === 0) return { filters };
+
+      const set = natural(point);
+      const found = zipRecord(
+        names,
+        places.map((j) => set[j]),
+      );
+      const distances = point.map((x, c) => Math.abs(x - end[c]));
+      const advice = adviseSteps(search, perPass, widths, distances);
+      return { filters, better: { gain, params: found, ...advice } };
+    };
+  },
+);
+
+/** Looks around the end of each of these searches. One pass of theirs takes `seconds`. */
+export function* checkEnds(
+  search: Mif2Settings,
+  states: readonly Mif2State[],
+  seconds: number,
+  run: Run,
+): Plan<EndCheck[]> {
+  const jobs = states.map(({ params, root }, index): CheckJob => {
+    const share = Math.min(1, Math.max(0.25, 10 * filterNoise(states[index], search.counts)));
+    return { index, state: { params, root }, share };
+  });
+  const batch = {
+    task: checkTask,
+    shared: { search, seed: run.seed },
+    seconds: 10 * seconds * jobs.length,
+  };
+  run.progress.update(1, "checking the estimate");
+  return yield* mapTask(batch, jobs);
+}
+
+const key = (name: string): string =>
+  /^[A-Za-z_$][\w$]*$/.test(name) ? name : JSON.stringify(name);
+
+/** The options, as a user would type them, of a search that goes on from a better point. */
+export function remedyFor({ params, steps, initial }: BetterPoint): string {
+  const starts = Object.entries(params).map(([name, x]) => {
+    const digits = Math.ceil(Math.log10(Math.max(1, Math.abs(x)) / (steps[name] ?? 1))) + 2;
+    return `${key(name)}: ${Number(x.toPrecision(Math.min(15, Math.max(6, digits))))}`;
+  });
+  const sizes = Object.entries(steps).map(([name, sd]) => {
+    const size = Number(sd.toPrecision(2));
+    return `${key(name)}: ${initial.includes(name) ? `ivp(${size})` : size}`;
+  });
+  return `{ params: { ${starts.join(", ")} }, rwSd: { ${sizes.join(", ")} }, Nmif: 50, coolingFraction50: 0.1 }`;
+}
