@@ -1,5 +1,5 @@
 // A link stretches an interval over the whole line: a logit between two bounds, a log beyond one.
-import { covariance, dot } from "../../../numeric/linalg";
+import { cholesky, column, covariance } from "../../../numeric/linalg";
 import type { Support } from "../../../random/distribution";
 
 export const WHOLE_LINE: Support = [-Infinity, Infinity];
@@ -29,27 +29,52 @@ export function logStretch(x: number, [low, high]: Support): number {
 }
 
 /** The gain in mean log density for which it is worth leaving the natural scale. */
-const CLEAR_GAIN = 0.15;
+const CLEAR_GAIN = 0.06;
 
-/** Of the links that cover `support`, the one under which a normal fits weighted values best. */
-export function bestLink(
-  values: Float64Array,
+/** The links that cover `support`, other than none. */
+export function linksOf([low, high]: Support): Support[] {
+  const links: Support[] = [];
+  if (low > -Infinity) links.push([low, Infinity]);
+  if (high < Infinity) links.push([-Infinity, high]);
+  return links.length === 2 ? [...links, [low, high]] : links;
+}
+
+/** Up to a constant, the mean log density of weighted rows under the best normal on these links. */
+function fitOf(rows: Float64Array, weights: Float64Array, links: readonly Support[]): number {
+  const size = links.length;
+  const lines = rows.map((x, k) => toLine(x, links[k % size]));
+  const lower = cholesky(covariance(lines, size, weights), size);
+  if (!lower) return -Infinity;
+  const stretch = rows.reduce(
+    (sum, x, k) => sum + weights[Math.floor(k / size)] * logStretch(x, links[k % size]),
+    0,
+  );
+  const fit = links.reduce((sum, _, j) => sum - Math.log(lower[j * size + j]), stretch);
+  return Number.isFinite(fit) ? fit : -Infinity;
+}
+
+/**
+ * For each column, a link that covers its support, such that one normal fits the weighted rows well.
+ * Links may straighten a ridge only together, so all are put on first, and then each is tried without.
+ */
+export function bestLinks(
+  rows: Float64Array,
   weights: Float64Array,
-  [low, high]: Support,
-): Support {
-  const links: Support[] = [WHOLE_LINE, [low, Infinity], [-Infinity, high], [low, high]];
-  const fits = links.map((link, i) => {
-    const stretch = dot(
-      weights,
-      values.map((x) => logStretch(x, link)),
-    );
-    const [variance] = covariance(
-      values.map((x) => toLine(x, link)),
-      1,
-      weights,
-    );
-    const fit = stretch - Math.log(variance) / 2 + (i === 0 ? CLEAR_GAIN : 0);
-    return Number.isFinite(fit) ? fit : -Infinity;
+  supports: readonly Support[],
+): Support[] {
+  let links = supports.map((support, j) => {
+    const own = column(rows, supports.length, j);
+    const options = linksOf(support);
+    const fits = options.map((link) => fitOf(own, weights, [link]));
+    const best = Math.max(...fits);
+    return best > -Infinity ? options[fits.indexOf(best)] : WHOLE_LINE;
   });
-  return links[fits.indexOf(Math.max(...fits))];
+  let fit = fitOf(rows, weights, links);
+  supports.forEach((_, j) => {
+    if (links[j] === WHOLE_LINE) return;
+    const without = links.map((link, k) => (k === j ? WHOLE_LINE : link));
+    const other = fitOf(rows, weights, without);
+    if (other + CLEAR_GAIN >= fit) [links, fit] = [without, other];
+  });
+  return links;
 }

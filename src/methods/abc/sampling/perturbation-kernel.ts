@@ -1,7 +1,7 @@
 // Proposes from a mixture of Student's t distributions that is fitted to the particles, a few for each
 // mode or stretch of ridge. The proposal that gives the most effective draws for a simulation is the
 // geometric mean of the posterior and the prior (Alsing et al. 2018), and the mixture leans that way.
-import { column, dot } from "../../../numeric/linalg";
+import { dot } from "../../../numeric/linalg";
 import { logGamma } from "../../../numeric/special";
 import { normalise } from "../../../numeric/weights";
 import type { Support } from "../../../random/distribution";
@@ -9,7 +9,7 @@ import type { Rng } from "../../../random/rng";
 import { picker, type WeightedSample } from "../../posterior/weighted";
 import { clusterOf, piecesOf, standardise, type Cluster, type Points } from "./clusters";
 import { positions } from "./draws";
-import { bestLink, fromLine, isInside, logStretch, toLine, WHOLE_LINE } from "./links";
+import { bestLinks, fromLine, isInside, logStretch, toLine, WHOLE_LINE } from "./links";
 import type { ParameterSpace } from "./parameter-space";
 
 /** A t distribution on the scale of the links. Its shape is `reach * lower`. */
@@ -38,7 +38,8 @@ export const WHOLE_VARIANCE = 0.25;
  * Under normal components, a posterior's tails get few draws and wild weights. In many dimensions,
  * though, a t distribution is too peaked, and only the one that roves keeps its heavy tails.
  */
-const dfOf = (size: number): number => 4 + 4 * size;
+const dfOf = (size: number): number => 4 + size ** 2;
+const TYPICAL_DF = 50;
 const ROVING_DF = 4;
 
 /** The shares of the proposals that imitate the posterior, and that range widely over all of it. */
@@ -118,8 +119,10 @@ export function perturbationKernel(
 ): PerturbationKernel | null {
   const size = whole.length;
   if (size === 0 || weights.length < size + 2) return null;
-  const links = supports.map((support, j) =>
-    whole[j] ? WHOLE_LINE : bestLink(column(draws, size, j), weights, support),
+  const links = bestLinks(
+    draws,
+    weights,
+    supports.map((support, j) => (whole[j] ? WHOLE_LINE : support)),
   );
   const points = draws.map((x, k) => toLine(x, links[k % size]));
   const all = { points, weights, floors: whole.map((is) => (is ? WHOLE_VARIANCE : 0)) };
@@ -136,7 +139,7 @@ export function perturbationKernel(
   const masses = pieces.map(({ mass }) => mass);
   const df = dfOf(size);
   const fixed = [
-    ...componentsOf(pieces, masses, TYPICAL, { reach: 1, df, typical: true }),
+    ...componentsOf(pieces, masses, TYPICAL, { reach: 1, df: TYPICAL_DF, typical: true }),
     ...componentsOf([everything], [1], ROVING, {
       reach: ROVING_REACH,
       df: ROVING_DF,

@@ -15,7 +15,7 @@ import { normalise } from "../../../numeric/weights";
 import type { Support } from "../../../random/distribution";
 import { clusterOf, modesOf } from "./clusters";
 import { pickRows, positions } from "./draws";
-import { fromLine, isInside, logStretch, toLine, WHOLE_LINE } from "./links";
+import { fromLine, isInside, linksOf, logStretch, toLine, WHOLE_LINE } from "./links";
 import { drawsNeeded, localFit, type LocalFit } from "./local-fit";
 import { basisOf, cloudAt, columnAt, locationScale, sizeOf, type Cloud } from "./location-scale";
 import type { ParameterSpace } from "./parameter-space";
@@ -61,12 +61,8 @@ function chooseLinks({ cloud, columns, supports }: Group): Support[] {
   const clear = CLEAR_GAIN + 4 / sizeOf(cloud);
   const rests = columns.map((values) => linear.residuals(linked(values, WHOLE_LINE)));
   return columns.map((values, j) => {
-    const [low, high] = supports[j];
-    const links: Support[] = [WHOLE_LINE];
-    if (low > -Infinity) links.push([low, Infinity]);
-    if (high < Infinity) links.push([-Infinity, high]);
+    const links = [WHOLE_LINE, ...linksOf(supports[j])];
     if (links.length === 1) return WHOLE_LINE;
-    if (links.length === 3) links.push([low, high]);
     const others = basisOf(
       rests.filter((_, k) => k !== j),
       weights,
