@@ -76,7 +76,9 @@ function describeWeighted(values: Float64Array, sample: Weighted): SampleParamet
   );
   const spread = errors.reduce((sum, error) => sum + error ** 2, 0);
   const sd = Math.sqrt(covariance(values, 1, weights)[0]);
-  return { mean, sd, q025, q50, q975, ess, mcse: Math.sqrt((spread * ess) / (ess - 1)) };
+  // A sample that has missed the heavy draws of a tail understates that error, but not the plain one.
+  const mcse = Math.max(Math.sqrt((spread * ess) / (ess - 1)), sd / Math.sqrt(ess));
+  return { mean, sd, q025, q50, q975, ess, mcse };
 }
 
 export function summariseSample(sample: WeightedSample): SampleSummary {

@@ -61,7 +61,8 @@ class CandidateSampler {
   private readonly drawable: boolean;
   /** A hand-written `dprior` may rule out some of what `rprior` draws. */
   private readonly vetted: boolean;
-  private logPrior = 0;
+  /** Of the latest proposal. */
+  logWeight = 0;
 
   constructor({ model, space }: Candidate, probes: Probes) {
     this.simulator = probeSimulator(model, probes, priorNeeds(model));
@@ -74,9 +75,10 @@ class CandidateSampler {
     this.vetted = model.definition.components.dprior !== undefined;
   }
 
-  /** False if the prior rules the proposal out. */
+  /** False if the prior rules the proposal out, or the proposer passes it over. */
   propose(proposer: PerturbationProposer | null, rng: Rng): boolean {
     const { params, simulator } = this;
+    this.logWeight = 0;
     params.set(proposer ? this.held : this.origin);
     if (proposer) {
       if (!proposer.propose(params, this.places, rng)) return false;
@@ -84,12 +86,10 @@ class CandidateSampler {
       if (this.drawable) simulator.horses.rprior(params, rng);
       if (!this.vetted) return true;
     }
-    this.logPrior = simulator.horses.dprior(params);
-    return this.logPrior > -Infinity && !proposer?.isNegligible(this.logPrior, params, this.places);
-  }
-
-  logWeight(proposer: PerturbationProposer | null): number {
-    return proposer ? this.logPrior - proposer.logDensity(this.params, this.places) : 0;
+    const logPrior = simulator.horses.dprior(params);
+    if (!(logPrior > -Infinity)) return false;
+    if (proposer) this.logWeight = proposer.logWeight(logPrior, params, this.places, rng);
+    return this.logWeight > -Infinity;
   }
 }
 
@@ -182,7 +182,7 @@ const drawTask = defineTask("abc draws", ({ candidates, probes, seed }: DrawSour
           continue;
         const odds = candidates[m].probability / proposals[m].share;
         models.push(m);
-        logWeights.push(Math.log(odds) + sampler.logWeight(proposers[m]));
+        logWeights.push(Math.log(odds) + sampler.logWeight);
         for (let j = 0; j < width; j++) params.push(sampler.params[sampler.places[j]] ?? 0);
         values.push(...row);
       }

@@ -3,6 +3,7 @@
 // geometric mean of the posterior and the prior (Alsing et al. 2018), and the mixture leans that way.
 import { dot } from "../../../numeric/linalg";
 import { logGamma } from "../../../numeric/special";
+import { weightedQuantiles } from "../../../numeric/weighted-quantile";
 import { normalise } from "../../../numeric/weights";
 import type { Support } from "../../../random/distribution";
 import type { Rng } from "../../../random/rng";
@@ -26,8 +27,10 @@ export interface Component extends Pick<Cluster, "mean" | "lower"> {
 export interface PerturbationKernel {
   readonly links: readonly Support[];
   readonly components: readonly Component[];
-  /** A proposal whose log prior and log weight are both below these is not worth a simulation. */
-  readonly leastLogPrior: number;
+  /**
+   * A proposal of less weight is simulated only now and then, and given this weight (the rejection
+   * control of Liu et al. 1998). That evens the weights, and spares the model the prior's far tails.
+   */
   readonly leastLogWeight: number;
 }
 
@@ -42,19 +45,22 @@ const dfOf = (size: number): number => 4 + size ** 2;
 const TYPICAL_DF = 50;
 const ROVING_DF = 4;
 
-/** The shares of the proposals that imitate the posterior, and that range widely over all of it. */
+/** The share of the proposals that imitate the posterior. */
 const TYPICAL = 0.12;
-const ROVING = 0.1;
+
+/** The share that ranges widely. It evens the weights in the tails, and in few dimensions costs little. */
+const rovingOf = (size: number): number => 0.1 + 0.4 / size ** 2;
 const ROVING_REACH = 2;
 
-/** The reaches that are tried for the rest. */
+/** The leans and reaches that are tried for the rest. */
+const LEANS = [0.75, 1.25];
 const REACHES = [1, 1.15, 1.3, 1.5, 1.75, 2];
 
 /** The best reach for the parents is too short for the tails that they have missed. */
 const MARGIN = 1.1;
 
-/** In log units, how far below the median parent a proposal is negligible. */
-const NEGLIGIBLE = 8;
+/** The least weight, as a share of the median under the posterior. */
+const LEAST_WEIGHT = 0.5;
 
 /** The log density of a mixture at the point at `at`. */
 function logMixture(
@@ -79,11 +85,13 @@ function logConstant(df: number, size: number): number {
   return logGamma((df + size) / 2) - logGamma(df / 2) - (size / 2) * Math.log(df * Math.PI);
 }
 
-/** The best lean is half the first-order one if the data say little, and all of it if they say much. */
-const LEAN = 0.75;
-
-/** A piece, moved towards where the prior is higher by its points' covariance with the log prior. */
-function leaning({ points, weights }: Points, piece: Cluster, logPriors: Float64Array): Cluster {
+/** A piece, moved towards where the prior is higher by `lean` times its points' covariance with the log prior. */
+function leaning(
+  { points, weights }: Points,
+  piece: Cluster,
+  logPriors: Float64Array,
+  lean: number,
+): Cluster {
   const { mass, mean } = piece;
   const rows = piece.rows.filter((i) => logPriors[i] > -Infinity);
   const level = rows.reduce((sum, i) => sum + weights[i] * logPriors[i], 0) / mass;
@@ -93,7 +101,7 @@ function leaning({ points, weights }: Points, piece: Cluster, logPriors: Float64
         sum + weights[i] * (logPriors[i] - level) * (points[i * mean.length + j] - mean[j]),
       0,
     );
-  return { ...piece, mean: mean.map((x, j) => x + (LEAN * pull(j)) / mass) };
+  return { ...piece, mean: mean.map((x, j) => x + (lean * pull(j)) / mass) };
 }
 
 /** Components for clusters, which divide `total` among them in proportion to `masses`. */
@@ -128,50 +136,55 @@ export function perturbationKernel(
   const all = { points, weights, floors: whole.map((is) => (is ? WHOLE_VARIANCE : 0)) };
   const everything = clusterOf(all, positions(weights.length));
   if (!everything) return null;
-  const rowOf = (i: number): Float64Array => draws.subarray(i * size, (i + 1) * size);
-  const natural = weights.map((_, i) => logPrior(rowOf(i)));
-  const logPriors = natural.map((own, i) => {
-    const density = rowOf(i).reduce((sum, x, j) => sum - logStretch(x, links[j]), own);
+  const logPriors = weights.map((_, i) => {
+    const row = draws.subarray(i * size, (i + 1) * size);
+    const density = row.reduce((sum, x, j) => sum - logStretch(x, links[j]), logPrior(row));
     return density < Infinity ? density : -Infinity;
   });
 
   const pieces = piecesOf(all, everything);
   const masses = pieces.map(({ mass }) => mass);
-  const df = dfOf(size);
+  const [df, roving] = [dfOf(size), rovingOf(size)];
   const fixed = [
     ...componentsOf(pieces, masses, TYPICAL, { reach: 1, df: TYPICAL_DF, typical: true }),
-    ...componentsOf([everything], [1], ROVING, {
+    ...componentsOf([leaning(all, everything, logPriors, LEANS[0])], [1], roving, {
       reach: ROVING_REACH,
       df: ROVING_DF,
       typical: false,
     }),
   ];
-  const leant = pieces.map((piece) => leaning(all, piece, logPriors));
   // A light mode gets more than its share, so that it is not lost by chance.
-  const mixture = (reach: number): Component[] => [
+  const mixture = (lean: number, reach: number): Component[] => [
     ...fixed,
-    ...componentsOf(leant, masses.map(Math.sqrt), 1 - TYPICAL - ROVING, {
-      reach,
-      df,
-      typical: false,
-    }),
+    ...componentsOf(
+      pieces.map((piece) => leaning(all, piece, logPriors, lean)),
+      masses.map(Math.sqrt),
+      1 - TYPICAL - roving,
+      {
+        reach,
+        df,
+        typical: false,
+      },
+    ),
   ];
   // The simulations for each effective draw go as the posterior mean of the weight, prior over proposal,
   // and the particles for each as that times the mean of its inverse. Both are worth saving.
   const work = new Float64Array(size);
   const logWeightsUnder = (components: readonly Component[]): Float64Array =>
     logPriors.map((own, i) => own - logMixture(components, points, i * size, work));
-  const costs = REACHES.map((reach) => {
-    const ratios = logWeightsUnder(mixture(reach));
+  const tried = LEANS.flatMap((lean) => REACHES.map((reach) => ({ lean, reach })));
+  const costs = tried.map(({ lean, reach }) => {
+    const ratios = logWeightsUnder(mixture(lean, reach));
     const logMean = (sign: number): number =>
       normalise(ratios.map((x, i) => (x > -Infinity ? Math.log(weights[i]) + sign * x : x)))
         .logMean;
     return 2 * logMean(1) + logMean(-1);
   });
-  const components = mixture(MARGIN * REACHES[costs.indexOf(Math.min(...costs))]);
-  const floor = (logs: Float64Array): number => logs.slice().sort()[logs.length >> 1] - NEGLIGIBLE;
-  const [leastLogPrior, leastLogWeight] = [natural, logWeightsUnder(components)].map(floor);
-  return { links, components, leastLogPrior, leastLogWeight };
+  const best = tried[Math.max(0, costs.indexOf(Math.min(...costs)))];
+  const components = mixture(best.lean, MARGIN * best.reach);
+  const [median] = weightedQuantiles(logWeightsUnder(components), weights, [0.5]);
+  const leastLogWeight = Number.isFinite(median) ? median + Math.log(LEAST_WEIGHT) : -Infinity;
+  return { links, components, leastLogWeight };
 }
 
 /**
@@ -214,14 +227,15 @@ export class PerturbationProposer {
     return true;
   }
 
-  /** Whether the latest proposal lies where the prior has next to no mass, and a model may well fail. */
-  isNegligible(logPrior: number, params: Float64Array, places: readonly number[]): boolean {
-    const { leastLogPrior, leastLogWeight } = this.kernel;
-    return logPrior < leastLogPrior && logPrior - this.logDensity(params, places) < leastLogWeight;
+  /** The log weight of the latest proposal, which `params` holds; -Infinity if it is passed over. */
+  logWeight(logPrior: number, params: Float64Array, places: readonly number[], rng: Rng): number {
+    const { leastLogWeight } = this.kernel;
+    const own = logPrior - this.logDensity(params, places);
+    if (own >= leastLogWeight) return own;
+    return rng.uniform(0, 1) < Math.exp(own - leastLogWeight) ? leastLogWeight : -Infinity;
   }
 
-  /** The log density of the latest proposal, which `params` holds. */
-  logDensity(params: Float64Array, places: readonly number[]): number {
+  private logDensity(params: Float64Array, places: readonly number[]): number {
     const { links, components } = this.kernel;
     return links.reduce(
       (sum, link, j) => sum + logStretch(params[places[j]], link),
