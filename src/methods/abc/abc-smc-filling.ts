@@ -94,7 +94,8 @@ export function* fillGeneration(
       const needed = ((lacking + Math.sqrt(lacking)) * done) / partial.accepted;
       partial.waveEnd += inBlocks(Math.min(needed, 2 * done));
     }
-    if (done >= limit) return lacking <= 0 ? "full" : "maxSims";
+    // Even if it has enough, a wave that is cut short is not what a longer run would have made.
+    if (done >= limit) return "maxSims";
     yield* acceptReject(problem, [done, Math.min(limit, partial.waveEnd)], watching, (drawn) => {
       const wanted = Math.min(partial.size - partial.accepted, countOf(drawn.particles));
       if (wanted > 0) partial.parts.push(pickDraws(drawn.particles, positions(wanted)));
