@@ -5,9 +5,14 @@ import {
   type ChainParameterSummary,
   type ChainsSummary,
 } from "../posterior/mcmc/summary";
-import { TUNING_FELL_SHORT, type Advice } from "../posterior/mcmc/verdict";
+import { longer, TUNING_FELL_SHORT, type Advice } from "../posterior/mcmc/verdict";
 import type { AbcOutcome } from "./abc";
-import { describeWidening, toleranceEffects, type ToleranceEffect } from "./sampling/widening";
+import {
+  describeWidening,
+  isShifted,
+  toleranceEffects,
+  type ToleranceEffect,
+} from "./sampling/widening";
 
 export interface AbcChainParameterSummary extends ChainParameterSummary {
   /** The estimated ratio of `sd` to the sd at a tolerance of 0. NaN if too few draws differ. */
@@ -37,21 +42,50 @@ function chainEffects(outcome: AbcOutcome, burnin?: number): ToleranceEffect[] {
   return toleranceEffects({ ...matched, datvals, scale }, places.length);
 }
 
-/** A tolerance that the pilot chose has missed its aim if it widens a parameter by more than this. */
-const MOST_WIDENING = 2.5;
+/**
+ * A tolerance that the pilot chose has missed its aim if it widens a parameter by more than this, or
+ * moves a mean by more than this share of the sd at a tolerance of 0.
+ */
+const MOST = { widening: 2.5, shift: 0.25 };
 
-/** So has one that moves a mean by this many of the sds that it would have at a tolerance of 0. */
-const MOST_SHIFT = 0.25;
-
-function distorts({ widening, shift, shiftError }: ToleranceEffect): boolean {
-  const moved = Math.abs(shift) * widening > MOST_SHIFT && Math.abs(shift) > 3 * shiftError;
-  return moved || widening > MOST_WIDENING;
-}
-
-const UNLOGGED = "To learn how much the tolerance widens the posterior, continue this run.";
+/** With a smaller effective size, the draws cannot show that. */
+const ESS_TO_TELL = 50;
 
 const WHEN_LOOSE =
   "If the probes are roughly normal, try bsl(), which has no tolerance. Otherwise try a smaller epsilon with a larger Nabc.";
+
+const UNLOGGED = "To learn how much the tolerance widens the posterior, continue this run.";
+
+/** The verdict on a tuned tolerance that distorts the posterior; nothing if it does not. */
+function judgeTolerance(
+  outcome: AbcOutcome,
+  summary: ChainsSummary,
+  effects: readonly ToleranceEffect[],
+  advice: Advice,
+): string | undefined {
+  const { estimated } = outcome;
+  const sizes = estimated.map((name) => summary.params[name].ess);
+  if (!sizes.every((ess) => ess >= ESS_TO_TELL)) return undefined;
+  const widens = describeWidening(estimated, effects);
+  const shifted = effects.map(
+    ({ widening, shift, shiftError }) =>
+      Math.abs(shift) * widening > MOST.shift && Math.abs(shift) > 3 * shiftError,
+  );
+  // Accepted simulations may also lie to one side of the data by chance, which a longer run mends.
+  const biased = effects.findIndex(
+    ({ shift }, j) => shifted[j] && Math.abs(shift) * Math.sqrt(sizes[j]) > 3.5,
+  );
+  if (biased >= 0 || effects.some(({ widening }) => widening > MOST.widening)) {
+    const unsaid = biased >= 0 && !effects.some(isShifted);
+    const moves = unsaid ? ` It also moves the mean of "${estimated[biased]}".` : "";
+    return `${TUNING_FELL_SHORT} ${widens}${moves} ${WHEN_LOOSE}`;
+  }
+  if (!summary.converged || !shifted.includes(true)) return undefined;
+  return (
+    `Not converged: the mean of "${estimated[shifted.indexOf(true)]}" has not settled. ` +
+    `Try ${longer(outcome, advice, 3)}. ${widens}`
+  );
+}
 
 export function summariseAbc(
   outcome: AbcOutcome,
@@ -61,14 +95,14 @@ export function summariseAbc(
   const { estimated, tuned } = outcome;
   const summary = summariseChains(outcome, advice, burnin);
   const effects = chainEffects(outcome, burnin);
-  const loose = tuned.includes("epsilon") && effects.some(distorts);
+  // The effects are worked out near the data, which a pilot that fell short may not have reached.
+  const arrived = !outcome.doubts?.length;
+  const fault =
+    arrived && tuned.includes("epsilon")
+      ? judgeTolerance(outcome, summary, effects, advice)
+      : undefined;
   const logged = outcome.chains.some(({ state }) => state.log);
-  const sentences = [
-    loose && summary.converged ? TUNING_FELL_SHORT : summary.verdict,
-    // The widening is worked out near the data, which a pilot that fell short may not have reached.
-    ...(outcome.doubts?.length ? [] : [logged ? describeWidening(estimated, effects) : UNLOGGED]),
-    ...(loose && summary.converged ? [WHEN_LOOSE] : []),
-  ];
+  const widens = logged ? describeWidening(estimated, effects) : UNLOGGED;
   const params = estimated.map((name, j) => ({
     ...summary.params[name],
     widening: effects[j].widening,
@@ -76,7 +110,7 @@ export function summariseAbc(
   return {
     ...summary,
     params: zipRecord(estimated, params),
-    converged: summary.converged && !loose,
-    verdict: sentences.join(" "),
+    converged: summary.converged && !fault,
+    verdict: fault ?? (arrived ? `${summary.verdict} ${widens}` : summary.verdict),
   };
 }

@@ -104,3 +104,20 @@ export function runShuffled(method, model, options, parts = {}) {
     }
   }
 }
+
+/** `count` observables, each normal around its own parameter and seen as 10: the posterior is normal(10, 1). */
+export function meansModel(count, prior) {
+  const each = (entry) => Array.from({ length: count }, (_, i) => entry(i));
+  const laws = each((i) => `y${i}: dist.normal(m${i}, 1)`);
+  const model = pomp({ time: [1], ...Object.fromEntries(each((i) => [`y${i}`, [10]])) }).with({
+    measure: new Function("dist", `return ({ ${each((i) => `m${i}`)} }) => ({ ${laws} })`)(dist),
+    prior: Object.fromEntries(each((i) => [`m${i}`, prior])),
+  });
+  return { model, probes: each((i) => probeMean(`y${i}`)) };
+}
+
+/** Modes at -2 and 2, of which the prior favours the second by a factor of e^2.2. */
+export const twoModes = observing(2, {
+  measure: ({ a }) => ({ y: dist.normal(Math.abs(a), 0.1) }),
+  prior: { a: dist.normal(2.2, 2) },
+});

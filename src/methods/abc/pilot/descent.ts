@@ -26,8 +26,8 @@ export interface Stage extends Standing {
   /** The rounds and the simulations so far. */
   readonly round: number;
   readonly simulations: number;
-  /** Whether the particles have kept to several regions, whose shares may then be wrong. */
-  readonly confined: boolean;
+  /** How many regions the particles have kept to. If several, their shares may be wrong. */
+  readonly regions: number;
 }
 
 const SEEDS = 250;
@@ -56,22 +56,22 @@ function prepareMoves(
   inside: readonly Particle[],
   confine: boolean,
   run: Run,
-): { seeds: Particle[]; proposal: Proposal; confined: boolean } {
+): { seeds: Particle[]; proposal: Proposal; regions: number } {
   const rng = streamOf(run.seed, "abc pilot seeds", round);
   const weights = new Float64Array(inside.length).fill(1);
   const choose = (): Particle[] =>
     Array.from(systematic(weights, SEEDS, rng.uniform()), (i) => inside[i]);
-  if (proposal) return { seeds: choose(), proposal, confined: false };
+  if (proposal) return { seeds: choose(), proposal, regions: 1 };
   const cloud = inside.map(({ params }) => params);
   const map = mapPosterior(cloud, space, rng);
-  const confined = confine && map.clusters.length > 1;
-  for (const { members } of confined ? map.clusters : []) {
+  const regions = confine ? map.clusters.length : 1;
+  for (const { members } of regions > 1 ? map.clusters : []) {
     const places = members.flatMap((member) => map.copies[member]);
     for (const i of places) weights[i] = Math.max(1, (LEAST_SHARE * inside.length) / places.length);
   }
   const inflation = inflationFor(hitRate, space.places.length);
   const walk = guidedWalk(map, { inflation, confined: confine });
-  return { seeds: choose(), proposal: walk, confined };
+  return { seeds: choose(), proposal: walk, regions };
 }
 
 /** Keeps the particles within `epsilon` on the stage's next scale, and moves them about in there. */
@@ -85,7 +85,7 @@ function* advance(
   const scale = stage.nextScale;
   const distances = distancesOf(valuesOf(stage.particles), simulator.datvals, scale);
   const inside = stage.particles.filter((_, i) => distances[i] < epsilon);
-  const { seeds, proposal, confined } = prepareMoves(expedition, stage, inside, confine, run);
+  const { seeds, proposal, regions } = prepareMoves(expedition, stage, inside, confine, run);
   const accepted = confine ? 0.7 : 1.5;
   const moves = {
     settings: { probes, scale, epsilon, proposal },
@@ -104,19 +104,19 @@ function* advance(
     acceptance: moved.acceptance,
     round: moves.round,
     simulations: stage.simulations + moved.simulations,
-    confined,
+    regions,
   };
 }
 
 /** Lets the particles cross between regions, so that each gets its true share of them. */
 export function* balance(expedition: Expedition, stage: Stage, run: Run): Plan<Stage> {
-  if (!stage.confined) return stage;
+  if (stage.regions === 1) return stage;
   const request = { epsilon: stage.epsilon, confine: false, keepScale: true };
   return yield* advance(expedition, { ...stage, nextScale: stage.scale }, request, run);
 }
 
 /** Each round leaves about a quarter, so this covers 10 priors, each a million times too wide. */
-export const MOST_ROUNDS = 150;
+const MOST_ROUNDS = 150;
 
 /** The rounds that are spent in search of simulations nearer than a tie. */
 const MOST_TIED_ROUNDS = 10;
@@ -128,8 +128,14 @@ const LEAST_ACCEPTANCE = { tuned: 0.015, given: 0.002 };
 const isPoorlyMapped = ({ acceptance, hitRate }: Stage): boolean => acceptance < 0.25 * hitRate;
 const GENTLE_SHARE = 0.7;
 
-/** Why a descent ended: at its aim, with too few moves, at a tie, or with no rounds left. */
-export type Ending = "aim" | "stuck" | "tied" | "cap";
+/**
+ * A ridge too thin for its curve breaks into many regions, which each round maps poorly. Before long
+ * they shrink to a few islands, and the rest of the ridge is lost.
+ */
+const SHATTERED = { regions: 12, rounds: 8 };
+
+/** Why a descent ended: at its aim, with too few moves, at a tie, or because it gave up. */
+export type Ending = "aim" | "stuck" | "tied" | "abandoned";
 
 /** Tightens the tolerance round by round, down to `target` if there is one. */
 export function* descend(
@@ -141,8 +147,8 @@ export function* descend(
   const { simulator, space } = expedition;
   const least = target === undefined ? LEAST_ACCEPTANCE.tuned : LEAST_ACCEPTANCE.given;
   let stage = from;
-  let tiedRounds = 0;
-  while (stage.round < from.round + MOST_ROUNDS) {
+  let [tiedRounds, shatteredRounds] = [0, 0];
+  while (stage.round < from.round + MOST_ROUNDS && shatteredRounds < SHATTERED.rounds) {
     const { particles } = stage;
     const distances = distancesOf(valuesOf(particles), simulator.datvals, stage.nextScale);
     const share = isPoorlyMapped(stage)
@@ -162,11 +168,12 @@ export function* descend(
     const before = stage;
     stage = yield* advance(expedition, stage, { epsilon, confine: true, keepScale }, run);
     if (waits) stage = { ...stage, particles: [...new Set([...stage.particles, ...nearer])] };
+    if (stage.regions >= SHATTERED.regions && isPoorlyMapped(stage)) shatteredRounds++;
     const arrived =
       target === undefined ? isTightEnough(stage, simulator, space.places) : epsilon === target;
     if (arrived) return { stage, ending: "aim" };
     if (stage.acceptance < least && before.acceptance < 2 * least)
       return { stage, ending: "stuck" };
   }
-  return { stage, ending: "cap" };
+  return { stage, ending: "abandoned" };
 }

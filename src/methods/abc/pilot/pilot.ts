@@ -78,7 +78,7 @@ function spreadOutStarts(points: readonly Particle[], count: number): Float64Arr
 /** If proposals hit less than this share as often as the particles, they have lost the posterior's shape. */
 const LOST = 0.1;
 
-/** What to tell the user of a descent that chose its own tolerance, if it fell short. */
+/** What to tell the user of a descent, if it fell short. */
 function doubtsOf(stage: Stage, ending: Ending, observed: ObservedProbes): string[] {
   if (ending === "aim") return [];
   const j = unmatchedProbe(stage.particles, observed);
@@ -104,7 +104,7 @@ function doubtsOf(stage: Stage, ending: Ending, observed: ObservedProbes): strin
 /** The share of the particles at each end of a parameter's range that chains need not visit. */
 const NEGLIGIBLE = 0.02;
 
-const MOST_MOVES = 6;
+const MOST_MOVES = 10;
 
 /** With many parameters or few hits, an iteration tries several proposals, so that a usual `Nabc` still mixes. */
 function movesFor(acceptance: number, size: number): number {
@@ -126,7 +126,7 @@ export function* pilot(request: PilotRequest, run: Run): Plan<PilotFindings> {
   const scale =
     request.scale ??
     robustScales(valuesOf(first), datvals.length).map((s, j) => s || Math.abs(datvals[j]) || 1);
-  const top = { particles: first, epsilon: Infinity, hitRate: 1, acceptance: 0.5, confined: false };
+  const top = { particles: first, epsilon: Infinity, hitRate: 1, acceptance: 0.5, regions: 1 };
   let stage: Stage = { ...top, scale, nextScale: scale, round: 0, simulations: first.length };
   let doubts: string[] = [];
 
@@ -138,12 +138,14 @@ export function* pilot(request: PilotRequest, run: Run): Plan<PilotFindings> {
   }
   if (request.epsilon !== undefined) {
     const from = { ...stage, ...(request.epsilon > stage.epsilon && top), nextScale: stage.scale };
-    ({ stage } = yield* descend(
+    const found = yield* descend(
       expedition,
       from,
       { target: request.epsilon, keepScale: true },
       run,
-    ));
+    );
+    if (found.ending === "abandoned") doubts = doubtsOf(found.stage, found.ending, simulator);
+    stage = found.stage;
   }
   stage = yield* balance(expedition, stage, run);
 

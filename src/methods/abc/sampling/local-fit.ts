@@ -38,7 +38,9 @@ function agree(
     errors * Math.max(narrow[field], Math.sqrt(smaller) * wide[field]);
   return (
     Math.abs(wide.mean - narrow.mean) <= error("meanError") + SLACK * narrow.sd &&
-    Math.abs(Math.log(wide.sd / narrow.sd)) <= error("logSdError") + SLACK
+    (Math.abs(Math.log(wide.sd / narrow.sd)) <= error("logSdError") + SLACK ||
+      // A small sample may miss altogether the rare far draws that make up most of a variance.
+      Math.abs((narrow.sd / wide.sd) ** 2 - 1) <= 2 * errors * Math.sqrt(smaller) * wide.logSdError)
   );
 }
 

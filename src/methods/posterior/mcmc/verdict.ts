@@ -49,7 +49,8 @@ const leastEss = (evidence: readonly Evidence[]): number =>
 const longestOf = ({ chains }: McmcOutcome): number =>
   chains.reduce((most, chain) => Math.max(most, chain.iterations), 0);
 
-function longer(outcome: McmcOutcome, advice: Advice, factor: number): string {
+/** The call that adds `factor` times the iterations so far. */
+export function longer(outcome: McmcOutcome, advice: Advice, factor: number): string {
   const more = Number(Math.max(1000, factor * longestOf(outcome)).toPrecision(1));
   return `.continue({ ${advice.iterations}: ${more} })`;
 }
