@@ -170,6 +170,9 @@ const bslIteration = defineIteration(
 export const WHEN_STUCK =
   "Try a larger nsim, some shrinkage, smaller proposal steps or better starts.";
 
+/** So small a share of proposals may be long jumps to where the posterior has no mass anyway. */
+const STRAY = 0.001;
+
 /** A shorter chain may simply not have found the data yet. */
 const SEARCHED = 100;
 
@@ -190,7 +193,8 @@ function bslWarnings(chains: readonly Chain<BslState>[], observed: ObservedProbe
     warnings.push(`No proposal was accepted${where}. ${WHEN_STUCK}`);
   }
   const degenerate = seen.reduce((sum, { degenerate }) => sum + degenerate, 0);
-  if (degenerate > 0) {
+  const iterations = chains.reduce((sum, chain) => sum + chain.iterations, 0);
+  if (degenerate > STRAY * iterations) {
     const { fault } = seen.find(({ fault }) => fault !== "") ?? seen[0];
     warnings.push(`The posterior leaves out ${counted(degenerate, "proposal")} at which ${fault}.`);
   }

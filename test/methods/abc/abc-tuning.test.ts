@@ -52,6 +52,15 @@ describe("a vague prior", () => {
     expectPosterior(model.bsl({ probes, ...short }), "b", 1e7, 0.5e7);
   });
 
+  it("may have draws that round to a pole", () => {
+    const model = observing(12, {
+      params: { a: 1 },
+      measure: ({ a }) => ({ y: dist.poisson(a) }),
+      prior: { a: dist.gamma(0.001, 1000) },
+    });
+    expectPosterior(model.abc({ probes: y, ...run, Nabc: 10_000 }), "a", 11.99, 3.461);
+  });
+
   it("does not hold chains that start far away", () => {
     const { model, probes } = meansModel(1, dist.uniform(-1000, 1000));
     expectPosterior(model.abc({ probes, ...run, starts: { m0: 900 } }), "m0", 10, 1);

@@ -49,6 +49,16 @@ const firstRoundTask = defineTask("abc pilot scatter", (shared: FirstRound) => {
   const { model, probes, seed, base, drawn } = shared;
   const drawable = hasComponent(model, "rprior");
   const simulator = probeSimulator(model, probes, drawable ? ["dprior", "rprior"] : ["dprior"]);
+  function isAllowed(params: Float64Array): boolean {
+    try {
+      return simulator.horses.dprior(params) > -Infinity;
+    } catch (error) {
+      // A prior such as gamma(0.001, 1000) has draws that round to a bound where its density is infinite.
+      const onBound = drawable && drawn.some((j) => params[j] === 0 || params[j] === 1);
+      if (onBound && error instanceof PompError) return false;
+      throw error;
+    }
+  }
   return (block: number): Particle[] => {
     const rng = streamOf(seed, "abc pilot", 0, block);
     return Array.from({ length: PILOT_BLOCK }, () => {
@@ -56,12 +66,11 @@ const firstRoundTask = defineTask("abc pilot scatter", (shared: FirstRound) => {
       if (drawable) simulator.horses.rprior(draw, rng);
       for (const j of drawn) params[j] = draw[j];
       const values = new Float64Array(simulator.labels.length).fill(NaN);
-      if (simulator.horses.dprior(params) > -Infinity) simulator.simulate(params, 1, rng, values);
+      if (isAllowed(params)) simulator.simulate(params, 1, rng, values);
       return { params, values };
     });
   };
 });
-
 
 /** At least `count` particles from the prior. */
 export function* scatterParticles(
@@ -83,7 +92,6 @@ export function* scatterParticles(
     hint: "Check the probes with probe(), and that the prior allows the model's parameters.",
   });
 }
-
 
 /** How one round moves its seeds. */
 export interface Moves {
@@ -125,7 +133,8 @@ const moveTask = defineTask("abc pilot move", (shared: LaterRound) => {
         let values: Float64Array | undefined;
         for (let move = 0; move < shared.spacing; move++) {
           if (!stepper.move(state, rng)) continue;
- values = stepper.values.slice(); accepted++;
+          values = stepper.values.slice();
+          accepted++;
         }
         return values ? { params: state.params.slice(), values } : null;
       });
