@@ -2,6 +2,7 @@
 
 import { dot, cholesky } from "../../numeric/linalg";
 import { variance, mean, centre } from "../../numeric/moments";
+import { declaredRanges } from "../posterior/domain";
 import type { EndCheck } from "./mif2-check";
 import type { Mif2State, Mif2Settings } from "./mif2-stepper";
 
@@ -25,10 +26,12 @@ export function nextSpread(
   });
 }
 
-/** A swarm that nothing holds keeps more of its steps than the inverse of this, after 20 iterations. */
+/** A swarm that nothing holds still seems to lose this share, since it has spread for only so long. */
 const LEAST_HOLD = 0.12;
-/** Particles that share a past thin a swarm by up to this many times what their weights suggest. */
-const KINSHIP = 4;
+/** Particles that share a past thin a swarm by more than their weights suggest: usually, and at most. */
+const KINSHIP = { usual: 4, most: 20 };
+/** On a log or logit scale, steps that add up to this in one pass are not small for any parameter. */
+const AMPLE = 0.1;
 /** Holds that add up to this, beyond 1 each, cost the estimate about one log unit. */
 const BLURRING = 3.5;
 
@@ -37,11 +40,18 @@ const BLURRING = 3.5;
  * one pass. Near 0 the steps are too small to feel the likelihood's peak. Far above 1 they are so
  * large that the estimate heeds only the last observations.
  */
-function holdsOf({ sds, counts }: Mif2Settings, state: Mif2State): [name: string, hold: number][] {
-  const thinning = KINSHIP * filterNoise(state, counts);
+function holdsOf(
+  { model, sds, counts }: Mif2Settings,
+  state: Mif2State,
+): [name: string, hold: number][] {
+  const [noise, scaled] = [filterNoise(state, counts), declaredRanges(model)];
   return sds.names.flatMap((name, c): [string, number][] => {
-    const steps = sds.values[c].filter((sd) => sd > 0).length;
-    const hold = Math.min(steps, 1 / (state.spread?.[c] ?? NaN)) - thinning;
+    const values = sds.values[c];
+    const steps = values.filter((sd) => sd > 0).length;
+    const ample = scaled.has(name) && dot(values, values) >= AMPLE ** 2;
+    // Resampling thins a swarm too. Where it does, the swarm's age matters less, so the two do not add.
+    const idle = Math.hypot(LEAST_HOLD, noise * (ample ? KINSHIP.usual : KINSHIP.most));
+    const hold = Math.min(steps, 1 / (state.spread?.[c] ?? NaN)) - idle;
     return steps > 0 ? [[name, hold]] : [];
   });
 }
@@ -86,6 +96,6 @@ export function judgeSteps(
   // A slope narrows a swarm as a peak does, but then the search climbs.
   const { rise, error } = riseOf(logLiks);
   const level = rise < Math.max(0.25, 4 * error) && error < 1;
-  const held = holds.every(([, hold]) => hold > LEAST_HOLD) && !hasRidge(search, state);
+  const held = holds.every(([, hold]) => hold > 0) && !hasRidge(search, state);
   return level && held ? { filters: 0 } : undefined;
 }
