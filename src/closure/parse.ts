@@ -1,5 +1,5 @@
 import type * as Acorn from "acorn";
-import type { Reference, ScopeManager } from "eslint-scope";
+import type { Reference, ScopeManager, Variable } from "eslint-scope";
 import type * as ES from "estree";
 import { lazyModule } from "../base/lazy";
 
@@ -54,6 +54,23 @@ export function textOf({ source }: ParsedFunction, node: ES.Node): string {
 export function staticKey({ computed, property }: ES.MemberExpression): string | undefined {
   if (!computed) return property.type === "Identifier" ? property.name : undefined;
   return property.type === "Literal" ? String(property.value) : undefined;
+}
+
+/** The key of a property, if it is known before the run. */
+export function propertyKey({
+  computed,
+  key,
+}: ES.Property | ES.AssignmentProperty): string | undefined {
+  if (key.type === "Literal") return String(key.value);
+  return !computed && key.type === "Identifier" ? key.name : undefined;
+}
+
+/** The variable that an identifier uses or declares. */
+export function variableOf(parsed: ParsedFunction, id: ES.Node): Variable | undefined {
+  const declares = (variable: Variable): boolean => variable.identifiers.includes(id as never);
+  const used = parsed.references.get(id);
+  if (used) return used.resolved ?? undefined;
+  return parsed.scopes.scopes.flatMap((scope) => scope.variables).find(declares);
 }
 
 function wholeExpression(source: string): Acorn.Expression | undefined {

@@ -1,5 +1,6 @@
 import type * as ES from "estree";
 import { withContext } from "../base/errors";
+import { mayWriteThroughAlias } from "./aliases";
 import { leavesOf, shownPath, type Bindings, type Capturer } from "./capture";
 import { effectsOf } from "./effects";
 import { stubOf } from "../values/stubs";
@@ -84,7 +85,9 @@ export function portabilityOf(entry: object, capture: Capturer): Portability {
     // A getter of the user's that throws, or data nested deeper than the stack.
     obstacle ??= `uses a value that cannot be examined (${withContext(error, {}).headline})`;
   }
-  if (leak && blindWrite) obstacle ??= `may change the outer value ${leak} through ${blindWrite}`;
+  if (obstacle === undefined && leak && blindWrite && mayWriteThroughAlias(entry, capture)) {
+    obstacle = `may change the outer value ${leak} through ${blindWrite}`;
+  }
   return { obstacle, usesMathRandom, functions, read, written };
 }
 

@@ -70,6 +70,14 @@ describe("snapshot", () => {
       "esbuild's name helper",
       "const d = Object.defineProperty, __name = (f, value) => d(f, 'name', { value }); () => __name(() => 5, 'g')()",
     ],
+    [
+      "a function that passes an outer array on, and writes only to its own",
+      "const m = [[2, 3]], sum = (a) => a[0] + a[1], put = (a, x) => (a[0] = x); () => { const s = [0]; put(s, sum(m[0])); return s[0]; }",
+    ],
+    [
+      "a function that changes a copy of an outer matrix",
+      "const m = [[4]]; () => { const c = m.map((row) => row.slice()); for (const row of c) row[0]++; return c[0][0]; }",
+    ],
     ["a built-in chosen by name", "const name = 'abs'; () => Math[name](-5)"],
     ["a trailing comment", "const k = 5; () => {\n return k; // done\n}"],
   ])("copies %s", (_, text) => {
@@ -103,6 +111,25 @@ describe("snapshot", () => {
     ["const a = [0]; const f = (x, n) => (n ? x[0]++ : f(a, 1)); f", "may change"],
     ["const a = new Float64Array(1); () => { a.subarray(0)[0] = 1; }", "may change"],
     ["const a = new Float64Array(1); () => { new Int8Array(a.buffer)[0] = 1; }", "may change"],
+    ["const a = [[0]]; () => { const c = [...a]; c[0][0] = 1; }", "may change"],
+    [
+      "const a = [0]; () => { const o = { p: {} }; const q = o.p; q.r = a; o.p.r[0] = 1; }",
+      "may change",
+    ],
+    ["const a = [[0]]; () => { a.reduce((x) => x)[0]++; }", "may change"],
+    ["const a = [0]; () => { const l = []; l.push(a); l.at(0).fill(1); }", "may change"],
+    ["const a = [[0]]; () => Array.from(a, (row) => row[0]++)", "may change"],
+    [
+      "const o = { a: [0] }; () => { for (const [, x] of Object.entries(o)) x[0]++; }",
+      "may change",
+    ],
+    ["const c = new Map([[1, [0]]]); () => { for (const [, x] of c) x[0]++; }", "may change"],
+    ["const a = [0], f = (...all) => all[1][0]++; () => f(...[1, a])", "may change"],
+    [
+      "const a = [0]; () => { const { ...rest } = Object.assign({}, { a }); rest.a[0]++; }",
+      "may change",
+    ],
+    ["const a = [0]; () => { const o = { bump(x) { x[0]++; } }; o.bump(a); }", "may change"],
     ["const c = new Map([[1, []]]); () => c.get(1).push(1)", "may change"],
     ["const s = new Set(); () => [1].forEach(s.add, s)", "may change"],
     ["const a = []; () => (a?.push)(1)", "may change"],

@@ -1,6 +1,5 @@
-import type { Scope, Variable } from "eslint-scope";
 import type * as ES from "estree";
-import { staticKey, type ParsedFunction } from "../../closure/parse";
+import { staticKey, type ParsedFunction, propertyKey, variableOf } from "../../closure/parse";
 
 /** How a component uses its first argument, `v`. */
 export interface InputUse {
@@ -12,23 +11,6 @@ export interface InputUse {
   readonly members: ReadonlyMap<ES.Node, string>;
   /** True if `v` is used in any other way, so that it has to exist as an object. */
   readonly whole: boolean;
-}
-
-/** The key of a property, if it is known before the run. */
-export function propertyKey({
-  computed,
-  key,
-}: ES.Property | ES.AssignmentProperty): string | undefined {
-  if (key.type === "Literal") return String(key.value);
-  return !computed && key.type === "Identifier" ? key.name : undefined;
-}
-
-/** The variable that an identifier uses or declares. */
-function variableOf(parsed: ParsedFunction, id: ES.Node): Variable | undefined {
-  const declares = (variable: Variable): boolean => variable.identifiers.includes(id as never);
-  const used = parsed.references.get(id);
-  if (used) return used.resolved ?? undefined;
-  return parsed.scopes.scopes.flatMap((scope: Scope) => scope.variables).find(declares);
 }
 
 /** Whether an expression is assigned to, in any of the language's ways. */
