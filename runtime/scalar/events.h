@@ -1,4 +1,4 @@
-/* The limit on a Gillespie process, as in src/hitch/run/gillespie.ts. */
+/* The limit on a Gillespie process, as in src/hitch/run/events.ts. */
 #ifndef POMP_EVENTS_H
 #define POMP_EVENTS_H
 

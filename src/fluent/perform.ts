@@ -13,6 +13,7 @@ import { checkSeed, drawSeed, type Seed } from "../random/streams";
 import { snapshotValue } from "../serialise/snapshot";
 import { MODEL_OPTIONS, withOptions } from "./model/define";
 import { wrap } from "./outcomes";
+import { speedAdviser } from "./speed-advice";
 
 type Given = Readonly<Record<string, unknown>>;
 
@@ -109,9 +110,10 @@ export function prepareCall<O extends Outcome>(
       : openCheckpoint(checkString("checkpoint", given.checkpoint), call, chosen, warn);
   const seed = file?.seed ?? chosen;
 
-  function* plan(run: Run): Plan<O> {
+  function* plan(run: Run, advise: () => void): Plan<O> {
     misspeltParams(model).forEach(warn);
     const findings = yield* method.plan(model, own, run, previous);
+    advise();
     file?.finish();
     const outcome: Outcome = {
       ...findings,
@@ -123,17 +125,23 @@ export function prepareCall<O extends Outcome>(
   }
   function start(host?: Host): Started<O> {
     const progress = startProgress(method.verb);
+    const advise = speedAdviser(method.verb, model.definition, warn);
     const run: Run = {
       seed: seed ?? drawSeed(),
       threads,
       ...host,
       given: Object.keys(given),
-      progress,
+      progress: {
+        update(fraction, status) {
+          advise();
+          progress.update(fraction, status);
+        },
+      },
       checkpoint: checkpointIn(host?.checkpoint, file),
       warn,
       say: verbose ? (text) => printLine(`${method.verb}: ${text}`) : undefined,
     };
-    return { run, plan: plan(run), close: () => progress.finish() };
+    return { run, plan: plan(run, advise), close: () => progress.finish() };
   }
   return { model, identity: { ...call, seed, reseeded: "seed" in given }, seed, start };
 }

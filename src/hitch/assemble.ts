@@ -1,8 +1,8 @@
 import { missingComponent, priorFor } from "./components";
+import { generateGillespie } from "./javascript/gillespie";
 import { makeClock } from "./run/clock";
-import { gillespieProcess } from "./run/gillespie";
 import { parameterBlock, priorWorkhorses } from "./run/priors";
-import { defaultRinit, joinRates, steppedProcess, withAccumulators } from "./run/process";
+import { defaultRinit, steppedProcess, withAccumulators } from "./run/process";
 import { transforms } from "./run/transforms";
 import { NOW_COVARS, NOW_DT, NOW_T2, type Context, type Kernel } from "./site";
 import type { Block, WorkhorseName, Workhorses } from "./types";
@@ -44,7 +44,7 @@ export function assemble(
       const process = components.rprocess;
       const advance =
         process?.kind === "gillespie"
-          ? gillespieProcess(context, process, joinRates(kernels))
+          ? generateGillespie(context, process, kernels).run
           : steppedProcess(kernel, clock);
       return { rprocess: withAccumulators(context, advance) };
     }

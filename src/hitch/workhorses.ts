@@ -13,6 +13,7 @@ import { composedSimulate } from "./run/process";
 import { UserdataCopy } from "./run/userdata";
 import { makeSchedule } from "./schedule";
 import { sitesOf } from "./sites";
+import { noteHitched } from "./speed";
 import type { WorkhorseRequest, Workhorses } from "./types";
 
 export { hasComponent } from "./components";
@@ -39,6 +40,7 @@ export function prepare(
 
   const plan = { ...context, sites };
   const compilations = compileFunctions(context, sites);
+  noteHitched(model.definition, compilations);
   const writers = compilations.filter(mayWrite).flatMap((it) => it.sites);
   const copy = writers.length > 0 ? new UserdataCopy(context) : undefined;
   const native = nativeBackend(plan, compilations);

@@ -11,6 +11,11 @@ export function printWarning(text: string): void {
   else print("stderr", `Warning: ${text}`);
 }
 
+/** Prints advice that says nothing about a result, and so is not kept with it. */
+export function printNote(text: string): void {
+  print("stderr", `Note: ${text}`);
+}
+
 /** Runs `body`, whose warnings go to `into` and are not printed. */
 export function collectWarnings<T>(into: Set<string>, body: () => T): T {
   return collected.within(into, body);

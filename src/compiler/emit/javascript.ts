@@ -37,9 +37,11 @@ const FEWEST_IN_BATCH = 3;
 function normalBatches({ sections }: Program): Map<Instruction, Instruction[]> {
   const batches: Instruction[][] = [[]];
   for (const it of sections[EACH_PARTICLE]) {
-    if (it.kind === "draw" && it.family === "normal" && it.guard === 1)
-      batches[batches.length - 1].push(it);
-    else if (/^(draw|for|end|do|while)$/.test(it.kind)) batches.push([]);
+    const last = batches[batches.length - 1];
+    if (it.kind === "draw" && it.family === "normal") {
+      if (last[0]?.guard === it.guard) last.push(it);
+      else batches.push([it]);
+    } else if (/^(draw|for|end|do|while)$/.test(it.kind)) batches.push([]);
   }
   const long = batches.filter(({ length }) => length >= FEWEST_IN_BATCH);
   return new Map(long.flatMap((batch) => batch.map((it) => [it, batch] as const)));

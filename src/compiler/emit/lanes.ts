@@ -1,10 +1,10 @@
 // A program as C for many particles at once. What all of them share is worked out as for one.
 import { EACH_PARTICLE, Element } from "../ir";
-import type { Atom, Instruction, Program , Variable } from "../ir";
+import type { Atom, Instruction, Program, Variable } from "../ir";
 import { arrayOf, cCall, cDialect } from "./c";
 import { Names, enclosed } from "./names";
 import { lastStages, operandsOf, stagesOf } from "./stages";
-import { statementsOf, type Call } from "./statements";
+import { statementsOf, type Call, wholly } from "./statements";
 
 /** The distributions that runtime/lowered/lanes.h has. Any other is taken lane by lane. */
 // prettier-ignore
@@ -179,9 +179,6 @@ export function emitLanes(program: Program): { lines: string[]; columnCount: num
   const writer = new LaneWriter(program.ownSize);
   const shared = statementsOf(program, writer.dialect, EACH_PARTICLE);
   writer.write(program.sections[EACH_PARTICLE]);
-  const lines = [
-    ...shared.flatMap(({ declaration, lines }) => [...declaration, ...lines]),
-    ...writer.lines,
-  ];
+  const lines = [...shared.flatMap(wholly), ...writer.lines];
   return { lines, columnCount: writer.columnCount };
 }

@@ -1,6 +1,6 @@
 // A program as statements for one particle. JavaScript and C differ only in what a dialect gives.
 import { Element } from "../ir";
-import type { Atom, Counter, Instruction, Program , Variable } from "../ir";
+import type { Atom, Counter, Instruction, Program, Variable } from "../ir";
 import { enclosed, type Names } from "./names";
 
 /** An instruction that each language runs by a call of its own. */
@@ -21,6 +21,11 @@ export interface Statements {
   readonly lines: string[];
 }
 
+/** A section whose variables are declared where it is run. */
+export function wholly({ declaration, lines }: Statements): string[] {
+  return [...declaration, ...lines];
+}
+
 interface Expression {
   readonly text: string;
   readonly isTest?: boolean;
@@ -29,6 +34,8 @@ interface Expression {
 const LONGEST_EXPRESSION = 120;
 /** The most instructions that one loop is written out to. */
 const LONGEST_UNROLLED = 128;
+/** No more loops are written out past this many lines, since V8 does not optimise a very long function. */
+const LONGEST_SECTION = 700;
 
 const SYNTAX = {
   js: { declare: "let", counter: "let", unequal: "!==", loop: "for (;;) {" },
@@ -74,7 +81,9 @@ class Writer {
     for (let at = 0; at < section.length; at++) {
       const it = section[at];
       const body =
-        it.kind === "for" && this.dialect.language === "js" ? shortBody(section, at) : undefined;
+        it.kind === "for" && this.dialect.language === "js" && this.lines.length < LONGEST_SECTION
+          ? shortBody(section, at)
+          : undefined;
       if (body && it.kind === "for") {
         this.unroll(it.counter, it.until.base, body);
         at += body.length + 1;

@@ -36,7 +36,8 @@ type Builtin = (lowering: Lowering, args: readonly Value[]) => Value;
 
 function mathFunction(name: string): Builtin {
   const operation = MATH[name];
-  return ({ b }, args) => {
+  return ({ b }, given) => {
+    const args = /^(max|min|hypot)$/.test(name) ? given : given.slice(0, operation.fold.length);
     if (name === "pow") return binary(b, "**", numberOf(toNumber(b, args[0])), args[1]);
     const atoms =
       args.length > 2

@@ -12,16 +12,16 @@ function isNeeded(it: Instruction, live: ReadonlySet<unknown>): boolean {
 export function prune(instructions: readonly Instruction[]): Instruction[] {
   const live = new Set<unknown>();
   const hasLoop = instructions.some(({ kind }) => kind === "do");
-  let known: number;
-  do {
-    known = live.size;
+  for (;;) {
+    const [known, needed]: [number, Instruction[]] = [live.size, []];
     for (let at = instructions.length - 1; at >= 0; at--) {
       const it = instructions[at];
       if (!isNeeded(it, live)) continue;
+      needed.push(it);
       for (const arg of it.args) if (arg instanceof Variable) live.add(arg);
-      live.add(it.guard);
+      if (it.guard instanceof Variable) live.add(it.guard);
     }
     // A value that a loop carries is written after the place where it is read.
-  } while (hasLoop && live.size > known);
-  return instructions.filter((it) => isNeeded(it, live));
+    if (!hasLoop || live.size === known) return needed.reverse();
+  }
 }

@@ -2,11 +2,20 @@
 import { EACH_PARTICLE, Element } from "../ir";
 import type { Atom, Instruction, Pass, Repetition } from "../ir";
 
+/** A list of features, as a node of the tree of all such lists. Equal lists are the same node. */
+type Shape = Map<unknown, Shape>;
+
+function extended(shape: Shape, feature: unknown): Shape {
+  let next = shape.get(feature);
+  if (!next) shape.set(feature, (next = new Map()));
+  return next;
+}
+
 /** Passes that are alike: each has the same kinds of item, in the same order. */
 export interface Run {
   readonly kind: "run";
   readonly passes: readonly (readonly Item[])[];
-  readonly shape: number;
+  readonly shape: Shape;
 }
 
 export type Item = Instruction | Run;
@@ -72,7 +81,7 @@ function classOf(atom: Atom): string {
 }
 
 /** The period with which the shapes from `start` on repeat furthest, and how many that covers. */
-function longestRun(shapes: readonly number[], start: number): { period: number; length: number } {
+function longestRun(shapes: readonly Shape[], start: number): { period: number; length: number } {
   let best = { period: 1, length: 1 };
   for (let period = 1; period <= LONGEST_PERIOD; period++) {
     let end = start + period;
@@ -88,34 +97,41 @@ function longestRun(shapes: readonly number[], start: number): { period: number;
 export function findRuns(instructions: readonly Instruction[]): readonly Item[] {
   if (instructions.reduce((sum, it) => sum + weightOf(it), 0) <= SHORT_PROGRAM) return instructions;
   const { root, sizes } = treeOf(instructions);
-  const known = new Map<string, number>();
-  const numbered = (text: string): number => {
-    if (!known.has(text)) known.set(text, known.size);
-    return known.get(text) as number;
-  };
-  const shapeOf = (it: Item): number => {
+  const empty: Shape = new Map();
+  const shapeOf = (it: Item): Shape => {
     if (it.kind === "run") return it.shape;
     const what =
-      "operation" in it ? it.operation.js : "family" in it ? it.family : "space" in it && it.space;
-    let text = `${it.kind} ${what} ${it.to.length} ${it.to[0]?.isMutable} ${classOf(it.guard)}`;
-    for (const arg of it.args) text += ` ${classOf(arg)}`;
-    return numbered(text);
+      it.kind === "compute"
+        ? it.operation.js
+        : "family" in it
+          ? it.family
+          : "space" in it && it.space;
+    let shape = extended(extended(extended(empty, it.kind), what), it.to[0]?.isMutable);
+    for (const arg of it.args) shape = extended(shape, classOf(arg));
+    return extended(shape, classOf(it.guard));
   };
 
   function itemsOf(nodes: readonly Node[]): Item[] {
+    if (nodes.every(({ kind }) => kind !== "group")) return nodes as Item[];
     return nodes.flatMap((node): Item | Item[] => {
       if (node.kind !== "group") return node;
       const passes = node.passes.map(itemsOf);
       // A loop is treated alike each time that it runs, or the passes around it would differ.
       if ((sizes.get(node.site) ?? 0) <= SHORT_LOOP) return passes.flat();
-      const shapes = passes.map((pass) => numbered(pass.map(shapeOf).join()));
+      const shapes = passes.map((pass) =>
+        pass.reduce((shape, it) => extended(shape, shapeOf(it)), empty),
+      );
       const runs: Run[] = [];
       for (let start = 0; start < passes.length;) {
         const { period, length } = longestRun(shapes, start);
-        const shape = numbered(`run ${shapes.slice(start, start + period).join()}`);
-        const joined = Array.from({ length: length / period }, (_, p) =>
-          passes.slice(start + p * period, start + (p + 1) * period).flat(),
-        );
+        const shape = shapes.slice(start, start + period).reduce(extended, extended(empty, "run"));
+        const own = passes.slice(start, start + length);
+        const joined =
+          period === 1
+            ? own
+            : Array.from({ length: length / period }, (_, p) =>
+                own.slice(p * period, (p + 1) * period).flat(),
+              );
         runs.push({ kind: "run", passes: joined, shape });
         start += length;
       }

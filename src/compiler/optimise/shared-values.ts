@@ -18,7 +18,7 @@ export function mergeSharedValues(instructions: readonly Instruction[]): Instruc
     return ids.get(atom) as number;
   };
 
-  return instructions.flatMap((given) => {
+  const merged = instructions.map((given) => {
     const isStale = isReplaced(given.guard) || given.args.some(isReplaced);
     const it = isStale
       ? { ...given, args: given.args.map(current), guard: current(given.guard) }
@@ -28,9 +28,10 @@ export function mergeSharedValues(instructions: readonly Instruction[]): Instruc
     const first = firsts.get(key);
     if (first?.args.every((arg, a) => Object.is(arg, it.args[a]))) {
       replaced.set(it.to[0], first.to[0]);
-      return [];
+      return undefined;
     }
     firsts.set(key, firsts.has(key) ? undefined : it);
     return it;
   });
+  return merged.filter((it) => it !== undefined);
 }

@@ -1,12 +1,11 @@
 // What the texts of a component and of all its helpers tell.
 import type * as ES from "estree";
 import { isLocallyAllocated } from "../../closure/allocation";
-import { staticKey, textOf, type ParsedFunction } from "../../closure/parse";
+import { staticKey, textOf, type ParsedFunction, propertyKey } from "../../closure/parse";
 import { writesOf } from "../../closure/writes";
 import { isObject } from "../../values/well-known";
 import type { Site } from "../site";
 import { analyse, closureFor, namesRead } from "./analyse";
-import { propertyKey } from "./inputs";
 
 function functionsOf({ component, context }: Site): ParsedFunction[] {
   const entries = [component, ...Object.values(context.definition.userdata)];

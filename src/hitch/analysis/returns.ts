@@ -1,6 +1,5 @@
 import type * as ES from "estree";
-import { isFunctionNode, type ParsedFunction } from "../../closure/parse";
-import { propertyKey } from "./inputs";
+import { isFunctionNode, type ParsedFunction, propertyKey } from "../../closure/parse";
 
 /** What a component returns, as far as its text tells. */
 export interface Returns {

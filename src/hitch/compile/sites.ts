@@ -5,6 +5,7 @@ import {
   EACH_TIME,
   Element,
   fixedIndex,
+  levelOf,
 } from "../../compiler/ir";
 import type { Atom, Program } from "../../compiler/ir";
 import { newLowering } from "../../compiler/lower/lowering";
@@ -96,9 +97,19 @@ export function compileSites(sites: readonly Site[]): Compiled | Unsupported {
       const values = b.map(outputs, (atom) =>
         atom instanceof Element ? b.compute(COPY, atom) : atom,
       );
-      b.map(values, (value, j) => {
-        b.emit({ kind: "write" }, [], [new Element("out", fixedIndex(j), EACH_PARTICLE), value], 1);
-      });
+      // Those of one kind go together, so that they can share a loop.
+      const kind = (j: number): number => (typeof values[j] === "number" ? -1 : levelOf(values[j]));
+      b.map(
+        [...values.keys()].sort((j, k) => kind(j) - kind(k)),
+        (j) => {
+          b.emit(
+            { kind: "write" },
+            [],
+            [new Element("out", fixedIndex(j), EACH_PARTICLE), values[j]],
+            1,
+          );
+        },
+      );
     });
   } catch (error) {
     if (error instanceof Unsupported) return error;

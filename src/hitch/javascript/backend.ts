@@ -3,14 +3,16 @@ import { closureFor } from "../analysis/analyse";
 import type { Offer, Plan, Taken } from "../backend";
 import { quoteOf, type Compilation } from "../compile/plan";
 import { calledKernel } from "../run/called";
-import { gillespieProcess } from "../run/gillespie";
 import { withAccumulators } from "../run/process";
 import type { Userdata } from "../run/userdata";
 import type { Site } from "../site";
-import { generateKernel, generateRates } from "./kernel";
+import { generateGillespie } from "./gillespie";
+import { generateKernel } from "./kernel";
 import { generateSimulate, type Part } from "./simulate";
 
 const GENERATED = "generated loop";
+const INDEXED =
+  "called as a function, because a rate sets an element whose position depends on the inputs. Use a Float64Array.";
 
 /** How a function that could not be compiled is run, and why. */
 export function howCalled(site: Site, reason: Unsupported): string {
@@ -41,9 +43,12 @@ export function jsBackend(
       site.result.kind === "rate" &&
       sites.length === process.events.length
     ) {
-      const { run, source } = generateRates(sites, result);
-      for (const rate of sites) taken.set(rate, { how: GENERATED });
-      horses = () => ({ rprocess: withAccumulators(plan, gillespieProcess(plan, process, run)) });
+      const rates = result.mayBailOut
+        ? sites.map((rate) => calledKernel(rate))
+        : { sites, program: result.program };
+      const { run, source } = generateGillespie(plan, process, rates);
+      for (const rate of sites) taken.set(rate, { how: result.mayBailOut ? INDEXED : GENERATED });
+      horses = () => ({ rprocess: withAccumulators(plan, run) });
       sources.push(source);
     } else {
       const { run, source } = generateKernel(site, result);

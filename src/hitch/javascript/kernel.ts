@@ -1,16 +1,15 @@
 import { emitJavaScript, TEMPORARIES } from "../../compiler/emit/javascript";
 import { Script } from "../../compiler/emit/script";
+import { wholly } from "../../compiler/emit/statements";
 import { EACH_PARTICLE, errorOf } from "../../compiler/ir";
-import type { Program } from "../../compiler/ir";
+import type { Element, Program } from "../../compiler/ir";
 import { Bailout } from "../../compiler/lower/unsupported";
 import type { Compiled } from "../compile/sites";
 import { failure, type Moment } from "../failure";
-import { blame, calledKernel } from "../run/called";
-import type { Rates } from "../run/gillespie";
-import { joinRates, particleOf } from "../run/process";
+import { calledKernel } from "../run/called";
+import { particleOf } from "../run/process";
 import type { Kernel, Site } from "../site";
-import type { Block } from "../types";
-import { BLOCK_FIELDS, placeIn, readsTime } from "./places";
+import { BLOCK_FIELDS, placeIn, hasFixedPlaces, holding } from "./places";
 
 /** A generated function, with its text. */
 export interface Generated<F> {
@@ -29,23 +28,6 @@ export function failuresOf(site: Site, program: Program): Failures {
     error: (values) => errorOf(program, values),
     explain: (error, moment) => (error instanceof Bailout ? error : failure(site, error, moment)),
   };
-}
-
-function statementsFor(
-  site: Site,
-  program: Program,
-  script: Script,
-  out?: string,
-): { shared: string[]; own: string[] } {
-  const sections = emitJavaScript(program, script, {
-    prefix: "",
-    error: "failures.error",
-    place: (element, index) =>
-      out && element.space === "out"
-        ? `${out}[${index}]`
-        : placeIn(site.context.layout, element, index),
-  }).map(({ declaration, lines }) => [...declaration, ...lines]);
-  return { shared: sections.slice(0, EACH_PARTICLE).flat(), own: sections[EACH_PARTICLE] };
 }
 
 /** Where compiled code bails out for a particle, its draws are taken back, and the function is called. */
@@ -70,7 +52,18 @@ function withBailouts(site: Site, compiled: Kernel): Kernel {
 /** One component across a block. */
 export function generateKernel(site: Site, { program, mayBailOut }: Compiled): Generated<Kernel> {
   const script = new Script();
-  const { shared, own } = statementsFor(site, program, script);
+  const { layout } = site.context;
+  // A loop reads an array of the code's own in less time than it does the block.
+  const states = hasFixedPlaces(program, "x")
+    ? undefined
+    : holding(script, layout.states.length, false);
+  const place = (element: Element, index: string): string =>
+    states && element.space === "x" ? states.state(index) : placeIn(layout, element, index);
+  const sections = emitJavaScript(program, script, {
+    prefix: "",
+    error: "failures.error",
+    place,
+  }).map(wholly);
   const { made, source } = script.evaluate<
     (failures: Failures, ...args: Parameters<Kernel>) => void
   >([
@@ -78,10 +71,11 @@ export function generateKernel(site: Site, { program, mayBailOut }: Compiled): G
     BLOCK_FIELDS,
     "let i = start;",
     TEMPORARIES,
-    ...shared,
+    ...sections.slice(0, EACH_PARTICLE).flat(),
     "try {",
     "for (const end = start + count; i < end; i++) {",
-    ...own,
+    ...(states?.take ?? []),
+    ...sections[EACH_PARTICLE],
     "}",
     "} catch (error) {",
     "throw failures.explain(error, { block, i, now, next });",
@@ -91,40 +85,4 @@ export function generateKernel(site: Site, { program, mayBailOut }: Compiled): G
   const failures = failuresOf(site, program);
   const run: Kernel = (block, now, out, rng, next) => made(failures, block, now, out, rng, next);
   return { run: mayBailOut ? withBailouts(site, run) : run, source };
-}
-
-/** All the rates of a Gillespie model, for one particle at a time. */
-export function generateRates(sites: readonly Site[], { program }: Compiled): Generated<Rates> {
-  const script = new Script();
-  const { shared, own } = statementsFor(sites[0], program, script, "rates");
-  const { made, source } = script.evaluate<
-    (failures: Failures, block: Block) => ReturnType<Rates["within"]>
-  >([
-    "function rates(failures, block) {",
-    BLOCK_FIELDS,
-    TEMPORARIES,
-    ...shared,
-    "return (i, now, rates) => {",
-    TEMPORARIES,
-    "try {",
-    ...own,
-    "} catch (error) {",
-    "failures.explain(error, { block, i, now, rates });",
-    "}",
-    "};",
-    "}",
-  ]);
-  const called = joinRates(sites.map((site) => calledKernel(site)));
-  const failures = {
-    ...failuresOf(sites[0], program),
-    explain(error: unknown, moment: Moment & { rates: Float64Array }): void {
-      const { block, i, now, rates } = moment;
-      if (!(error instanceof Bailout)) throw blame(sites, error, moment);
-      called.within(block)(i, now, rates);
-    },
-  };
-  return {
-    run: { isTimed: readsTime(program), within: (block) => made(failures as never, block) },
-    source,
-  };
 }

@@ -1,6 +1,7 @@
 import { emitJavaScript, TEMPORARIES } from "../../compiler/emit/javascript";
 import { enclosed } from "../../compiler/emit/names";
 import { Script } from "../../compiler/emit/script";
+import { wholly } from "../../compiler/emit/statements";
 import { EACH_CALL, EACH_DT, EACH_PARTICLE, EACH_TIME } from "../../compiler/ir";
 import type { Element, Program } from "../../compiler/ir";
 import type { Horses } from "../assemble";
@@ -11,7 +12,7 @@ import { NOW_COVARS, NOW_DT, NOW_T, type Site } from "../site";
 import type { Workhorses } from "../types";
 import { covariateRows } from "./covariate-rows";
 import { failuresOf, type Generated } from "./kernel";
-import { BLOCK_FIELDS, hasFixedPlaces, placeIn, readsTime } from "./places";
+import { BLOCK_FIELDS, hasFixedPlaces, placeIn, readsTime, holding, inBlock } from "./places";
 
 /** A site with its program. */
 export interface Part {
@@ -25,7 +26,7 @@ function setTime(t: string, covariates: number): string[] {
   return [
     `now[${NOW_T}] = ${t};`,
     `if (rows === null) clock.at(now[${NOW_T}]);`,
-    `else for (let c = 0; c < ${covariates}; c++) now[${NOW_COVARS} + c] = rows[row++];`,
+    `else for (let c = 0; c < ${covariates}; c++) now[${NOW_COVARS} + c] = rows[rowsAt++];`,
   ];
 }
 
@@ -34,13 +35,9 @@ function trajectoryLines(script: Script, step: Part, measure: Part | undefined):
   const { layout, definition } = step.site.context;
   const { states, covars } = layout;
   const programs = [step.program, ...(measure ? [measure.program] : [])];
-  // The states stay in variables, unless a loop goes through them.
-  const areHeld =
+  const isFixed =
     hasFixedPlaces(step.program, "out") && programs.every((it) => hasFixedPlaces(it, "x"));
-  const inBlock = (j: string | number): string => `x[${enclosed(`${j}`)} * stride + i]`;
-  const state = (j: string | number): string => (areHeld ? `x${j}` : inBlock(j));
-  const held = areHeld ? [...states.keys()] : [];
-  const putBack = held.map((j) => `${inBlock(j)} = ${state(j)};`);
+  const { state, declaration, take, putBack } = holding(script, states.length, isFixed);
 
   const emit = (
     { program }: Part,
@@ -57,30 +54,27 @@ function trajectoryLines(script: Script, step: Part, measure: Part | undefined):
   };
   const advance = emit(step, "step", state);
   const observe = measure && emit(measure, "measure", (j) => `obs[obsAt + ${enclosed(j)} * n + k]`);
-  const whole = ({ declaration, lines }: (typeof advance)[0]): string[] => [
-    ...declaration,
-    ...lines,
-  ];
 
   const stepTime = setTime("bases[k] + (offsets[k] + s) * dt", covars.length);
   // A step that reads neither the time nor a covariate needs them only to explain a failure.
   const isTimed = covars.length > 0 || readsTime(step.program);
   const accumulators = definition.accumvars.map((name) => states.indexOf(name));
-  script.table("accumulators", Int32Array.from(areHeld ? [] : accumulators));
-  const zeroes = areHeld
+  script.table("accumulators", Int32Array.from(isFixed ? [] : accumulators));
+  const zeroes = isFixed
     ? accumulators.map((j) => `${state(j)} = 0;`)
-    : [`for (const j of accumulators) ${inBlock("j")} = 0;`];
+    : [`for (const j of accumulators) ${state("j")} = 0;`];
   return [
     "function simulate(step, measure, clock, rows, block, timeline, obs, obsAt, states, statesAt, rng) {",
     BLOCK_FIELDS,
     "const { times, counts, dts, bases, offsets } = timeline;",
     "const now = clock.now, n = times.length, i = start;",
-    "let k = 0, s = 0, dt = NaN, row = 0, isMeasuring = false;",
+    "let k = 0, s = 0, dt = NaN, rowsAt = 0, isMeasuring = false;",
     TEMPORARIES,
-    ...whole(advance[EACH_CALL]),
+    ...wholly(advance[EACH_CALL]),
     ...advance[EACH_DT].declaration,
-    ...(observe ? whole(observe[EACH_CALL]) : []),
-    ...held.map((j) => `let ${state(j)} = ${inBlock(j)};`),
+    ...(observe ? wholly(observe[EACH_CALL]) : []),
+    ...declaration,
+    ...take,
     "try {",
     "for (; k < n; k++) {",
     ...(accumulators.length > 0 ? zeroes : []),
@@ -91,8 +85,8 @@ function trajectoryLines(script: Script, step: Part, measure: Part | undefined):
     "const steps = counts[k];",
     "for (s = 0; s < steps; s++) {",
     ...(isTimed ? stepTime : []),
-    ...whole(advance[EACH_TIME]),
-    ...whole(advance[EACH_PARTICLE]),
+    ...wholly(advance[EACH_TIME]),
+    ...wholly(advance[EACH_PARTICLE]),
     "}",
     ...putBack,
     `if (states !== null) for (let j = 0; j < ${states.length}; j++) states[statesAt + j * n + k] = ${inBlock("j")};`,
@@ -101,8 +95,8 @@ function trajectoryLines(script: Script, step: Part, measure: Part | undefined):
       ? [
           "if (obs !== null) {",
           "isMeasuring = true;",
-          ...whole(observe[EACH_TIME]),
-          ...whole(observe[EACH_PARTICLE]),
+          ...wholly(observe[EACH_TIME]),
+          ...wholly(observe[EACH_PARTICLE]),
           "isMeasuring = false;",
           "}",
         ]

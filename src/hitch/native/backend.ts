@@ -39,3 +39,8 @@ export function compileEarly(model: Model): void {
 export function needsCompiler({ components, backend }: Definition): boolean {
   return backend === "native" || snippetsIn(components).length > 0;
 }
+
+/** Whether this machine has what native code needs. */
+export function canCompile(): boolean {
+  return offers().hasCompiler();
+}

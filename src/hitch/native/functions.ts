@@ -3,7 +3,7 @@ import { PompError } from "../../base/errors";
 import { cDialect } from "../../compiler/emit/c";
 import { emitLanes } from "../../compiler/emit/lanes";
 import { Names, indented } from "../../compiler/emit/names";
-import { statementsOf } from "../../compiler/emit/statements";
+import { statementsOf, wholly } from "../../compiler/emit/statements";
 import { EACH_TIME } from "../../compiler/ir";
 import type { Program } from "../../compiler/ir";
 import { Unsupported } from "../../compiler/lower/unsupported";
@@ -31,10 +31,7 @@ function refusal(site: Site, reason: Unsupported): PompError {
 
 /** For one particle: a `pomp_routine`, or for a step, a `pomp_steps_routine`. */
 function routineForOne(symbol: string, program: Program, stateCount: number | undefined): string[] {
-  const sections = statementsOf(program, cDialect(new Names())).map(({ declaration, lines }) => [
-    ...declaration,
-    ...lines,
-  ]);
+  const sections = statementsOf(program, cDialect(new Names())).map(wholly);
   if (stateCount === undefined) {
     return [
       `void ${symbol}(const pomp_frame *frame) {`,

@@ -6,6 +6,8 @@ import type { Compilation } from "../compile/plan";
 import { WORKHORSE_NAMES, withRoomForPrior } from "../components";
 import { layoutOf } from "../layout";
 import type { Context, Site } from "../site";
+import { findCompiler } from "./build/compiler";
+import { koffi } from "./build/koffi";
 import { buildWithRuntime, loadLibrary, loggerOf } from "./build/libraries";
 import type { RuntimePart } from "./build/runtime-units";
 import { functionsUnit } from "./functions";
@@ -117,5 +119,16 @@ export function compileIfComplete(given: Model): void {
     if (sites.length > 0) snippetLibrary(context, sites);
   } catch (error) {
     if (!(error instanceof UndeclaredName)) throw error;
+  }
+}
+
+export function hasCompiler(): boolean {
+  try {
+    findCompiler();
+    koffi();
+    return true;
+  } catch (error) {
+    if (error instanceof PompError) return false;
+    throw error;
   }
 }

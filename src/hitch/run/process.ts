@@ -5,7 +5,6 @@ import type { Schedule } from "../schedule";
 import { NOW_DT, type Context, type Kernel } from "../site";
 import type { Block, Workhorses } from "../types";
 import type { Clock } from "./clock";
-import type { Rates } from "./gillespie";
 
 /** Starts each state `X` from the parameter `X_0`. */
 export function defaultRinit({ layout }: Context): Workhorses["rinit"] {
@@ -38,20 +37,6 @@ export function steppedProcess(step: Kernel, clock: Clock): Workhorses["rprocess
       step(block, clock.at(bases[k] + (offsets[k] + s) * dts[k]), block.x, rng);
     }
   };
-}
-
-/** All the rates, from a kernel for each. */
-export function joinRates(kernels: readonly Kernel[]): Rates {
-  let out = new Float64Array(0);
-  const within: Rates["within"] = (block) => (i, now, rates) => {
-    if (out.length < block.stride) out = new Float64Array(block.stride);
-    const one = particleOf(block, i);
-    for (let e = 0; e < kernels.length; e++) {
-      kernels[e](one, now, out, undefined as never);
-      rates[e] = out[i];
-    }
-  };
-  return { isTimed: true, within };
 }
 
 export function particleOf({ stride, x, params, varying }: Block, i: number): Block {

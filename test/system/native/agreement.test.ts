@@ -1,52 +1,47 @@
 import { prepare } from "#lib/hitch/workhorses";
-import { covariateTable, createRng, euler, onestep } from "pomp-ts";
+import { covariateTable, createRng, euler } from "pomp-ts";
 import { expect, test } from "vitest";
 import * as styles from "../../hitch/random-components";
 import { bare, blockFor, recordOf } from "../../hitch/support";
 import { expectClose } from "../../support/close";
-import { evaluate, randomStep } from "./random-programs";
+import * as arrays from "../../compiler/random-arrays";
+import { AWKWARD, numbered, pairs, seeds, sizeFor, stepped } from "../../compiler/support";
+import { evaluate, randomStep } from "../../compiler/random-steps";
 
-const RUNS = Number(process.env.AGREEMENT_RUNS ?? 30);
+const RUNS = 30;
 const covar = covariateTable({ time: [0, 1, 3], season: [0.3, 1, -1] }, { times: "time" });
-const AWKWARD = [0, -0, 1, -1, 2, 0.5, -0.5, 1.5, -2.5, 0.49999999999999994, 2 ** 32 + 3, Infinity];
-const COUNT = AWKWARD.length ** 2;
 
-/** The states after one step from each pair of awkward values, taken `size` particles at a time. */
-function stepped(model, varying, size) {
-  const record = recordOf(model);
-  const { workhorses: horses, offers } = prepare(record, { needs: ["rprocess"], varying });
-  const block = blockFor(horses, record, COUNT);
-  block.x.set(AWKWARD.flatMap((X) => AWKWARD.map(() => X)));
-  block.x.set(
-    AWKWARD.flatMap(() => AWKWARD),
-    COUNT,
-  );
-  block.varying.forEach((_, i) => (block.varying[i] = (i % 7) / 2 - 1));
-  const timeline = horses.timeline(0.5, Float64Array.of(1));
-  for (let start = 0; start < COUNT; start += size) {
-    horses.rprocess({ ...block, start, count: size }, timeline, 0, createRng(1));
+/** Compares a step in C, on vectors and one particle at a time, with the function itself. */
+function expectAgreement(setting, step, seed, source) {
+  const varying = seed % 2 ? ["b"] : [];
+  const expected = stepped(setting, step.bind(null), { varying }).x;
+  for (const size of [undefined, 1]) {
+    const { x, how } = stepped(setting, step, { backend: "native", varying, size });
+    expect(how).toContain("vector");
+    // Among several particles that fail, a vector may meet another one first.
+    if (typeof expected === "string") expect(x, `seed ${seed}: ${source}`).toBeTypeOf("string");
+    else expect(x, `seed ${seed}, in blocks of ${size ?? "all"}: ${source}`).toEqual(expected);
   }
-  const [{ how }] = offers.flatMap(({ taken }) => [...taken.values()]);
-  return { x: Array.from(block.x), how };
 }
 
-test("random deterministic steps give JavaScript's bits, on vectors and one at a time", () => {
-  const base = bare({ params: { a: 0.75, b: 2 }, statenames: ["X", "Y"], covar });
-  const hows = [];
-  for (let seed = 0; seed < RUNS; seed++) {
+test("random branches and loops give JavaScript's bits, on vectors and one at a time", () => {
+  for (const seed of seeds(RUNS)) {
     const source = randomStep(createRng(seed), { loops: seed % 3 === 0 });
-    const varying = seed % 2 ? ["b"] : [];
-    const step = evaluate(source);
-    const expected = stepped(base.with({ rprocess: onestep(step.bind(null)) }), varying, COUNT);
-    const native = base.with({ rprocess: onestep(step), backend: "native" });
-    for (const size of [COUNT, 1]) {
-      const { x, how } = stepped(native, varying, size);
-      expect(x, `seed ${seed}, ${how}, in blocks of ${size}: ${source}`).toEqual(expected.x);
-      hows.push(how);
-    }
+    expectAgreement(pairs, evaluate(source), seed, source);
   }
-  expect(hows.filter((how) => how.includes("vector")).length).toBe(2 * RUNS);
-});
+}, 3_600_000);
+
+test("so do random steps over arrays", () => {
+  let compiled = 0;
+  for (const seed of seeds(RUNS)) {
+    const source = arrays.randomArrayStep(createRng(seed), { draws: false });
+    const [setting, step] = [numbered(sizeFor(seed)), arrays.evaluate(source, sizeFor(seed))];
+    if (stepped(setting, step).how !== "generated loop") continue;
+    expectAgreement(setting, step, seed, source);
+    compiled++;
+  }
+  expect(compiled).toBeGreaterThan(0.9 * seeds(RUNS).length);
+}, 3_600_000);
 
 test("random measurement models have the same densities and moments", () => {
   const needs = ["dmeasure", "emeasure", "vmeasure"];

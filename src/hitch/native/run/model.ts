@@ -1,5 +1,5 @@
 import { isList } from "../../../base/check";
-import { eventChanges } from "../../run/gillespie";
+import { eventChanges } from "../../run/events";
 import type { Context } from "../../site";
 import { NOW_COVARS } from "../../site";
 import { runtimeLibrary } from "../build/libraries";

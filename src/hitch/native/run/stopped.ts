@@ -5,7 +5,7 @@ import { scoreNonCount, type DistributionName } from "../../../random/arguments"
 import { dist } from "../../../random/dist";
 import { badDensity, badRate, badValue } from "../../failure";
 import { blame } from "../../run/called";
-import { tooManyEvents } from "../../run/gillespie";
+import { tooManyEvents } from "../../run/events";
 import { NO_RNG } from "../../run/inputs";
 import { makeNow, NOW_COVARS, type Site } from "../../site";
 import { isCovariance, isDensity, type Compiled, sitesIn } from "./component";

@@ -1,4 +1,4 @@
-// Writes deterministic steps at random, from every construct that can be lowered to C.
+// Writes deterministic steps at random, from every construct that has to do with numbers, branches and loops.
 
 const OUTER = {
   table: [0.5, -2, 3, 0],

@@ -1,0 +1,70 @@
+import { expect, test, vi } from "vitest";
+import { discreteTime, dist } from "pomp-ts";
+import { speedAdviser } from "#lib/fluent/speed-advice";
+import { bare, recordOf } from "../hitch/support";
+import { printed } from "../support/printed";
+import { testCases } from "./cases";
+
+testCases("js");
+
+const base = bare({ params: { X_0: 2, Y_0: 5 } });
+const sorting = ({ X, Y }) => ({ X: [Y, X].sort((a, b) => a - b)[1] + 1 });
+
+test("what cannot be compiled still runs, and spy says what stopped it and how to rewrite it", () => {
+  const model = base.with({ rprocess: discreteTime(sorting) });
+  expect(model.simulate().states("X")).toEqual([6, 7, 8]);
+  expect(model.spy()).toMatch(
+    /rprocess: called as a function, because it sorts .*`\[Y, X\]\.sort.*Use Math\.min/,
+  );
+});
+
+test("a write past an array's end is left to the function, with the same draws", () => {
+  const step = ({ X }, rng) => {
+    const a = [rng.uniform(), 0];
+    a[rng.poisson(1)] = X;
+    return { X: a.length + rng.uniform() };
+  };
+  const [compiled, called] = [step, step.bind(null)].map((fn) =>
+    base.with({ rprocess: discreteTime(fn) }),
+  );
+  expect(compiled.spy()).toContain("rprocess: generated loop");
+  const run = (model) => printed(() => model.rprocess({ nsim: 50, seed: 1 })).result;
+  expect(run(compiled)).toEqual(run(called));
+  expect(Math.max(...run(compiled)[0].map(({ X }) => X))).toBeGreaterThan(3);
+});
+
+test("generated code does not grow with the model", () => {
+  const ring = (n) => {
+    const places = Array.from({ length: n }, (_, i) => i);
+    const weights = places.map((i) => places.map((j) => ((i + j) % 3) / (1 + Math.abs(i - j))));
+    const dot = (a, b) => a.reduce((sum, x, j) => sum + x * b[j], 0);
+    const each = (name, make) => Object.fromEntries(places.map((i) => [name + i, make(i)]));
+    return bare({
+      params: { beta: 0.1 },
+      rinit: () => each("S", (i) => i),
+      rprocess: discreteTime((v, rng) => {
+        const S = places.map((i) => v[`S${i}`]);
+        for (const i of places) S[i] += rng.poisson(v.beta * dot(weights[i], S.map(Math.sqrt)));
+        return each("S", (i) => S[i]);
+      }),
+      measure: (v) => each("y", (i) => dist.poisson(v[`S${i}`])),
+    }).spy();
+  };
+  const [small, large] = [ring(48), ring(96)];
+  expect(large).toContain("rprocess: generated loop");
+  expect(large.split("\n").length).toBeLessThan(1.2 * small.split("\n").length);
+});
+
+test("a run says once that a function is called, and only when it has been long", () => {
+  const model = base.with({ rprocess: discreteTime(sorting) });
+  expect(model.simulate().warnings).toEqual([]);
+  const clock = vi.spyOn(performance, "now").mockReturnValue(0);
+  const warnings = [];
+  const advise = speedAdviser("pfilter", recordOf(model).definition, (text) => warnings.push(text));
+  const counts = [100, 3000, 60_000].map(
+    (now) => (clock.mockReturnValue(now), advise(), warnings.length),
+  );
+  clock.mockRestore();
+  expect(counts).toEqual([0, 1, 1]);
+  expect(warnings[0]).toMatch(/several times faster: rprocess is called as a function.*sort/);
+});
