@@ -1,6 +1,7 @@
 import { inChild } from "./child.mjs";
 import { pompVersion, timePeers } from "./peers.mjs";
 import { printTable } from "./table.mjs";
+import { workloads } from "./workloads.mjs";
 
 const ROUNDS = 3;
 
@@ -22,6 +23,7 @@ export function compareWithPeers({ names, backends, repeats, peers, cpu }) {
       for (const entry of Object.entries(version ? timePeers(workload, repeats) : {}))
         add(...entry);
       for (const backend of backends) {
+        if (backend === "snippets" && workloads[workload].isStructured) continue;
         latest[backend] = inChild("measure.mjs", workload, backend, repeats);
         add(backend, cpu ? latest[backend].cpuSeconds : latest[backend].seconds);
       }

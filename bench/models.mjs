@@ -13,7 +13,10 @@ import {
   probeSd,
   readCsv,
 } from "pomp-ts";
+import * as library from "pomp-ts";
+import { readFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
+import makeStructured from "./peers/structured.cjs";
 
 export const tableOf = (name) =>
   readCsv(fileURLToPath(new URL(`data/${name}.csv`, import.meta.url)));
@@ -176,3 +179,9 @@ export const lorenzModel = (data = tableOf("lorenz")) =>
     ),
     measure: ({ X1, X6, tau }) => ({ a: dist.normal(X1, tau), b: dist.normal(X6, tau) }),
   });
+
+/** Models of the size that people publish, and R pomp's log likelihood for each. */
+export const structured = makeStructured(library);
+export const structuredFilters = JSON.parse(
+  readFileSync(new URL("../test/fixtures/reference/structured.json", import.meta.url), "utf8"),
+);

@@ -1,7 +1,14 @@
 // The calls of peers/time.R. Each takes the models, and gives a model and the call to be timed.
 import { readFileSync } from "node:fs";
 import * as pomp from "pomp-ts";
-import { fluProbes, fluScale, rickerProbes, rickerScale } from "./models.mjs";
+import {
+  fluProbes,
+  fluScale,
+  rickerProbes,
+  rickerScale,
+  structured,
+  structuredFilters,
+} from "./models.mjs";
 
 const estimates = JSON.parse(
   readFileSync(new URL("../test/fixtures/reference/estimates.json", import.meta.url), "utf8"),
@@ -79,11 +86,18 @@ export const workloads = {
   "seasonal-pfilter": filter("seasonalModel", 2000, estimates.filters.seasonal),
   "sir-pfilter": filter("sirModel", 10_000, estimates.filters.sir),
   "lorenz-pfilter": filter("lorenzModel", 2000, lorenzFilter),
+  ...Object.fromEntries(
+    Object.entries(structuredFilters).map(([name, { Np, meanLogLik, sd }]) => [
+      name,
+      { ...filter(name, 2000, { Np, logLik: meanLogLik, sdOfOneRun: sd }), isStructured: true },
+    ]),
+  ),
 };
 
 /** A workload's model: on the `js` or `native` backend, or written as C `snippets`. */
 export async function modelFor(name, backend) {
   const models = await import(backend === "snippets" ? "./snippet-models.mjs" : "./models.mjs");
-  const model = models[workloads[name].model]();
+  const { model: key, isStructured } = workloads[name];
+  const model = (isStructured ? structured : models)[key]();
   return backend === "native" ? model.with({ backend }) : model;
 }
