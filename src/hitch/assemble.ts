@@ -4,33 +4,33 @@ import { makeClock } from "./run/clock";
 import { parameterBlock, priorWorkhorses } from "./run/priors";
 import { defaultRinit, steppedProcess, withAccumulators } from "./run/process";
 import { transforms } from "./run/transforms";
-import { NOW_COVARS, NOW_DT, NOW_T2, type Context, type Kernel } from "./site";
+import { NOW_COVARS, NOW_DT, NOW_T2, type Context, type BlockLoop } from "./site";
 import type { Block, WorkhorseName, Workhorses } from "./types";
 
 /** The workhorses that run a model's components. */
 export type Horses = Omit<Workhorses, "layout" | "notes" | "timeline">;
 
-/** Kernels that draw nothing never look at their generator. */
+/** Loops that draw nothing never look at their generator. */
 const NONE = undefined as never;
 
-/** The workhorse for `name`, made from the kernels of its sites. With none, it is the default. */
+/** The workhorse for `name`, made from the loops of its sites. With none, it is the default. */
 export function assemble(
   context: Context,
   name: WorkhorseName,
-  kernels: readonly Kernel[],
+  loops: readonly BlockLoop[],
 ): Partial<Horses> {
   const { layout, definition } = context;
   const { components } = definition;
   const clock = makeClock(context);
   const { now, at } = clock;
-  const kernel = kernels[0];
+  const loop = loops[0];
 
-  if (name === "partrans") return transforms(context, kernels);
+  if (name === "partrans") return transforms(context, loops);
   if (name === "rprior" || name === "dprior") {
     const prior = priorFor(components, name);
     if (prior) return { [name]: priorWorkhorses(context, prior)[name] };
   }
-  if (kernels.length === 0) {
+  if (loops.length === 0) {
     if (name === "rinit") return { rinit: defaultRinit(context) };
     if (name === "dprior") return { dprior: () => 0 };
     if (name === "rprocess" && layout.states.length === 0) return { rprocess: () => {} };
@@ -39,13 +39,13 @@ export function assemble(
 
   switch (name) {
     case "rinit":
-      return { rinit: (block, t0, rng) => kernel(block, at(t0), block.x, rng) };
+      return { rinit: (block, t0, rng) => loop(block, at(t0), block.x, rng) };
     case "rprocess": {
       const process = components.rprocess;
       const advance =
         process?.kind === "gillespie"
-          ? generateGillespie(context, process, kernels).run
-          : steppedProcess(kernel, clock);
+          ? generateGillespie(context, process, loops).run
+          : steppedProcess(loop, clock);
       return { rprocess: withAccumulators(context, advance) };
     }
     case "dprocess":
@@ -53,11 +53,11 @@ export function assemble(
         dprocess(block, next, t1, t2, out) {
           now[NOW_T2] = t2;
           now[NOW_DT] = t2 - t1;
-          kernel(block, at(t1), out, NONE, next);
+          loop(block, at(t1), out, NONE, next);
         },
       };
     case "rmeasure":
-      return { rmeasure: (block, t, out, rng) => kernel(block, at(t), out, rng) };
+      return { rmeasure: (block, t, out, rng) => loop(block, at(t), out, rng) };
     case "dmeasure": {
       const first = NOW_COVARS + layout.covars.length;
       return {
@@ -68,7 +68,7 @@ export function assemble(
             skip &&= Number.isNaN(now[first + j]);
           }
           if (skip) out.fill(0, block.start, block.start + block.count);
-          else kernel(block, at(t), out, NONE);
+          else loop(block, at(t), out, NONE);
         },
       };
     }
@@ -82,23 +82,23 @@ export function assemble(
           for (let j = 0; j < layout.states.length; j++) {
             for (let i = start; i < start + count; i++) out[j * stride + i] = x[j * stride + i];
           }
-          kernel(block, at(t), out, NONE);
+          loop(block, at(t), out, NONE);
         },
       };
     }
     case "rprior":
-      return { rprior: (params, rng) => kernel(parameterBlock(params), now, params, rng) };
+      return { rprior: (params, rng) => loop(parameterBlock(params), now, params, rng) };
     case "dprior": {
       const out = new Float64Array(1);
       return {
         dprior(params) {
-          kernel(parameterBlock(params), now, out, NONE);
+          loop(parameterBlock(params), now, out, NONE);
           return out[0];
         },
       };
     }
   }
   return {
-    [name]: (block: Block, t: number, out: Float64Array) => kernel(block, at(t), out, NONE),
+    [name]: (block: Block, t: number, out: Float64Array) => loop(block, at(t), out, NONE),
   };
 }

@@ -1,7 +1,7 @@
 import { KeepsState, Unsupported } from "../compiler/lower/unsupported";
 import { closureFor } from "./analysis/analyse";
 import { suspectPower } from "./analysis/reach";
-import { SharesUserdata, type Compilation } from "./compile/plan";
+import { SharesUserdata, type Compilation } from "./compile/functions";
 import { howCalled } from "./javascript/backend";
 import type { Site } from "./site";
 

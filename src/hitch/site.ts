@@ -23,7 +23,7 @@ export type Slot =
 /** What is taken from each distribution that `measure` returns. */
 export type MeasureUse = "sample" | "logDensity" | "mean" | "variance";
 
-/** What a component returns, and so what its kernel writes to `out`. */
+/** What a component returns, and so what its loop writes to `out`. */
 export type Result =
   | {
       /** Column `j` of `out` takes the value returned under `names[j]`. */
@@ -58,7 +58,7 @@ export interface Context extends Pick<Model, "definition" | "calendar"> {
  * A component applied to each particle of a block, in order. `out` has the block's stride, and may
  * be `block.x` or `block.params` itself. Only `dprocess` is given `next`.
  */
-export interface Kernel {
+export interface BlockLoop {
   (block: Block, now: Float64Array, out: Float64Array, rng: Rng, next?: Float64Array): void;
   /** For a transform: `block.params` and `out` may hold `block.count` whole sets, end to end. */
   readonly takesSets?: boolean;

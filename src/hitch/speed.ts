@@ -2,7 +2,7 @@
 import { Unsupported } from "../compiler/lower/unsupported";
 import type { Definition } from "../model/types";
 import { closureFor } from "./analysis/analyse";
-import type { Compilation } from "./compile/plan";
+import type { Compilation } from "./compile/functions";
 import { howCalled } from "./javascript/backend";
 import { canCompile } from "./native/backend";
 import type { WorkhorseName } from "./types";

@@ -15,7 +15,7 @@ export interface Layout {
 }
 
 /**
- * The particles `start` to `start + count - 1` of a swarm held in columns: variable `j` of particle
+ * The particles `start` to `start + count - 1` of a set held in columns: variable `j` of particle
  * `i` is at `j * stride + i`, in `x`, in `varying` and in every `out` array. A workhorse touches no
  * other particle, so threads can share the arrays.
  */

@@ -3,7 +3,7 @@ import type { Definition, Model } from "../model/types";
 import { assemble, type Horses } from "./assemble";
 import type { Offer } from "./backend";
 import { checkSiteNames } from "./check-names";
-import { compileFunctions, mayWrite } from "./compile/plan";
+import { compileFunctions, mayWrite } from "./compile/functions";
 import { WORKHORSE_NAMES } from "./components";
 import { jsBackend } from "./javascript/backend";
 import { layoutOf } from "./layout";
@@ -38,14 +38,14 @@ export function prepare(
 
   sites.forEach(checkSiteNames);
 
-  const plan = { ...context, sites };
+  const siteSet = { ...context, sites };
   const compilations = compileFunctions(context, sites);
   noteHitched(model.definition, compilations);
   const writers = compilations.filter(mayWrite).flatMap((it) => it.sites);
   const copy = writers.length > 0 ? new UserdataCopy(context) : undefined;
-  const native = nativeBackend(plan, compilations);
+  const native = nativeBackend(siteSet, compilations);
   const rest = compilations.filter((it) => !native?.taken.has(it.sites[0]));
-  const js = jsBackend(plan, rest, copy?.values);
+  const js = jsBackend(siteSet, rest, copy?.values);
   const offers = native ? [js, native] : [js];
   const taken = new Map(offers.flatMap((offer) => [...offer.taken]));
 
@@ -54,11 +54,11 @@ export function prepare(
   ) as never as Horses;
   parts.simulate = composedSimulate(context, parts);
   for (const name of needs) {
-    const kernels = sites
+    const loops = sites
       .filter((site) => site.workhorse === name)
-      .map((site) => taken.get(site)?.kernel);
-    if (kernels.every((kernel) => kernel !== undefined)) {
-      Object.assign(parts, assemble(context, name, kernels));
+      .map((site) => taken.get(site)?.loop);
+    if (loops.every((loop) => loop !== undefined)) {
+      Object.assign(parts, assemble(context, name, loops));
     }
   }
   for (const offer of offers) Object.assign(parts, offer.horses?.({ ...parts }));

@@ -1,13 +1,13 @@
 import { Unsupported } from "../../compiler/lower/unsupported";
 import { closureFor } from "../analysis/analyse";
-import type { Offer, Plan, Taken } from "../backend";
-import { quoteOf, type Compilation } from "../compile/plan";
-import { calledKernel } from "../run/called";
+import type { Offer, SiteSet, Taken } from "../backend";
+import { quoteOf, type Compilation } from "../compile/functions";
+import { calledLoop } from "../run/called";
 import { withAccumulators } from "../run/process";
 import type { Userdata } from "../run/userdata";
 import type { Site } from "../site";
 import { generateGillespie } from "./gillespie";
-import { generateKernel } from "./kernel";
+import { generateLoop } from "./block-loop";
 import { generateSimulate, type Part } from "./simulate";
 
 const GENERATED = "generated loop";
@@ -25,11 +25,11 @@ export function howCalled(site: Site, reason: Unsupported): string {
 
 /** Runs functions in JavaScript. Those that are called are given `userdata`, if that is a copy. */
 export function jsBackend(
-  plan: Plan,
+  siteSet: SiteSet,
   compilations: readonly Compilation[],
   userdata?: Userdata,
 ): Offer {
-  const process = plan.definition.components.rprocess;
+  const process = siteSet.definition.components.rprocess;
   const taken = new Map<Site, Taken>();
   const parts: Part[] = [];
   const sources: string[] = [];
@@ -37,22 +37,22 @@ export function jsBackend(
   for (const { sites, result } of compilations) {
     const [site] = sites;
     if (result instanceof Unsupported) {
-      taken.set(site, { kernel: calledKernel(site, userdata), how: howCalled(site, result) });
+      taken.set(site, { loop: calledLoop(site, userdata), how: howCalled(site, result) });
     } else if (
       process?.kind === "gillespie" &&
       site.result.kind === "rate" &&
       sites.length === process.events.length
     ) {
       const rates = result.mayBailOut
-        ? sites.map((rate) => calledKernel(rate))
+        ? sites.map((rate) => calledLoop(rate))
         : { sites, program: result.program };
-      const { run, source } = generateGillespie(plan, process, rates);
+      const { run, source } = generateGillespie(siteSet, process, rates);
       for (const rate of sites) taken.set(rate, { how: result.mayBailOut ? INDEXED : GENERATED });
-      horses = () => ({ rprocess: withAccumulators(plan, run) });
+      horses = () => ({ rprocess: withAccumulators(siteSet, run) });
       sources.push(source);
     } else {
-      const { run, source } = generateKernel(site, result);
-      taken.set(site, { kernel: run, how: GENERATED });
+      const { run, source } = generateLoop(site, result);
+      taken.set(site, { loop: run, how: GENERATED });
       if (!result.mayBailOut) parts.push({ site, program: result.program });
       sources.push(source);
     }

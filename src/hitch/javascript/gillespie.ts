@@ -12,14 +12,14 @@ import { blame } from "../run/called";
 import { makeClock } from "../run/clock";
 import { checkEvents, eventChanges } from "../run/events";
 import { particleOf } from "../run/process";
-import { NOW_T, type Context, type Kernel, type Site } from "../site";
+import { NOW_T, type Context, type BlockLoop, type Site } from "../site";
 import type { Block, Workhorses } from "../types";
-import type { Generated } from "./kernel";
+import type { Generated } from "./block-loop";
 import { BLOCK_FIELDS, hasFixedPlaces, holding, placeIn, readsTime, type Holding } from "./places";
 
-/** All the rates as one program, or else a kernel for each. */
+/** All the rates as one program, or else a loop for each. */
 export type Rates =
-  { readonly sites: readonly Site[]; readonly program: Program } | readonly Kernel[];
+  { readonly sites: readonly Site[]; readonly program: Program } | readonly BlockLoop[];
 
 /** The limit on events is looked at once in this many. */
 const CHECK_EVERY = 1024;
@@ -133,16 +133,16 @@ function processLines(
   ];
 }
 
-/** Writes each kernel's rate for one particle. */
+/** Writes each loop's rate for one particle. */
 function caller(
-  kernels: readonly Kernel[],
+  loops: readonly BlockLoop[],
 ): (block: Block, i: number, now: Float64Array, rates: Float64Array) => void {
   let out = new Float64Array(0);
   return (block, i, now, rates) => {
     if (out.length < block.stride) out = new Float64Array(block.stride);
     const one = particleOf(block, i);
-    for (let e = 0; e < kernels.length; e++) {
-      kernels[e](one, now, out, undefined as never);
+    for (let e = 0; e < loops.length; e++) {
+      loops[e](one, now, out, undefined as never);
       rates[e] = out[i];
     }
   };

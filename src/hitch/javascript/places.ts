@@ -1,5 +1,5 @@
 import { enclosed } from "../../compiler/emit/names";
-import { Script } from "../../compiler/emit/script";
+import type { Script } from "../../compiler/emit/script";
 import { elementsIn } from "../../compiler/ir";
 import type { Element, Program, Space } from "../../compiler/ir";
 import { NOW_COVARS, NOW_DT } from "../site";
@@ -7,7 +7,7 @@ import type { Layout } from "../types";
 
 export const BLOCK_FIELDS = "const { start, count, stride, x, params, varying } = block;";
 
-/** An element of the arrays that a kernel is given, for particle `i`. */
+/** An element of the arrays that a loop is given, for particle `i`. */
 export function placeIn(layout: Layout, { space }: Element, index: string): string {
   if (space === "params") return `params[${index}]`;
   if (space === "time") return `now[${index}]`;

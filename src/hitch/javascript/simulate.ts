@@ -11,7 +11,7 @@ import type { Schedule } from "../schedule";
 import { NOW_COVARS, NOW_DT, NOW_T, type Site } from "../site";
 import type { Workhorses } from "../types";
 import { covariateRows } from "./covariate-rows";
-import { failuresOf, type Generated } from "./kernel";
+import { failuresOf, type Generated } from "./block-loop";
 import { BLOCK_FIELDS, hasFixedPlaces, placeIn, readsTime, holding, inBlock } from "./places";
 
 /** A site with its program. */

@@ -1,7 +1,7 @@
 import type { Definition, Model } from "../../model/types";
-import type { Library, Offer, Plan } from "../backend";
-import type { Compilation } from "../compile/plan";
-import { needsUserdata } from "../compile/plan";
+import type { Library, Offer, SiteSet } from "../backend";
+import type { Compilation } from "../compile/functions";
+import { needsUserdata } from "../compile/functions";
 import type { Site } from "../site";
 import { isTimeless } from "../sites";
 import { snippetsIn } from "./snippet";
@@ -16,16 +16,21 @@ function isNative({ component, workhorse, context }: Site): boolean {
   return context.definition.backend === "native" && !isTimeless(workhorse);
 }
 
-/** The sites of a plan that run as native code; undefined if none does. */
-export function nativeBackend(plan: Plan, compilations: readonly Compilation[]): Offer | undefined {
-  const inC = plan.sites.filter(({ component }) => typeof component !== "function");
+/** The sites that run as native code; undefined if none does. */
+export function nativeBackend(
+  siteSet: SiteSet,
+  compilations: readonly Compilation[],
+): Offer | undefined {
+  const inC = siteSet.sites.filter(({ component }) => typeof component !== "function");
   const functions = compilations.filter((it) => isNative(it.sites[0]) && !needsUserdata(it));
-  return inC.length + functions.length > 0 ? offers().nativeOffer(plan, inC, functions) : undefined;
+  return inC.length + functions.length > 0
+    ? offers().nativeOffer(siteSet, inC, functions)
+    : undefined;
 }
 
-/** The library of a plan's C snippets; null if there are none. */
-export function libraryFor(plan: Plan): Library | null {
-  return plan.sites.some(isNative) ? offers().checkedLibrary(plan) : null;
+/** The library of the sites' C snippets; null if there are none. */
+export function libraryFor(siteSet: SiteSet): Library | null {
+  return siteSet.sites.some(isNative) ? offers().checkedLibrary(siteSet) : null;
 }
 
 /** Compiles a new model's snippets, so that a mistake in one shows where it was made. */

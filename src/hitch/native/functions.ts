@@ -7,7 +7,7 @@ import { statementsOf, wholly } from "../../compiler/emit/statements";
 import { EACH_TIME } from "../../compiler/ir";
 import type { Program } from "../../compiler/ir";
 import { Unsupported } from "../../compiler/lower/unsupported";
-import { quoteOf, type Compilation } from "../compile/plan";
+import { quoteOf, type Compilation } from "../compile/functions";
 import { hasFixedPlaces } from "../javascript/places";
 import type { Site } from "../site";
 import type { Unit } from "./build/build";

@@ -1,8 +1,8 @@
 import { PompError } from "../../base/errors";
 import { asksLaws } from "../../compiler/cumulative";
 import type { Model } from "../../model/types";
-import type { Library, Offer, Plan, Taken } from "../backend";
-import type { Compilation } from "../compile/plan";
+import type { Library, Offer, SiteSet, Taken } from "../backend";
+import type { Compilation } from "../compile/functions";
 import { WORKHORSE_NAMES, withRoomForPrior } from "../components";
 import { layoutOf } from "../layout";
 import type { Context, Site } from "../site";
@@ -12,25 +12,25 @@ import { buildWithRuntime, loadLibrary, loggerOf } from "./build/libraries";
 import type { RuntimePart } from "./build/runtime-units";
 import { functionsUnit } from "./functions";
 import { namedRoutine, routineIn } from "./routines";
-import type { Compiled } from "./run/component";
+import type { NativeComponent } from "./run/component";
 import { sitesIn } from "./run/component";
-import { kernelOf } from "./run/kernel";
+import { blockLoopOf } from "./run/block-loop";
 import { nativeModel } from "./run/model";
 import { processHorses } from "./run/process";
-import { swarmHorses } from "./run/swarm";
+import { parameterMoves } from "./run/parameter-moves";
 import { UndeclaredName } from "./snippets/diagnostics";
 import { allSnippets, refuseMeasure, snippetLibrary, unbuiltLibrary } from "./snippets/library";
 import { snippetNotes } from "./snippets/notes";
 import { snippetReads, symbolOf } from "./snippets/source";
 
-/** Some of a plan's sites as loaded routines, with the C that was generated for them. */
+/** Some of the sites as loaded routines, with the C that was generated for them. */
 interface Batch {
-  readonly compiled: readonly (Compiled & Taken)[];
+  readonly compiled: readonly (NativeComponent & Taken)[];
   readonly source?: string;
 }
 
-function compileSnippets(plan: Plan, sites: readonly Site[]): Batch {
-  const { handle, lib } = snippetLibrary(plan, sites);
+function compileSnippets(siteSet: SiteSet, sites: readonly Site[]): Batch {
+  const { handle, lib } = snippetLibrary(siteSet, sites);
   const compiled = sites.map((site) => {
     const scalar = routineIn(handle, symbolOf(site));
     return { site, scalar, reads: snippetReads(site), how: "compiled C snippet" };
@@ -38,10 +38,10 @@ function compileSnippets(plan: Plan, sites: readonly Site[]): Batch {
   return { compiled, source: lib.src };
 }
 
-function buildFunctions(plan: Plan, compilations: readonly Compilation[]): Batch {
+function buildFunctions(siteSet: SiteSet, compilations: readonly Compilation[]): Batch {
   const { unit, emitted } = functionsUnit(compilations);
   const rarer: RuntimePart[] = asksLaws(unit.source) ? ["r-names", "cumulative"] : [];
-  const [path] = buildWithRuntime(["scalar", "lanes", ...rarer], [unit], loggerOf(plan));
+  const [path] = buildWithRuntime(["scalar", "lanes", ...rarer], [unit], loggerOf(siteSet));
   const handle = loadLibrary(path);
   const how = "native code, with vector instructions across particles";
   const compiled = emitted.map(({ symbols, ...lowered }) => {
@@ -54,7 +54,7 @@ function buildFunctions(plan: Plan, compilations: readonly Compilation[]): Batch
   return { compiled, source: unit.source };
 }
 
-function findRoutines(_: Plan, sites: readonly Site[]): Batch {
+function findRoutines(_: SiteSet, sites: readonly Site[]): Batch {
   const how = "routine of a compiled library";
   return { compiled: sites.map((site) => ({ site, scalar: namedRoutine(site), how })) };
 }
@@ -62,38 +62,38 @@ function findRoutines(_: Plan, sites: readonly Site[]): Batch {
 const COMPILERS = { object: compileSnippets, string: findRoutines };
 
 export function nativeOffer(
-  plan: Plan,
+  siteSet: SiteSet,
   sites: readonly Site[],
   functions: readonly Compilation[],
 ): Offer {
   sites.forEach(refuseMeasure);
   const batches = Object.entries(COMPILERS).flatMap(([type, compile]) => {
     const alike = sites.filter(({ component }) => typeof component === type);
-    return alike.length > 0 ? compile(plan, alike) : [];
+    return alike.length > 0 ? compile(siteSet, alike) : [];
   });
-  if (functions.length > 0) batches.push(buildFunctions(plan, functions));
+  if (functions.length > 0) batches.push(buildFunctions(siteSet, functions));
   const compiled = batches.flatMap((batch) => batch.compiled);
-  const model = nativeModel(plan, compiled);
+  const model = nativeModel(siteSet, compiled);
   return {
     taken: new Map(
       compiled.flatMap((it, id) => {
         const sites = sitesIn(it);
         // Steps, and rates that are computed together, are run only as part of a whole process.
-        const kernel = it.steps || sites.length > 1 ? undefined : kernelOf(model, id);
-        return sites.map((site) => [site, { how: it.how, kernel }] as const);
+        const loop = it.steps || sites.length > 1 ? undefined : blockLoopOf(model, id);
+        return sites.map((site) => [site, { how: it.how, loop }] as const);
       }),
     ),
     horses: (parts) => ({
-      ...processHorses(model, plan, parts),
-      ...(compiled.some(({ lanes }) => lanes) && swarmHorses(plan, parts)),
+      ...processHorses(model, siteSet, parts),
+      ...(compiled.some(({ lanes }) => lanes) && parameterMoves(siteSet, parts)),
     }),
-    notes: snippetNotes(plan),
+    notes: snippetNotes(siteSet),
     source: batches.flatMap(({ source }) => source ?? []).join("\n"),
   };
 }
 
-/** Compiles the snippets among a plan's sites, and looks for the routines that it names. */
-export function checkedLibrary({ sites, ...context }: Plan): Library | null {
+/** Compiles the snippets among the sites, and looks for the routines that it names. */
+export function checkedLibrary({ sites, ...context }: SiteSet): Library | null {
   sites.forEach(refuseMeasure);
   const snippets = allSnippets(context);
   if (context.definition.native.compile === false) {

@@ -1,7 +1,7 @@
 import type { Component } from "../../model/types";
 import { failure } from "../failure";
 import type { Moment } from "../failure";
-import type { Kernel, Site } from "../site";
+import type { BlockLoop, Site } from "../site";
 import { inputMaker, NO_RNG } from "./inputs";
 import { particleOf } from "./process";
 import { resultReader, resultWidth } from "./results";
@@ -9,8 +9,8 @@ import type { Userdata } from "./userdata";
 
 type UserFunction = Extract<Component, (...args: never[]) => unknown>;
 
-/** The plain kernel, which calls the function for each particle. Faster ones must agree with it. */
-export function calledKernel(site: Site, userdata?: Userdata): Kernel {
+/** The plain loop, which calls the function for each particle. Faster ones must agree with it. */
+export function calledLoop(site: Site, userdata?: Userdata): BlockLoop {
   const fn = site.component as UserFunction;
   const makeInputs = inputMaker(site, userdata);
   const readResult = resultReader(site);
@@ -37,7 +37,7 @@ export function blame(sites: readonly Site[], error: unknown, moment: Moment): u
   const { block, i, now } = moment;
   try {
     for (const site of sites.length > 1 ? sites : []) {
-      calledKernel(site)(particleOf(block, i), now, new Float64Array(block.stride), NO_RNG);
+      calledLoop(site)(particleOf(block, i), now, new Float64Array(block.stride), NO_RNG);
     }
   } catch (own) {
     return own;

@@ -2,7 +2,7 @@ import { PompError } from "../../base/errors";
 import { missingComponent } from "../components";
 import { stateStartedBy } from "../layout";
 import type { Schedule } from "../schedule";
-import { NOW_DT, type Context, type Kernel } from "../site";
+import { NOW_DT, type Context, type BlockLoop } from "../site";
 import type { Block, Workhorses } from "../types";
 import type { Clock } from "./clock";
 
@@ -29,7 +29,7 @@ export function defaultRinit({ layout }: Context): Workhorses["rinit"] {
 }
 
 /** Takes the steps of an interval, each across the whole block. */
-export function steppedProcess(step: Kernel, clock: Clock): Workhorses["rprocess"] {
+export function steppedProcess(step: BlockLoop, clock: Clock): Workhorses["rprocess"] {
   return (block, timeline, k, rng) => {
     const { counts, dts, bases, offsets } = timeline as Schedule;
     clock.now[NOW_DT] = dts[k];

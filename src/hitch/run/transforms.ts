@@ -1,6 +1,6 @@
 import { PompError } from "../../base/errors";
 import { quoted } from "../../base/text";
-import type { Context, Kernel } from "../site";
+import type { Context, BlockLoop } from "../site";
 import type { Block, Workhorses } from "../types";
 import { parameterBlock } from "./priors";
 import { checkDomain, columnFromScale, fromScale, scalesOf, toScale, type Scale } from "./scales";
@@ -60,7 +60,7 @@ function wholeTransform(
   names: readonly string[],
   scales: Scale[],
   apply: typeof toScale,
-  custom: Kernel | undefined,
+  custom: BlockLoop | undefined,
 ): Whole {
   const places = scales.map((scale) => scale.names.map((name) => names.indexOf(name)));
   const declared = new Set(places.flat());
@@ -88,8 +88,8 @@ function wholeTransform(
   };
 }
 
-/** `custom` holds the kernels of the user's `toEst` and `fromEst`, or nothing. */
-export function transforms({ layout, definition }: Context, custom: readonly Kernel[]): Pair {
+/** `custom` holds the loops of the user's `toEst` and `fromEst`, or nothing. */
+export function transforms({ layout, definition }: Context, custom: readonly BlockLoop[]): Pair {
   const { params: names, varying } = layout;
   const scales = scalesOf(definition.components.partrans, names);
   const moving = varying.length > 0 ? varyingScales(scales, varying) : scales;
@@ -133,7 +133,7 @@ export function transforms({ layout, definition }: Context, custom: readonly Ker
 
   const columns = varying.map((name) => names.indexOf(name));
   const fixed = undeclared.filter((j) => !columns.includes(j));
-  const most = custom.every((kernel) => kernel.takesSets) ? 256 : 1;
+  const most = custom.every((loop) => loop.takesSets) ? 256 : 1;
   const batch = new Float64Array(most * names.length);
   /** Transforms each particle's whole set, whose fixed parameters must go from `before` to `after`. */
   const eachParticle = (

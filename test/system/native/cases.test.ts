@@ -15,7 +15,10 @@ test("a long filter says once that the native backend would be faster, if there 
     for (let run = 0; run < 2; run++) {
       clock.mockReturnValue(0);
       const advise = speedAdviser(verb, recordOf(model).definition, () => {});
-      for (const now of [100, 6000, 7000]) (clock.mockReturnValue(now), advise());
+      for (const now of [100, 6000, 7000]) {
+        clock.mockReturnValue(now);
+        advise();
+      }
     }
     const notes = stderr.mock.calls.map(([text]) => text);
     vi.restoreAllMocks();

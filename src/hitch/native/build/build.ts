@@ -55,14 +55,14 @@ export function build(units: readonly Unit[], log?: (text: string) => void): str
       const files = [`${stem}.c`, "-o", `${stem}.so`];
       return [compiler.path, ...compiler.args, ...files, ...units[u].args, "-lm"];
     });
-    const outcomes = runTogether(commands);
+    const results = runTogether(commands);
     missing.forEach((u, c) => {
-      log?.(`${commands[c].join(" ")}\n${outcomes[c].stderr}`.trim());
-      if (outcomes[c].succeeded) renameSync(join(scratch, `${units[u].name}.so`), paths[u]);
+      log?.(`${commands[c].join(" ")}\n${results[c].stderr}`.trim());
+      if (results[c].succeeded) renameSync(join(scratch, `${units[u].name}.so`), paths[u]);
     });
-    const failed = outcomes.findIndex(({ succeeded }) => !succeeded);
+    const failed = results.findIndex(({ succeeded }) => !succeeded);
     if (failed < 0) return paths;
-    throw (units[missing[failed]].explain ?? compilerFailed)(outcomes[failed].stderr);
+    throw (units[missing[failed]].explain ?? compilerFailed)(results[failed].stderr);
   } finally {
     rmSync(scratch, { recursive: true, force: true });
   }

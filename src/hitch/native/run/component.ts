@@ -6,7 +6,7 @@ import type { Routine } from "../routines";
 import { struct, columns } from "./struct";
 
 /** A site with the C that runs it. */
-export interface Compiled {
+export interface NativeComponent {
   readonly site: Site;
   readonly scalar?: Routine;
   /** The same for many particles at once. */
@@ -19,12 +19,12 @@ export interface Compiled {
 }
 
 /** The sites that a component stands for: its own, or all the rates of a Gillespie process. */
-export function sitesIn({ site, lowered }: Compiled): readonly Site[] {
+export function sitesIn({ site, lowered }: NativeComponent): readonly Site[] {
   return lowered?.sites ?? [site];
 }
 
 /** How many numbers a component writes. */
-export function widthOf(compiled: Compiled): number {
+export function widthOf(compiled: NativeComponent): number {
   return sitesIn(compiled).length * resultWidth(compiled.site);
 }
 
@@ -71,7 +71,11 @@ function startOf({ component, result }: Site): number {
 }
 
 /** A `pomp_component` of runtime/scalar/model.h. `event` counts Gillespie rates from 1. */
-export function componentStruct(compiled: Compiled, id: number, event: number): BigUint64Array {
+export function componentStruct(
+  compiled: NativeComponent,
+  id: number,
+  event: number,
+): BigUint64Array {
   const { site, scalar, lanes, steps, lowered } = compiled;
   const { program, columnCount = 0 } = lowered ?? {};
   const { result } = site;

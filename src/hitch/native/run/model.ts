@@ -4,14 +4,14 @@ import type { Context } from "../../site";
 import { NOW_COVARS } from "../../site";
 import { runtimeLibrary } from "../build/libraries";
 import { routineIn } from "../routines";
-import { componentStruct, type Compiled, sitesIn, widthOf } from "./component";
+import { componentStruct, type NativeComponent, sitesIn, widthOf } from "./component";
 import { Report } from "./report";
 import { struct, type Field, columns } from "./struct";
 
 /** What the driver in C works with. It belongs to one set of workhorses, and so to one thread. */
 export interface NativeModel {
   readonly context: Context;
-  readonly compiled: readonly Compiled[];
+  readonly compiled: readonly NativeComponent[];
   /** A `pomp_model` of runtime/scalar/model.h, and a `pomp_component` for each of `compiled`. */
   readonly struct: BigUint64Array;
   readonly components: readonly BigUint64Array[];
@@ -57,7 +57,7 @@ function changeFields(context: Context, hasEvents: boolean): Field[] {
   ];
 }
 
-export function nativeModel(context: Context, compiled: readonly Compiled[]): NativeModel {
+export function nativeModel(context: Context, compiled: readonly NativeComponent[]): NativeModel {
   const { layout, definition } = context;
   const { states, params, obs, covars, varying } = layout;
   const events = compiled.map(({ site }) => Number(/event (\d+)/.exec(site.label)?.[1] ?? 0));

@@ -1,6 +1,6 @@
 import { limit } from "../../../base/limits";
 import type { Horses } from "../../assemble";
-import type { Plan } from "../../backend";
+import type { SiteSet } from "../../backend";
 import type { Schedule } from "../../schedule";
 import type { Block, Timeline, WorkhorseName } from "../../types";
 import { composedSimulate } from "../../run/process";
@@ -24,9 +24,13 @@ function scheduler(head: readonly Field[]): (timeline: Timeline) => BigUint64Arr
 }
 
 /** If the whole process is in C: one call for each interval, or for whole simulations. */
-export function processHorses(model: NativeModel, plan: Plan, parts: Horses): Partial<Horses> {
+export function processHorses(
+  model: NativeModel,
+  siteSet: SiteSet,
+  parts: Horses,
+): Partial<Horses> {
   const componentsOf = (name: WorkhorseName): (BigUint64Array | undefined)[] =>
-    plan.sites
+    siteSet.sites
       .filter(({ workhorse }) => workhorse === name)
       .map(
         (site) => model.components[model.compiled.findIndex((it) => sitesIn(it).includes(site))],
@@ -35,9 +39,9 @@ export function processHorses(model: NativeModel, plan: Plan, parts: Horses): Pa
   const [[rinit = null], [rmeasure = null]] = [componentsOf("rinit"), componentsOf("rmeasure")];
   if (steps.length === 0 || !steps.every(Boolean)) {
     const hasPart = [...steps, rinit, rmeasure].some(Boolean);
-    return hasPart ? { simulate: composedSimulate(plan, parts, { together: true }) } : {};
+    return hasPart ? { simulate: composedSimulate(siteSet, parts, { together: true }) } : {};
   }
-  const hasEvents = plan.definition.components.rprocess?.kind === "gillespie";
+  const hasEvents = siteSet.definition.components.rprocess?.kind === "gillespie";
   const scheduleOf = scheduler([
     model.struct,
     rinit,
@@ -45,7 +49,7 @@ export function processHorses(model: NativeModel, plan: Plan, parts: Horses): Pa
     rmeasure,
   ]);
   const [advance, simulate] = [driver("advance"), driver("simulate")];
-  const { layout } = plan;
+  const { layout } = siteSet;
   const begin = (block: Block): void => {
     checkBlock(model, block);
     if (hasEvents) model.eventLimits[1] = limit("events");
@@ -58,7 +62,7 @@ export function processHorses(model: NativeModel, plan: Plan, parts: Horses): Pa
     const at = scheduleOf(timeline);
     settle(model, advance(at, k, start, count, stride, x, params, varying, state));
   };
-  const blockwise = composedSimulate(plan, { ...parts, rprocess }, { together: true });
+  const blockwise = composedSimulate(siteSet, { ...parts, rprocess }, { together: true });
   return {
     rprocess,
     simulate(block, timeline, obs, states, rng) {

@@ -8,7 +8,7 @@ import { blame } from "../../run/called";
 import { tooManyEvents } from "../../run/events";
 import { NO_RNG } from "../../run/inputs";
 import { makeNow, NOW_COVARS, type Site } from "../../site";
-import { isCovariance, isDensity, type Compiled, sitesIn } from "./component";
+import { isCovariance, isDensity, type NativeComponent, sitesIn } from "./component";
 import type { NativeModel } from "./model";
 import type { Stop } from "./report";
 
@@ -38,7 +38,7 @@ function replay({ kind, text, values }: Stop): void {
   else dist[name](values[0], values[1], values[2]);
 }
 
-function causeOf({ site, lowered }: Compiled, stop: Stop): unknown {
+function causeOf({ site, lowered }: NativeComponent, stop: Stop): unknown {
   const { kind, text, values } = stop;
   if (kind === "output") return badOutput(site, values[0], values[1]);
   if (kind === "message") return new PompError(text.trimEnd());

@@ -1,4 +1,4 @@
-import type { Plan } from "../../backend";
+import type { SiteSet } from "../../backend";
 import type { Site } from "../../site";
 import { isTimeless } from "../../sites";
 import { snippetsIn } from "../snippet";
@@ -56,9 +56,11 @@ function noteOn(site: Site, { first, order, names }: Run): string[] {
 }
 
 /** A warning for each name that a snippet uses as an array, if R pomp would find other values. */
-export function snippetNotes(plan: Plan): string[] {
-  const needed = plan.sites.filter(({ component }) => typeof component === "object");
+export function snippetNotes(siteSet: SiteSet): string[] {
+  const needed = siteSet.sites.filter(({ component }) => typeof component === "object");
   // A run speaks for the priors and transforms too. Their own layout may lack the states.
-  const sites = needed.every(({ workhorse }) => isTimeless(workhorse)) ? needed : allSnippets(plan);
+  const sites = needed.every(({ workhorse }) => isTimeless(workhorse))
+    ? needed
+    : allSnippets(siteSet);
   return sites.flatMap((site) => runsOf(site).flatMap((run) => noteOn(site, run)));
 }

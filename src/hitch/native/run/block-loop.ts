@@ -1,6 +1,6 @@
 import { failure, twoCovariances } from "../../failure";
 import { resultWidth } from "../../run/results";
-import type { Kernel, Site } from "../../site";
+import type { BlockLoop, Site } from "../../site";
 import { isTimeless } from "../../sites";
 import type { Block } from "../../types";
 import { draws } from "./component";
@@ -25,15 +25,15 @@ function symmetrise(site: Site, block: Block, now: Float64Array, out: Float64Arr
   );
 }
 
-/** The kernel of the model's component `id`. */
-export function kernelOf(model: NativeModel, id: number): Kernel {
+/** The loop of the model's component `id`. */
+export function blockLoopOf(model: NativeModel, id: number): BlockLoop {
   const evaluate = driver("evaluate");
   const { site } = model.compiled[id];
   const component = model.components[id];
   const width = resultWidth(site);
   const isRandom = draws(site);
   const timed = !isTimeless(site.workhorse);
-  const kernel: Kernel = (block, now, out, rng, next) => {
+  const loop: BlockLoop = (block, now, out, rng, next) => {
     const { start, count, stride, x, params, varying } = block;
     if (timed) checkBlock(model, block);
     else checkLength(params, count * model.context.layout.params.length);
@@ -48,5 +48,5 @@ export function kernelOf(model: NativeModel, id: number): Kernel {
     settle(model, status, timed ? now : undefined);
     if (site.result.kind === "covariance") symmetrise(site, block, now, out);
   };
-  return Object.assign(kernel, { takesSets: !timed });
+  return Object.assign(loop, { takesSets: !timed });
 }

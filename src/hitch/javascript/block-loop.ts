@@ -6,9 +6,9 @@ import type { Element, Program } from "../../compiler/ir";
 import { Bailout } from "../../compiler/lower/unsupported";
 import type { Compiled } from "../compile/sites";
 import { failure, type Moment } from "../failure";
-import { calledKernel } from "../run/called";
+import { calledLoop } from "../run/called";
 import { particleOf } from "../run/process";
-import type { Kernel, Site } from "../site";
+import type { BlockLoop, Site } from "../site";
 import { BLOCK_FIELDS, placeIn, hasFixedPlaces, holding } from "./places";
 
 /** A generated function, with its text. */
@@ -31,8 +31,8 @@ export function failuresOf(site: Site, program: Program): Failures {
 }
 
 /** Where compiled code bails out for a particle, its draws are taken back, and the function is called. */
-function withBailouts(site: Site, compiled: Kernel): Kernel {
-  const called = calledKernel(site);
+function withBailouts(site: Site, compiled: BlockLoop): BlockLoop {
+  const called = calledLoop(site);
   const state = new Int32Array(4);
   return (block, now, out, rng, next) => {
     const one = particleOf(block, block.start);
@@ -50,7 +50,7 @@ function withBailouts(site: Site, compiled: Kernel): Kernel {
 }
 
 /** One component across a block. */
-export function generateKernel(site: Site, { program, mayBailOut }: Compiled): Generated<Kernel> {
+export function generateLoop(site: Site, { program, mayBailOut }: Compiled): Generated<BlockLoop> {
   const script = new Script();
   const { layout } = site.context;
   // A loop reads an array of the code's own in less time than it does the block.
@@ -65,7 +65,7 @@ export function generateKernel(site: Site, { program, mayBailOut }: Compiled): G
     place,
   }).map(wholly);
   const { made, source } = script.evaluate<
-    (failures: Failures, ...args: Parameters<Kernel>) => void
+    (failures: Failures, ...args: Parameters<BlockLoop>) => void
   >([
     `function ${site.workhorse}(failures, block, now, out, rng, next) {`,
     BLOCK_FIELDS,
@@ -83,6 +83,6 @@ export function generateKernel(site: Site, { program, mayBailOut }: Compiled): G
     "}",
   ]);
   const failures = failuresOf(site, program);
-  const run: Kernel = (block, now, out, rng, next) => made(failures, block, now, out, rng, next);
+  const run: BlockLoop = (block, now, out, rng, next) => made(failures, block, now, out, rng, next);
   return { run: mayBailOut ? withBailouts(site, run) : run, source };
 }

@@ -6,7 +6,7 @@ import { checkColumns, checkLength, driver } from "./driver";
 const STREAMS = 8;
 
 /** Vector forms of the moves of each particle's parameters, which cost more than a simple model. */
-export function swarmHorses({ layout, definition }: Context, parts: Horses): Partial<Horses> {
+export function parameterMoves({ layout, definition }: Context, parts: Horses): Partial<Horses> {
   const [noise, fromScales] = [driver("add_noise"), driver("from_scales")];
   const addNoise: Horses["addNoise"] = (values, start, count, sd, rng) => {
     checkLength(values, start + count);
