@@ -2,6 +2,9 @@
 // with two clumps or a very long tail can move the posterior a long way, and nothing else would show it.
 
 import { quoted } from "../../base/text";
+import { concatenate } from "../../numeric/concatenate";
+import { variance } from "../../numeric/moments";
+import { drawsOf, type McmcOutcome } from "../posterior/mcmc/chains";
 
 /** Sums, over some of a chain's batches of simulations, of each probe's moments. */
 export interface ProbeShapes {
@@ -51,5 +54,27 @@ export function shapeWarnings(all: readonly ProbeShapes[], labels: readonly stri
   return [
     `The simulations of ${quoted(odd)} are far from normal, with two clumps or a very long tail, so ` +
       "the posterior may be wrong. Try abc(), which does not need normal probes.",
+  ];
+}
+
+/** The share of the draws at each end that is left out, and the least share of the sd that should remain. */
+const TRIMMED = { draws: 0.005, sd: 0.77 };
+const LEAST_DRAWS = 1000;
+
+/**
+ * Far from the posterior, probes may have such long tails that the normal fitted to them covers any
+ * data. The chains then gain a thin false tail, too rarely visited to show in the probes' shapes.
+ */
+export function tailWarnings(run: Pick<McmcOutcome, "names" | "estimated" | "chains">): string[] {
+  const tailed = run.estimated.filter((name) => {
+    const draws = concatenate(drawsOf(run, name)).sort();
+    if (draws.length < LEAST_DRAWS) return false;
+    const cut = Math.ceil(TRIMMED.draws * draws.length);
+    return variance(draws.subarray(cut, -cut)) < TRIMMED.sd ** 2 * variance(draws);
+  });
+  if (tailed.length === 0) return [];
+  return [
+    `The sd of ${quoted(tailed)} rests on a few far draws, where the probes may be far from normal. ` +
+      "Report the quantiles instead.",
   ];
 }

@@ -40,7 +40,7 @@ import { pseudoMarginalMove, type PseudoMarginalState } from "../posterior/mcmc/
 import { checkStart, inheritStarts, readStarts, type StartOptions } from "../posterior/mcmc/starts";
 import { warnOfPriorGaps, withPriorParams } from "../posterior/prior";
 import { tune, type Tuning } from "./abc-tuning";
-import { addShapes, newShapes, shapeWarnings, type ProbeShapes } from "./bsl-shape";
+import { addShapes, newShapes, shapeWarnings, tailWarnings, type ProbeShapes } from "./bsl-shape";
 import {
   mergeTallies,
   newTally,
@@ -342,6 +342,7 @@ function* bslPlan(
   );
   for (const text of bslWarnings(chains, simulator)) run.warn(text);
   const estimated = withVarying({ names, estimated: ready.estimated, chains });
+  for (const text of tailWarnings({ names, estimated, chains })) run.warn(text);
   const fitted = atPosteriorMean(model, { names, estimated, chains });
   // These chains need no tolerance, so they make up for the pilot if they reach the data themselves.
   const reached = chains.every(({ state }) => state.seen.closest < farOut(labels.length));

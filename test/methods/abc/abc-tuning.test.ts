@@ -175,6 +175,14 @@ it("bsl warns of a probe in two clumps, with which abc copes", () => {
   expectPosterior(model.abc({ probes: y, ...run }), "a", 100, 1);
 });
 
+it("bsl warns of an sd that rests on a few far draws", () => {
+  const model = observing(0, {
+    measure: ({ a }) => ({ y: dist.normal(0, 1 + 0 * a) }),
+    prior: { a: dist.logNormal(0, 2) },
+  });
+  expect(model.bsl({ probes: y, ...short }).warnings.join()).toMatch(/"a" rests on a few far/);
+});
+
 it("the widening of a given tolerance is reported, and survives any split of the run", () => {
   const { model, probes } = meansModel(1, dist.uniform(-50, 50));
   const given = { probes, scale: 1, epsilon: 3, proposal: mvnDiagRw({ m0: 4 }), ...run };

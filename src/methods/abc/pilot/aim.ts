@@ -54,7 +54,7 @@ export function unmatchedProbe(
  */
 const aimsFor = (size: number): Record<"hitRate" | "widening" | "shift", number>[] => [
   { hitRate: 0.25, widening: 1.05, shift: 0.05 },
-  { hitRate: 0.17, widening: 1.04 + 0.08 * size, shift: 0.1 },
+  { hitRate: 0.14, widening: 1.04 + 0.08 * size, shift: 0.1 },
   { hitRate: 0.1, widening: 2, shift: 0.15 },
 ];
 
