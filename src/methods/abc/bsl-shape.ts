@@ -75,6 +75,6 @@ export function tailWarnings(run: Pick<McmcOutcome, "names" | "estimated" | "cha
   if (tailed.length === 0) return [];
   return [
     `The sd of ${quoted(tailed)} rests on a few far draws, where the probes may be far from normal. ` +
-      "Report the quantiles instead.",
+      "Trust the median more than the sd or the ends of an interval.",
   ];
 }
