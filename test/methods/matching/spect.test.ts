@@ -2,9 +2,11 @@ import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { spectralMismatch } from "#lib/methods/matching/spect";
 import { datasets, dist, load, pomp } from "pomp-ts";
+import { expectValidChart, textsOf } from "../../support/charts";
 import { expectClose, fixture } from "../../support/close";
 import { scratchFolders } from "../../support/notebooks";
 import { printed } from "../../support/printed";
+import { noise } from "./support";
 
 const scratch = scratchFolders();
 const { spectra, mismatches } = fixture("matching/expected.json");
@@ -102,5 +104,20 @@ describe("spect", () => {
     const gap = rows.with(11, { ...rows[11], female: null });
     expect(() => deathsOf(gap).spect(options)).toThrow(/"female" is missing at time 1/);
     expect(() => deathsOf(rows.toSpliced(11, 1)).spect(options)).toThrow(/equally spaced/);
+  });
+});
+
+describe("the chart of spectra", () => {
+  it("draws the spectrum of each variable, in the model's unit of time", async () => {
+    const model = noise.simulate({
+      rmeasure: (_, rng) => ({ y: rng.normal(), z: rng.normal() }),
+      seed: 1,
+    });
+    const svg = await expectValidChart(
+      model.spect({ kernelWidth: 2, nsim: 20, seed: 1 }).plot().spec,
+    );
+    expect(textsOf(svg)).toEqual(
+      expect.arrayContaining(["z", "frequency (cycles per unit of time)"]),
+    );
   });
 });

@@ -1,6 +1,7 @@
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { load, nelderMead } from "pomp-ts";
+import { expectValidChart, textsOf } from "../../support/charts";
 import { expectClose } from "../../support/close";
 import { scratchFolders } from "../../support/notebooks";
 import { printed } from "../../support/printed";
@@ -94,5 +95,15 @@ describe("an optimiser's result", () => {
     const path = join(scratch(), "optimum.pomp");
     found.save(path);
     expect([{ ...load(path) }, load(path).toRows()]).toEqual([{ ...found }, found.toRows()]);
+  });
+});
+
+describe("the chart of an optimiser", () => {
+  it("draws a search, with or without values", async () => {
+    const found = nelderMead({ value: 0, "x[1]": 1 }, (p) => (p.value - 2) ** 2 + p["x[1]"] ** 2);
+    expect(textsOf(await expectValidChart(found.plot().spec))).toContain("x[1]");
+    await expectValidChart(
+      printed(() => nelderMead([0], () => NaN, { maxit: 3 })).result.plot().spec,
+    );
   });
 });

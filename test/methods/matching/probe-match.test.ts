@@ -1,25 +1,14 @@
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
-import { dist, examples, load, nelderMead, pomp, sannbox } from "pomp-ts";
+import { examples, load, nelderMead, sannbox } from "pomp-ts";
 import { probeAcf, probeMean, probeNlar, probeSd } from "pomp-ts";
 import { expectValidChart, textsOf } from "../../support/charts";
 import { expectClose } from "../../support/close";
 import { scratchFolders } from "../../support/notebooks";
 import { printed } from "../../support/printed";
+import { mean, noise, sd } from "./support";
 
 const scratch = scratchFolders();
-
-const noise = pomp({ time: Array.from({ length: 40 }, (_, i) => i + 1) })
-  .with({
-    params: { mu: 3, sigma: 2 },
-    measure: ({ mu, sigma }) => ({ y: dist.normal(mu, sigma) }),
-    partrans: { log: ["sigma"] },
-  })
-  .simulate({ seed: 1 })
-  .withCoef({ mu: 1, sigma: 1 });
-const y = noise.obs("y");
-const mean = y.reduce((sum, value) => sum + value) / 40;
-const sd = Math.sqrt(y.reduce((sum, value) => sum + (value - mean) ** 2, 0) / 39);
 
 const probes = [probeMean("y"), probeSd("y")];
 const probing = { probes, nsim: 100, seed: 1 };
@@ -206,64 +195,5 @@ describe("probeMatch", () => {
     [{ params: { sigma: 0 } }, /sigma/],
   ])("refuses %o", (bad, message) => {
     expect(() => noise.probeMatch({ ...options, ...bad })).toThrow(message);
-  });
-});
-
-describe("spectObjfun and spectMatch", () => {
-  const spectral = { kernelWidth: 3, nsim: 50, seed: 1 };
-  const valueWith = (weights) => noise.spectObjfun({ ...spectral, weights })();
-
-  it("weighs the squared distances of spect's spectra", () => {
-    const { datspec, simspec, freq } = noise.spect(spectral);
-    const terms = freq.map((_, k) => {
-      const powers = simspec.y.map((run) => run[k]);
-      const centre = powers.reduce((sum, x) => sum + x) / 50;
-      return (datspec.y[k] - centre) ** 2 / powers.reduce((s, x) => s + (x - centre) ** 2 / 50, 0);
-    });
-    const total = (values) => values.reduce((sum, x) => sum + x);
-    expectClose([valueWith(undefined), valueWith(7)], [total(terms), total(terms)]);
-    expectClose(-noise.spect(spectral).logLik(), total(terms));
-    const low = (frequency) => (frequency < 0.26 ? 1 : 0);
-    expectClose(valueWith(low), 2 * total(terms.slice(0, 10)));
-    expect(valueWith(freq.map(low))).toBe(valueWith(low));
-  });
-
-  it("refuses weights that do not fit", () => {
-    expect(() => valueWith([1, 2])).toThrow(/2 weights for 20 frequencies/);
-    expect(() => valueWith(() => -1)).toThrow(/weights\(0.025\)/);
-    expect(() => valueWith(0)).toThrow(/weights are all 0/);
-  });
-
-  it("recovers the level of white noise, and draws and saves the fit", async () => {
-    const fit = noise.spect(spectral).spectMatch({ est: "sigma", seed: 1 });
-    expectClose(fit.coef("sigma"), sd, 0.15);
-    expect(fit.summary().pvals).toEqual(fit.spect({ seed: 1 }).summary().pvals);
-    await expectValidChart(fit.plot().spec);
-    const path = join(scratch(), "fit.pomp");
-    fit.save(path);
-    expect(load(path).summary()).toEqual(fit.summary());
-  });
-});
-
-describe("the charts of spectra and of an optimiser", () => {
-  it("draws the spectrum of each variable, in the model's unit of time", async () => {
-    const model = noise.simulate({
-      rmeasure: (_, rng) => ({ y: rng.normal(), z: rng.normal() }),
-      seed: 1,
-    });
-    const svg = await expectValidChart(
-      model.spect({ kernelWidth: 2, nsim: 20, seed: 1 }).plot().spec,
-    );
-    expect(textsOf(svg)).toEqual(
-      expect.arrayContaining(["z", "frequency (cycles per unit of time)"]),
-    );
-  });
-
-  it("draws a search, with or without values", async () => {
-    const found = nelderMead({ value: 0, "x[1]": 1 }, (p) => (p.value - 2) ** 2 + p["x[1]"] ** 2);
-    expect(textsOf(await expectValidChart(found.plot().spec))).toContain("x[1]");
-    await expectValidChart(
-      printed(() => nelderMead([0], () => NaN, { maxit: 3 })).result.plot().spec,
-    );
   });
 });

@@ -1,8 +1,8 @@
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { load, pomp } from "pomp-ts";
-import { gappy, nileSystem, nileWalk, system } from "../../methods/kalman/support";
-import { fluOde } from "../../methods/trajectories/support";
+import { gappy, nileSystem, nileWalk, system } from "./support";
+import { fluOde } from "../trajectories/support";
 import { drawnData, expectValidChart, textsOf } from "../../support/charts";
 import { expectClose } from "../../support/close";
 import { scratchFolders } from "../../support/notebooks";
