@@ -8,7 +8,7 @@ import type { BuiltInProbe, Probe, ProbeTransform } from "./types";
 import { Workspace } from "./workspace";
 
 /** Writes a probe's values, for the series now loaded, to `out` from `at`. */
-export type Kernel = (out: Float64Array, at: number) => void;
+export type Evaluator = (out: Float64Array, at: number) => void;
 
 /** What a built-in probe computes. */
 export interface Statistic {
@@ -21,7 +21,7 @@ export interface Statistic {
   /** True when it gives all of `keys` for each variable in turn. */
   readonly forEachVar?: boolean;
   /** Does, once, all the work that depends only on the length and gaps of the series. */
-  prepare(series: readonly Series[]): Kernel;
+  prepare(series: readonly Series[]): Evaluator;
 }
 
 export interface BuiltIn extends Statistic {
@@ -60,7 +60,7 @@ export function makeProbe<Value extends number | number[]>(
   return withRecipe(probe, maker, [copy(vars), Object.fromEntries(kept)]);
 }
 
-export function kernelOf(builtIn: BuiltIn, workspace: Workspace): Kernel {
+export function evaluatorOf(builtIn: BuiltIn, workspace: Workspace): Evaluator {
   return builtIn.prepare(builtIn.vars.map((name) => workspace.series(name, builtIn.transform)));
 }
 
@@ -83,9 +83,9 @@ function applyOnce(builtIn: BuiltIn, data: unknown): Float64Array {
     throw new PompError(`the series ${quoted(names)} differ in length`);
   }
   const workspace = new Workspace({ names, values });
-  const kernel = kernelOf(builtIn, workspace);
+  const evaluate = evaluatorOf(builtIn, workspace);
   const out = new Float64Array(builtIn.size);
   workspace.load(workspace.observed, 0);
-  kernel(out, 0);
+  evaluate(out, 0);
   return out;
 }

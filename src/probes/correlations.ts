@@ -3,7 +3,7 @@ import { PompError } from "../base/errors";
 import { counted } from "../base/text";
 import { dot } from "../numeric/linalg";
 import { checkWhole } from "./arguments";
-import { makeProbe, type Kernel } from "./built-in";
+import { makeProbe, type Evaluator } from "./built-in";
 import type { Series } from "./series";
 import type { BuiltInProbe, ProbeTransform } from "./types";
 
@@ -62,7 +62,12 @@ function windowSums(a: Float64Array, b: Float64Array, shift: number, sums: Float
   sums[4] = sum4;
 }
 
-function lagKernel(x: Series, y: Series, lags: readonly number[], correlation: boolean): Kernel {
+function lagEvaluator(
+  x: Series,
+  y: Series,
+  lags: readonly number[],
+  correlation: boolean,
+): Evaluator {
   const pairs = Float64Array.from(lags, (lag) => completePairs(x, y, lag));
   // In increasing order of size, first the lags from 0 up and then the negative ones.
   const rank = (k: number): number => (lags[k] < 0 ? x.length - lags[k] : lags[k]);
@@ -112,11 +117,11 @@ export function probeAcf(
         hint: 'Leave out lag 0, or use type: "covariance".',
       });
     }
-    const prepare = (series: readonly Series[]): Kernel => {
-      const kernels = series.map((each) => lagKernel(each, each, lags, correlation));
-      if (kernels.length === 1) return kernels[0];
+    const prepare = (series: readonly Series[]): Evaluator => {
+      const evaluators = series.map((each) => lagEvaluator(each, each, lags, correlation));
+      if (evaluators.length === 1) return evaluators[0];
       return (out, at) => {
-        for (let j = 0; j < kernels.length; j++) kernels[j](out, at + j * lags.length);
+        for (let j = 0; j < evaluators.length; j++) evaluators[j](out, at + j * lags.length);
       };
     };
     return { name: "acf", vars, keys: lags, forEachVar: true, prepare };
@@ -145,7 +150,7 @@ export function probeCcf(
       name: "ccf",
       vars,
       keys: lags,
-      prepare: ([x, y]) => lagKernel(x, y, lags, correlation),
+      prepare: ([x, y]) => lagEvaluator(x, y, lags, correlation),
     };
   });
 }

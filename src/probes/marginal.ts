@@ -4,7 +4,7 @@ import { counted } from "../base/text";
 import { LeastSquares } from "../numeric/least-squares";
 import { centre } from "../numeric/moments";
 import { sorter } from "../numeric/sort";
-import { makeProbe, readSeries, type Kernel } from "./built-in";
+import { makeProbe, readSeries, type Evaluator } from "./built-in";
 import { Series } from "./series";
 import type { BuiltInProbe, ProbeTransform } from "./types";
 
@@ -70,7 +70,12 @@ function completeTimes(a: Series, b: Series, diff: number): Int32Array {
   );
 }
 
-function marginalKernel(series: Series, ref: Float64Array, order: number, diff: number): Kernel {
+function marginalEvaluator(
+  series: Series,
+  ref: Float64Array,
+  order: number,
+  diff: number,
+): Evaluator {
   if (ref.length !== series.length) {
     throw new PompError(`ref has ${counted(ref.length, "value")}, the series ${series.length}`, {
       hint: "Give a reference as long as the data; the data themselves are a good choice.",
@@ -138,7 +143,7 @@ export function probeMarginal(
       name: "marginal",
       vars: [checkString("the variable", variable)],
       keys: Array.from({ length: order }, (_, j) => j + 1),
-      prepare: ([series]) => marginalKernel(series, ref, order, diff),
+      prepare: ([series]) => marginalEvaluator(series, ref, order, diff),
     };
   });
 }

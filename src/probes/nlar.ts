@@ -3,7 +3,7 @@ import { PompError } from "../base/errors";
 import { counted } from "../base/text";
 import { LeastSquares } from "../numeric/least-squares";
 import { checkWhole } from "./arguments";
-import { makeProbe, type Kernel } from "./built-in";
+import { makeProbe, type Evaluator } from "./built-in";
 import type { Series } from "./series";
 import { shortAutoregression } from "./short-autoregression";
 import type { BuiltInProbe, ProbeTransform } from "./types";
@@ -20,7 +20,11 @@ function gatherPower(
   for (let k = 1; k < power; k++) for (let i = 0; i < n; i++) out[i] *= values[places[i]];
 }
 
-function nlarKernel(series: Series, lags: readonly number[], powers: readonly number[]): Kernel {
+function nlarEvaluator(
+  series: Series,
+  lags: readonly number[],
+  powers: readonly number[],
+): Evaluator {
   const places = series.places();
   const times = series.present.filter((time) => lags.every((lag) => places[time - lag] >= 0));
   if (times.length < lags.length) {
@@ -82,7 +86,7 @@ export function probeNlar(
       name: "nlar",
       vars: [checkString("the variable", variable)],
       keys: lags.map((lag, j) => `${lag}^${powers[j]}`),
-      prepare: ([series]) => nlarKernel(series, lags, powers),
+      prepare: ([series]) => nlarEvaluator(series, lags, powers),
     };
   });
 }

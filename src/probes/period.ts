@@ -1,11 +1,11 @@
 import { checkCount, checkString } from "../base/check";
 import { PompError } from "../base/errors";
 import { modifiedDaniell, smoothedPeriodogram } from "../numeric/spectrum";
-import { makeProbe, type Kernel } from "./built-in";
+import { makeProbe, type Evaluator } from "./built-in";
 import type { Series } from "./series";
 import type { BuiltInProbe, ProbeTransform } from "./types";
 
-function periodKernel(series: Series, width: number): Kernel {
+function periodEvaluator(series: Series, width: number): Evaluator {
   const n = series.length;
   if (series.hasGaps) {
     throw new PompError("a periodogram needs a series with no missing values", {
@@ -40,7 +40,7 @@ export function probePeriod(
     return {
       name: "period",
       vars: [checkString("the variable", variable)],
-      prepare: ([series]) => periodKernel(series, width),
+      prepare: ([series]) => periodEvaluator(series, width),
     };
   });
 }

@@ -1,7 +1,7 @@
 import { checkFunction, invalid, isRecord } from "../base/check";
 import { PompError, withContext } from "../base/errors";
 import type { Columns } from "../model/types";
-import { builtInOf, kernelOf, type Kernel } from "./built-in";
+import { builtInOf, evaluatorOf, type Evaluator } from "./built-in";
 import { CustomProbe } from "./custom";
 import { builtInLabels, titleOf, uniqueLabels } from "./labels";
 import { WeightedSums, linearOf } from "./linear";
@@ -26,7 +26,7 @@ export interface ProbeSet {
 
 export function prepareProbes(probes: Probes, data: Columns): ProbeSet {
   const workspace = new Workspace(data);
-  const kernels: { kernel: Kernel; at: number }[] = [];
+  const evaluators: { evaluate: Evaluator; at: number }[] = [];
   const customs: { custom: CustomProbe | WeightedSums; at: number }[] = [];
   const wanted: string[] = [];
   const reserved: boolean[] = [];
@@ -37,7 +37,7 @@ export function prepareProbes(probes: Probes, data: Columns): ProbeSet {
     const at = wanted.length;
     try {
       if (builtIn) {
-        kernels.push({ kernel: kernelOf(builtIn, workspace), at });
+        evaluators.push({ evaluate: evaluatorOf(builtIn, workspace), at });
         // Loading now lays the blame for a transform that throws on the first probe to use it.
         workspace.load(workspace.observed, 0);
         for (const label of builtInLabels(builtIn, given)) wanted.push(label);
@@ -57,7 +57,7 @@ export function prepareProbes(probes: Probes, data: Columns): ProbeSet {
 
   const labels = uniqueLabels(wanted, reserved);
   const datvals = new Float64Array(labels.length);
-  for (const { kernel, at } of kernels) kernel(datvals, at);
+  for (const { evaluate, at } of evaluators) evaluate(datvals, at);
   for (const { custom, at } of customs) datvals.set(custom.datvals, at);
   checkFinite(labels, datvals);
 
@@ -66,7 +66,8 @@ export function prepareProbes(probes: Probes, data: Columns): ProbeSet {
     datvals,
     evaluate(series, offset, out, outOffset) {
       workspace.load(series, offset);
-      for (let i = 0; i < kernels.length; i++) kernels[i].kernel(out, outOffset + kernels[i].at);
+      for (let i = 0; i < evaluators.length; i++)
+        evaluators[i].evaluate(out, outOffset + evaluators[i].at);
       for (let i = 0; i < customs.length; i++) {
         customs[i].custom.evaluate(series, offset, out, outOffset + customs[i].at);
       }

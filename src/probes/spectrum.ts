@@ -1,6 +1,6 @@
 import { LeastSquares } from "../numeric/least-squares";
 import { biweight, smoothedPeriodogram } from "../numeric/spectrum";
-import { makeProbe, type Kernel } from "./built-in";
+import { makeProbe, type Evaluator } from "./built-in";
 import type { Series } from "./series";
 import type { BuiltInProbe, ProbeTransform } from "./types";
 
@@ -23,10 +23,10 @@ function polynomialTrend(n: number, degree: number): LeastSquares {
   return trend;
 }
 
-function spectrumKernel(
+function spectrumEvaluator(
   all: readonly Series[],
   { kernelWidth, detrend }: SpectrumSettings,
-): Kernel {
+): Evaluator {
   const n = all[0].length;
   const periodogram = smoothedPeriodogram(n, biweight, kernelWidth);
   const trend = TREND_DEGREES[detrend] > 0 ? polynomialTrend(n, TREND_DEGREES[detrend]) : null;
@@ -54,6 +54,6 @@ export function spectrumProbe(settings: SpectrumSettings, n: number): BuiltInPro
     vars,
     keys: Array.from({ length: Math.floor(n / 2) }, (_, k) => k + 1),
     forEachVar: true,
-    prepare: (series) => spectrumKernel(series, settings),
+    prepare: (series) => spectrumEvaluator(series, settings),
   }));
 }

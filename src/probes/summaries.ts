@@ -3,7 +3,7 @@ import { dot } from "../numeric/linalg";
 import { mean } from "../numeric/moments";
 import { quantileSorted, type QuantileType } from "../numeric/quantile";
 import { checkSome } from "./arguments";
-import { makeProbe, type Kernel, type Statistic } from "./built-in";
+import { makeProbe, type Evaluator, type Statistic } from "./built-in";
 import type { Series } from "./series";
 import type { BuiltInProbe, ProbeTransform } from "./types";
 
@@ -21,11 +21,11 @@ function summary(
   name: string,
   variable: string,
   { naRm = true }: SummaryOptions,
-  prepare: (series: Series) => Kernel,
+  prepare: (series: Series) => Evaluator,
   keys?: readonly number[],
 ): Statistic {
   checkBoolean("naRm", naRm);
-  const undefinedValue: Kernel = (out, at) => void out.fill(NaN, at, at + (keys?.length ?? 1));
+  const undefinedValue: Evaluator = (out, at) => void out.fill(NaN, at, at + (keys?.length ?? 1));
   return {
     name,
     keys,
@@ -34,8 +34,8 @@ function summary(
   };
 }
 
-function meanKernel(series: Series, trim: number): Kernel {
-  if (trim === 0.5) return quantileKernel(series, [0.5], 7);
+function meanEvaluator(series: Series, trim: number): Evaluator {
+  if (trim === 0.5) return quantileEvaluator(series, [0.5], 7);
   const n = series.values.length;
   const cut = Math.floor(n * trim);
   const kept = cut > 0 ? series.sorted().subarray(cut, n - cut) : null;
@@ -44,14 +44,18 @@ function meanKernel(series: Series, trim: number): Kernel {
   };
 }
 
-function quantileKernel(series: Series, probs: readonly number[], type: QuantileType): Kernel {
+function quantileEvaluator(
+  series: Series,
+  probs: readonly number[],
+  type: QuantileType,
+): Evaluator {
   const sorted = series.sorted();
   return (out, at) => {
     for (let k = 0; k < probs.length; k++) out[at + k] = quantileSorted(sorted, probs[k], type);
   };
 }
 
-function spreadKernel(series: Series, root: boolean): Kernel {
+function spreadEvaluator(series: Series, root: boolean): Evaluator {
   const centred = series.centred();
   const divisor = centred.length > 1 ? centred.length - 1 : NaN;
   return (out, at) => {
@@ -72,7 +76,7 @@ export function probeMean(
 ): BuiltInProbe<number> {
   return makeProbe("probeMean", [variable, options], ["trim", ...SUMMARY_OPTIONS], () => {
     const trim = checkNumber("trim", options.trim ?? 0, 0, 0.5);
-    return summary("mean", variable, options, (series) => meanKernel(series, trim));
+    return summary("mean", variable, options, (series) => meanEvaluator(series, trim));
   });
 }
 
@@ -84,7 +88,7 @@ export function probeMean(
  */
 export function probeMedian(variable: string, options: SummaryOptions = {}): BuiltInProbe<number> {
   return makeProbe("probeMedian", [variable, options], SUMMARY_OPTIONS, () =>
-    summary("median", variable, options, (series) => quantileKernel(series, [0.5], 7)),
+    summary("median", variable, options, (series) => quantileEvaluator(series, [0.5], 7)),
   );
 }
 
@@ -96,7 +100,7 @@ export function probeMedian(variable: string, options: SummaryOptions = {}): Bui
  */
 export function probeVar(variable: string, options: SummaryOptions = {}): BuiltInProbe<number> {
   return makeProbe("probeVar", [variable, options], SUMMARY_OPTIONS, () =>
-    summary("var", variable, options, (series) => spreadKernel(series, false)),
+    summary("var", variable, options, (series) => spreadEvaluator(series, false)),
   );
 }
 
@@ -108,7 +112,7 @@ export function probeVar(variable: string, options: SummaryOptions = {}): BuiltI
  */
 export function probeSd(variable: string, options: SummaryOptions = {}): BuiltInProbe<number> {
   return makeProbe("probeSd", [variable, options], SUMMARY_OPTIONS, () =>
-    summary("sd", variable, options, (series) => spreadKernel(series, true)),
+    summary("sd", variable, options, (series) => spreadEvaluator(series, true)),
   );
 }
 
@@ -130,7 +134,8 @@ export function probeQuantile(
     if (!Number.isInteger(type) || type < 1 || type > 9) {
       throw invalid("type", "a whole number from 1 to 9", type);
     }
-    const prepare = (series: Series): Kernel => quantileKernel(series, probs, type as QuantileType);
+    const prepare = (series: Series): Evaluator =>
+      quantileEvaluator(series, probs, type as QuantileType);
     return summary("quantile", variable, options, prepare, probs);
   });
 }

@@ -9,11 +9,11 @@ import { printWarning } from "../../notebook/messages";
 import { column } from "../../numeric/linalg";
 import { CallTimes } from "../workhorses/call-times";
 import { particlesOver, startOf } from "../workhorses/calls";
-import type { Particles, WorkhorseOptions } from "../workhorses/options";
+import type { ParticleValues, WorkhorseOptions } from "../workhorses/options";
 
 export interface FlowOptions extends WorkhorseOptions, FlowSettings {
   /** The states at `t0`: one record, or an array of them. */
-  x0: Particles;
+  x0: ParticleValues;
   /** Default: the model's. */
   t0?: Time;
   /** One time or several. Default: the model's. */

@@ -3,7 +3,7 @@ import type { Params } from "../../model/types";
 import type { Seeded } from "../model/options";
 
 /** One particle's values by name, or an array with a record for each particle. */
-export type Particles = Params | readonly Params[];
+export type ParticleValues = Params | readonly Params[];
 
 /** Observations by name. `null`, `undefined` and NaN are missing. */
 export type Observed = Readonly<Record<string, number | null | undefined>>;
@@ -11,7 +11,7 @@ export type Observed = Readonly<Record<string, number | null | undefined>>;
 /** The options that every workhorse takes. */
 export interface WorkhorseOptions {
   /** Merged into the model's parameters: one set, or one for each particle. */
-  params?: Particles;
+  params?: ParticleValues;
 }
 
 export interface DrawOptions extends WorkhorseOptions, Seeded {
@@ -25,22 +25,22 @@ export interface RinitOptions extends DrawOptions {
 }
 
 export interface DinitOptions extends WorkhorseOptions {
-  x: Particles;
+  x: ParticleValues;
   t0?: Time;
 }
 
 export interface RprocessOptions extends RinitOptions {
   /** The states at `t0`. Default: drawn by `rinit`. */
-  x?: Particles;
+  x?: ParticleValues;
   /** Another name for `x`. */
-  x0?: Particles;
+  x0?: ParticleValues;
   /** One time or several. Default: the model's. */
   times?: Time | readonly Time[];
 }
 
 export interface StateOptions extends WorkhorseOptions {
   /** The states; with several times, an entry for each. Default: those of a simulated model. */
-  x?: Particles | readonly Particles[];
+  x?: ParticleValues | readonly ParticleValues[];
   /** One time or several. Default: the model's. */
   times?: Time | readonly Time[];
 }
