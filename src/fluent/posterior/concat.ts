@@ -1,7 +1,6 @@
 import { invalid } from "../../base/check";
 import { inVerb } from "../../base/errors";
-import { type Mif2Outcome } from "../../methods/filters/mif2";
-import { concatSearches } from "../../methods/filters/mif2-concat";
+import { concatSearches, type Mif2Outcome } from "../../methods/filters/mif2";
 import type { McmcOutcome } from "../../methods/posterior/mcmc/chains";
 import { concatChains } from "../../methods/posterior/mcmc/concat";
 import { printWarning } from "../../notebook/messages";

@@ -1,15 +1,15 @@
-import type { Model, Columns } from "../../model/types";
+import type { Columns, Model } from "../../model/types";
 import { sumOf } from "../../numeric/moments";
-import type { Stepper } from "../driver/iterate";
-import { defineIteration } from "../driver/iterate";
-import type { EndCheck } from "./mif2-check";
-import type { Limits } from "./mif2-limits";
-import { withLimitsAdvice } from "./mif2-limits";
-import { nextSpread } from "./mif2-steps";
-import type { Launch } from "./mif2-tuning";
-import { nearestParticle } from "./mif2-tuning";
-import type { Threading, PassResult, Pass } from "./particle-filter/filter";
-import { ParticleFilter } from "./particle-filter/filter";
+import { defineIteration, type Stepper } from "../driver/iterate";
+import { nextSpread, type EndCheck } from "./mif2-diagnosis";
+import { withLimitsAdvice, type Limits } from "./mif2-prior-limits";
+import { nearestParticle, type Launch } from "./mif2-tuning";
+import {
+  ParticleFilter,
+  type Pass,
+  type PassResult,
+  type Threading,
+} from "./particle-filter/filter";
 
 export const COOLING_TYPES = ["geometric", "hyperbolic"] as const;
 

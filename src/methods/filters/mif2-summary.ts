@@ -1,11 +1,9 @@
-import { counted, quoted, formatNumber } from "../../base/text";
+import { counted, formatNumber, quoted } from "../../base/text";
 import { traceColumn } from "../driver/iterate";
 import { paramsAt } from "../posterior/mcmc/chains";
-import { bestSearch, searchLogLik, type Mif2Outcome, LEAST_ITERATIONS } from "./mif2";
-import type { BetterPoint, EndCheck } from "./mif2-check";
-import { remedyFor } from "./mif2-check";
+import { bestSearch, LEAST_ITERATIONS, searchLogLik, type Mif2Outcome } from "./mif2";
+import { remedyFor, riseOf, type BetterPoint, type EndCheck } from "./mif2-diagnosis";
 import { coolingFactor } from "./mif2-stepper";
-import { riseOf } from "./mif2-steps";
 import { mostOf } from "./particle-filter/counts";
 
 /** Where one search ended. */

@@ -11,15 +11,22 @@ import { iterate, traceColumn, type Chain } from "../driver/iterate";
 import type { Findings, Method, Outcome, Run } from "../driver/method";
 import { transformParams } from "../driver/transform";
 import { paramsAt } from "../posterior/mcmc/chains";
+import { checkJoinable } from "../posterior/mcmc/concat";
 import { changedParams } from "../posterior/mcmc/continue";
 import { readStarts, type StartOptions } from "../posterior/mcmc/starts";
 import { priorDraws, withPriorParams } from "../posterior/prior";
-import { checkEnds } from "./mif2-check";
-import { limitsOf, pressedParams } from "./mif2-limits";
-import { resolveRwSd, type RwSd, withGroupMates } from "./mif2-rw-sd";
-import type { Cooling, Mif2State, Mif2Settings, Mif2Start } from "./mif2-stepper";
-import { COOLING_TYPES, searchFilter, mif2Iteration } from "./mif2-stepper";
-import { judgeSteps } from "./mif2-steps";
+import { checkEnds, judgeSteps } from "./mif2-diagnosis";
+import { limitsOf, pressedParams } from "./mif2-prior-limits";
+import { resolveRwSd, withGroupMates, type RwSd } from "./mif2-rw-sd";
+import {
+  COOLING_TYPES,
+  mif2Iteration,
+  searchFilter,
+  type Cooling,
+  type Mif2Settings,
+  type Mif2Start,
+  type Mif2State,
+} from "./mif2-stepper";
 import { tuneSearches } from "./mif2-tuning";
 import { inheritParticles, particleCounts, type ParticleCount } from "./particle-filter/counts";
 import { describeFailure, FAILURE_ADVICE } from "./particle-filter/failures";
@@ -313,4 +320,37 @@ export function searchTraces(
     const scaled = transform ? rows.map((row) => transformParams(model, row, "toEst")) : rows;
     return [...names.map((name) => scaled.map((row) => row[name])), logLik];
   });
+}
+
+const swarmFingerprint = ({ counts, varying }: Mif2Outcome): string =>
+  fingerprint([counts[0], varying]);
+
+const settingsFingerprint = ({ counts, cooling, options }: Mif2Outcome): string =>
+  fingerprint([counts, cooling, options.rwSd]);
+
+/** The searches of several runs as one, with the settings of the first. */
+export function concatSearches(
+  runs: readonly Mif2Outcome[],
+  warn: (text: string) => void,
+): Mif2Outcome {
+  const [first] = runs;
+  const { model, names } = first;
+  for (const other of runs.slice(1)) checkJoinable(first, other);
+  if (new Set(runs.map(settingsFingerprint)).size > 1) {
+    warn(
+      "The joined runs have different settings, so their perturbed log likelihoods may not rank them " +
+        "fairly: compare them with .chain(i).pfilter(). continue() will use the first run's settings.",
+    );
+  }
+  // A swarm of another shape starts again from its estimate, if the search is continued.
+  const chains = runs.flatMap((run) =>
+    swarmFingerprint(run) === swarmFingerprint(first)
+      ? run.chains
+      : run.chains.map((chain) => ({
+          ...chain,
+          state: { ...chain.state, swarm: null, spread: undefined },
+        })),
+  );
+  const estimated = names.filter((name) => runs.some((run) => run.estimated.includes(name)));
+  return { ...first, model: atBestSearch(model, names, chains), estimated, chains };
 }

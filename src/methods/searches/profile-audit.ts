@@ -7,7 +7,7 @@ import type { Plan } from "../../parallel/task";
 import { deriveSeed } from "../../random/streams";
 import type { Run } from "../driver/method";
 import { LEAST_ITERATIONS, runSearches, type Mif2Options, type Searches } from "../filters/mif2";
-import { checkEnds, remedyFor } from "../filters/mif2-check";
+import { checkEnds, remedyFor } from "../filters/mif2-diagnosis";
 import { paramsAt } from "../posterior/mcmc/chains";
 import { scoreEnds, type ProfileEnd } from "./profile-scores";
 
