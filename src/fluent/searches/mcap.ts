@@ -1,8 +1,7 @@
 import { checkNumbers, checkOptions, invalid, isList } from "../../base/check";
 import { inVerb, PompError } from "../../base/errors";
 import { counted, formatNumber } from "../../base/text";
-import { seriesChart } from "../../charts/panels/series";
-import { intervalName, profileSeries } from "../../charts/searches/profile";
+import { intervalName, mcapChart } from "../../charts/searches/mcap";
 import type { Spec, View } from "../../charts/view";
 import { toCsv } from "../../io/write-csv";
 import {
@@ -69,11 +68,7 @@ function summaryView(record: McapRecord): View {
 }
 
 function draw(record: McapRecord): Spec {
-  return seriesChart({
-    notes: intervalView(record.name, record).notes,
-    across: { title: record.name },
-    panels: [profileSeries(record.points, record)],
-  });
+  return mcapChart(record, intervalView(record.name, record).notes);
 }
 
 /**

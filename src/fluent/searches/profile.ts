@@ -1,15 +1,8 @@
 import { checkOptions } from "../../base/check";
 import { inVerb, PompError } from "../../base/errors";
 import { counted, formatNumber, quoted } from "../../base/text";
-import { COLORS } from "../../charts/drawing/theme";
-import {
-  chooseColumns,
-  chooseVariables,
-  PANEL_OPTIONS,
-  type PanelOptions,
-} from "../../charts/drawing/variables";
-import { seriesChart, type Series } from "../../charts/panels/series";
-import { profileSeries } from "../../charts/searches/profile";
+import { PANEL_OPTIONS, type PanelOptions } from "../../charts/drawing/variables";
+import { profileChart } from "../../charts/searches/profile";
 import type { Spec, View } from "../../charts/view";
 import {
   SMOOTHING_OPTIONS,
@@ -64,30 +57,9 @@ function summaryView(outcome: ProfileOutcome): View {
 }
 
 function draw(outcome: ProfileOutcome, options: PanelOptions): Spec {
-  const { parameter, ends, search } = outcome;
-  const best = bestEnds(outcome);
-  const lesser = ends.filter((end) => !best.includes(end));
   const fit = intervalOf(outcome);
-  const points = pointsOf(parameter, best);
-  const main = profileSeries(
-    points,
-    fit instanceof PompError ? undefined : fit,
-    pointsOf(parameter, lesser),
-  );
-  const others = (search?.estimated ?? []).map((name): Series => {
-    const y = best.map(({ params }) => params[name]);
-    return { name, layers: [{ kind: "points", x: points.parameter, y, color: COLORS.data }] };
-  });
-  const all = [
-    { name: "logLik", series: main },
-    ...others.map((series) => ({ name: series.name, series })),
-  ];
-  return seriesChart({
-    notes: verdict(outcome, fit).notes,
-    across: { title: parameter },
-    panels: chooseVariables(all, options, [all[0]]).map(({ series }) => series),
-    nc: chooseColumns(options),
-  });
+  const { notes } = verdict(outcome, fit);
+  return profileChart(outcome, { fit: fit instanceof PompError ? undefined : fit, notes }, options);
 }
 
 /**
