@@ -5,8 +5,8 @@ import {
   describeObservation,
 } from "../../methods/filters/particle-filter/failures";
 import type { PassResult } from "../../methods/filters/particle-filter/filter";
+import { leastEss, poolReplicates } from "../../methods/filters/pfilter-summary";
 import type { Model } from "../../model/types";
-import { variance } from "../../numeric/moments";
 
 /** With fewer effective particles than this, one observation's likelihood is largely guesswork. */
 const FEW_PARTICLES = 10;
@@ -21,10 +21,6 @@ export function formatLogLik(logLik: number): string {
 export function describeParticles(counts: readonly number[]): string {
   const most = mostOf(counts);
   return `${counts.every((count) => count === most) ? "" : "up to "}${counted(most, "particle")}`;
-}
-
-export function leastEss({ ess }: PassResult): number {
-  return ess.reduce((least, value) => Math.min(least, value));
 }
 
 /** Where a filter had most trouble, and what to do if that was serious. */
@@ -44,7 +40,7 @@ export function describeReplicates(logLiks: Float64Array): string {
   if (logLiks.length === 1) return "For a standard error, add reps: 10.";
   const failed = logLiks.filter((logLik) => logLik === -Infinity).length;
   if (failed > 0) return `${failed} of the ${logLiks.length} replicates found a likelihood of 0.`;
-  const sd = Math.sqrt(variance(logLiks));
+  const { sd } = poolReplicates(logLiks);
   const sentence = `One filter's log likelihood has a standard deviation of ${formatNumber(sd, 2)}.`;
   return sd < NOISY_SD
     ? sentence

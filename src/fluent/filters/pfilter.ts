@@ -2,45 +2,23 @@ import { inVerb, PompError } from "../../base/errors";
 import { checkHeap } from "../../base/limits";
 import { counted, formatNumber } from "../../base/text";
 import type { View } from "../../charts/view";
-import { mostOf } from "../../methods/filters/particle-filter/counts";
 import type { FilterOutcome } from "../../methods/filters/pfilter";
+import {
+  poolReplicates,
+  summariseFilter,
+  type PfilterSummary,
+} from "../../methods/filters/pfilter-summary";
 import type { ForecastOptions } from "../../methods/simulation/forecast";
 import { particleForecast } from "../../methods/simulation/forecast-particles";
 import { readColumns, type Variable } from "../../model/columns";
 import { presented } from "../../notebook/displayable";
-import { logMeanError } from "../../numeric/logmeanexp";
-import { variance } from "../../numeric/moments";
-import { normalise } from "../../numeric/weights";
 import { flags } from "../model/access";
 import type { Seeded, VerbOptions } from "../model/options";
 import { registerKind } from "../outcomes";
 import { perform } from "../perform";
 import type { ForecastResult } from "../simulation/forecast";
-import {
-  describeHealth,
-  describeParticles,
-  describeReplicates,
-  formatLogLik,
-  leastEss,
-} from "./describe";
+import { describeHealth, describeParticles, describeReplicates, formatLogLik } from "./describe";
 import { FilterResult, notKept, readKept } from "./filter-result";
-
-export interface PfilterSummary {
-  /** The parameters that were filtered. */
-  readonly coef: Record<string, number>;
-  readonly logLik: number;
-  /** The standard error of `logLik`; NaN unless there were several replicates. */
-  readonly se: number;
-  /** The standard deviation of one filter's log likelihood, among the replicates. */
-  readonly sd: number;
-  /** The number of particles; the most, if it varies. */
-  readonly Np: number;
-  readonly reps: number;
-  /** Each replicate's log likelihood. */
-  readonly logLiks: number[];
-  /** The least effective sample size at any time. */
-  readonly minEss: number;
-}
 
 /** Every particle at one observation time. */
 export interface SavedStates {
@@ -70,9 +48,9 @@ export class PfilterResult<Known = unknown> extends FilterResult<Known, FilterOu
   logLik(options: { se?: boolean } = {}): number | { est: number; se: number } {
     const [se] = inVerb("logLik", () => flags(options, "se"));
     const { logLiks } = this.outcome;
-    const est = normalise(logLiks).logMean;
-    if (!se) return est;
-    if (logLiks.length > 1) return { est, se: logMeanError(logLiks) };
+    const pooled = poolReplicates(logLiks);
+    if (!se) return pooled.logLik;
+    if (logLiks.length > 1) return { est: pooled.logLik, se: pooled.se };
     throw new PompError("a standard error needs several filters", {
       verb: "logLik",
       hint: `Run the filter again with .${this.outcome.kind}({ reps: 10 }).`,
@@ -135,28 +113,17 @@ export class PfilterResult<Known = unknown> extends FilterResult<Known, FilterOu
 
   /** The log likelihood with its standard error, and the least effective sample size. */
   summary(): PfilterSummary {
-    const { model, counts, logLiks } = this.outcome;
-    const summary = {
-      coef: { ...model.params },
-      logLik: this.logLik(),
-      se: logMeanError(logLiks),
-      sd: Math.sqrt(variance(logLiks)),
-      Np: mostOf(counts),
-      reps: logLiks.length,
-      logLiks: Array.from(logLiks),
-      minEss: leastEss(this.outcome),
-    };
-    return presented(summary, () => this.summaryView());
+    return presented(summariseFilter(this.outcome), () => this.summaryView());
   }
 
   protected summaryView(): View {
     const { kind, model, counts, logLiks } = this.outcome;
     const name = kind === "wpfilter" ? "Weighted particle filter" : "Particle filter";
-    const se = logMeanError(logLiks);
+    const { logLik, se } = poolReplicates(logLiks);
     const error = Number.isNaN(se) ? "" : `, with standard error ${formatNumber(se, 2)}`;
     const reps = logLiks.length > 1 ? `${counted(logLiks.length, "replicate")} of ` : "";
     return {
-      title: `${name} with ${reps}${describeParticles(counts)}: log likelihood ${formatLogLik(this.logLik())}${error}`,
+      title: `${name} with ${reps}${describeParticles(counts)}: log likelihood ${formatLogLik(logLik)}${error}`,
       notes: [describeHealth(model, this.outcome), describeReplicates(logLiks)],
     };
   }

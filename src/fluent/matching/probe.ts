@@ -3,17 +3,17 @@ import { counted, formatNumber, quoted } from "../../base/text";
 import { PANEL_OPTIONS } from "../../charts/drawing/variables";
 import { probesChart, type ProbesOptions } from "../../charts/matching/probe";
 import type { Spec, View } from "../../charts/view";
-import { finiteRows, type ProbeOutcome } from "../../methods/matching/probe";
+import type { ProbeOutcome } from "../../methods/matching/probe";
 import {
   compareProbes,
+  probeCovariance,
+  probeMoments,
   summariseProbes,
   type ProbeSummary,
 } from "../../methods/matching/probe-summary";
-import { readColumns, splitRows, zipMatrix, zipRecord } from "../../model/columns";
+import { readColumns, splitRows, zipRecord } from "../../model/columns";
 import type { Chart } from "../../notebook/chart";
 import { presented } from "../../notebook/displayable";
-import { covariance } from "../../numeric/linalg";
-import { mean, variance } from "../../numeric/moments";
 import { registerKind } from "../outcomes";
 import { chartOf } from "../presenting/chart";
 import { checkRows, distinct, type Row } from "../presenting/rows";
@@ -22,6 +22,7 @@ import { Verbs } from "../verbs";
 function summaryView(outcome: ProbeOutcome): View {
   const { labels, datvals, simvals, logLik } = outcome;
   const { columns, quantiles, pvals } = compareProbes(outcome);
+  const { means, sds } = probeMoments(columns);
   const misfits = labels.filter((_, j) => pvals[j] < 0.05);
   return {
     title: `${counted(labels.length, "probe")} of the data against ${counted(simvals.length / labels.length, "simulation")}`,
@@ -39,8 +40,8 @@ function summaryView(outcome: ProbeOutcome): View {
         rows: labels.map((label, j) => [
           label,
           datvals[j],
-          mean(columns[j]),
-          Math.sqrt(variance(columns[j])),
+          means[j],
+          sds[j],
           quantiles[j],
           pvals[j],
         ]),
@@ -89,10 +90,7 @@ export class ProbeResult<Known = unknown> extends Verbs<Known, ProbeOutcome> {
    * flu.probe({ probes: [probeMean("cases"), probeSd("cases")], nsim: 200, seed: 1 }).covmat();
    */
   covmat(): Record<string, Record<string, number>> {
-    const { labels, simvals } = this.outcome;
-    const { rows } = finiteRows(simvals, labels);
-    if (rows.length > labels.length) return zipMatrix(labels, covariance(rows, labels.length));
-    throw new PompError("a covariance needs at least two simulations", { verb: "covmat" });
+    return probeCovariance(this.outcome);
   }
 
   /** One row for each simulation and one for the data: `.id` is `"sim_0"`, … and `"data"`. */

@@ -10,8 +10,12 @@ import type {
   TrajectoryFit,
   TrajectoryOutcome,
 } from "../../methods/trajectories/trajectory";
-import { joinColumns, prefixed, readColumns, zipRecord, type Variable } from "../../model/columns";
-import { summariseSeries } from "../../model/series-summary";
+import {
+  logLikOrNaN,
+  summariseTrajectory,
+  type TrajectorySummary,
+} from "../../methods/trajectories/trajectory-summary";
+import { joinColumns, prefixed, readColumns, type Variable } from "../../model/columns";
 import type { Chart } from "../../notebook/chart";
 import { presented } from "../../notebook/displayable";
 import { sumOf } from "../../numeric/moments";
@@ -22,25 +26,6 @@ import { chartOf } from "../presenting/chart";
 import { checkRows, rowsOverTime, type Row } from "../presenting/rows";
 import { tableOf } from "../presenting/tables";
 import { Verbs } from "../verbs";
-
-/** One state, over the times of a trajectory. */
-export interface StateSummary {
-  readonly mean: number;
-  readonly min: number;
-  readonly max: number;
-  readonly last: number;
-}
-
-export interface TrajectorySummary {
-  readonly coef: Record<string, number>;
-  readonly states: Record<string, StateSummary>;
-  /** The log likelihood of the data; NaN if there is none, for the reason that `logLik()` gives. */
-  readonly logLik: number;
-}
-
-function logLikOrNaN({ condLogLik }: TrajectoryFit): number {
-  return "headline" in condLogLik ? NaN : sumOf(condLogLik);
-}
 
 function trajectoryRows({ model, fitted }: TrajectoryOutcome, leading?: Row): Row[] {
   const columns = [model.obs, model.states, prefixed("fitted", fitted)].reduce(joinColumns);
@@ -100,17 +85,7 @@ export class TrajectoryResult<Known = unknown> extends Verbs<Known, TrajectoryOu
 
   /** Each state's range and last value, and the log likelihood. */
   summary(): TrajectorySummary {
-    const { states, params } = this.outcome.model;
-    const described = states.values.map((series) => {
-      const { mean, min, max } = summariseSeries(series);
-      return { mean, min, max, last: series[series.length - 1] };
-    });
-    const summary = {
-      coef: { ...params },
-      states: zipRecord(states.names, described),
-      logLik: logLikOrNaN(this.outcome),
-    };
-    return presented(summary, () => this.summaryView());
+    return presented(summariseTrajectory(this.outcome), () => this.summaryView());
   }
 
   /** The data over their means, then a panel for each state. */

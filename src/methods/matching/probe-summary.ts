@@ -1,4 +1,7 @@
-import { splitRows, zipRecord } from "../../model/columns";
+import { PompError } from "../../base/errors";
+import { splitRows, zipMatrix, zipRecord } from "../../model/columns";
+import { covariance } from "../../numeric/linalg";
+import { mean, variance } from "../../numeric/moments";
 import { standing } from "../../numeric/quantile";
 import { finiteRows, type ProbeOutcome } from "./probe";
 
@@ -43,4 +46,21 @@ export function summariseProbes(outcome: ProbeOutcome): ProbeSummary {
     pvals: zipRecord(labels, pvals),
     logLik: typeof logLik === "number" ? logLik : NaN,
   };
+}
+
+/** The mean and the standard deviation of each of the `columns` that `compareProbes` gives. */
+export function probeMoments(columns: readonly Float64Array[]): { means: number[]; sds: number[] } {
+  return {
+    means: columns.map((column) => mean(column)),
+    sds: columns.map((column) => Math.sqrt(variance(column))),
+  };
+}
+
+export function probeCovariance({
+  labels,
+  simvals,
+}: ProbeOutcome): Record<string, Record<string, number>> {
+  const { rows } = finiteRows(simvals, labels);
+  if (rows.length > labels.length) return zipMatrix(labels, covariance(rows, labels.length));
+  throw new PompError("a covariance needs at least two simulations", { verb: "covmat" });
 }
