@@ -53,13 +53,15 @@ function pick(given: Given, keep: (name: string) => boolean): Given {
 }
 
 function inherited(method: Method<Outcome>, earlier: Outcome, given: Given): Given {
+  if (method.reworks) return {};
   const own = method.inherit?.(earlier, given);
   if (own) return own as Given;
   if (earlier.kind === method.verb) return earlier.options as Given;
   return { probes: (earlier.options as Given).probes };
 }
 
-function knownOptions({ options, deterministic, iterative }: Method<Outcome>): string[] {
+function knownOptions({ options, deterministic, iterative, reworks }: Method<Outcome>): string[] {
+  if (reworks) return [...options, "threads"];
   const common = [
     ...(deterministic ? [] : ["seed"]),
     "threads",
@@ -97,7 +99,8 @@ export function prepareCall<O extends Outcome>(
   const threads = given.threads === undefined ? undefined : checkThreads(given.threads);
   const verbose = checkBoolean("verbose", given.verbose ?? false);
 
-  const chosen = given.seed === undefined ? previous?.seed : checkSeed(given.seed);
+  const chosen =
+    given.seed === undefined ? (previous ?? method.reworks)?.seed : checkSeed(given.seed);
   const warnings = new Set<string>();
   function warn(text: string): void {
     if (!warnings.has(text)) printWarning(`${method.verb}: ${text}`);
@@ -117,7 +120,7 @@ export function prepareCall<O extends Outcome>(
     file?.finish();
     const outcome: Outcome = {
       ...findings,
-      options: own,
+      options: method.keptOptions?.(findings, own) ?? own,
       seed: method.deterministic ? undefined : run.seed,
       warnings: [...warnings],
     };
@@ -125,7 +128,7 @@ export function prepareCall<O extends Outcome>(
   }
   function start(host?: Host): Started<O> {
     const progress = startProgress(method.verb);
-    const advise = speedAdviser(method.verb, model.definition, warn);
+    const advise = speedAdviser(method, model.definition, warn);
     const run: Run = {
       seed: seed ?? drawSeed(),
       threads,

@@ -1,25 +1,23 @@
-import { isMainThread } from "node:worker_threads";
 import { couldBeNative, slowFunctions } from "../hitch/speed";
+import type { Method, Outcome } from "../methods/driver/method";
 import type { Definition } from "../model/types";
 import { printNote } from "../notebook/messages";
+import { isMainThread } from "node:worker_threads";
 
 const SLOW_FUNCTION_MS = 2000;
 /** Longer, since a first compilation takes a second or two. */
 const NATIVE_MS = 5000;
 
-/** The verbs that advance many particles together. A chain of single simulations gains little. */
-const GAINS_FROM_VECTORS = /^(pfilter|wpfilter|mif2|pmcmc|bsmc2|profile|simulate)$/;
-
 const advised = new WeakSet<Definition>();
 
 /** Gives a function to call as a run goes on. Once the run has proved long, it says what would speed it up. */
 export function speedAdviser(
-  verb: string,
+  { verb, gainsFromVectors }: Method<Outcome>,
   definition: Definition,
   warn: (text: string) => void,
 ): () => void {
   const start = performance.now();
-  let [hasWarned, hasNoted] = [false, !isMainThread || !GAINS_FROM_VECTORS.test(verb)];
+  let [hasWarned, hasNoted] = [false, !isMainThread || !gainsFromVectors];
   return () => {
     const elapsed = performance.now() - start;
     if (!hasWarned && elapsed > SLOW_FUNCTION_MS) {

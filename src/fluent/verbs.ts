@@ -6,7 +6,6 @@ import { abcRejection, type AbcRejectionOptions } from "../methods/abc/abc-rejec
 import { abcSmc, type AbcSmcOptions } from "../methods/abc/abc-smc";
 import { bsl, type BslOptions } from "../methods/abc/bsl";
 import { learnProbes, type LearnOptions } from "../methods/abc/learn-probes";
-import { withLearntProbe } from "../methods/abc/learn-probes-summary";
 import type { Outcome } from "../methods/driver/method";
 import { bsmc2, type Bsmc2Options } from "../methods/filters/bsmc2";
 import { mif2, type Mif2Options } from "../methods/filters/mif2";
@@ -35,6 +34,7 @@ import type { SimulateOptions } from "../methods/simulation/simulate";
 import type { FlowSettings } from "../methods/trajectories/flow";
 import { trajMatch, trajObjfun } from "../methods/trajectories/traj-match";
 import { trajectory, type TrajectoryOptions } from "../methods/trajectories/trajectory";
+import type { TrajectorySummary } from "../methods/trajectories/trajectory-summary";
 import type { Time } from "../model/calendar";
 import { readColumns, type Variable } from "../model/columns";
 import type { Columns, Params } from "../model/types";
@@ -59,16 +59,16 @@ import * as access from "./model/access";
 import { withOptions } from "./model/define";
 import type { Named, Resumable, Seeded, VerbOptions, WithOptions } from "./model/options";
 import type { Pomp } from "./model/pomp";
-import { attachOutcome, outcomeOf, wrap, wrapModel } from "./outcomes";
-import { compute, perform } from "./perform";
+import { attachOutcome, outcomeOf, wrapModel } from "./outcomes";
+import { perform } from "./perform";
 import type { Row } from "./presenting/rows";
 import { saveValue } from "./saving/save";
 import type { ProfileResult } from "./searches/profile";
-import { sweep, sweepOptions, sweepValues, type Sweep } from "./searches/sweep";
+import { performSweep, type Sweep } from "./searches/sweep";
 import { performSimulate } from "./simulation/perform";
 import type { Simulations } from "./simulation/simulate";
 import { callFlow, type FlowOptions } from "./trajectories/flow";
-import type { Trajectories, TrajectoryResult, TrajectorySummary } from "./trajectories/trajectory";
+import type { Trajectories, TrajectoryResult } from "./trajectories/trajectory";
 import { callWorkhorse } from "./workhorses/calls";
 import type {
   DinitOptions,
@@ -626,7 +626,7 @@ export abstract class Verbs<Known, O extends Outcome> extends Displayable {
    * flu.learnProbes({ probes, nsim: 2000, seed: 1 }).abcRejection({ nsim: 2000, seed: 2 });
    */
   learnProbes(options: VerbOptions<Known, LearnOptions & Seeded> = {}): LearntProbes<Known> {
-    return wrap(withLearntProbe(compute(learnProbes, this.outcome, options)));
+    return perform(learnProbes, this.outcome, options);
   }
 
   // --- Filters
@@ -820,7 +820,7 @@ export abstract class Verbs<Known, O extends Outcome> extends Displayable {
     fn: SweepFunction<Known, T>,
     options: VerbOptions<Known, Seeded & Resumable> = {},
   ): Sweep<T> {
-    return sweepValues(compute(sweep, this.outcome, sweepOptions(design, fn, options)));
+    return performSweep(this.outcome, design, fn, options);
   }
 
   /**

@@ -1,5 +1,3 @@
-import { checkOptions } from "../../base/check";
-import { inVerb, PompError } from "../../base/errors";
 import { counted, formatCount, formatNumber } from "../../base/text";
 import {
   adjustmentOf,
@@ -12,8 +10,8 @@ import {
 import { calibrationOf, type CalibrationOptions } from "../../methods/abc/calibration";
 import type { Assessment } from "../../methods/abc/sampling/assessment";
 import { countOf } from "../../methods/abc/sampling/draws";
-import { registerKind, wrap } from "../outcomes";
-import { compute } from "../perform";
+import { registerKind } from "../outcomes";
+import { perform } from "../perform";
 import type { SampleStyle } from "../posterior/sample-result";
 import type { CalibrationResult } from "./calibration";
 import { AbcSampleResult, type Matching } from "./sample-result";
@@ -45,7 +43,7 @@ export class AbcRejectionResult<Known = unknown> extends AbcSampleResult<
    * flu.abcRejection({ probes: probeMean("cases"), nsim: 2000, keep: 200, seed: 1 }).adjust();
    */
   adjust(): AbcRejectionResult<Known> {
-    return performAdjust(this.outcome);
+    return perform(adjustmentOf(this.outcome), this.outcome, {});
   }
 
   /**
@@ -57,7 +55,7 @@ export class AbcRejectionResult<Known = unknown> extends AbcSampleResult<
    * fit.withTolerance({ keep: 400 });
    */
   withTolerance(options: ToleranceOptions & { threads?: number }): AbcRejectionResult<Known> {
-    return performRecut(this.outcome, options);
+    return perform(recutOf(this.outcome), this.outcome, options);
   }
 
   /**
@@ -69,7 +67,7 @@ export class AbcRejectionResult<Known = unknown> extends AbcSampleResult<
    * flu.abcRejection({ probes: probeMean("cases"), nsim: 2000, seed: 1 }).calibration({ tests: 100 });
    */
   calibration(options: CalibrationOptions & { threads?: number } = {}): CalibrationResult<Known> {
-    return performCalibration(this.outcome, options);
+    return perform(calibrationOf(this.outcome), this.outcome, options);
   }
 
   protected matching(): Matching {
@@ -91,31 +89,6 @@ export class AbcRejectionResult<Known = unknown> extends AbcSampleResult<
       notes: adjusted ? ["The draws are adjusted by local regression."] : [],
     };
   }
-}
-
-function performAdjust<Result>(outcome: RejectionOutcome): Result {
-  const { options, seed } = outcome;
-  return wrap({ ...compute(adjustmentOf(outcome), outcome, {}), options, seed });
-}
-
-function performRecut<Result>(outcome: RejectionOutcome, options: ToleranceOptions): Result {
-  inVerb("withTolerance", () => {
-    checkOptions(options, ["keep", "epsilon", "threads"]);
-    if ((options.keep ?? options.epsilon) === undefined)
-      throw new PompError("give keep or epsilon");
-  });
-  const { keep, epsilon, ...rest } = outcome.options;
-  const found = compute(recutOf(outcome), outcome, options);
-  return wrap({ ...found, options: { ...rest, ...found.options }, seed: outcome.seed });
-}
-
-function performCalibration<Result>(
-  outcome: RejectionOutcome,
-  options: CalibrationOptions,
-): Result {
-  inVerb("calibration", () => checkOptions(options, ["tests", "threads"]));
-  const found = compute(calibrationOf(outcome), outcome, options);
-  return wrap({ ...found, seed: outcome.seed });
 }
 
 registerKind("abcRejection", AbcRejectionResult);

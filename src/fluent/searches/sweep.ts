@@ -1,8 +1,10 @@
 import { isRecord } from "../../base/check";
 import type { PompError } from "../../base/errors";
+import type { Outcome } from "../../methods/driver/method";
 import { defineSweep, type SweepOutcome } from "../../methods/searches/sweep";
 import { collectWarnings } from "../../notebook/messages";
 import { wrapModel } from "../outcomes";
+import { compute } from "../perform";
 
 /** For each row of a design, in order, its value or the error that it threw. */
 export type Sweep<T> = (T | PompError)[] & {
@@ -31,4 +33,14 @@ export function sweepValues<T>({ answers, seed, warnings }: SweepOutcome): Sweep
       warnings: { get: () => [...warnings] },
     },
   ) as Sweep<T>;
+}
+
+/** A whole `sweep`. */
+export function performSweep<T>(
+  earlier: Outcome,
+  design: unknown,
+  fn: unknown,
+  options: unknown,
+): Sweep<T> {
+  return sweepValues(compute(sweep, earlier, sweepOptions(design, fn, options)));
 }

@@ -207,13 +207,15 @@ export const abcRejection: Method<RejectionOutcome> = {
   inherit,
 };
 
-/** At least those of a result's simulations that make `cut`: its table, or else made again. */
+/**
+ * At least those of a result's simulations that make `cut`: its table,
+ * or else made again by a `run` that reworks it.
+ */
 export function* simulationsOf(fit: RejectionOutcome, cut: Cut, run: Run): Plan<Draws> {
   if (fit.table) return fit.table;
   const { model, space, scale, tally, options } = fit;
-  const again = { ...run, seed: fit.seed as Run["seed"] };
-  const problem = problemOf([soleCandidate(model, space)], requireProbes(options.probes), again);
-  return (yield* drawReferenceTable(problem, { nsim: tally.simulations, cut, scale }, again))
+  const problem = problemOf([soleCandidate(model, space)], requireProbes(options.probes), run);
+  return (yield* drawReferenceTable(problem, { nsim: tally.simulations, cut, scale }, run))
     .particles;
 }
 
@@ -229,9 +231,14 @@ export function recutOf(fit: RejectionOutcome): Method<RejectionOutcome> {
   return {
     verb: "withTolerance",
     options: ["keep", "epsilon"],
-    deterministic: true,
-    inherit: () => ({}),
+    reworks: fit,
+    keptOptions(_, cut) {
+      const { keep, epsilon, ...rest } = fit.options;
+      return { ...rest, ...cut };
+    },
     *plan(_, options, run) {
+      if ((options.keep ?? options.epsilon) === undefined)
+        throw new PompError("give keep or epsilon");
       const nsim = fit.tally.simulations;
       const cut = readCut(options, nsim);
       const tighter = isTighter(cut, fit);
@@ -252,7 +259,8 @@ export function adjustmentOf(fit: RejectionOutcome): Method<RejectionOutcome> {
   return {
     verb: "adjust",
     options: [],
-    deterministic: true,
+    reworks: fit,
+    keptOptions: () => fit.options,
     // eslint-disable-next-line require-yield -- a regression is too quick to share out
     *plan(_model, _options, run) {
       return concludeRejection({ ...fit, adjusted: true }, run.warn);

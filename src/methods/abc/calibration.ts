@@ -95,8 +95,7 @@ export function calibrationOf(fit: RejectionOutcome): Method<CalibrationOutcome>
   return {
     verb: "calibration",
     options: ["tests"],
-    deterministic: true,
-    inherit: () => ({}),
+    reworks: fit,
     *plan(model, options, run) {
       const { space, adjusted, tally } = fit;
       const usable = tally.simulations - tally.failed;
@@ -117,8 +116,7 @@ export function calibrationOf(fit: RejectionOutcome): Method<CalibrationOutcome>
       const sampler = adjusted
         ? adjuster(model, space)
         : ({ kept }: Neighbourhood) => equallyWeighted(kept, space);
-      const seeded = { ...run, seed: fit.seed as Run["seed"] };
-      const found = rankTruths(table, fit, { tests, keep }, sampler, seeded);
+      const found = rankTruths(table, fit, { tests, keep }, sampler, run);
       return { kind: "calibration", model, ...found, draws: keep, adjusted };
     },
   };

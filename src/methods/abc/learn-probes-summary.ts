@@ -1,13 +1,14 @@
 import { zipRecord } from "../../model/columns";
 import { dot } from "../../numeric/linalg";
-import { probeLinear, type LinearProbeOptions } from "../../probes/probe-linear";
+import type { LinearProbeOptions } from "../../probes/probe-linear";
+import type { Findings } from "../driver/method";
 import type { LearnOutcome } from "./learn-probes";
 
 export function coefficientsOf({
   labels,
   estimated,
   regressions,
-}: LearnOutcome): Required<LinearProbeOptions> {
+}: Findings<LearnOutcome>): Required<LinearProbeOptions> {
   return {
     slopes: zipRecord(
       estimated,
@@ -18,12 +19,6 @@ export function coefficientsOf({
       regressions.map(({ intercept }) => intercept),
     ),
   };
-}
-
-/** The record with the learnt probe as its option `probes`, which is what the next verb inherits. */
-export function withLearntProbe(outcome: LearnOutcome): LearnOutcome {
-  const probes = probeLinear(outcome.candidates, coefficientsOf(outcome));
-  return { ...outcome, options: { ...outcome.options, probes } };
 }
 
 export interface LearntParameter {

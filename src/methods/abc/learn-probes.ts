@@ -9,9 +9,11 @@ import { LeastSquares } from "../../numeric/least-squares";
 import { dot } from "../../numeric/linalg";
 import { mean, variance } from "../../numeric/moments";
 import type { Plan } from "../../parallel/task";
+import { probeLinear } from "../../probes/probe-linear";
 import type { Probes } from "../../probes/probe-set";
 import type { Findings, Method, Outcome, Run } from "../driver/method";
 import { requireProbes } from "../matching/probe-simulator";
+import { coefficientsOf } from "./learn-probes-summary";
 import { problemOf, soleCandidate } from "./sampling/accept-reject";
 import { countOf } from "./sampling/draws";
 import { drawReferenceTable, EVERYTHING } from "./sampling/reference-table";
@@ -131,4 +133,8 @@ export const learnProbes: Method<LearnOutcome> = {
     earlier.kind === "learnProbes"
       ? { ...earlier.options, probes: (earlier as LearnOutcome).candidates }
       : undefined,
+  keptOptions: (found, options) => ({
+    ...options,
+    probes: probeLinear(found.candidates, coefficientsOf(found)),
+  }),
 };

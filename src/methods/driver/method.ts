@@ -57,6 +57,13 @@ export interface Method<O extends Outcome> {
   readonly deterministic?: boolean;
   /** Takes `checkpoint`. */
   readonly iterative?: boolean;
+  /** Advances many particles together, so a long run suggests the native backend. */
+  readonly gainsFromVectors?: boolean;
+  /**
+   * The record whose simulations this method only looks at again. The run has that record's seed,
+   * inherits no options, and takes none but its own and `threads`.
+   */
+  readonly reworks?: Outcome;
   /** Options that `continue` refuses, because a run cannot change them once begun. */
   readonly fixed?: readonly (keyof O["options"] & string)[];
   /** `previous` is the outcome that `continue` extends. */
@@ -66,6 +73,8 @@ export interface Method<O extends Outcome> {
    * passes on all its options, and any other passes on `probes`.
    */
   inherit?(earlier: Outcome, given: O["options"]): Partial<O["options"]> | undefined;
+  /** The options that the record keeps for later verbs to inherit. Without this, the call's own. */
+  keptOptions?(findings: Findings<O>, options: O["options"]): O["options"];
 }
 
 /** Runs `plan`, unless an earlier attempt left its result in the checkpoint. */

@@ -267,6 +267,7 @@ export function judgeBsmc2(outcome: Bsmc2Outcome): SampleVerdict {
 
 export const bsmc2: Method<Bsmc2Outcome> = {
   verb: "bsmc2",
+  gainsFromVectors: true,
   options: ["Np", "smooth"],
   plan: bsmc2Plan,
   inherit: (earlier) => (earlier.kind === "bsmc2" ? undefined : inheritParticles(earlier)),

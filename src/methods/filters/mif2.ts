@@ -302,6 +302,7 @@ function inherit(earlier: Outcome, given: Mif2Options): Mif2Options {
 
 export const mif2: Method<Mif2Outcome> = {
   verb: "mif2",
+  gainsFromVectors: true,
   options: ["Np", "Nmif", "rwSd", "coolingType", "coolingFraction50", "chains", "starts"],
   iterative: true,
   fixed: ["chains", "starts"],

@@ -224,6 +224,7 @@ function* filterPlan(
 
 export const pfilter: Method<FilterOutcome> = {
   verb: "pfilter",
+  gainsFromVectors: true,
   options: OPTIONS,
   *plan(model, options, run) {
     return { kind: "pfilter", ...(yield* filterPlan(model, options, run)) };
@@ -233,6 +234,7 @@ export const pfilter: Method<FilterOutcome> = {
 
 export const wpfilter: Method<FilterOutcome> = {
   verb: "wpfilter",
+  gainsFromVectors: true,
   options: [...OPTIONS, "trigger", "target"],
   *plan(model, options, run) {
     const resampling = {

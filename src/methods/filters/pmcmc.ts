@@ -325,6 +325,7 @@ function inherit(earlier: Outcome, given: PmcmcOptions): PmcmcOptions {
 
 export const pmcmc: Method<PmcmcOutcome> = {
   verb: "pmcmc",
+  gainsFromVectors: true,
   options: ["Np", "Nmcmc", "proposal", "filterTraj", "chains", "starts"],
   iterative: true,
   fixed: ["chains", "starts", "filterTraj"],

@@ -237,6 +237,7 @@ function inherit(earlier: Outcome, given: ProfileOptions): ProfileOptions {
 
 export const profile: Method<ProfileOutcome> = {
   verb: "profile",
+  gainsFromVectors: true,
   options: [...START_OPTIONS, ...SEARCH_OPTIONS, "reps", ...SMOOTHING_OPTIONS],
   iterative: true,
   fixed: START_OPTIONS,

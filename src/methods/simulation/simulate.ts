@@ -146,6 +146,7 @@ function* simulatePlan(
 
 export const simulate: Method<SimulationsOutcome> = {
   verb: "simulate",
+  gainsFromVectors: true,
   options: ["nsim", "params", "times", "t0"],
   plan: simulatePlan,
   inherit(earlier) {
