@@ -1,7 +1,7 @@
 import { checkNormal } from "../../random/arguments";
 import { FAMILIES } from "../../random/families";
 import { eulerMultinomialInto } from "../../random/rng";
-import { findDecays, findBinomial, countRequest } from "../../random/samplers/counts";
+import { findDecays, findBinomial, countRequest, drawDecays } from "../../random/samplers/counts";
 import { fillNormals } from "../../random/samplers/normal";
 import { askLaw } from "../cumulative";
 import type { Element, Program, Instruction } from "../ir";
@@ -30,8 +30,8 @@ function isInside(length: string, at: string): string {
   return `(${at}) >= 0 && at < ${enclosed(length)} && at === (at | 0)`;
 }
 
-/** With fewer normal draws than this, V8 has room to inline each of them. */
-const FEWEST_IN_BATCH = 3;
+/** With fewer draws than this, V8 has room to inline each of them. */
+const TOO_MANY_TO_INLINE = 3;
 
 /** Normal draws that always follow one another. Their variates can be drawn together, from the same bits. */
 function normalBatches({ sections }: Program): Map<Instruction, Instruction[]> {
@@ -43,7 +43,7 @@ function normalBatches({ sections }: Program): Map<Instruction, Instruction[]> {
       else batches.push([it]);
     } else if (/^(draw|for|end|do|while)$/.test(it.kind)) batches.push([]);
   }
-  const long = batches.filter(({ length }) => length >= FEWEST_IN_BATCH);
+  const long = batches.filter(({ length }) => length >= TOO_MANY_TO_INLINE);
   return new Map(long.flatMap((batch) => batch.map((it) => [it, batch] as const)));
 }
 
@@ -62,6 +62,7 @@ export function emitJavaScript(
   script.scratch(`${prefix}own`, program.ownSize);
 
   const batches = normalBatches(program);
+  const drawCount = program.sections[EACH_PARTICLE].filter(({ kind }) => kind === "draw").length;
 
   function batchedNormal(
     it: Instruction,
@@ -92,6 +93,12 @@ export function emitJavaScript(
     to: readonly string[],
     args: readonly string[],
   ): string[] {
+    if (family === "decays" && drawCount < TOO_MANY_TO_INLINE) {
+      const [size, exponent, chance = "0"] = args;
+      return [
+        `${to} = ${script.use("drawDecays", drawDecays)}(rng.state, ${size}, -${enclosed(exponent)}, ${chance});`,
+      ];
+    }
     if (family === "decays" || family === "binomial") {
       const [size, second, chance = "0"] = args;
       const given = family === "decays" ? [size, `-${enclosed(second)}`, chance] : args;

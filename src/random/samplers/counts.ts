@@ -79,15 +79,32 @@ export function findDecays(state: State): void {
   findByHazard(state, BY_EXP);
 }
 
+/** `findDecays` for a loop so short that V8 can inline this, and spare most small counts a call. */
+export function drawDecays(state: State, size: number, hazard: number, chance: number): number {
+  const decay = size * hazard;
+  const isSmall = decay < SEARCH_BELOW - ROUNDING && isQuick(size, hazard);
+  const word = isSmall ? nextWord(state) : 0;
+  const known = !isSmall ? -1 : decay === 0 ? 0 : tabulatedCount(decay, hazard, word);
+  if (known >= 0) return known;
+  request[0] = size;
+  request[1] = hazard;
+  request[2] = chance;
+  if (isSmall) findCount(state, word, BY_EXP);
+  else findByHazard(state, BY_EXP);
+  return request[0];
+}
+
+/** Whether a size and a hazard are valid, and small enough for the shortcuts. */
+function isQuick(size: number, hazard: number): boolean {
+  return (size | 0) === size && size >= 0 && hazard >= 0 && hazard < SMALL_HAZARD;
+}
+
 /** Like `findCount`, this is too long for V8 to inline, and so has room to inline its own helpers. */
 function findByHazard(state: State, form: number): void {
   const size = request[0];
   const hazard = request[1];
   const chance = request[2];
-  if (
-    form === BY_EXP &&
-    !((size | 0) === size && size >= 0 && hazard >= 0 && hazard < SMALL_HAZARD)
-  ) {
+  if (form === BY_EXP && !isQuick(size, hazard)) {
     request[1] = chance > 0 ? chance : 1 - Math.exp(-hazard);
     checkBinomial(request[0], request[1]);
     findCount(state, nextWord(state), BY_CHANCE);
