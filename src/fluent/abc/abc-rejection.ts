@@ -14,7 +14,7 @@ import { registerKind } from "../outcomes";
 import { perform } from "../perform";
 import type { SampleStyle } from "../posterior/sample-result";
 import type { CalibrationResult } from "./calibration";
-import { AbcSampleResult, type Matching } from "./sample-result";
+import { AbcSampleResult, type Matching } from "./abc-sample-result";
 
 export interface RejectionFigures {
   /** The share of the simulations that was kept. */

@@ -16,7 +16,7 @@ import type { Resumable, Seeded } from "../model/options";
 import { registerKind } from "../outcomes";
 import { resume } from "../perform";
 import type { SamplePlotOptions, SampleStyle } from "../posterior/sample-result";
-import { AbcSampleResult, type Matching } from "./sample-result";
+import { AbcSampleResult, type Matching } from "./abc-sample-result";
 
 export interface SmcFigures {
   /** Completed generations, after the draws from the prior. */

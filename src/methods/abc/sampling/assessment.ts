@@ -1,7 +1,14 @@
 // How far a weighted ABC sample is from the posterior at a tolerance of 0, and the verdict on that.
 
 import { formatCount, formatNumber } from "../../../base/text";
-import { ESS_SOUND, type SampleVerdict } from "../../posterior/weighted";
+import { zipRecord } from "../../../model/columns";
+import {
+  ESS_SOUND,
+  summariseSample,
+  type SampleOutcome,
+  type SampleParameterSummary,
+  type SampleVerdict,
+} from "../../posterior/weighted";
 import { newTally, outsideProbe, tallyRows } from "./simulation-tally";
 import {
   describeWidening,
@@ -29,6 +36,28 @@ export function assess(
   const { datvals, strain } = matched;
   const outside = outsideProbe(tallyRows(newTally(datvals.length), accepted), datvals);
   return { effects: toleranceEffects(matched, size), strain, outside };
+}
+
+export interface AbcParameterSummary extends SampleParameterSummary {
+  /** The estimated ratio of `sd` to the sd at a tolerance of 0. NaN if the draws are too few to tell. */
+  readonly widening: number;
+}
+
+/** Each parameter's summary, with what the tolerance and any adjustment do to it. */
+export function summariseAssessed(
+  sample: SampleOutcome,
+  assessment: Assessment,
+): Record<string, AbcParameterSummary> {
+  const { estimated } = sample;
+  const plain = summariseSample(sample).params;
+  const params = estimated.map((name, j) => {
+    const { widening, shiftError } = assessment.effects[j];
+    const { sd, mcse } = plain[name];
+    // An adjusted mean is as doubtful as the regression that moved it.
+    const least = assessment.strain === undefined ? 0 : shiftError * sd || 0;
+    return { ...plain[name], mcse: Math.max(mcse, least), widening };
+  });
+  return zipRecord(estimated, params);
 }
 
 /** Beyond this, a tolerance that was not chosen by hand has more say in the posterior than the data. */

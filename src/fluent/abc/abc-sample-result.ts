@@ -1,18 +1,13 @@
 import { counted } from "../../base/text";
-import type { ObservedProbes, SimulationTally } from "../../methods/abc/sampling/simulation-tally";
-import type { Assessment } from "../../methods/abc/sampling/assessment";
 import {
-  summariseSample,
-  type SampleOutcome,
-  type SampleParameterSummary,
-} from "../../methods/posterior/weighted";
+  summariseAssessed,
+  type AbcParameterSummary,
+  type Assessment,
+} from "../../methods/abc/sampling/assessment";
+import type { ObservedProbes, SimulationTally } from "../../methods/abc/sampling/simulation-tally";
+import type { SampleOutcome } from "../../methods/posterior/weighted";
 import { zipRecord } from "../../model/columns";
 import { SampleResult, type SampleStyle } from "../posterior/sample-result";
-
-export interface AbcParameterSummary extends SampleParameterSummary {
-  /** The estimated ratio of `sd` to the sd at a tolerance of 0. NaN if the draws are too few to tell. */
-  readonly widening: number;
-}
 
 export interface AbcSampleFigures {
   readonly params: Record<string, AbcParameterSummary>;
@@ -64,19 +59,11 @@ export abstract class AbcSampleResult<
   }
 
   protected style(): SampleStyle<AbcSampleFigures & Extra> {
-    const { estimated, labels, datvals } = this.outcome;
+    const { labels, datvals } = this.outcome;
     const { epsilon, scale, tally } = this.matching();
     const { simulations, failed } = tally;
     const assessment = this.assessment();
     const { title, judgement, extra, notes = [] } = this.ownStyle(assessment);
-    const plain = summariseSample(this.outcome).params;
-    const params = estimated.map((name, j) => {
-      const { widening, shiftError } = assessment.effects[j];
-      const { sd, mcse } = plain[name];
-      // An adjusted mean is as doubtful as the regression that moved it.
-      const least = assessment.strain === undefined ? 0 : shiftError * sd || 0;
-      return { ...plain[name], mcse: Math.max(mcse, least), widening };
-    });
     const lost =
       failed > 0 ? [`${counted(failed, "simulation")} had a probe that was not finite.`] : [];
     const rows = labels.map((label, j) => [label, datvals[j], scale[j]]);
@@ -85,7 +72,7 @@ export abstract class AbcSampleResult<
       judgement,
       fields: ["widening"],
       extra: {
-        params: zipRecord(estimated, params),
+        params: summariseAssessed(this.outcome, assessment),
         epsilon,
         scale: this.scale,
         simulations,
