@@ -139,14 +139,14 @@ export function judgeRejection(fit: RejectionOutcome, assessment: Assessment): S
   });
 }
 
-/** The simulations of `particles` that make a cut, and its tolerance. */
+/** The simulations of `draws` that make a cut, and its tolerance. */
 function cutTo(
-  particles: Draws,
+  draws: Draws,
   { datvals, scale }: Pick<RejectionOutcome, "datvals" | "scale">,
   cut: Cut,
   warn: Run["warn"],
 ): Pick<RejectionOutcome, "kept" | "epsilon"> {
-  const kept = applyCut({ particles, scale }, datvals, cut);
+  const kept = applyCut({ draws, scale }, datvals, cut);
   if ("keep" in cut && countOf(kept) < cut.keep) {
     warn(
       `Only ${counted(countOf(kept), "simulation")} could be kept, so nothing was selected by distance.`,
@@ -167,7 +167,7 @@ function* rejectionPlan(
   const candidate = soleCandidate(given);
   const problem = problemOf([candidate], probes, run);
   const { labels, datvals } = problem;
-  const { particles, scale, tally } = yield* drawReferenceTable(
+  const { draws, scale, tally } = yield* drawReferenceTable(
     problem,
     {
       nsim,
@@ -177,8 +177,8 @@ function* rejectionPlan(
     run,
   );
   const { model, space } = candidate;
-  const found = { model, space, labels, datvals, scale, tally, table: whole ? particles : null };
-  const chosen = cutTo(particles, found, cut, run.warn);
+  const found = { model, space, labels, datvals, scale, tally, table: whole ? draws : null };
+  const chosen = cutTo(draws, found, cut, run.warn);
   return concludeRejection(
     { kind: "abcRejection", ...found, ...chosen, adjusted: false },
     run.warn,
@@ -215,8 +215,7 @@ export function* simulationsOf(fit: RejectionOutcome, cut: Cut, run: Run): Plan<
   if (fit.table) return fit.table;
   const { model, space, scale, tally, options } = fit;
   const problem = problemOf([soleCandidate(model, space)], requireProbes(options.probes), run);
-  return (yield* drawReferenceTable(problem, { nsim: tally.simulations, cut, scale }, run))
-    .particles;
+  return (yield* drawReferenceTable(problem, { nsim: tally.simulations, cut, scale }, run)).draws;
 }
 
 /** Whether all that makes `cut` is among the simulations that a result kept. */
@@ -248,8 +247,8 @@ export function recutOf(fit: RejectionOutcome): Method<RejectionOutcome> {
             "abcRejection({ table: true }) holds on to them.",
         );
       }
-      const particles = tighter ? fit.kept : yield* simulationsOf(fit, cut, run);
-      return concludeRejection({ ...fit, ...cutTo(particles, fit, cut, run.warn) }, run.warn);
+      const draws = tighter ? fit.kept : yield* simulationsOf(fit, cut, run);
+      return concludeRejection({ ...fit, ...cutTo(draws, fit, cut, run.warn) }, run.warn);
     },
   };
 }

@@ -97,10 +97,10 @@ export function* fillGeneration(
     // Even if it has enough, a wave that is cut short is not what a longer run would have made.
     if (done >= limit) return "maxSims";
     yield* acceptReject(problem, [done, Math.min(limit, partial.waveEnd)], watching, (drawn) => {
-      const wanted = Math.min(partial.size - partial.accepted, countOf(drawn.particles));
-      if (wanted > 0) partial.parts.push(pickDraws(drawn.particles, positions(wanted)));
+      const wanted = Math.min(partial.size - partial.accepted, countOf(drawn.draws));
+      if (wanted > 0) partial.parts.push(pickDraws(drawn.draws, positions(wanted)));
       if (drawn.watched.length > 0) partial.watched.push(drawn.watched);
-      partial.accepted += countOf(drawn.particles);
+      partial.accepted += countOf(drawn.draws);
       partial.tally = mergeTallies([partial.tally, drawn.tally]);
       onProgress();
     });

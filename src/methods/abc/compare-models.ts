@@ -41,16 +41,16 @@ function* confusionMatrix(
   given: Float64Array | undefined,
   run: Run,
 ): Plan<number[][]> {
-  const { particles, scale } = yield* drawReferenceTable(
+  const { draws, scale } = yield* drawReferenceTable(
     problem,
     { nsim, cut: EVERYTHING, scale: given },
     run,
   );
   const { candidates } = problem.source;
-  const total = countOf(particles);
+  const total = countOf(draws);
   const keep = Math.min(total - 1, Math.max(15, Math.round(total / 100)));
   return candidates.map(({ name }, m) => {
-    const tests = positions(total, (i) => particles.models[i] === m).slice(0, TESTS);
+    const tests = positions(total, (i) => draws.models[i] === m).slice(0, TESTS);
     if (tests.length === 0 || keep === 0) {
       throw new PompError(`the model "${name}" hardly ever gives finite probes`, {
         hint: "Check its probes with probe(), and that its prior suits it.",
@@ -59,8 +59,7 @@ function* confusionMatrix(
     const shares = candidates.map(() => 0);
     for (const test of tests) {
       const votes = candidates.map(() => 0);
-      for (const i of neighboursOf(particles, test, scale, keep).chosen)
-        votes[particles.models[i]]++;
+      for (const i of neighboursOf(draws, test, scale, keep).chosen) votes[draws.models[i]]++;
       const winners = positions(votes.length, (k) => votes[k] === Math.max(...votes));
       for (const k of winners) shares[k] += 1 / winners.length;
       run.progress.update(1, "confusion matrix");

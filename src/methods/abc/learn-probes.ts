@@ -99,8 +99,8 @@ function* learnPlan(given: Model, options: LearnOptions, run: Run): Plan<Finding
   const candidate = soleCandidate(given);
   const problem = problemOf([candidate], candidates, run);
   const { labels, datvals } = problem;
-  const { particles, tally } = yield* drawReferenceTable(problem, { nsim, cut: EVERYTHING }, run);
-  const [usable, needed] = [countOf(particles), ROWS_PER_TERM * (labels.length + 1)];
+  const { draws, tally } = yield* drawReferenceTable(problem, { nsim, cut: EVERYTHING }, run);
+  const [usable, needed] = [countOf(draws), ROWS_PER_TERM * (labels.length + 1)];
   if (usable < needed) {
     throw new PompError(
       `${counted(labels.length, "candidate")} need ${formatCount(needed)} simulations with finite probes, not ${formatCount(usable)}`,
@@ -110,8 +110,8 @@ function* learnPlan(given: Model, options: LearnOptions, run: Run): Plan<Finding
   for (const text of simulationWarnings(tally, problem)) run.warn(text);
   const { estimated } = candidate.space;
   const regressions = regress(
-    splitRows(labels, particles.values).values,
-    splitRows(estimated, particles.params).values,
+    splitRows(labels, draws.values).values,
+    splitRows(estimated, draws.params).values,
     Math.round((1 - HELD_OUT) * usable),
   );
   regressions.forEach(({ r2 }, j) => {

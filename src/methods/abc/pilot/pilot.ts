@@ -1,27 +1,85 @@
 import { counted, formatNumber } from "../../../base/text";
 import { zipRecord } from "../../../model/columns";
+import { pointsAt, type Cluster } from "../../../numeric/clusters";
+import { LeastSquares } from "../../../numeric/least-squares";
+import { cholesky, column, scatter } from "../../../numeric/linalg";
 import { variance } from "../../../numeric/moments";
 import { quantiles } from "../../../numeric/quantile";
 import type { Plan } from "../../../parallel/task";
 import { streamOf } from "../../../random/streams";
 import type { Run } from "../../driver/method";
 import type { McmcOutcome } from "../../posterior/mcmc/chains";
-import { guidedWalk, mapPosterior, walkSpace } from "../../posterior/mcmc/guided-walk";
+import {
+  guidedWalk,
+  mapPosterior,
+  walkSpace,
+  type PosteriorMap,
+} from "../../posterior/mcmc/guided-walk";
 import type { Proposal, RandomWalk } from "../../posterior/mcmc/proposals";
 import { robustScales } from "../sampling/distance";
 import type { ObservedProbes } from "../sampling/simulation-tally";
-import { adjustedClusters } from "./adjusted";
-import { unmatchedProbe } from "./aim";
 import {
   balance,
   descend,
+  drawCount,
   inflationFor,
-  particleCount,
+  unmatchedProbe,
   type Ending,
   type Expedition,
   type Stage,
 } from "./descent";
-import { scatterParticles, valuesOf, type Particle, type PilotModel } from "./particles";
+import { scatterDraws, valuesOf, type PilotDraw, type PilotModel } from "./moves";
+
+/** The share of a cluster's weight that stays with it as it was, in case the regression misleads. */
+const KEPT = 0.3;
+
+/** A cluster as it would be at a tolerance of 0, by regression on the probes (Beaumont et al. 2002). */
+function adjustCluster(
+  cluster: Cluster,
+  map: PosteriorMap,
+  gaps: readonly Float64Array[],
+): Cluster[] {
+  const { rows, weights, size } = pointsAt(map.points, cluster.members);
+  const [count, terms] = [weights.length, gaps[0].length + 1];
+  if (count < 3 * (terms + size)) return [cluster];
+  const roots = weights.map(Math.sqrt);
+  const regression = new LeastSquares(count, terms);
+  regression.columns.forEach((values, k) => {
+    for (let i = 0; i < count; i++) values[i] = roots[i] * (k === 0 ? 1 : gaps[i][k - 1]);
+  });
+  regression.factor();
+  const coefficients = new Float64Array(terms);
+  const residuals = new Float64Array(rows.length);
+  const mean = cluster.mean.map((centre, j) => {
+    const response = column(rows, size, j).map((x, i) => roots[i] * (x - centre));
+    regression.solve(response.slice(), coefficients, 0);
+    regression.removeFit(response);
+    response.forEach((residual, i) => (residuals[i * size + j] = residual));
+    return centre + coefficients[0];
+  });
+  const divisor = cluster.weight * (1 - terms / count);
+  const covariance = scatter(residuals, new Float64Array(size)).map((sum) => sum / divisor);
+  const root = cholesky(covariance, size);
+  if (!root) return [cluster];
+  return [
+    { ...cluster, weight: (1 - KEPT) * cluster.weight, mean, covariance, root },
+    { ...cluster, weight: KEPT * cluster.weight },
+  ];
+}
+
+/** The clusters of the draws' map, for chains whose posterior no tolerance widens. */
+function adjustedClusters(
+  map: PosteriorMap,
+  draws: readonly PilotDraw[],
+  datvals: Float64Array,
+): Cluster[] {
+  return map.clusters.flatMap((cluster) => {
+    const gaps = cluster.members.map((member) =>
+      draws[map.copies[member][0]].values.map((value, k) => value - datvals[k]),
+    );
+    return adjustCluster(cluster, map, gaps);
+  });
+}
 
 export interface PilotRequest extends PilotModel {
   readonly chains: number;
@@ -44,8 +102,8 @@ export interface PilotFindings extends Pick<McmcOutcome, "doubts" | "reach"> {
   readonly simulations: number;
 }
 
-const columnOf = (particles: readonly Particle[], j: number): Float64Array =>
-  Float64Array.from(particles, ({ params }) => params[j]);
+const columnOf = (draws: readonly PilotDraw[], j: number): Float64Array =>
+  Float64Array.from(draws, ({ params }) => params[j]);
 
 const GOLDEN_RATIO = (1 + Math.sqrt(5)) / 2;
 
@@ -53,7 +111,7 @@ const GOLDEN_RATIO = (1 + Math.sqrt(5)) / 2;
  * `count` of the points, spread out: each is the farthest of a few candidates from those already
  * chosen. Taking the farthest of all would start every chain in a tail, where ABC chains stick.
  */
-function spreadOutStarts(points: readonly Particle[], count: number): Float64Array[] {
+function spreadOutStarts(points: readonly PilotDraw[], count: number): Float64Array[] {
   const candidates = 4;
   const variances = points[0].params.map((_, j) => variance(columnOf(points, j)));
   // Neighbours in the list are relatives, so the candidates are taken from all over it.
@@ -75,16 +133,16 @@ function spreadOutStarts(points: readonly Particle[], count: number): Float64Arr
   return chosen;
 }
 
-/** If proposals hit less than this share as often as the particles, they have lost the posterior's shape. */
+/** If proposals hit less than this share as often as the draws, they have lost the posterior's shape. */
 const LOST = 0.1;
 
 /** What to tell the user of a descent, if it fell short. */
 function doubtsOf(stage: Stage, ending: Ending, observed: ObservedProbes): string[] {
   if (ending === "aim") return [];
-  const j = unmatchedProbe(stage.particles, observed);
+  const j = unmatchedProbe(stage.draws, observed);
   if (j >= 0) {
     const typical = quantiles(
-      stage.particles.map(({ values }) => values[j]),
+      stage.draws.map(({ values }) => values[j]),
       [0.5],
     )[0];
     return [
@@ -101,7 +159,7 @@ function doubtsOf(stage: Stage, ending: Ending, observed: ObservedProbes): strin
   ];
 }
 
-/** The share of the particles at each end of a parameter's range that chains need not visit. */
+/** The share of the draws at each end of a parameter's range that chains need not visit. */
 const NEGLIGIBLE = 0.02;
 
 const MOST_MOVES = 10;
@@ -115,7 +173,7 @@ function movesFor(acceptance: number, size: number): number {
 export function* pilot(request: PilotRequest, run: Run): Plan<PilotFindings> {
   const { simulator, estimated, proposal } = request;
   const { datvals } = simulator;
-  const first = yield* scatterParticles(request, particleCount(estimated.length), run);
+  const first = yield* scatterDraws(request, drawCount(estimated.length), run);
   const prior = first.map(({ params }) => params);
   const space = walkSpace(prior, simulator.horses.layout.params, estimated);
   // A function may keep to a lattice or a surface, and without a prior there is no cloud to map.
@@ -126,7 +184,7 @@ export function* pilot(request: PilotRequest, run: Run): Plan<PilotFindings> {
   const scale =
     request.scale ??
     robustScales(valuesOf(first), datvals.length).map((s, j) => s || Math.abs(datvals[j]) || 1);
-  const top = { particles: first, epsilon: Infinity, hitRate: 1, acceptance: 0.5, regions: 1 };
+  const top = { draws: first, epsilon: Infinity, hitRate: 1, acceptance: 0.5, regions: 1 };
   let stage: Stage = { ...top, scale, nextScale: scale, round: 0, simulations: first.length };
   let doubts: string[] = [];
 
@@ -149,16 +207,16 @@ export function* pilot(request: PilotRequest, run: Run): Plan<PilotFindings> {
   }
   stage = yield* balance(expedition, stage, run);
 
-  const { particles } = stage;
+  const { draws } = stage;
   const ranges = space.places.map((j): [number, number] => {
-    const [low, high] = quantiles(columnOf(particles, j), [NEGLIGIBLE, 1 - NEGLIGIBLE]);
+    const [low, high] = quantiles(columnOf(draws, j), [NEGLIGIBLE, 1 - NEGLIGIBLE]);
     return [low, high];
   });
   function finalWalk(): RandomWalk {
-    const cloud = particles.map(({ params }) => params);
+    const cloud = draws.map(({ params }) => params);
     const map = mapPosterior(cloud, space, streamOf(run.seed, "abc pilot map"));
     return request.sharp
-      ? guidedWalk(map, { clusters: adjustedClusters(map, particles, datvals) })
+      ? guidedWalk(map, { clusters: adjustedClusters(map, draws, datvals) })
       : guidedWalk(map, { inflation: inflationFor(stage.hitRate, estimated.length) });
   }
   return {
@@ -166,7 +224,7 @@ export function* pilot(request: PilotRequest, run: Run): Plan<PilotFindings> {
     epsilon: request.epsilon ?? stage.epsilon,
     walk: proposal ? null : finalWalk(),
     moves: proposal ? undefined : movesFor(stage.acceptance, estimated.length),
-    starts: spreadOutStarts(particles, request.chains),
+    starts: spreadOutStarts(draws, request.chains),
     simulations: stage.simulations,
     doubts,
     reach: zipRecord(estimated, ranges),

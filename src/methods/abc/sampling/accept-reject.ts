@@ -117,7 +117,7 @@ export interface DrawRequest {
   readonly stage: string | number;
   /** One for each candidate. By default all are proposed equally often, from their priors. */
   readonly proposals?: readonly ModelProposal[];
-  /** A particle must lie in all of them. The tally's distances are those of the last. */
+  /** A draw must lie in all of them. The tally's distances are those of the last. */
   readonly regions: readonly AcceptanceRegion[];
   /**
    * Of this many first simulations, the probe values come back, accepted or not; if there is a kernel,
@@ -127,7 +127,7 @@ export interface DrawRequest {
 }
 
 export interface DrawResult {
-  readonly particles: Draws;
+  readonly draws: Draws;
   readonly tally: SimulationTally;
   readonly watched: Float64Array;
 }
@@ -187,13 +187,13 @@ const drawTask = defineTask("abc draws", ({ candidates, probes, seed }: DrawSour
         values.push(...row);
       }
     });
-    const particles = {
+    const draws = {
       models: Float64Array.from(models),
       logWeights: Float64Array.from(logWeights),
       params: Float64Array.from(params),
       values: Float64Array.from(values),
     };
-    return { particles, tally, watched: Float64Array.from(seen) };
+    return { draws, tally, watched: Float64Array.from(seen) };
   }
 
   return (job: DrawRequest & Span): DrawResult => {

@@ -46,8 +46,8 @@ export function pickRows(
   return picked;
 }
 
-export function pickDraws(particles: Draws, chosen: readonly number[]): Draws {
-  return byField((field) => pickRows(particles[field], countOf(particles), chosen));
+export function pickDraws(draws: Draws, chosen: readonly number[]): Draws {
+  return byField((field) => pickRows(draws[field], countOf(draws), chosen));
 }
 
 /** The positions, among the first `count`, that pass a test. */
@@ -74,7 +74,7 @@ export function nearest(distances: Float64Array, count: number): number[] {
   );
 }
 
-/** The `count` particles nearest to particle `row`, itself left out, with its probe values as the data. */
+/** The `count` draws nearest to draw `row`, itself left out, with its probe values as the data. */
 export function neighboursOf(
   { values }: Draws,
   row: number,

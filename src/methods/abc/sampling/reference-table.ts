@@ -21,28 +21,28 @@ export const EVERYTHING: Cut = { epsilon: Infinity };
 
 /** Simulations from the prior that made a cut, and what was seen of them all. */
 export interface ReferenceTable {
-  readonly particles: Draws;
+  readonly draws: Draws;
   readonly scale: Float64Array;
   readonly tally: SimulationTally;
 }
 
 /** The first simulations, which set the scales. */
 const HEAD = 4096;
-/** Each later wave multiplies the simulations by this, and so for a while the particles held. */
+/** Each later wave multiplies the simulations by this, and so for a while the draws held. */
 const GROWTH = 3;
 const STAGE = "prior";
 
 export function applyCut(
-  { particles, scale }: Omit<ReferenceTable, "tally">,
+  { draws, scale }: Omit<ReferenceTable, "tally">,
   datvals: Float64Array,
   cut: Cut,
 ): Draws {
-  const distances = distancesOf(particles.values, datvals, scale);
+  const distances = distancesOf(draws.values, datvals, scale);
   const chosen =
     "keep" in cut
       ? nearest(distances, cut.keep)
       : positions(distances.length, (i) => distances[i] < cut.epsilon);
-  return chosen.length === distances.length ? particles : pickDraws(particles, chosen);
+  return chosen.length === distances.length ? draws : pickDraws(draws, chosen);
 }
 
 interface PartialTable {
@@ -64,11 +64,11 @@ function* begin(
     run.progress.update(reached / nsim);
   });
   const rows = concatenate(results.map((drawn) => drawn.watched));
-  const particles = joinDraws(results.map((drawn) => drawn.particles));
-  if (countOf(particles) === 0) throw nothingFinite(rows, problem);
+  const draws = joinDraws(results.map((drawn) => drawn.draws));
+  if (countOf(draws) === 0) throw nothingFinite(rows, problem);
   const scale = given ?? probeScales(rows, problem);
   const tally = tallyRows(newTally(scale.length), rows, distancesOf(rows, problem.datvals, scale));
-  return { scale, tally, parts: [particles] };
+  return { scale, tally, parts: [draws] };
 }
 
 /**
@@ -94,7 +94,7 @@ export function* drawReferenceTable(
   const table = restored ?? (yield* begin(problem, nsim, request.scale, run));
   const { scale } = table;
   function sift(): Draws {
-    table.parts = [applyCut({ particles: joinDraws(table.parts), scale }, datvals, cut)];
+    table.parts = [applyCut({ draws: joinDraws(table.parts), scale }, datvals, cut)];
     return table.parts[0];
   }
 
@@ -115,13 +115,13 @@ export function* drawReferenceTable(
       wave,
       (drawn, reached) => {
         table.tally = mergeTallies([table.tally, drawn.tally]);
-        if (countOf(drawn.particles) > 0) table.parts.push(drawn.particles);
-        if ("epsilon" in cut) reserve((count += countOf(drawn.particles)));
+        if (countOf(drawn.draws) > 0) table.parts.push(drawn.draws);
+        if ("epsilon" in cut) reserve((count += countOf(drawn.draws)));
         run.checkpoint.keep("table", () => table);
         run.progress.update(reached / nsim);
       },
     );
     run.say?.(`${formatCount(table.tally.simulations)} of ${counted(nsim, "simulation")} done`);
   }
-  return { particles: sift(), scale, tally: table.tally };
+  return { draws: sift(), scale, tally: table.tally };
 }

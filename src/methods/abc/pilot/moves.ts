@@ -14,37 +14,37 @@ import { probeSimulator, type ProbeSimulator } from "../../matching/probe-simula
 import { abcStepper, type AbcSettings } from "../abc-stepper";
 
 /** Parameters, with the probe values of one simulation at them. Copies of one are one object. */
-export interface Particle {
+export interface PilotDraw {
   readonly params: Float64Array;
   readonly values: Float64Array;
 }
 
-export const valuesOf = (particles: readonly Particle[]): Float64Array =>
-  concatenate(particles.map(({ values }) => values));
+export const valuesOf = (draws: readonly PilotDraw[]): Float64Array =>
+  concatenate(draws.map(({ values }) => values));
 
 /** What a pilot simulates. */
 export interface PilotModel {
   readonly model: Model;
   readonly probes: Probes;
   readonly simulator: ProbeSimulator;
-  /** Where particles start, but for the `estimated` parameters that the prior draws. */
+  /** The parameters of every draw, but for the `estimated` ones, which come from the prior. */
   readonly base: Float64Array;
   readonly estimated: readonly string[];
 }
 
-/** Particles that share one stream. */
+/** Draws that share one stream. */
 const PILOT_BLOCK = 20;
 
 interface FirstRound {
   readonly model: Model;
   readonly probes: Probes;
   readonly seed: Seed;
-  /** Where the particles start, and the positions in it to draw from the prior. */
+  /** Where the draws start, and the positions in it to draw from the prior. */
   readonly base: Float64Array;
   readonly drawn: readonly number[];
 }
 
-/** A block of the pilot's first particles. */
+/** A block of the pilot's first draws. */
 const firstRoundTask = defineTask("abc pilot scatter", (shared: FirstRound) => {
   const { model, probes, seed, base, drawn } = shared;
   const drawable = hasComponent(model, "rprior");
@@ -59,7 +59,7 @@ const firstRoundTask = defineTask("abc pilot scatter", (shared: FirstRound) => {
       throw error;
     }
   }
-  return (block: number): Particle[] => {
+  return (block: number): PilotDraw[] => {
     const rng = streamOf(seed, "abc pilot", 0, block);
     return Array.from({ length: PILOT_BLOCK }, () => {
       const [params, draw] = [base.slice(), base.slice()];
@@ -72,12 +72,12 @@ const firstRoundTask = defineTask("abc pilot scatter", (shared: FirstRound) => {
   };
 });
 
-/** At least `count` particles from the prior. */
-export function* scatterParticles(
+/** At least `count` draws from the prior. */
+export function* scatterDraws(
   { model, probes, simulator, base, estimated }: PilotModel,
   count: number,
   run: Run,
-): Plan<Particle[]> {
+): Plan<PilotDraw[]> {
   const drawn = estimated.map((name) => simulator.horses.layout.params.indexOf(name));
   const shared = { model, probes, seed: run.seed, base, drawn };
   const blocks = yield* mapTask(
@@ -85,9 +85,9 @@ export function* scatterParticles(
     Array.from({ length: Math.ceil(count / PILOT_BLOCK) }, (_, block) => block),
     () => run.progress.update(0, "tuning"),
   );
-  const particles = blocks.flat();
-  const { rows, spoilers } = finiteRows(valuesOf(particles), simulator.labels);
-  if (rows.length > 0) return particles;
+  const draws = blocks.flat();
+  const { rows, spoilers } = finiteRows(valuesOf(draws), simulator.labels);
+  if (rows.length > 0) return draws;
   throw new PompError(`no simulation of the pilot run gave a finite ${quoted(spoilers)}`, {
     hint: "Check the probes with probe(), and that the prior allows the model's parameters.",
   });
@@ -98,14 +98,14 @@ export interface Moves {
   readonly settings: AbcSettings;
   /** Counts from 1, and names the round's streams. */
   readonly round: number;
-  /** Each seed leaves `offspring` particles, with `spacing` moves before each. */
+  /** Each seed leaves `offspring` draws, with `spacing` moves before each. */
   readonly offspring: number;
   readonly spacing: number;
 }
 
 interface Lineage {
-  /** Null where the particle is still the one before. */
-  readonly offspring: readonly (Particle | null)[];
+  /** Null where the draw is still the one before. */
+  readonly offspring: readonly (PilotDraw | null)[];
   readonly twins: readonly Float64Array[];
   readonly accepted: number;
   readonly simulations: number;
@@ -144,8 +144,8 @@ const moveTask = defineTask("abc pilot move", (shared: LaterRound) => {
   };
 });
 
-export interface MovedParticles {
-  readonly particles: readonly Particle[];
+export interface MovedDraws {
+  readonly draws: readonly PilotDraw[];
   /** The probes of two more simulations at each seed, row after row. No tolerance has selected them. */
   readonly twins: readonly [Float64Array, Float64Array];
   readonly acceptance: number;
@@ -153,12 +153,12 @@ export interface MovedParticles {
 }
 
 /** Runs a short chain from each seed, and keeps its states along the way (Dau and Chopin 2022). */
-export function* moveParticles(
+export function* moveDraws(
   { model, simulator }: PilotModel,
-  seeds: readonly Particle[],
+  seeds: readonly PilotDraw[],
   moves: Moves,
   run: Run,
-): Plan<MovedParticles> {
+): Plan<MovedDraws> {
   const blocks = Array.from({ length: Math.ceil(seeds.length / PILOT_BLOCK) }, (_, block) => ({
     block,
     seeds: seeds.slice(block * PILOT_BLOCK, (block + 1) * PILOT_BLOCK).map(({ params }) => params),
@@ -173,9 +173,9 @@ export function* moveParticles(
   const lineages = outputs.flat();
   const twin = (k: number): Float64Array => concatenate(lineages.map(({ twins }) => twins[k]));
   return {
-    particles: lineages.flatMap(({ offspring }, i) => {
+    draws: lineages.flatMap(({ offspring }, i) => {
       let latest = seeds[i];
-      return offspring.map((particle) => (latest = particle ?? latest));
+      return offspring.map((draw) => (latest = draw ?? latest));
     }),
     twins: [twin(0), twin(1)],
     acceptance: lineages.reduce((sum, { accepted }) => sum + accepted, 0) / tried,
