@@ -2,6 +2,7 @@ import { PompError } from "../base/errors";
 import { lazyModule } from "../base/lazy";
 import { counted, quoted } from "../base/text";
 import { choleskyRows, columnMeans, covariance, dot, scatter, solveLower } from "./linalg";
+import { mean, variance } from "./moments";
 
 // Simulated probes are a flat matrix: one row a simulation, one column for each of `labels`.
 
@@ -79,7 +80,44 @@ export function gaussianLogDensity(fit: Gaussian, x: Float64Array): number {
   return logDensity;
 }
 
-/** The squared Mahalanobis distance of the row that starts at `at`. */
+/** The share of the simulations that show the shape of a tail, and the fewest that can. */
+const TAIL = { share: 0.05, least: 5 };
+
+/** The most that is taken off, in log units, so that a chain far from the data still finds its way. */
+const MOST_OVERSTATEMENT = 8;
+
+/**
+ * A normal that is fitted to skewed simulations spills over their short side, and gives weight to data
+ * that they could never produce. If `x` lies beyond them all on that side, this says by how many log
+ * units the normal exceeds an exponential tail through the nearest of them. Normal probes nearly always give 0.
+ */
+export function tailOverstatement(fit: Gaussian, simvals: Float64Array, x: Float64Array): number {
+  const p = x.length;
+  const count = simvals.length / p;
+  const nearest = Math.max(TAIL.least, Math.round(TAIL.share * count));
+  if (count < 4 * nearest) return 0;
+  const [towards, work] = [new Float64Array(p), new Float64Array(p)];
+  const distance = Math.sqrt(squaredDistance(fit, x, 0, towards));
+  const along = new Float64Array(count);
+  for (let i = 0; i < count; i++) {
+    squaredDistance(fit, simvals, i * p, work);
+    along[i] = dot(work, towards) / distance;
+    // A simulation that ties with the data reaches them, whatever the rounding.
+    if (!(along[i] < (1 - 1e-9) * distance)) return 0;
+  }
+  // Shrinkage changes the spread on purpose, so only the shape is judged.
+  const sd = Math.sqrt(variance(along));
+  const skewness = mean(along.map((value) => (value / sd) ** 3));
+  // Within a standard error of symmetry, a tail that looks short is likely to be so by chance.
+  if (!(skewness < -Math.sqrt(6 / count))) return 0;
+  const edge = along.sort()[count - nearest - 1] / sd;
+  const length = Math.max(mean(along.subarray(-nearest)) / sd - edge, 1e-9);
+  const exponential = Math.log(nearest / count / length) - Math.max(0, distance - edge) / length;
+  const normal = -(distance ** 2 + Math.log(2 * Math.PI)) / 2;
+  return Math.min(MOST_OVERSTATEMENT, Math.max(0, normal - exponential));
+}
+
+/** The squared Mahalanobis distance of the row that starts at `at`. Leaves it standardised in `work`. */
 function squaredDistance(
   fit: Gaussian,
   rows: Float64Array,

@@ -9,6 +9,7 @@ import {
   DegenerateProbes,
   fitGaussian,
   gaussianLogDensity,
+  tailOverstatement,
 } from "../../numeric/synthetic-likelihood";
 import type { Plan } from "../../parallel/task";
 import type { Probes } from "../../probes/probe-set";
@@ -116,8 +117,9 @@ function syntheticEstimator(
       ) {
         addShapes((seen.shapes ??= newShapes(width)), rows, fit.mean);
       }
+      if (Number.isNaN(logLik)) return -Infinity;
       // The data's probes are finite, and that has a probability too.
-      return Number.isNaN(logLik) ? -Infinity : logLik + Math.log(finite / nsim);
+      return logLik - tailOverstatement(fit, rows, datvals) + Math.log(finite / nsim);
     } catch (error) {
       if (!(error instanceof DegenerateProbes)) throw error;
       seen.degenerate++;
