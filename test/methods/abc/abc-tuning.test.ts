@@ -175,6 +175,18 @@ it("bsl warns of a probe in two clumps, with which abc copes", () => {
   expectPosterior(model.abc({ probes: y, ...run }), "a", 100, 1);
 });
 
+it("bsl thins the false tail where the data lie beyond the short side of skewed probes", () => {
+  // The posterior is normal(0, 1). At a large a, a normal fitted to the simulations still covers 1.
+  const model = observing(1, {
+    measure: ({ a }) => ({ y: dist.logNormal(a, 1) }),
+    prior: { a: dist.uniform(-4, 12) },
+  });
+  const fit = model.bsl({ probes: y, ...short, nsim: 100, Nmcmc: 16_000 });
+  const draws = fit.traces().flatMap(({ a }) => a);
+  // The exact share is 0.00003, and the plain normal gives about 0.0035, with an error of 0.0005.
+  expect(draws.filter((a) => a > 4).length / draws.length).toBeLessThan(0.002);
+});
+
 it("bsl warns of an sd that rests on a few far draws", () => {
   const model = observing(0, {
     measure: ({ a }) => ({ y: dist.normal(0, 1 + 0 * a) }),

@@ -170,6 +170,14 @@ function movesFor(acceptance: number, size: number): number {
   return Math.min(MOST_MOVES, Math.max(1, Math.floor(wanted / acceptance)));
 }
 
+/**
+ * A posterior that is not one normal has tails that the particles miss, where a long chain sticks
+ * unless its jumps cover them. With one or two parameters, jumps that wide cost little.
+ */
+function chainInflation({ clusters, points: { size } }: PosteriorMap, hitRate: number): number {
+  return size <= 2 && clusters.length > 1 ? 1 + 1.35 * (1 - hitRate) : inflationFor(hitRate, size);
+}
+
 export function* pilot(request: PilotRequest, run: Run): Plan<PilotFindings> {
   const { simulator, estimated, proposal } = request;
   const { datvals } = simulator;
@@ -217,7 +225,7 @@ export function* pilot(request: PilotRequest, run: Run): Plan<PilotFindings> {
     const map = mapPosterior(cloud, space, streamOf(run.seed, "abc pilot map"));
     return request.sharp
       ? guidedWalk(map, { clusters: adjustedClusters(map, draws, datvals) })
-      : guidedWalk(map, { inflation: inflationFor(stage.hitRate, estimated.length) });
+      : guidedWalk(map, { inflation: chainInflation(map, stage.hitRate) });
   }
   return {
     scale: stage.scale,
