@@ -57,6 +57,8 @@ export interface Mif2State {
   spread?: number[];
   /** What was found around the present estimate, if anything has looked. */
   check?: EndCheck;
+  /** The parameters that a bound of the prior held back, when the search ended. */
+  pressed?: string[];
 }
 
 export interface Mif2Start {

@@ -80,6 +80,15 @@ function describeAgreement({ names, chains, varying }: Mif2Outcome): string {
   return `The best search has levelled off, and ${near} of the ${chains.length} ended within ${AGREEMENT} log units of it.${more}`;
 }
 
+function describeBounds({ chains }: Mif2Outcome): string {
+  const { pressed = [] } = chains[bestSearch(chains)].state;
+  if (pressed.length === 0) return "";
+  return (
+    ` The estimate has ${quoted(pressed)} at a bound of the prior, and the likelihood may be higher ` +
+    "beyond it. If the model allows such values, widen the prior."
+  );
+}
+
 function judge(outcome: Mif2Outcome): Pick<Mif2Summary, "converged" | "verdict"> {
   const { names, chains } = outcome;
   const best = chains[bestSearch(chains)];
@@ -107,7 +116,7 @@ function judge(outcome: Mif2Outcome): Pick<Mif2Summary, "converged" | "verdict">
     );
   }
   if (fault) return no(fault);
-  const verdict = describeAgreement(outcome);
+  const verdict = describeAgreement(outcome) + describeBounds(outcome);
   if (check) return { converged: true, verdict };
   return no(
     `${verdict} Its end has not been checked for a better point nearby. Try .continue({ Nmif: 1 }).`,

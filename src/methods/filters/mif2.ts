@@ -158,17 +158,19 @@ function warnOfFailures(model: Model, chains: readonly Chain<Mif2State>[], run: 
 /** A search this far below the best still bears on an estimate, or on the interval of a profile. */
 const NEAR_BEST = 2;
 
-function warnOfBounds(
-  { sds, limits }: Mif2Settings,
-  chains: readonly Chain<Mif2State>[],
-  run: Run,
-): void {
+function withPressed({ sds, limits }: Mif2Settings, chain: Chain<Mif2State>): Chain<Mif2State> {
+  const { swarm } = chain.state;
+  const pressed = swarm ? pressedParams(sds.names, limits, swarm) : [];
+  return { ...chain, state: { ...chain.state, pressed } };
+}
+
+function warnOfBounds(chains: readonly Chain<Mif2State>[], run: Run): void {
   const top = searchLogLik(chains[bestSearch(chains)]);
   const pressed = chains
     .filter(
       (chain) => chain.iterations >= LEAST_ITERATIONS && searchLogLik(chain) > top - NEAR_BEST,
     )
-    .flatMap(({ state: { swarm } }) => (swarm ? pressedParams(sds.names, limits, swarm) : []));
+    .flatMap(({ state }) => state.pressed ?? []);
   if (pressed.length === 0) return;
   run.warn(
     `A search ended with ${quoted([...new Set(pressed)])} at a bound of the prior, which the walk keeps to. ` +
@@ -242,7 +244,7 @@ export function* runSearches(
   const begin = (_: unknown, i: number): { start: Mif2Start } => ({
     start: { params: startOf(i), launch: launches[i % launches.length] },
   });
-  const chains = yield* iterate(
+  const ended = yield* iterate(
     {
       task: mif2Iteration,
       shared: search,
@@ -256,8 +258,9 @@ export function* runSearches(
     },
     run,
   );
+  const chains = ended.map((chain) => withPressed(search, chain));
   warnOfFailures(model, chains, run);
-  warnOfBounds(search, chains, run);
+  warnOfBounds(chains, run);
   const moved = [...sds.names, ...(previous?.estimated ?? [])];
   const found: Findings<Mif2Outcome> = {
     kind: "mif2",

@@ -1,6 +1,6 @@
 // The pilot run from which pmcmc and mif2 take their steps: a sequential Monte Carlo sampler (Del
 // Moral et al. 2006) that carries draws of the prior to the posterior, raising the estimated
-// likelihood to a power that grows from 0 to 1. So it finds every scale and mode by itself.
+// likelihood to a power that grows from 0 to 1. So it finds scales and modes by itself.
 
 import { PompError } from "../../base/errors";
 import { formatCount } from "../../base/text";
@@ -51,7 +51,19 @@ export interface PilotRequest {
   readonly start: Float64Array;
 }
 
-const populationSize = (p: number): number => 120 + 25 * p;
+/** For one parameter: the most members, and the time that a filter for each of them may take. */
+const MOST_MEMBERS = 2400;
+const SWEEP_SECONDS = 0.1;
+
+/**
+ * A mode is lost if no member begins on its slopes, so cheap filters buy more members. That pays
+ * less with each further parameter, since no population can cover many dimensions. A filter's
+ * `seconds` are reckoned from its size and not measured, so the result is the same on any machine.
+ */
+function populationSize({ seconds }: ParticleFilter, p: number): number {
+  return Math.max(120 + 25 * p, Math.floor(Math.min(MOST_MEMBERS, SWEEP_SECONDS / seconds) / p));
+}
+
 /** The most populations to draw from the prior, in search of parameters that can give the data. */
 const MOST_DRAWS = 40;
 const MOST_STAGES = 200;
@@ -151,7 +163,7 @@ function differenceStep(
 class Sampler {
   readonly space: WalkSpace;
   filters = 0;
-  private readonly filter: ParticleFilter;
+  readonly filter: ParticleFilter;
   private readonly shared: PilotRequest & { seed: Seed };
   private readonly outside: (params: Float64Array) => boolean;
 
@@ -257,7 +269,7 @@ class Sampler {
 export function* runPilot(request: PilotRequest, run: Run): Plan<Pilot | undefined> {
   const sampler = new Sampler(request, run);
   const { space } = sampler;
-  const size = populationSize(space.names.length);
+  const size = populationSize(sampler.filter, space.names.length);
   let stage = run.checkpoint.restored("pilot") as Stage | undefined;
   if (!stage) {
     const members = yield* sampler.begin(size);

@@ -35,6 +35,8 @@ describe("the walk of mif2", () => {
     const search = (more) => model.mif2({ ...run, rwSd: { mu: 0.3 }, ...more });
     expectClose(search({}).coef("mu"), 5, 0, 0.2);
     expect(search({}).warnings.join()).toMatch(/"mu" at a bound of the prior/);
+    expect(search({}).summary().verdict).toMatch(/"mu" at a bound of the prior/);
+    expect(search({ params: { mu: 6 } }).summary().verdict).not.toMatch(/bound/);
     for (const more of [
       { params: { mu: 6 } },
       { partrans: { log: "mu" } },

@@ -85,6 +85,17 @@ describe("pmcmc that tunes itself", () => {
   });
 });
 
+// By quadrature, 99.7% of the posterior is in a peak at 3.59 with sd 0.15, and the rest near 59.6.
+it.each([1, 2, 3, 4, 5, 6, 7, 8])("keeps a narrow main mode in a wide prior (seed %i)", (seed) => {
+  const hump = oneRow({ y: 3, z: 0 }).with({
+    params: { a: 100 },
+    measure: ({ a }) => ({ y: dist.normal(a * Math.exp(-a / 20), 0.1), z: dist.normal(a, 15) }),
+    prior: { a: dist.uniform(0, 1000) },
+  });
+  expectClose(hump.pmcmc({ ...chains, Nmcmc: 500, seed }).summary().params.a.q50, 3.59, 0, 0.1);
+  expectClose(hump.mif2({ ...search, Nmif: 10, seed }).coef("a"), 3.59, 0, 0.1);
+});
+
 it("pmcmc keeps a parameter with no prior to the range of its transform", () => {
   const model = oneRow({ y: 1 }).with({
     params: { mu: 0.3 },

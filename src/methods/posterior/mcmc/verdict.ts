@@ -41,7 +41,9 @@ const REACH_SLACK = 3;
 
 export const TUNING_FELL_SHORT = "Not converged: the tuning fell short.";
 
-const WHEN_APART = "Fit each region by itself, with a prior that leaves out the others.";
+const WHEN_APART =
+  "Fit each region by itself, with a prior that leaves out the others. To weigh the regions, give " +
+  "those models to compareModels(), with each one's share of the whole prior as modelPrior.";
 
 const leastEss = (evidence: readonly Evidence[]): number =>
   Math.min(...evidence.map(({ figures }) => Math.min(figures.ess, figures.essTail || Infinity)));
