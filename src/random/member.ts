@@ -27,6 +27,13 @@ export function notGenerator(value: unknown): PompError {
   return invalid("the argument of sample", "a generator", value, hint);
 }
 
+/** The error for a method that was called apart from its distribution, as by `map(law.quantile)`. */
+export function detached(method: string): PompError {
+  return new PompError(`${method} was called without its distribution`, {
+    hint: `Pass (x) => law.${method}(x) in place of law.${method}.`,
+  });
+}
+
 /**
  * One member of a family. A `measure` called as written makes one for each particle, so it holds
  * its arguments in fields and works out nothing until it is asked.
@@ -53,11 +60,13 @@ export class Member<X> implements Distribution<X> {
   }
 
   sample(rng: Rng): X {
+    if (this === undefined) throw detached("sample");
     if (!(rng instanceof Rng)) throw notGenerator(rng);
     return this.#family.sample(rng, this.#a, this.#b, this.#c);
   }
 
   logDensity(x: X): number {
+    if (this === undefined) throw detached("logDensity");
     return this.#family.logDensity(x, this.#a, this.#b, this.#c);
   }
 
@@ -97,6 +106,7 @@ export class Member<X> implements Distribution<X> {
   }
 
   cdf(x: number): number {
+    if (this === undefined) throw detached("cdf");
     checkCdfArgument(x);
     if (Number.isNaN(x)) return NaN;
     const [min, max] = this.support;
@@ -105,6 +115,7 @@ export class Member<X> implements Distribution<X> {
   }
 
   quantile(p: number): number {
+    if (this === undefined) throw detached("quantile");
     const name = this.#scalarName();
     checkProbability(p);
     const [min, max] = this.support;

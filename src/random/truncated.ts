@@ -4,7 +4,7 @@ import { logChance } from "../numeric/log-odds";
 import { checkCdfArgument, checkProbability, eased, invert } from "./cumulative/invert";
 import { countMoments, type Moments, smoothMoments } from "./cumulative/moments";
 import type { Distribution, ScalarDistribution, Support } from "./distribution";
-import { Member, notGenerator } from "./member";
+import { detached, Member, notGenerator } from "./member";
 import { Rng } from "./rng";
 
 export interface Bounds {
@@ -100,6 +100,7 @@ export class Truncated implements ScalarDistribution {
   }
 
   sample(rng: Rng): number {
+    if (this === undefined) throw detached("sample");
     if (!(rng instanceof Rng)) throw notGenerator(rng);
     // A draw that fits already has the right distribution, and costs far less than a quantile.
     const x = this.#base.sample(rng);
@@ -112,11 +113,13 @@ export class Truncated implements ScalarDistribution {
   }
 
   logDensity(x: number): number {
+    if (this === undefined) throw detached("logDensity");
     const log = this.#base.logDensity(x);
     return x < this.#min || x > this.#max ? -Infinity : log - this.#logMass;
   }
 
   cdf(x: number): number {
+    if (this === undefined) throw detached("cdf");
     checkCdfArgument(x);
     if (Number.isNaN(x)) return NaN;
     const below = this.#below(x);
@@ -125,15 +128,20 @@ export class Truncated implements ScalarDistribution {
 
   #below(x: number): number {
     if (x < this.#min || x >= this.#max) return Number(x >= this.#max);
-    return Math.exp(this.#logBetween(this.#min, x, this.#from, this.#base.logOdds(x)) - this.#logMass);
+    return Math.exp(
+      this.#logBetween(this.#min, x, this.#from, this.#base.logOdds(x)) - this.#logMass,
+    );
   }
 
   #above(x: number): number {
     if (x >= this.#max) return 0;
-    return Math.exp(this.#logBetween(x, this.#max, this.#base.logOdds(x), this.#to) - this.#logMass);
+    return Math.exp(
+      this.#logBetween(x, this.#max, this.#base.logOdds(x), this.#to) - this.#logMass,
+    );
   }
 
   quantile(p: number): number {
+    if (this === undefined) throw detached("quantile");
     checkProbability(p);
     const [base, min, max] = [this.#base, this.#min, this.#max];
     if (p === 0 || p === 1) return p === 0 ? min : max;

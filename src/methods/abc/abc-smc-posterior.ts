@@ -38,12 +38,7 @@ export function smcPosterior(
   const { weights } = matched;
   const plain = { estimated, draws: matched.draws, weights, assessment: assess(matched, size) };
   if (!adjusting || plain.assessment.outside !== undefined) return plain;
-  const adjusted = adjustDraws(matched, space, { loose: false });
-  const allows = priorTest(model, space);
-  for (let at = 0; allows && at < adjusted.draws.length; at += size) {
-    const row = adjusted.draws.subarray(at, at + size);
-    if (!allows(row)) row.set(matched.draws.subarray(at, at + size));
-  }
+  const adjusted = adjustDraws(matched, space, { loose: false, allows: priorTest(model, space) });
   if (adjusted.draws.every((x, k) => x === matched.draws[k])) return plain;
   // However thin a ridge has become, no parameter has been narrowed by more than its widening.
   const widest = Math.max(

@@ -104,7 +104,7 @@ export function describeStop({ evolution, stop }: SmcRecord): string {
     epsilon: "Stopped at the tolerance that was asked for.",
     maxSims: `Stopped in generation ${generations.length}, when the budget (maxSims) ran out.`,
     settled: "Stopped because two more generations had not changed the posterior.",
-    costly: `Stopped because only ${rate} of simulations were accepted, though the posterior may still tighten.`,
+    costly: `Stopped because only ${rate} of simulations were accepted, so another generation would be costly.`,
     exactly: "Stopped because every particle matches the data's probes exactly.",
     stalled: "Stopped because the simulations come no nearer to the data.",
   }[stop];

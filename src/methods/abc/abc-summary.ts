@@ -51,6 +51,9 @@ const MOST = { widening: 2.5, shift: 0.25 };
 /** With a smaller effective size, the draws cannot show that. */
 const ESS_TO_TELL = 50;
 
+/** A shift of so many sds shows with fewer. */
+const GROSS = { shift: 0.75, ess: 15 };
+
 const WHEN_LOOSE =
   "If the probes are roughly normal, try bsl(), which has no tolerance. Otherwise try a smaller epsilon with a larger Nabc.";
 
@@ -65,11 +68,12 @@ function judgeTolerance(
 ): string | undefined {
   const { estimated } = outcome;
   const sizes = estimated.map((name) => summary.params[name].ess);
-  if (!sizes.every((ess) => ess >= ESS_TO_TELL)) return undefined;
+  const gross = effects.some((effect) => isShifted(effect) && Math.abs(effect.shift) > GROSS.shift);
+  if (!sizes.every((ess) => ess >= (gross ? GROSS.ess : ESS_TO_TELL))) return undefined;
   const widens = describeWidening(estimated, effects);
   const shifted = effects.map(
     ({ widening, shift, shiftError }) =>
-      Math.abs(shift) * widening > MOST.shift && Math.abs(shift) > 3 * shiftError,
+      Math.abs(shift) * widening > MOST.shift && Math.abs(shift) > (gross ? 2.5 : 3) * shiftError,
   );
   // Accepted simulations may also lie to one side of the data by chance, which a longer run mends.
   const biased = effects.findIndex(

@@ -6,9 +6,9 @@ import { hasDependentPrior, priorDraws } from "../posterior/prior";
 import type { WeightedSample } from "../posterior/weighted";
 import type { RejectionBasis } from "./abc-rejection";
 import { distancesOf } from "./sampling/distance";
-import { countOf, positions, type Draws } from "./sampling/draws";
+import { countOf, type Draws } from "./sampling/draws";
 import { priorDensity, type ParameterSpace } from "./sampling/parameter-space";
-import { adjustDraws, matchedAt, type Adjustment } from "./sampling/regression-adjustment";
+import { adjustDraws, type Adjustment } from "./sampling/regression-adjustment";
 
 /** Kept simulations, and what they were compared with. */
 export interface Neighbourhood {
@@ -41,29 +41,16 @@ export function priorTest(
   return (row) => row.every((x, j) => x >= sorted[j][0] && x <= sorted[j][sorted[j].length - 1]);
 }
 
-/** An adjusted sample, and how many draws it lost because a hand-written prior rules them out. */
-type Adjusted = Adjustment & WeightedSample & { readonly lost: number };
+type Adjusted = Adjustment & WeightedSample;
 
 /** Makes the adjustment for one prior. */
 export function adjuster(model: Model, space: ParameterSpace): (near: Neighbourhood) => Adjusted {
   const { estimated } = space;
-  const size = estimated.length;
   const allows = priorTest(model, space);
   return ({ kept, datvals, scale, epsilon }) => {
     const weights = distancesOf(kept.values, datvals, scale).map((d) => 1 - (d / epsilon) ** 2);
     const matched = { draws: kept.params, values: kept.values, weights, datvals, scale };
-    const adjusted = adjustDraws(matched, space, { loose: true });
-    const count = adjusted.weights.length;
-    const allowed = positions(
-      count,
-      (i) => allows?.(adjusted.draws.subarray(i * size, (i + 1) * size)) ?? true,
-    );
-    return {
-      ...adjusted,
-      ...matchedAt(adjusted, allowed),
-      estimated,
-      lost: count - allowed.length,
-    };
+    return { ...adjustDraws(matched, space, { loose: true, allows }), estimated };
   };
 }
 

@@ -3,6 +3,7 @@
 
 import { quoted } from "../../base/text";
 import { concatenate } from "../../numeric/concatenate";
+import { column } from "../../numeric/linalg";
 import { variance } from "../../numeric/moments";
 import { drawsOf, type McmcOutcome } from "../posterior/mcmc/chains";
 
@@ -32,15 +33,24 @@ export function addShapes(shapes: ProbeShapes, rows: Float64Array, means: Float6
       fourth += square * square;
     }
     const skewness = (Math.sqrt(count) * third) / second / Math.sqrt(second);
-    shapes.skewness[j] += skewness;
+    // A small sample understates a long tail: by this factor, for an exponential distribution.
+    shapes.skewness[j] += skewness * (1 + 12 / count);
     shapes.unity[j] += (count * fourth) / second / second - skewness * skewness;
   }
   shapes.batches++;
 }
 
+/** Whether, for every probe, some of these rows are at or below the data and some at or above. */
+export function surrounds(rows: Float64Array, datvals: Float64Array): boolean {
+  return datvals.every((x, j) => {
+    const values = column(rows, datvals.length, j);
+    return values.some((value) => value <= x) && values.some((value) => value >= x);
+  });
+}
+
 const LEAST_BATCHES = 50;
 /** That of an exponential distribution is 2. */
-const MOST_SKEWNESS = 2.5;
+const MOST_SKEWNESS = 2.3;
 const LEAST_UNITY = 1.5;
 
 export function shapeWarnings(all: readonly ProbeShapes[], labels: readonly string[]): string[] {
@@ -53,7 +63,7 @@ export function shapeWarnings(all: readonly ProbeShapes[], labels: readonly stri
   if (batches < LEAST_BATCHES || odd.length === 0) return [];
   return [
     `The simulations of ${quoted(odd)} are far from normal, with two clumps or a very long tail, so ` +
-      "the posterior may be wrong. Try abc(), which does not need normal probes.",
+      "the posterior may be wrong. Try abcSmc(), which does not need normal probes.",
   ];
 }
 

@@ -41,7 +41,14 @@ import { pseudoMarginalMove, type PseudoMarginalState } from "../posterior/mcmc/
 import { checkStart, inheritStarts, readStarts, type StartOptions } from "../posterior/mcmc/starts";
 import { warnOfPriorGaps, withPriorParams } from "../posterior/prior";
 import { tune, type Tuning } from "./abc-tuning";
-import { addShapes, newShapes, shapeWarnings, tailWarnings, type ProbeShapes } from "./bsl-shape";
+import {
+  addShapes,
+  newShapes,
+  shapeWarnings,
+  surrounds,
+  tailWarnings,
+  type ProbeShapes,
+} from "./bsl-shape";
 import {
   mergeTallies,
   newTally,
@@ -64,6 +71,8 @@ export interface BslDiagnostics {
   /** The points at which there was no synthetic likelihood, and why at the latest. */
   degenerate: number;
   fault: string;
+  /** Those of them whose simulations matched the data. Absent until there is one. */
+  matching?: number;
   /** The least squared Mahalanobis distance of the data from any point's simulations. */
   closest: number;
   /** Of the simulations at points that come near the data. Absent until there is one. */
@@ -123,6 +132,7 @@ function syntheticEstimator(
     } catch (error) {
       if (!(error instanceof DegenerateProbes)) throw error;
       seen.degenerate++;
+      if (finite > nsim / 2 && surrounds(rows, datvals)) seen.matching = (seen.matching ?? 0) + 1;
       seen.fault = error.headline;
       return -Infinity;
     }
@@ -199,6 +209,19 @@ function bslWarnings(chains: readonly Chain<BslState>[], observed: ObservedProbe
   if (degenerate > STRAY * iterations) {
     const { fault } = seen.find(({ fault }) => fault !== "") ?? seen[0];
     warnings.push(`The posterior leaves out ${counted(degenerate, "proposal")} at which ${fault}.`);
+  }
+  return warnings;
+}
+
+/** Why the posterior may be wrong, however well the chains have mixed. */
+function bslCautions(chains: readonly Chain<BslState>[], observed: ObservedProbes): string[] {
+  const seen = chains.map(({ state }) => state.seen);
+  const warnings: string[] = [];
+  if (seen.some(({ matching = 0 }, i) => matching > STRAY * chains[i].iterations)) {
+    warnings.push(
+      "Some proposals were left out although their simulations match the data, because those vary too " +
+        "little for a normal to be fitted. Try abcSmc(), which suits small counts.",
+    );
   }
   const shapes = seen.flatMap(({ shapes }) => shapes ?? []);
   warnings.push(...shapeWarnings(shapes, observed.labels));
@@ -286,7 +309,7 @@ function* begin(
   if (!starts.some((start) => estimate(start, rng, seen) > -Infinity) && seen.fault) {
     throw new PompError(`where the chains start, ${seen.fault}`, {
       details: [`parameters: ${assignments(names, starts[starts.length - 1])}`],
-      hint: doubts?.[0] ?? "Leave out such probes, or give other starts.",
+      hint: seen.matching ? "The simulations match the data there. Try abcSmc(), which suits small counts." : (doubts?.[0] ?? "Leave out such probes, or give other starts."),
     });
   }
   return {
@@ -344,7 +367,11 @@ function* bslPlan(
   );
   for (const text of bslWarnings(chains, simulator)) run.warn(text);
   const estimated = withVarying({ names, estimated: ready.estimated, chains });
-  for (const text of tailWarnings({ names, estimated, chains })) run.warn(text);
+  const cautions = [
+    ...bslCautions(chains, simulator),
+    ...tailWarnings({ names, estimated, chains }),
+  ];
+  for (const text of cautions) run.warn(text);
   const fitted = atPosteriorMean(model, { names, estimated, chains });
   // These chains need no tolerance, so they make up for the pilot if they reach the data themselves.
   const reached = chains.every(({ state }) => state.seen.closest < farOut(labels.length));
@@ -353,6 +380,7 @@ function* bslPlan(
     kind: "bsl",
     ...ready,
     doubts,
+    cautions,
     model: fitted,
     names,
     estimated,

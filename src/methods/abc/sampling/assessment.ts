@@ -23,19 +23,20 @@ export interface Assessment {
   readonly effects: readonly ToleranceEffect[];
   /** That of the adjustment (see `Adjustment`); undefined if the draws were not adjusted. */
   readonly strain?: number;
+  readonly stranded?: number;
   /** A probe whose value on the data is beyond those of all the draws. */
   readonly outside?: number;
 }
 
 /** `accepted` has the probe values of all the simulations within the tolerance. */
 export function assess(
-  matched: MatchedDraws & { strain?: number },
+  matched: MatchedDraws & Pick<Assessment, "strain" | "stranded">,
   size: number,
   accepted = matched.values,
 ): Assessment {
-  const { datvals, strain } = matched;
+  const { datvals, strain, stranded } = matched;
   const outside = outsideProbe(tallyRows(newTally(datvals.length), accepted), datvals);
-  return { effects: toleranceEffects(matched, size), strain, outside };
+  return { effects: toleranceEffects(matched, size), strain, stranded, outside };
 }
 
 export interface AbcParameterSummary extends SampleParameterSummary {
@@ -69,6 +70,9 @@ const WIDEST_ADJUSTED = 1.2;
 /** A curve is only ever a likeness, and a small fault in it is large beside a much narrower posterior. */
 const MOST_STRAIN = 2.5;
 
+/** The share of the draws that an adjustment may move out of the prior. */
+const MOST_STRANDED = 0.3;
+
 /** The largest standard error, in sds, that the mean at a tolerance of 0 may have. */
 const MOST_SHIFT_ERROR = 0.12;
 
@@ -77,7 +81,7 @@ const MOST_SHIFT_ERROR = 0.12;
  * were `chosen` by the user, any widening is what was asked for.
  */
 export function toleranceFault(
-  { effects, strain }: Assessment,
+  { effects, strain, stranded = 0 }: Assessment,
   chosen = false,
 ): string | undefined {
   const widenings = effects.map(({ widening }) => widening);
@@ -91,6 +95,8 @@ export function toleranceFault(
         Math.abs(Math.log(widening)) > Math.max(Math.log(WIDEST_ADJUSTED), 2.5 * wideningError),
     );
     if (left || shifted) return "the tolerance is too wide for the regression to make up for it";
+    if (stranded > MOST_STRANDED)
+      return `${Math.round(100 * stranded)}% of the draws could not be adjusted without leaving the prior`;
     if (strain > MOST_STRAIN)
       return "the adjustment follows a curve over a long way, so it may be off by more than it can tell";
   }

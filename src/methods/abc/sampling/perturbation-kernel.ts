@@ -1,7 +1,7 @@
 // Proposes from a mixture of Student's t distributions that is fitted to the particles, a few for each
 // mode or stretch of ridge. The proposal that gives the most effective draws for a simulation is the
 // geometric mean of the posterior and the prior (Alsing et al. 2018), and the mixture leans that way.
-import { dot } from "../../../numeric/linalg";
+import { column, dot } from "../../../numeric/linalg";
 import { logGamma } from "../../../numeric/special";
 import { weightedQuantiles } from "../../../numeric/weighted-quantile";
 import { normalise } from "../../../numeric/weights";
@@ -119,6 +119,32 @@ function componentsOf(
   });
 }
 
+/** Beyond the quartiles by this many times their distance, a point is in a long tail (Tukey's outer fence). */
+const FENCE = 3;
+
+/** The least weight of a tail that gets proposals of its own, and the greatest share that it gets. */
+const TAIL = { leastMass: 0.01, mostShare: 0.5 };
+
+/**
+ * Where the likelihood levels off at a low value, a link's long tail can hold much of the posterior. Few
+ * simulations are accepted there, so without many proposals it would rest on a few draws, and then be lost.
+ */
+function tailComponents(all: Points, everything: Cluster, links: readonly Support[]): Component[] {
+  const { points, weights } = all;
+  const tests = positions(links.length, (j) => links[j] !== WHOLE_LINE).map((j) => {
+    const values = column(points, links.length, j);
+    const [low, high] = weightedQuantiles(values, weights, [0.25, 0.75]);
+    return (i: number) => Math.max(low - values[i], values[i] - high) > FENCE * (high - low);
+  });
+  const rows = positions(weights.length, (i) => tests.some((isFar) => isFar(i)));
+  const mass = rows.reduce((sum, i) => sum + weights[i], 0) / everything.mass;
+  if (mass < TAIL.leastMass) return [];
+  const mean = everything.mean.map((_, j) => points[rows[0] * links.length + j]);
+  const tail = (rows.length > 2 * links.length && clusterOf(all, rows)) || { ...everything, mean };
+  const share = Math.min(TAIL.mostShare, 2 * Math.sqrt(mass));
+  return componentsOf([tail], [1], share, { reach: MARGIN, df: ROVING_DF, typical: false });
+}
+
 /** `logPrior` gives the prior's log density at a row of parameters. Null if the parents give no shape. */
 export function perturbationKernel(
   { draws, weights }: WeightedSample,
@@ -145,9 +171,12 @@ export function perturbationKernel(
   const pieces = piecesOf(all, everything);
   const masses = pieces.map(({ mass }) => mass);
   const [df, roving] = [dfOf(size), rovingOf(size)];
+  const tail = tailComponents(all, everything, links);
+  const rest = 1 - (tail[0]?.share ?? 0);
   const fixed = [
-    ...componentsOf(pieces, masses, TYPICAL, { reach: 1, df: TYPICAL_DF, typical: true }),
-    ...componentsOf([leaning(all, everything, logPriors, LEANS[0])], [1], roving, {
+    ...tail,
+    ...componentsOf(pieces, masses, rest * TYPICAL, { reach: 1, df: TYPICAL_DF, typical: true }),
+    ...componentsOf([leaning(all, everything, logPriors, LEANS[0])], [1], rest * roving, {
       reach: ROVING_REACH,
       df: ROVING_DF,
       typical: false,
@@ -159,7 +188,7 @@ export function perturbationKernel(
     ...componentsOf(
       pieces.map((piece) => leaning(all, piece, logPriors, lean)),
       masses.map(Math.sqrt),
-      1 - TYPICAL - roving,
+      rest * (1 - TYPICAL - roving),
       {
         reach,
         df,

@@ -29,6 +29,9 @@ export interface Adjustment extends Required<MatchedDraws> {
    * in any direction, as a factor. It is 1 if lines fitted.
    */
   readonly strain: number;
+  /** The share of the weight that the regression moved out of the prior, and how many draws that cost. */
+  readonly lost: number;
+  readonly stranded: number;
 }
 
 /** Parameters that are regressed together. Each column ends with a row for the data. */
@@ -228,24 +231,54 @@ function modeRows({ draws, weights }: Required<MatchedDraws>, space: ParameterSp
     : [positions(weights.length)];
 }
 
+/** Draws that have one regression, and the parameters that it may move. */
+interface Stratum {
+  readonly rows: number[];
+  readonly free: number[];
+}
+
+/** Splits each mode by the parameters that sit on a value which several draws share: a spike of the prior. */
+function strataOf(matched: Required<MatchedDraws>, space: ParameterSpace): Stratum[] {
+  const size = space.whole.length;
+  const smooth = positions(size, (j) => !space.whole[j]);
+  if (smooth.length === 0) return [];
+  const spikes = positions(size).map((j) => {
+    const sorted = column(matched.draws, size, j).sort();
+    return new Set(sorted.filter((x, i) => x === sorted[i + 2]));
+  });
+  return modeRows(matched, space).flatMap((rows) => {
+    const strata = new Map<string, Stratum>();
+    for (const row of rows) {
+      const free = smooth.filter((j) => !spikes[j].has(matched.draws[row * size + j]));
+      const stratum = strata.get(String(free)) ?? { rows: [], free };
+      strata.set(String(free), stratum);
+      stratum.rows.push(row);
+    }
+    return [...strata.values()];
+  });
+}
+
 /**
- * Adjusts draws, within the supports of their parameters. Whole numbers stay as they are. If the draws
+ * Adjusts draws, within the supports of their parameters. Whole numbers and spikes stay as they are,
+ * and a draw whose new place the prior does not allow stays too, or is left out. If the draws
  * are `loose`, the farthest may be left out, where the regression does not hold so far. Otherwise all
  * are kept, and are moved only if their gaps clearly matter.
  */
 export function adjustDraws(
   matched: Required<MatchedDraws>,
   space: ParameterSpace,
-  { loose }: { loose: boolean },
+  { loose, allows }: { loose: boolean; allows?: ((row: Float64Array) => boolean) | null },
 ): Adjustment {
   const size = space.whole.length;
-  const free = positions(size, (j) => !space.whole[j]);
   const draws = matched.draws.slice();
   const weights = matched.weights.slice();
-  const modes = free.length > 0 ? modeRows(matched, space) : [];
+  const modes = strataOf(matched, space);
   const unused = new Set<number>();
-  let strain = 1;
-  for (const rows of modes) {
+  // Leaving draws out cuts the posterior off as the prior does, but would upset the odds of its parts.
+  const drops = loose && modes.length === 1 && !space.whole.includes(true);
+  let [strain, stranded, lost] = [1, 0, 0];
+  for (const { rows, free } of modes) {
+    if (free.length === 0) continue;
     const cloud = cloudOf(matched, matched.weights, rows);
     const few = sizeOf(cloud) < drawsNeeded(cloud.gaps.length);
     if (cloud.gaps.length === 0 || (few && (modes.length > 1 || !loose))) continue;
@@ -267,14 +300,25 @@ export function adjustDraws(
       unused.delete(rows[k]);
       weights[rows[k]] *= factor;
       free.forEach((j, c) => (draws[rows[k] * size + j] = found.moved[c][i]));
+      const [from, to] = [rows[k] * size, (rows[k] + 1) * size];
+      if (allows?.(draws.subarray(from, to)) ?? true) return;
+      if (drops) unused.add(rows[k]);
+      else draws.set(matched.draws.subarray(from, to), from);
+      lost += Number(drops);
+      stranded += weights[rows[k]];
     });
   }
   const rows = positions(weights.length, (i) => !unused.has(i));
-  return { ...matchedAt({ ...matched, draws, weights }, rows), strain };
+  return {
+    ...matchedAt({ ...matched, draws, weights }, rows),
+    strain,
+    lost,
+    stranded: stranded / sumOf(matched.weights),
+  };
 }
 
 /** Some of the draws, with weights that add up to 1. */
-export function matchedAt(
+function matchedAt(
   matched: Required<MatchedDraws>,
   rows: readonly number[],
 ): Required<MatchedDraws> {

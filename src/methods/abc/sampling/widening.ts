@@ -141,6 +141,10 @@ export function isShifted({ shift, shiftError }: ToleranceEffect): boolean {
   return Math.abs(shift) > Math.max(MARKED_SHIFT, 2.5 * shiftError);
 }
 
+function isNarrowed({ widening, wideningError }: ToleranceEffect): boolean {
+  return -Math.log(widening) > Math.max(Math.log(SLIGHT), 2.5 * wideningError);
+}
+
 /** In a sentence or two for a verdict, what the tolerance does to the parameters that it affects most. */
 export function describeWidening(
   names: readonly string[],
@@ -160,11 +164,16 @@ export function describeWidening(
       ? "The tolerance widens the posterior by less than 10%."
       : `The tolerance widens the posterior of "${names[widest]}" by a factor of ` +
         `${formatNumber(factor, 3)}${names.length > 1 ? ", and the others by no more" : ""}.`;
-  if (!effects.some(isShifted)) return widens;
+  const narrowest = worst((effect) => (isNarrowed(effect) ? 1 / effect.widening : 0));
+  if (!effects.some(isShifted)) {
+    if (factor >= SLIGHT || !effects.some(isNarrowed)) return widens;
+    const ratio = formatNumber(1 / effects[narrowest].widening, 3);
+    return `The tolerance narrows the posterior of "${names[narrowest]}" by a factor of ${ratio}.`;
+  }
   const moved = worst((effect) => (isShifted(effect) ? Math.abs(effect.shift) : 0));
   const { shift } = effects[moved];
-  return (
-    `${widens} It ${shift > 0 ? "raises" : "lowers"} the mean of "${names[moved]}" by about ` +
-    `${formatNumber(Math.abs(shift), 2)} of its sd.`
-  );
+  const moves =
+    `${shift > 0 ? "raises" : "lowers"} the mean of "${names[moved]}" by about ` +
+    `${formatNumber(Math.abs(shift), 2)} of its sd.`;
+  return factor < SLIGHT ? `The tolerance ${moves}` : `${widens} It ${moves}`;
 }

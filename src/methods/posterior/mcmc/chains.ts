@@ -36,6 +36,8 @@ export interface McmcOutcome<
   readonly settings: readonly Settings[];
   /** Where tuning fell short of its aim, as sentences with a remedy. Any rules out convergence. */
   readonly doubts?: readonly string[];
+  /** Why the posterior may be wrong, however well the chains have mixed. */
+  readonly cautions?: readonly string[];
   /** By parameter, the least and the greatest value near which a pilot run found real mass. */
   readonly reach?: Readonly<Record<string, readonly [number, number]>>;
 }

@@ -60,5 +60,9 @@ export function concatChains<O extends McmcOutcome>(
   }
   const estimated = first.names.filter((name) => runs.some((run) => run.estimated.includes(name)));
   const doubts = [...new Set(runs.flatMap((run) => run.doubts ?? []))];
-  return withChains<McmcOutcome>({ ...first, doubts }, { chains, settings, estimated }) as O;
+  const cautions = [...new Set(runs.flatMap((run) => run.cautions ?? []))];
+  return withChains<McmcOutcome>(
+    { ...first, doubts, cautions },
+    { chains, settings, estimated },
+  ) as O;
 }

@@ -158,10 +158,10 @@ export function judgeChains(
   evidence: readonly Evidence[],
   advice: Advice,
 ): Verdict {
-  const doubts = outcome.doubts ?? [];
+  const { doubts = [], cautions = [] } = outcome;
   const no = (...sentences: string[]): Verdict => ({
     converged: false,
-    verdict: sentences.join(" "),
+    verdict: [...sentences, ...cautions].join(" "),
   });
   const longest = longestOf(outcome);
   if (longest < ESS_LEAST) {
@@ -172,5 +172,7 @@ export function judgeChains(
   if (doubts.length > 0) return no(TUNING_FELL_SHORT, ...doubts);
   const fault = mixingFault(outcome, evidence, advice);
   if (fault) return no(`Not converged: ${fault}`);
+  if (cautions.length > 0)
+    return no("Not converged: the chains have mixed, but that is not enough.");
   return { converged: true, verdict: describeSuccess(outcome, evidence, advice) };
 }
