@@ -33,7 +33,7 @@ export function couldBeNative(definition: Definition): boolean {
   return (
     definition.backend === "js" &&
     all.some(({ sites }) => sites[0].workhorse === "rprocess") &&
-    all.every(({ result }) => !(result instanceof Unsupported)) &&
+    all.every(({ result }) => !(result instanceof Unsupported || result.skipped)) &&
     canCompile()
   );
 }

@@ -8,6 +8,7 @@ import { testCases } from "./cases";
 testCases("js");
 
 const base = bare({ params: { X_0: 2, Y_0: 5 } });
+const steps = Array.from({ length: 1000 }, (_, i) => i / 2);
 const sorting = ({ X, Y }) => ({ X: [Y, X].sort((a, b) => a - b)[1] + 1 });
 
 test("what cannot be compiled still runs, and spy says what stopped it and how to rewrite it", () => {
@@ -28,9 +29,49 @@ test("a write past an array's end is left to the function, with the same draws",
     base.with({ rprocess: discreteTime(fn) }),
   );
   expect(compiled.spy()).toContain("rprocess: generated loop");
-  const run = (model) => printed(() => model.rprocess({ nsim: 50, seed: 1 })).result;
+  const run = (model) =>
+    printed(() => [
+      model.rprocess({ nsim: 50, seed: 1 }),
+      model.simulate({ nsim: 50, seed: 1 }).toRows(),
+    ]).result;
   expect(run(compiled)).toEqual(run(called));
-  expect(Math.max(...run(compiled)[0].map(({ X }) => X))).toBeGreaterThan(3);
+  expect(Math.max(...run(compiled)[1].map(({ X }) => X))).toBeGreaterThan(3);
+});
+
+test("a message in a branch is left to the function, and the rest is compiled", () => {
+  const step = ({ X }) => {
+    if (X === 3) console.log("at", X);
+    if (X > 4) throw new Error(`X is ${X.toFixed(2)}`);
+    return { X: X + 1 };
+  };
+  const model = base.with({ rprocess: discreteTime(step) });
+  expect(model.spy()).toContain("rprocess: generated loop");
+  const log = vi.spyOn(console, "log").mockReturnValue();
+  expect(model.simulate().states("X")).toEqual([3, 4, 5]);
+  expect(log.mock.calls).toEqual([["at", 3]]);
+  log.mockRestore();
+  expect(() => model.rprocess({ x: { X: 5, Y: 0 } })).toThrow("X is 5.00");
+});
+
+test.each([
+  ({ X }) => ({ X: steps.findIndex((x) => x > X) }),
+  ({ X }) => {
+    for (const x of steps) if (x > X) return { X: x };
+    return { X };
+  },
+  ({ X }, rng) => {
+    const seen = new Float64Array(300);
+    for (let k = 0; k < 300; k++) seen[Math.floor(300 * rng.uniform())] = X;
+    return { X: seen[7] };
+  },
+])("a loop that is left early, or that indexes at random, stays a loop: %s", (step) => {
+  const [compiled, called] = [step, step.bind(null)].map((fn) =>
+    base.with({ rprocess: discreteTime(fn) }),
+  );
+  expect(compiled.spy()).toContain("for (;;)");
+  const run = (model) =>
+    printed(() => model.rprocess({ x: { X: 9, Y: 0 }, nsim: 20, seed: 1 })).result;
+  expect(run(compiled)).toEqual(run(called));
 });
 
 test("generated code does not grow with the model", () => {

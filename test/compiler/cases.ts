@@ -57,6 +57,7 @@ const STEPS = [
   [({ X, Y }) => ({ X: [X, Y].find((x) => x > 3) }), 5],
   [({ X, Y }) => ({ X: [X, Y, 7].filter((x) => x > 3).length }), 2],
   [(v) => ({ X: v[`b${v.X}`] }), 20],
+  [new Function("v", "return { X: +(v.X == '2') + +('1' == 1) };"), 2],
   [({ X }) => ({ X: X * flows.get("in") + Number("0.5") + "ab".padStart(4).length }), 10.5],
   [
     ({ X, Y }) => {

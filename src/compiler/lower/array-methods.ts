@@ -2,6 +2,7 @@ import type { Atom } from "../ir";
 import { BINARY, NOT } from "../operations";
 import type { Target } from "./builder";
 import { choose, holds, narrow } from "./choose";
+import { countUpTo } from "./keeping";
 import {
   capacityOf,
   checkLength,
@@ -24,6 +25,8 @@ interface Walk {
   readonly backwards?: boolean;
   /** Holes are visited too, as `undefined`. */
   readonly holes?: boolean;
+  /** Each pass makes something of its own, so the loop must be written out. */
+  readonly isWrittenOut?: boolean;
 }
 
 /** Goes through the elements as a method with a callback does: up to the length that it began with. */
@@ -31,7 +34,7 @@ function visit(
   lowering: Lowering,
   array: Value,
   use: (value: Value, position: Value) => void,
-  { backwards, holes }: Walk = {},
+  { backwards, holes, isWrittenOut }: Walk = {},
 ): void {
   const { b } = lowering;
   const selection = array instanceof List && !backwards ? array.selection : undefined;
@@ -46,14 +49,16 @@ function visit(
     return;
   }
   const [count, length] = [capacityOf(lowering, array), toNumber(b, lengthOf(lowering, array))];
-  b.repeat(count, (k) => {
-    const i = backwards ? count - 1 - k : k;
-    b.branch(b.compute(BINARY["<"], i, length), () => {
+  const pass = (k: Atom): void => {
+    const i = backwards ? b.compute(BINARY["-"], count - 1, k) : k;
+    b.branch(typeof length === "number" ? 1 : b.compute(BINARY["<"], i, length), () => {
       const value = elementAt(lowering, array, i);
-      if (holes) use(orUndefined(b, value), i);
-      else ifPresent(b, value, (present) => use(present, i));
+      if (holes) use(orUndefined(b, value), numberOf(i));
+      else ifPresent(b, value, (present) => use(present, numberOf(i)));
     });
-  });
+  };
+  if (isWrittenOut) b.repeat(count, pass);
+  else countUpTo(b, () => count, pass);
 }
 
 /** What `found` makes of the first element that passes a test, or else `otherwise`. */
@@ -154,11 +159,16 @@ function collect(
   const { b } = lowering;
   const cells: Cell[] = [];
   const born = b.now;
-  visit(lowering, array, (value, position) => {
-    const cell = new Cell(ABSENT, born);
-    cells.push(cell);
-    b.write(cell, change(value, position));
-  });
+  visit(
+    lowering,
+    array,
+    (value, position) => {
+      const cell = new Cell(ABSENT, born);
+      cells.push(cell);
+      b.write(cell, change(value, position));
+    },
+    { isWrittenOut: true },
+  );
   const isPresent = (option: Value): boolean => option !== ABSENT;
   return b.map(cells, ({ value }) => {
     return { keep: holds(b, value, isPresent), value: narrow(b, value, isPresent) };
@@ -175,10 +185,15 @@ const map: Method = (lowering, array, [callback, self]) => {
   const type = typeOfArray(array);
   const result = makeList(b, new Array(capacityOf(lowering, array)).fill(type ? 0 : ABSENT), type);
   b.write(result.length, lengthOf(lowering, array));
-  visit(lowering, array, (value, i) => {
-    if (type) setElement(lowering, result, i as number, change(value, i));
-    else b.write(result.cells[i as number], change(value, i));
-  });
+  visit(
+    lowering,
+    array,
+    (value, i) => {
+      if (type) setElement(lowering, result, i as number, change(value, i));
+      else b.write(result.cells[i as number], change(value, i));
+    },
+    { isWrittenOut: true },
+  );
   return result;
 };
 

@@ -4,7 +4,7 @@ import type { Action, Atom, ErrorMaker, Instruction, Level, Pass, Trace } from "
 import { AND, NOT, OR, SELECT } from "../operations";
 import type { Operation } from "../operations";
 import { choose } from "./choose";
-import { TooLong } from "./unsupported";
+import { TooLong, type Unsupported } from "./unsupported";
 import { Cell } from "./values";
 import type { List, Value } from "./values";
 
@@ -50,9 +50,13 @@ export class Builder {
   work = 0;
   /** Counts the times that an array has been lengthened. */
   growths = 0;
+  /** Counts the times that a long array has been indexed by a test for each position. */
+  searches = 0;
   ownSize = 0;
   /** Whether a `fail` gives a `Bailout`. */
   mayBailOut = false;
+  /** The first statement that is left to the function, since it is seldom reached. */
+  skipped: Unsupported | undefined;
   readonly keptLoops: KeptLoop[] = [];
   private readonly instructions: Instruction[] = [];
   private readonly constants: number[] = [];
@@ -65,6 +69,10 @@ export class Builder {
 
   get now(): number {
     return this.time;
+  }
+
+  get size(): number {
+    return this.instructions.length;
   }
 
   /** How many jumps have not reached their targets. */
@@ -201,13 +209,13 @@ export class Builder {
 
   /** Gives a function that forgets all that is lowered from now on. */
   checkpoint(): () => void {
-    const { guard, ownSize, instructions, jumps, constants } = this;
+    const { guard, ownSize, mayBailOut, skipped, instructions, jumps, constants } = this;
     const [mark, lists] = [this.mark(), [instructions, jumps, constants]];
     const lengths = lists.map(({ length }) => length);
     return () => {
       this.restore(mark);
       lists.forEach((list, l) => (list.length = lengths[l]));
-      Object.assign(this, { guard, ownSize });
+      Object.assign(this, { guard, ownSize, mayBailOut, skipped });
     };
   }
 

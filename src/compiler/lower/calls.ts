@@ -35,6 +35,8 @@ import {
 /** Calls are written out, so recursion must end within this depth whatever the inputs are. */
 const DEEPEST = 100;
 
+const SCRATCH_REMEDY = "If that is only scratch space, make it inside the function.";
+
 const lambdas = new WeakMap<object, Lambda>();
 const ours = new Map<string, Lambda>();
 
@@ -67,7 +69,10 @@ function outerLambda(fn: object): Lambda {
   const closure = closureOf(fn);
   if ("obstacle" in closure) {
     const { name } = fn as { name?: string };
-    throw new Unsupported(`${name ? `the function ${name}` : "it"} ${closure.obstacle}`);
+    throw new Unsupported(
+      `${name ? `the function ${name}` : "it"} ${closure.obstacle}`,
+      /^(may change|changes|assigns)/.test(closure.obstacle) ? SCRATCH_REMEDY : undefined,
+    );
   }
   lambdas.set(fn, (lambda = lambdaOf(closure.source, closure.bindings, false)));
   return lambda;

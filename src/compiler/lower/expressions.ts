@@ -163,7 +163,9 @@ export function evaluateExpression(lowering: Lowering, node: ES.Node, scope: Sco
   const { b } = lowering;
   switch (node.type) {
     case "Literal":
-      if ("regex" in node || "bigint" in node) break;
+      if ("regex" in node)
+        throw new Unsupported("it has a regular expression", "Use startsWith or slice.");
+      if ("bigint" in node) throw new Unsupported("it has a BigInt", "Use an ordinary number.");
       return node.value;
     case "Identifier":
       return identifier(node, scope);

@@ -62,8 +62,13 @@ function carry(carried: Carried, cell: Cell, before: Value, time: number): boole
   return kinds.size > known;
 }
 
-/** Lowers the body once. If it did nothing that `carried` and `indexed` left out, it gives true. */
-function tryLoop(b: Builder, body: () => void, carried: Carried, indexed: Set<List>): boolean {
+/** Lowers the body once. If it did nothing that `carried` and `indexed` left out, it gives its size. */
+function tryLoop(
+  b: Builder,
+  body: () => void,
+  carried: Carried,
+  indexed: Set<List>,
+): number | undefined {
   const entry = b.guard;
   const reloads = [...indexed].map((list) => moveToMemory(b, list));
   // These are not marked as passes of a loop: a mutable variable must never move to an array.
@@ -72,6 +77,7 @@ function tryLoop(b: Builder, body: () => void, carried: Carried, indexed: Set<Li
   );
   const running = declare(b, entry);
 
+  const first = b.size;
   b.emit({ kind: "do" }, [], [], 1);
   b.guard = b.pure(COPYING, [running], 1);
   const isRunning = b.guard;
@@ -93,7 +99,7 @@ function tryLoop(b: Builder, body: () => void, carried: Carried, indexed: Set<Li
   for (const [cell, before] of again === 0 ? [] : b.valuesAt(start)) {
     if (!Object.is(before, cell.value) && carry(carried, cell, before, start.time)) isStale = true;
   }
-  if (isStale) return false;
+  if (isStale) return undefined;
   [...carried].forEach(([cell, kinds], c) =>
     takeApart(b, cell.value, kinds).forEach((part, p) => {
       if (part !== undefined) b.emit({ kind: "write" }, [], [variables[c][p], part], 1);
@@ -101,23 +107,25 @@ function tryLoop(b: Builder, body: () => void, carried: Carried, indexed: Set<Li
   );
   b.emit({ kind: "write" }, [], [running, again], 1);
   b.emit({ kind: "while" }, [], [again, isRunning], 1);
+  const size = b.size - first;
   b.guard = entry;
   for (const reload of reloads) reload();
   b.guard = 0;
-  return true;
+  return size;
 }
 
 /**
  * A loop that only a jump ends. Its body is lowered again and again, until it is known which cells
- * one pass leaves to the next, and which arrays it indexes.
+ * one pass leaves to the next, and which arrays it indexes. Gives the instructions in a pass.
  */
-export function keepLoop(b: Builder, body: () => void): void {
+export function keepLoop(b: Builder, body: () => void): number {
   const [carried, indexed]: [Carried, Set<List>] = [new Map(), new Set()];
   for (let tries = 0; tries < MOST_TRIES; tries++) {
     const forget = b.checkpoint();
     const inCells = [...indexed].filter(({ memory }) => memory === undefined);
     try {
-      if (tryLoop(b, body, carried, indexed)) return;
+      const size = tryLoop(b, body, carried, indexed);
+      if (size !== undefined) return size;
     } finally {
       for (const list of inCells) list.memory = undefined;
     }

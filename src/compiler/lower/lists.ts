@@ -5,6 +5,7 @@ import type { Atom } from "../ir";
 import { BINARY, EQUAL, IS_INDEX, MATH, NOT } from "../operations";
 import type { Builder } from "./builder";
 import { choose, expect, holds, mapOptions, narrow } from "./choose";
+import { countUpTo } from "./keeping";
 import { binary, toNumber } from "./operators";
 import { LEFT_OVER, isScratch, typedArrayType } from "./outer";
 import type { Lowering } from "./scope";
@@ -18,7 +19,7 @@ const LONGEST = 100_000;
 const LONGEST_IN_VARIABLES = 8;
 
 const FIXED_LENGTH =
-  "Make the array at its full length, and set the elements that are not used to 0.";
+  "Give the array a fixed length, from a constant or from userdata, and set the elements that are not used to 0.";
 
 export function variableLength(): Unsupported {
   return new Unsupported("an array's length depends on the inputs", FIXED_LENGTH);
@@ -100,6 +101,7 @@ export function capacityOf(lowering: Lowering, array: Value): number {
 
 function noteIndexed(b: Builder, list: List): void {
   if (list.cells.length <= LONGEST_IN_VARIABLES) return;
+  b.searches++;
   b.keptLoops.find(({ time }) => list.born < time)?.indexed.add(list);
 }
 
@@ -258,7 +260,12 @@ export function expectIterable(lowering: Lowering, value: Value): Value {
 }
 
 /** Goes through what `for … of` would, which sees the changes that `use` makes to an array. */
-export function iterate(lowering: Lowering, iterable: Value, use: (value: Value) => void): void {
+export function iterate(
+  lowering: Lowering,
+  iterable: Value,
+  use: (value: Value) => void,
+  { mayKeep = false } = {},
+): void {
   const { b, outer } = lowering;
   if (!isArray(iterable) && !(iterable instanceof Cursor)) {
     const source = typeof iterable === "string" ? iterable : outer.reading(iterable as object);
@@ -269,14 +276,21 @@ export function iterate(lowering: Lowering, iterable: Value, use: (value: Value)
   if (cursor.isUsed) throw new Unsupported("it uses an iterator twice");
   cursor.isUsed = true;
   const { array, yields } = cursor;
-  b.repeatWhile((i) => {
-    if (i >= capacityOf(lowering, array)) return false;
-    b.branch(b.compute(BINARY["<"], i, toNumber(b, lengthOf(lowering, array))), () => {
-      const value = yields === "keys" ? i : orUndefined(b, elementAt(lowering, array, i));
-      use(yields === "entries" ? makeList(b, [i, value]) : value);
+  const pass = (i: Atom): void =>
+    void b.branch(isBelow(lowering, i, array), () => {
+      const value = yields === "keys" ? numberOf(i) : orUndefined(b, elementAt(lowering, array, i));
+      use(yields === "entries" ? makeList(b, [numberOf(i), value]) : value);
     });
-    return true;
-  });
+  const count = (): number => capacityOf(lowering, array);
+  if (mayKeep) countUpTo(b, count, pass);
+  else b.repeatWhile((i) => i < count() && (pass(i), true));
+}
+
+/** Whether a position that is below an array's capacity is below its length too. */
+function isBelow(lowering: Lowering, position: Atom, array: Value): Atom {
+  const { b } = lowering;
+  const length = lengthOf(lowering, array);
+  return typeof length === "number" ? 1 : b.compute(BINARY["<"], position, toNumber(b, length));
 }
 
 /** What spreading a value gives, if their number is fixed. */

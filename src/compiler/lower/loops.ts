@@ -1,25 +1,14 @@
-// A loop is written out pass by pass, since each pass may use other names; optimising rolls it up
-// again. One that has no fixed length, or a very great one, is kept as a loop from the start.
 import type * as ES from "estree";
 import { NOT } from "../operations";
 import type { Target } from "./builder";
 import { eachOption } from "./choose";
-import { keepLoop } from "./kept-loop";
+import { Keeper } from "./keeping";
 import { expectIterable, iterate } from "./lists";
 import { eachEntry } from "./members";
 import { toTest } from "./operators";
 import { bindPattern } from "./patterns";
 import type { Lowering, Scope } from "./scope";
-import { KeepsState, TooLong, Unsupported } from "./unsupported";
 import type { Value } from "./values";
-
-/** Past either of these, the rest of a loop is kept if it can be. */
-const MOST_PASSES = 2000;
-const MOST_WORK = 500_000;
-/** Every pass that is written out is run, even once all particles have left the loop. */
-const MOST_PASSES_AFTER_BREAK = 64;
-/** A loop of no fixed length that cannot be kept may yet turn out to end within this much work. */
-const PATIENCE = 20_000;
 
 /** Runs a loop's body once. */
 function runBody(lowering: Lowering, body: ES.Node, scope: Scope, labels: readonly string[]): void {
@@ -64,27 +53,10 @@ export function testedLoop(
     };
 
     if (node.type !== "DoWhileStatement") check();
-    const [start, waiting, growths] = [b.work, b.waiting, b.growths];
-    let refusal: { error: Unsupported; work: number } | undefined;
-    const isLong = (passes: number): boolean =>
-      passes >= (b.waiting > waiting ? MOST_PASSES_AFTER_BREAK : MOST_PASSES) ||
-      b.work - start > MOST_WORK;
+    const keeper = new Keeper(b);
     b.site = node;
     b.repeatWhile((passes) => {
-      // An array that has grown may be meant to grow further, which it could not in a kept loop.
-      if (!refusal && (isOpenEnded || (isLong(passes) && b.growths === growths))) {
-        const forget = b.checkpoint();
-        try {
-          keepLoop(b, () => runPass(true));
-          return false;
-        } catch (error) {
-          const isFinal = error instanceof TooLong || error instanceof KeepsState;
-          if (isFinal || !(error instanceof Unsupported)) throw error;
-          forget();
-          refusal = { error, work: b.work };
-        }
-      }
-      if (refusal && isOpenEnded && b.work - refusal.work > PATIENCE) throw refusal.error;
+      if (keeper.keeps(passes, isOpenEnded, () => runPass(true))) return false;
       runPass(false);
       return true;
     });
@@ -117,6 +89,9 @@ export function eachLoop(
     };
     b.site = node;
     if (node.type === "ForInStatement") eachEntry(lowering, source, runPass);
-    else eachOption(b, expectIterable(lowering, source), (it) => iterate(lowering, it, runPass));
+    else
+      eachOption(b, expectIterable(lowering, source), (it) =>
+        iterate(lowering, it, runPass, { mayKeep: true }),
+      );
   });
 }

@@ -43,7 +43,13 @@ export function ownValue(lowering: Lowering, object: Value, name: string): Value
   }
   if (source instanceof List) return ABSENT;
   if (source instanceof Unknown && !(name in Number.prototype)) return ABSENT;
-  if (source instanceof Symbolic) throw new Unsupported(`it reads "${name}" of ${source.noun}`);
+  if (source instanceof Symbolic) {
+    const remedy =
+      source instanceof Unknown
+        ? "To round a number, use Math.round. A message can hold a number as it is."
+        : undefined;
+    throw new Unsupported(`it reads "${name}" of ${source.noun}`, remedy);
+  }
   return Object.hasOwn(Object(source), name) ? Object(source)[name] : ABSENT;
 }
 

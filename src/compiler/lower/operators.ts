@@ -46,6 +46,9 @@ function equality(b: Builder, left: Value, right: Value, isStrict: boolean): Val
   if (isNumeric(left) && isNumeric(right) && (isAlike || !isStrict)) {
     return booleanOf(b.compute(EQUAL, atomOf(left), atomOf(right)));
   }
+  const [text, other] = typeof left === "string" ? [left, right] : [right, left];
+  if (!isStrict && typeof text === "string" && isNumeric(other))
+    return equality(b, Number(text), other, false);
   if (isAlike ? !(left instanceof Text || right instanceof Text) : isStrict) return left === right;
   throw new Unsupported(`it compares ${nounOf(left)} with ${nounOf(right)}`);
 }

@@ -1,12 +1,13 @@
 import type { Variable } from "eslint-scope";
 import type * as ES from "estree";
+import { textOf } from "../../closure/parse";
 import type { Builder } from "./builder";
 import { eachOption } from "./choose";
 import { eachLoop, testedLoop } from "./loops";
 import { binary, toTest, toText } from "./operators";
 import { bindPattern } from "./patterns";
 import type { Lowering, Scope } from "./scope";
-import { Unsupported } from "./unsupported";
+import { Unsupported, TooLong, KeepsState, Bailout } from "./unsupported";
 import { Lambda, Text, Thrown, Unknown, type Cell, type Value } from "./values";
 
 function declareFunctions(b: Builder, statements: readonly ES.Node[], scope: Scope): void {
@@ -73,12 +74,36 @@ function throwValue(b: Builder, thrown: Value): void {
   });
 }
 
+/** Whether a statement only reports, and so is not reached in the usual course of a run. */
+function isReport(node: ES.Node, { origin }: Scope): boolean {
+  if (node.type === "ThrowStatement") return true;
+  return node.type === "ExpressionStatement" && textOf(origin.parsed, node).startsWith("console.");
+}
+
+/** Lowers a statement, unless it is a report in a branch that cannot be: that is left to the function. */
 export function executeStatement(
   lowering: Lowering,
   node: ES.Node,
   scope: Scope,
   labels: readonly string[],
 ): void {
+  const { b } = lowering;
+  if (b.guard === 1 || !isReport(node, scope)) return execute(lowering, node, scope, labels);
+  const forget = b.checkpoint();
+  try {
+    execute(lowering, node, scope, labels);
+  } catch (error) {
+    if (!(error instanceof Unsupported) || error instanceof TooLong || error instanceof KeepsState)
+      throw error;
+    forget();
+    b.skipped ??= error;
+    b.mayBailOut = true;
+    const bailout = new Bailout(error.message);
+    b.fail(() => bailout);
+  }
+}
+
+function execute(lowering: Lowering, node: ES.Node, scope: Scope, labels: readonly string[]): void {
   const { b } = lowering;
   b.site = node;
   switch (node.type) {

@@ -19,8 +19,8 @@ export class TooLong extends Unsupported {}
 export class KeepsState extends Unsupported {
   constructor() {
     super(
-      "it keeps values in userdata from one call to the next",
-      "Make those values states, or fill the array before reading it.",
+      "it changes userdata, and may read what an earlier call left there",
+      "Make those values states, or give the array a fixed length and fill it before reading it.",
     );
   }
 }

@@ -29,6 +29,8 @@ export interface Compiled {
   readonly program: Program;
   /** It fails with a `Bailout` where the function itself would go on. */
   readonly mayBailOut: boolean;
+  /** Why a statement in a branch always does so. Native code cannot run without it. */
+  readonly skipped?: Unsupported;
   readonly outer: OuterObjects;
 }
 
@@ -115,5 +117,5 @@ export function compileSites(sites: readonly Site[]): Compiled | Unsupported {
     if (error instanceof Unsupported) return error;
     throw error;
   }
-  return { program: optimise(b.trace()), mayBailOut: b.mayBailOut, outer };
+  return { program: optimise(b.trace()), mayBailOut: b.mayBailOut, skipped: b.skipped, outer };
 }

@@ -11,8 +11,8 @@ import { generateLoop } from "./block-loop";
 import { generateSimulate, type Part } from "./simulate";
 
 const GENERATED = "generated loop";
-const INDEXED =
-  "called as a function, because a rate sets an element whose position depends on the inputs. Use a Float64Array.";
+const SEPARATE =
+  "called as a function, because a rate may print, throw, or lengthen an array. Use a Float64Array, and take out any console.log.";
 
 /** How a function that could not be compiled is run, and why. */
 export function howCalled(site: Site, reason: Unsupported): string {
@@ -47,13 +47,13 @@ export function jsBackend(
         ? sites.map((rate) => calledLoop(rate))
         : { sites, program: result.program };
       const { run, source } = generateGillespie(siteSet, process, rates);
-      for (const rate of sites) taken.set(rate, { how: result.mayBailOut ? INDEXED : GENERATED });
+      for (const rate of sites) taken.set(rate, { how: result.mayBailOut ? SEPARATE : GENERATED });
       horses = () => ({ rprocess: withAccumulators(siteSet, run) });
       sources.push(source);
     } else {
       const { run, source } = generateLoop(site, result);
       taken.set(site, { loop: run, how: GENERATED });
-      if (!result.mayBailOut) parts.push({ site, program: result.program });
+      parts.push({ site, ...result });
       sources.push(source);
     }
   }

@@ -4,6 +4,8 @@ import { wholly } from "../../compiler/emit/statements";
 import { EACH_PARTICLE, errorOf } from "../../compiler/ir";
 import type { Element, Program } from "../../compiler/ir";
 import { Bailout } from "../../compiler/lower/unsupported";
+import type { Rng } from "../../random/rng";
+import type { Block } from "../types";
 import type { Compiled } from "../compile/sites";
 import { failure, type Moment } from "../failure";
 import { calledLoop } from "../run/called";
@@ -30,21 +32,17 @@ export function failuresOf(site: Site, program: Program): Failures {
   };
 }
 
-/** Where compiled code bails out for a particle, its draws are taken back, and the function is called. */
-function withBailouts(site: Site, compiled: BlockLoop): BlockLoop {
+/** It gives the particle at which it bailed out, or else the end of the block. */
+type Emitted = (failures: Failures, ...args: Parameters<BlockLoop>) => number;
+
+/** Calls the function for each particle at which compiled code bails out, and goes on after it. */
+function withBailouts(site: Site, loop: (...args: Parameters<BlockLoop>) => number): BlockLoop {
   const called = calledLoop(site);
-  const state = new Int32Array(4);
   return (block, now, out, rng, next) => {
-    const one = particleOf(block, block.start);
-    for (; one.start < block.start + block.count; one.start++) {
-      if (rng) state.set(rng.state);
-      try {
-        compiled(one, now, out, rng, next);
-      } catch (error) {
-        if (!(error instanceof Bailout)) throw error;
-        rng?.state.set(state);
-        called(one, now, out, rng, next);
-      }
+    const end = block.start + block.count;
+    for (let i = loop(block, now, out, rng, next); i < end;) {
+      called(particleOf(block, i++), now, out, rng, next);
+      i = loop({ ...block, start: i, count: end - i }, now, out, rng, next);
     }
   };
 }
@@ -64,25 +62,35 @@ export function generateLoop(site: Site, { program, mayBailOut }: Compiled): Gen
     error: "failures.error",
     place,
   }).map(wholly);
-  const { made, source } = script.evaluate<
-    (failures: Failures, ...args: Parameters<BlockLoop>) => void
-  >([
+  // The draws of a particle that bails out are taken back.
+  const words = mayBailOut && (site.random || site.workhorse === "rmeasure") ? [0, 1, 2, 3] : [];
+  const { made, source } = script.evaluate<Emitted>([
     `function ${site.workhorse}(failures, block, now, out, rng, next) {`,
     BLOCK_FIELDS,
     "let i = start;",
     TEMPORARIES,
     ...sections.slice(0, EACH_PARTICLE).flat(),
+    ...words.map((w) => `let word${w} = 0;`),
     "try {",
     "for (const end = start + count; i < end; i++) {",
+    ...words.map((w) => `word${w} = rng.state[${w}];`),
     ...(states?.take ?? []),
     ...sections[EACH_PARTICLE],
     "}",
     "} catch (error) {",
-    "throw failures.explain(error, { block, i, now, next });",
+    `if (!(error instanceof ${script.use("Bailout", Bailout)})) throw failures.explain(error, { block, i, now, next });`,
+    ...words.map((w) => `rng.state[${w}] = word${w};`),
     "}",
+    "return i;",
     "}",
   ]);
   const failures = failuresOf(site, program);
-  const run: BlockLoop = (block, now, out, rng, next) => made(failures, block, now, out, rng, next);
+  const run = (
+    block: Block,
+    now: Float64Array,
+    out: Float64Array,
+    rng: Rng,
+    next?: Float64Array,
+  ): number => made(failures, block, now, out, rng, next);
   return { run: mayBailOut ? withBailouts(site, run) : run, source };
 }

@@ -4,6 +4,7 @@ import { Script } from "../../compiler/emit/script";
 import { wholly } from "../../compiler/emit/statements";
 import { EACH_CALL, EACH_DT, EACH_PARTICLE, EACH_TIME } from "../../compiler/ir";
 import type { Element, Program } from "../../compiler/ir";
+import { Bailout } from "../../compiler/lower/unsupported";
 import type { Horses } from "../assemble";
 import { makeClock } from "../run/clock";
 import { particleOf } from "../run/process";
@@ -18,6 +19,7 @@ import { BLOCK_FIELDS, hasFixedPlaces, placeIn, readsTime, holding, inBlock } fr
 export interface Part {
   readonly site: Site;
   readonly program: Program;
+  readonly mayBailOut: boolean;
 }
 
 /** Statements that set the time to `t`, and the covariates to theirs. */
@@ -129,6 +131,7 @@ export function generateSimulate(
     (part) => part && failuresOf(part.site, part.program),
   );
   const clock = makeClock(context);
+  const start = step.mayBailOut || measure?.mayBailOut ? new Int32Array(4) : undefined;
 
   return {
     source,
@@ -138,9 +141,23 @@ export function generateSimulate(
       const n = timeline.times.length;
       for (let p = 0; p < block.count; p++) {
         const one = particleOf(block, block.start + p);
-        parts.rinit(one, timeline.t0, rng);
         const [obsAt, statesAt] = [p * layout.obs.length * n, p * layout.states.length * n];
-        made(inStep, inMeasure, clock, rows, one, timeline, obs, obsAt, states, statesAt, rng);
+        start?.set(rng.state);
+        parts.rinit(one, timeline.t0, rng);
+        try {
+          made(inStep, inMeasure, clock, rows, one, timeline, obs, obsAt, states, statesAt, rng);
+        } catch (error) {
+          if (!(start && error instanceof Bailout)) throw error;
+          // The simulation is made again from its parts, which can call the function.
+          rng.state.set(start);
+          parts.simulate(
+            one,
+            timeline,
+            obs && obs.subarray(obsAt),
+            states && states.subarray(statesAt),
+            rng,
+          );
+        }
       }
     },
   };

@@ -61,6 +61,7 @@ export function functionsUnit(compilations: readonly Compilation[]): {
   const emitted = compilations.map(({ sites, result }, c): Emitted => {
     const [site] = sites;
     if (result instanceof Unsupported) throw refusal(site, result);
+    if (result.skipped) throw refusal(site, result.skipped);
     const { program } = result;
     const [one, lanes] = [`${site.workhorse}_${c}`, `${site.workhorse}_${c}_lanes`];
     const isStep = site.workhorse === "rprocess" && site.result.kind === "record";
