@@ -64,6 +64,14 @@ test.each([
     for (let k = 0; k < 300; k++) seen[Math.floor(300 * rng.uniform())] = X;
     return { X: seen[7] };
   },
+  ({ X }, rng) => {
+    const order = Array.from({ length: 100 }, (_, i) => i);
+    for (let i = 99; i > 0; i--) {
+      const j = Math.floor((i + 1) * rng.uniform());
+      [order[i], order[j]] = [order[j], order[i]];
+    }
+    return { X: X + order[0] - order[99] };
+  },
 ])("a loop that is left early, or that indexes at random, stays a loop: %s", (step) => {
   const [compiled, called] = [step, step.bind(null)].map((fn) =>
     base.with({ rprocess: discreteTime(fn) }),

@@ -48,8 +48,8 @@ export class Builder {
   /** The statement or call that is being lowered. */
   site: unknown;
   work = 0;
-  /** Counts the times that an array has been lengthened. */
-  growths = 0;
+  /** For each time that an array has been lengthened, when that array was made. */
+  readonly growths: number[] = [];
   /** Counts the times that a long array has been indexed by a test for each position. */
   searches = 0;
   ownSize = 0;

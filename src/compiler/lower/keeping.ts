@@ -20,13 +20,18 @@ const PATIENCE = 20_000;
 
 /** Watches one loop as it is written out. */
 export class Keeper {
-  private readonly start: Pick<Builder, "work" | "size" | "waiting" | "growths" | "searches">;
+  private readonly start: Pick<Builder, "work" | "size" | "waiting" | "searches">;
   private refusal?: { readonly error: Unsupported; readonly work: number };
   private wasSlower = false;
+  private readonly began: number;
+  private growthsSeen: number;
+  private hasGrown = false;
 
   constructor(private readonly b: Builder) {
-    const { work, size, waiting, growths, searches } = b;
-    this.start = { work, size, waiting, growths, searches };
+    const { work, size, waiting, searches } = b;
+    this.start = { work, size, waiting, searches };
+    this.began = b.mark().time;
+    this.growthsSeen = b.growths.length;
   }
 
   /** Lowers the rest of the loop as a loop around `pass`, if that is needed or better, and possible. */
@@ -36,8 +41,10 @@ export class Keeper {
       if (isOpenEnded && b.work - refusal.work > PATIENCE) throw refusal.error;
       return false;
     }
-    // An array that has grown may be meant to grow further, which it could not in a kept loop.
-    if (!isOpenEnded && b.growths > start.growths) return false;
+    // An older array that has grown may be meant to grow further, which it could not in a kept loop.
+    this.hasGrown ||= b.growths.slice(this.growthsSeen).some((born) => born < this.began);
+    this.growthsSeen = b.growths.length;
+    if (!isOpenEnded && this.hasGrown) return false;
     const isNeeded = isOpenEnded || passes >= MOST_PASSES || b.work - start.work > MOST_WORK;
     const isLeft = b.waiting > start.waiting && levelOf(b.guard) === EACH_PARTICLE;
     const mayGain = b.searches > start.searches || (isLeft && passes >= MOST_PASSES_AFTER_JUMP);

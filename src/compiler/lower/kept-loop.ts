@@ -3,9 +3,10 @@ import type { Atom } from "../ir";
 import { COPY } from "../operations";
 import type { Builder, KeptLoop } from "./builder";
 import { addKinds, kindOf, putTogether, takeApart, type Parts } from "./choose";
+import { storeNumber } from "./memory";
 import { Unsupported } from "./unsupported";
-import { Fields, List, Symbolic, atomOf, isNumber, isNumeric, numberOf, optionsOf } from "./values";
-import type { Cell, Unknown, Value } from "./values";
+import { Fields, List, Symbolic, isNumber, isNumeric, numberOf, optionsOf } from "./values";
+import type { Cell, Value } from "./values";
 
 /** A loop that still carries new kinds of values after this many tries never will stop doing so. */
 const MOST_TRIES = 12;
@@ -24,13 +25,17 @@ function declare(b: Builder, initial: Atom): Variable {
 /** Puts an array of numbers in memory, and gives the function that takes it out after the loop. */
 function moveToMemory(b: Builder, list: List): () => void {
   const { cells, length } = list;
-  const isMovable = cells.every(({ value }) => isNumber(value)) && length.value === cells.length;
+  // What was read at an index that is not known might, for all that is known here, be undefined.
+  const isStorable = ({ value }: Cell): boolean =>
+    optionsOf(value).some(isNumber) &&
+    optionsOf(value).every((option) => isNumber(option) || option === undefined);
+  const isMovable = cells.every(isStorable) && length.value === cells.length;
   if (!isMovable || list.isAliased || list.memory !== undefined) return () => {};
   const place = [(list.memory = b.ownSize), cells.length];
   b.ownSize += cells.length;
   // However a particle leaves the loop, the cells then hold what is loaded after it.
   const later = b.map(cells, (cell, i) => {
-    b.emit({ kind: "store" }, [], [...place, i, atomOf(cell.value as Unknown)]);
+    storeNumber(b, place, i, cell.value);
     const variable = new Variable(EACH_PARTICLE);
     b.write(cell, numberOf(variable));
     return variable;

@@ -6,10 +6,11 @@ import { BINARY, EQUAL, IS_INDEX, MATH, NOT } from "../operations";
 import type { Builder } from "./builder";
 import { choose, expect, holds, mapOptions, narrow } from "./choose";
 import { countUpTo } from "./keeping";
+import { bailOutIf, storeNumber } from "./memory";
 import { binary, toNumber } from "./operators";
 import { LEFT_OVER, isScratch, typedArrayType } from "./outer";
 import type { Lowering } from "./scope";
-import { Bailout, KeepsState, Unsupported } from "./unsupported";
+import { KeepsState, Unsupported } from "./unsupported";
 import { ABSENT, Cell, Cursor, List, Symbolic, Union, isArray, isNumber } from "./values";
 import { nounOf, numberOf, optionsOf, type TypedArrayType, type Value } from "./values";
 
@@ -144,7 +145,7 @@ function reserve(b: Builder, list: List, capacity: number): void {
       FIXED_LENGTH,
     );
   }
-  b.growths++;
+  b.growths.push(list.born);
   while (list.cells.length < checkLength(capacity)) list.cells.push(new Cell(ABSENT, list.born));
 }
 
@@ -155,12 +156,6 @@ export function setLength(lowering: Lowering, array: Value, length: number): voi
   reserve(b, list, length);
   for (const cell of list.cells.slice(length)) b.write(cell, ABSENT);
   b.write(list.length, length);
-}
-
-/** Where `test` holds, compiled code cannot do as the function does. */
-function bailOutIf(b: Builder, test: Atom, message: (at: number) => string, at: Atom): void {
-  if (test !== 0) b.mayBailOut = true;
-  b.failIf(test, ([value]) => new Bailout(message(value)), at);
 }
 
 function writeAt(b: Builder, cells: readonly Cell[], position: Atom, value: Value): void {
@@ -193,16 +188,7 @@ export function setElement(lowering: Lowering, array: Value, position: Atom, giv
     noteIndexed(b, list);
     return writeAt(b, cells, position, value);
   }
-  if (!optionsOf(value).some(isNumber)) {
-    throw new Unsupported(`it stores ${nounOf(value)} among numbers, in a long loop`);
-  }
-  const isOther = holds(b, value, (option) => !isNumber(option));
-  bailOutIf(b, isOther, (at) => `sets element ${at} of an array of numbers to no number`, position);
-  b.emit(
-    { kind: "store" },
-    [],
-    [memory, length, position, toNumber(b, narrow(b, value, isNumber))],
-  );
+  storeNumber(b, [memory, length], position, value);
 }
 
 export function push(lowering: Lowering, array: Value, value: Value): void {
