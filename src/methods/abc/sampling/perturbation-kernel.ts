@@ -129,14 +129,24 @@ const TAIL = { leastMass: 0.01, mostShare: 0.5 };
  * Where the likelihood levels off at a low value, a link's long tail can hold much of the posterior. Few
  * simulations are accepted there, so without many proposals it would rest on a few draws, and then be lost.
  */
-function tailComponents(all: Points, everything: Cluster, links: readonly Support[]): Component[] {
+function tailComponents(
+  all: Points,
+  everything: Cluster,
+  links: readonly Support[],
+  logPriors: Float64Array,
+): Component[] {
   const { points, weights } = all;
+  // A link also makes a tail of the points beside a bound, but there the prior dwindles.
+  const least = weightedQuantiles(logPriors, weights, [0.5])[0] - 1;
   const tests = positions(links.length, (j) => links[j] !== WHOLE_LINE).map((j) => {
     const values = column(points, links.length, j);
     const [low, high] = weightedQuantiles(values, weights, [0.25, 0.75]);
     return (i: number) => Math.max(low - values[i], values[i] - high) > FENCE * (high - low);
   });
-  const rows = positions(weights.length, (i) => tests.some((isFar) => isFar(i)));
+  const rows = positions(
+    weights.length,
+    (i) => logPriors[i] > least && tests.some((isFar) => isFar(i)),
+  );
   const mass = rows.reduce((sum, i) => sum + weights[i], 0) / everything.mass;
   if (mass < TAIL.leastMass) return [];
   const mean = everything.mean.map((_, j) => points[rows[0] * links.length + j]);
@@ -171,7 +181,7 @@ export function perturbationKernel(
   const pieces = piecesOf(all, everything);
   const masses = pieces.map(({ mass }) => mass);
   const [df, roving] = [dfOf(size), rovingOf(size)];
-  const tail = tailComponents(all, everything, links);
+  const tail = tailComponents(all, everything, links, logPriors);
   const rest = 1 - (tail[0]?.share ?? 0);
   const fixed = [
     ...tail,
