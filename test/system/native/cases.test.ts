@@ -10,11 +10,12 @@ test("a long filter says once that the native backend would be faster, if there 
   const notesOf = (verb, backend) => {
     const model = bare({ params: { X_0: 1 }, rprocess: discreteTime(({ X }) => ({ X })), backend });
     model.simulate();
+    const method = { verb, gainsFromVectors: verb === "pfilter" };
     const clock = vi.spyOn(performance, "now");
     const stderr = vi.spyOn(process.stderr, "write").mockReturnValue(true);
     for (let run = 0; run < 2; run++) {
       clock.mockReturnValue(0);
-      const advise = speedAdviser(verb, recordOf(model).definition, () => {});
+      const advise = speedAdviser(method, recordOf(model).definition, () => {});
       for (const now of [100, 6000, 7000]) {
         clock.mockReturnValue(now);
         advise();
