@@ -18,6 +18,8 @@ export interface Surroundings {
   place(element: Element, index: string): string;
   /** A function from the arguments of a `fail`, as an array, to its error. */
   readonly error: string;
+  /** Whether each step waits on the last one's draws. Only then does inlining a small count pay. */
+  readonly isSerial?: boolean;
 }
 
 export const TEMPORARIES = "let at = 0, mean = 0, sd = 0;";
@@ -93,7 +95,7 @@ export function emitJavaScript(
     to: readonly string[],
     args: readonly string[],
   ): string[] {
-    if (family === "decays" && drawCount < TOO_MANY_TO_INLINE) {
+    if (family === "decays" && around.isSerial && drawCount < TOO_MANY_TO_INLINE) {
       const [size, exponent, chance = "0"] = args;
       return [
         `${to} = ${script.use("drawDecays", drawDecays)}(rng.state, ${size}, -${enclosed(exponent)}, ${chance});`,

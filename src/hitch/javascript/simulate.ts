@@ -52,7 +52,12 @@ function trajectoryLines(script: Script, step: Part, measure: Part | undefined):
         : element.space === "out"
           ? out(index)
           : placeIn(layout, element, index);
-    return emitJavaScript(program, script, { prefix: `${name}_`, error: `${name}.error`, place });
+    return emitJavaScript(program, script, {
+      prefix: `${name}_`,
+      error: `${name}.error`,
+      place,
+      isSerial: true,
+    });
   };
   const advance = emit(step, "step", state);
   const observe = measure && emit(measure, "measure", (j) => `obs[obsAt + ${enclosed(j)} * n + k]`);
