@@ -13,7 +13,12 @@ export function bailOutIf(b: Builder, test: Atom, message: (at: number) => strin
 }
 
 /** Sets an element of the array at `place`, which is its start in memory and its length. */
-export function storeNumber(b: Builder, place: readonly Atom[], position: Atom, value: Value): void {
+export function storeNumber(
+  b: Builder,
+  place: readonly Atom[],
+  position: Atom,
+  value: Value,
+): void {
   if (!optionsOf(value).some(isNumber)) {
     throw new Unsupported(`it stores ${nounOf(value)} among numbers, in a long loop`);
   }

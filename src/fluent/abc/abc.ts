@@ -29,7 +29,12 @@ export interface AbcFigures {
  * const fit = flu.abc({ probes: [probeMean("cases"), probeSd("cases")], Nabc: 2000, seed: 1 });
  * [fit.summary().params.R0.mean, fit.epsilon, fit.continue({ Nabc: 1000 }).traces()[0].R0.length];
  */
-export class AbcResult<Known = unknown> extends McmcResult<Known, AbcOutcome, AbcFigures, AbcChainsSummary> {
+export class AbcResult<Known = unknown> extends McmcResult<
+  Known,
+  AbcOutcome,
+  AbcFigures,
+  AbcChainsSummary
+> {
   /** The tolerance, as given or as the pilot run chose it. */
   get epsilon(): number {
     return this.outcome.settings[0].epsilon;
@@ -80,7 +85,9 @@ export class AbcResult<Known = unknown> extends McmcResult<Known, AbcOutcome, Ab
       extra: { epsilon, scale: this.scale, tuned: [...tuned], simulations, failed },
       notes: [
         `Tolerance ${formatNumber(epsilon, 3)}; ${describeProposal(proposal)}.`,
-        moves > 1 ? `Each iteration tries ${moves} proposals, and counts as accepted if one is.` : "",
+        moves > 1
+          ? `Each iteration tries ${moves} proposals, and counts as accepted if one is.`
+          : "",
         tuned.length > 0
           ? `Chosen by a pilot run of ${counted(pilotSimulations, "simulation")}: ${tuned.join(", ")}.`
           : "",

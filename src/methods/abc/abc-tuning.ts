@@ -97,7 +97,16 @@ export function* tune(
     }
   }
 
-  const request = { model, probes, simulator, base, estimated, chains: count, sharp: options.sharp, ...given };
+  const request = {
+    model,
+    probes,
+    simulator,
+    base,
+    estimated,
+    chains: count,
+    sharp: options.sharp,
+    ...given,
+  };
   const found = yield* checkpointed(run, "pilot", pilot(request, run));
   const proposal = (given.proposal ?? found.walk) as Proposal;
   return {

@@ -309,7 +309,9 @@ function* begin(
   if (!starts.some((start) => estimate(start, rng, seen) > -Infinity) && seen.fault) {
     throw new PompError(`where the chains start, ${seen.fault}`, {
       details: [`parameters: ${assignments(names, starts[starts.length - 1])}`],
-      hint: seen.matching ? "The simulations match the data there. Try abcSmc(), which suits small counts." : (doubts?.[0] ?? "Leave out such probes, or give other starts."),
+      hint: seen.matching
+        ? "The simulations match the data there. Try abcSmc(), which suits small counts."
+        : (doubts?.[0] ?? "Leave out such probes, or give other starts."),
     });
   }
   return {

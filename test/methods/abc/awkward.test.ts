@@ -32,7 +32,9 @@ it.each([
   [/simulations match the data/, 0.2, single(0, logUniform(1e-6, 1e3), dist.poisson)],
   [/far from normal/, 200, single(1, uniform(0, 1000), (a) => dist.negBinomial(0.5, a))],
 ])("bsl on small counts is not converged, and says %s", (reason, step, model) => {
-  const { converged, verdict } = model.bsl({ ...options, proposal: mvnDiagRw({ a: step }), Nmcmc: 1000 }).summary();
+  const { converged, verdict } = model
+    .bsl({ ...options, proposal: mvnDiagRw({ a: step }), Nmcmc: 1000 })
+    .summary();
   expect([converged, verdict]).toEqual([false, expect.stringMatching(reason)]);
   expect(verdict).toContain("Try abcSmc()");
 });
