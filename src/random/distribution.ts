@@ -21,10 +21,20 @@ export interface Distribution<X = number> {
   readonly support: Support;
 }
 
-/** A distribution of one number, as `dist` makes them. */
+/**
+ * The type of an optional method that can be called without a check. Notebook cells have no strict
+ * null checks, so there it is `F`. Under strict null checks only `any` allows that call.
+ */
+// eslint-disable-next-line @typescript-eslint/no-explicit-any
+type Unchecked<F> = undefined extends number ? F : any;
+
+/**
+ * A distribution of one number. Those that `dist` makes always have `cdf` and `quantile`. The type
+ * leaves them optional, so that a variable that holds one can be given a user's own distribution.
+ */
 export interface ScalarDistribution extends Distribution {
   /** The probability of a value at or below `x`. */
-  cdf(x: number): number;
+  cdf?: Unchecked<(x: number) => number>;
   /** The least value whose `cdf` reaches `p`. At 0 and 1 it gives the ends of the support. */
-  quantile(p: number): number;
+  quantile?: Unchecked<(p: number) => number>;
 }

@@ -1,7 +1,8 @@
 // `dist.truncated(…)`, and `cdf` and `quantile` of any distribution of one number.
 import { checkCdfArgument, checkProbability } from "../../random/cumulative/invert";
 import { dist } from "../../random/dist";
-import type { Distribution, ScalarDistribution } from "../../random/distribution";
+import type { Distribution } from "../../random/distribution";
+import type { Member } from "../../random/member";
 import type { Bounds } from "../../random/truncated";
 import { lawOperation, remade, type LawKind, type Question } from "../cumulative";
 import type { Atom } from "../ir";
@@ -108,9 +109,7 @@ export function truncatedMoment(b: Builder, law: Law, name: "mean" | "variance")
 /** `.cdf(x)` or `.quantile(p)`. */
 export function cumulative(b: Builder, law: Law, name: "cdf" | "quantile", given: Value): Value {
   if (law.family === "eulerMultinomial")
-    b.fail(() =>
-      (dist.eulerMultinomial(1, [1], 1) as ScalarDistribution & Distribution<number[]>).cdf(0),
-    );
+    b.fail(() => (dist.eulerMultinomial(1, [1], 1) as Member<number[]>).cdf(0));
   const x = toNumber(
     b,
     expect(b, given, isNumber, name === "cdf" ? checkCdfArgument : checkProbability),

@@ -1,0 +1,51 @@
+import { createRequire } from "node:module";
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { ROOT } from "../support/notebooks";
+
+const ts = createRequire(import.meta.url)("@tslab/typescript-for-tslab");
+
+/** What tslab's compiler finds wrong with some code, which may import `dist` and its types. */
+function problemsOf(code: string, strict: boolean): string[] {
+  const file = join(ROOT, "cell.ts");
+  const options = {
+    strict,
+    target: ts.ScriptTarget.ES2022,
+    lib: ["lib.es2022.d.ts"],
+    moduleResolution: ts.ModuleResolutionKind.NodeJs,
+    types: [],
+  };
+  const host = ts.createCompilerHost(options);
+  const imports = 'import { dist, type Distribution, type Rng } from "./dist/random/public";';
+  host.readFile = (path) => (path === file ? `${imports}\n${code}` : ts.sys.readFile(path));
+  const program = ts.createProgram([file], options, host);
+  return program
+    .getSemanticDiagnostics(program.getSourceFile(file))
+    .map(({ messageText }) => ts.flattenDiagnosticMessageText(messageText, " "));
+}
+
+test.each([false, true])(
+  "a user's distribution can replace one from dist (strict: %s)",
+  (strict) => {
+    const code = `
+      const own: Distribution = {
+        sample: (rng: Rng) => rng.uniform(),
+        logDensity: () => 0,
+        mean: 0.5,
+        variance: 1 / 12,
+        support: [0, 1],
+      };
+      let law = dist.normal(0, 1);
+      const level: number = law.cdf(law.quantile(0.3)) + dist.truncated(law, { lower: 0 }).cdf(1);
+      law = own;
+      [dist.poisson(2)].push(own, { ...own });`;
+    expect(problemsOf(code, strict)).toEqual([]);
+  },
+);
+
+test("a cell knows the types of cdf and quantile", () => {
+  expect(problemsOf('dist.normal().cdf("1"); dist.normal().quantile(0.5).length;', false)).toEqual([
+    expect.stringMatching(/'string' is not assignable to parameter of type 'number'/),
+    expect.stringMatching(/'length' does not exist on type 'number'/),
+  ]);
+});
