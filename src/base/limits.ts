@@ -12,6 +12,7 @@ const LIMITS = {
   memory: { variable: "POMP_MAX_MEMORY_MB", standard: (): number => availableMegabytes() / 2 },
   steps: { variable: "POMP_MAX_STEPS", standard: (): number => 1e8 },
   events: { variable: "POMP_MAX_EVENTS", standard: (): number => 1e8 },
+  elements: { variable: "POMP_MAX_ELEMENTS", standard: (): number => 1e4 },
   csv: { variable: "POMP_MAX_CSV_MB", standard: (): number => 256 },
 };
 

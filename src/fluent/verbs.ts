@@ -187,7 +187,7 @@ export abstract class Verbs<Known, O extends Outcome> extends Displayable {
   coef(options?: { transform?: boolean }): Record<string, number>;
   coef(name: string, options?: { transform?: boolean }): number;
   coef(names: readonly string[], options?: { transform?: boolean }): Record<string, number>;
-  coef(first?: unknown, second?: unknown): number | Record<string, number> {
+  coef(first?: unknown, second?: unknown): unknown {
     return inVerb("coef", () => access.coef(this.outcome.model, first, second));
   }
 
@@ -229,7 +229,7 @@ export abstract class Verbs<Known, O extends Outcome> extends Displayable {
    */
   obs(variables?: readonly Variable[]): Record<string, number[]>;
   obs(variable: Variable): number[];
-  obs(which?: Variable | readonly Variable[]): number[] | Record<string, number[]> {
+  obs(which?: Variable | readonly Variable[]): unknown {
     return inVerb("obs", () => readColumns("observable", this.ownSeries("obs"), which));
   }
 
@@ -241,7 +241,7 @@ export abstract class Verbs<Known, O extends Outcome> extends Displayable {
    */
   states(variables?: readonly Variable[]): Record<string, number[]>;
   states(variable: Variable): number[];
-  states(which?: Variable | readonly Variable[]): number[] | Record<string, number[]> {
+  states(which?: Variable | readonly Variable[]): unknown {
     return inVerb("states", () => readColumns("state", this.ownSeries("states"), which));
   }
 

@@ -3,6 +3,8 @@ import { PompError } from "../base/errors";
 import { indexOfName } from "../base/suggest";
 import { counted } from "../base/text";
 import { column } from "../numeric/linalg";
+import { arrayNamed, type ArrayVariable, type Nested } from "./arrays/names";
+import { nest } from "./arrays/values";
 import type { Columns } from "./types";
 
 export const NO_COLUMNS: Columns = { names: [], values: [] };
@@ -33,33 +35,39 @@ function position(role: string, variable: unknown, { names }: Columns): number {
   });
 }
 
-/** The columns asked for, in that order. */
+function arrayIn({ names }: Columns, variable: unknown): ArrayVariable | undefined {
+  return typeof variable === "string" ? arrayNamed(variable, names) : undefined;
+}
+
+/** The columns asked for, in that order. An array's name stands for its elements. */
 export function selectColumns(
   role: string,
   columns: Columns,
   variables: readonly Variable[],
 ): Columns {
-  const positions = variables.map((variable) => position(role, variable, columns));
+  const positions = variables
+    .flatMap((it): readonly Variable[] => arrayIn(columns, it)?.elements ?? [it])
+    .map((variable) => position(role, variable, columns));
   return {
     names: positions.map((j) => columns.names[j]),
     values: positions.map((j) => columns.values[j]),
   };
 }
 
-/** Copies for a user: one array for one variable, and otherwise a record of arrays. */
+/**
+ * Copies for a user: a series for one number, a series for each element for one array, and
+ * otherwise a record of series under flat names.
+ */
 export function readColumns(
   role: string,
   columns: Columns,
   which?: Variable | readonly Variable[],
-): number[] | Record<string, number[]> {
-  if (which !== undefined && !Array.isArray(which)) {
-    return Array.from(columns.values[position(role, which, columns)]);
-  }
-  const { names, values } = which ? selectColumns(role, columns, which) : columns;
-  return zipRecord(
-    names,
-    values.map((series) => Array.from(series)),
-  );
+): Nested<number[]> | Record<string, number[]> {
+  const { names, values } =
+    which === undefined ? columns : selectColumns(role, columns, [which].flat());
+  const series = values.map((column) => Array.from(column));
+  if (which === undefined || Array.isArray(which)) return zipRecord(names, series);
+  return nest(series, arrayIn(columns, which)?.shape ?? []);
 }
 
 /** The given rows of every column; row -1 is a missing value. */

@@ -1,6 +1,9 @@
 import { checkCount, checkOptions, invalid, isList, isRecord } from "../base/check";
-import { inVerb } from "../base/errors";
+import { inVerb, PompError } from "../base/errors";
 import { checkHeap } from "../base/limits";
+import { arrayNamed, arraysIn, describeShape, flatNames, isSameShape } from "./arrays/names";
+import { splitFlatName, type Shape } from "./arrays/names";
+import { expandRecord, flatValues, shapeOf, wrongShape } from "./arrays/values";
 import type { Model, Params } from "./types";
 
 /** A private copy of `{ name: number }`. Infinite values are allowed, missing ones are not. */
@@ -24,7 +27,86 @@ export function checkParamSets(name: string, value: unknown): Params[] {
   return Array.from(value, (set, i) => checkParams(`${name}[${i}]`, set));
 }
 
-/** The model with some parameters changed or added. */
+/** Numbers and arrays of them under flat names, with the shape in which each was given. */
+export function flattenParams(
+  option: string,
+  given: unknown,
+): { flat: Params; shapes: Map<string, Shape> } {
+  if (!isRecord(given) || given instanceof Map)
+    return { flat: checkParams(option, given), shapes: new Map() };
+  const shapes = new Map(Object.keys(given).map((name) => [name, shapeOf(name, given[name])]));
+  const entries = [...shapes].flatMap(([name, shape]) => {
+    const values = flatValues(given[name], shape);
+    // An element that is also given under its flat name takes that value.
+    const valueOf = (flat: string, k: number): unknown =>
+      shapes.get(flat)?.length === 0 ? given[flat] : values[k];
+    return flatNames(name, shape).map((flat, k) => [flat, valueOf(flat, k)]);
+  });
+  return { flat: checkParams(option, Object.fromEntries(entries)), shapes };
+}
+
+/**
+ * Parameters for a model whose shapes must stay as they are, under flat names. One number under an
+ * array's name goes to each of its elements.
+ */
+export function paramsFor(model: Pick<Model, "params">, option: string, given: unknown): Params {
+  if (!isRecord(given) || given instanceof Map) return checkParams(option, given);
+  const names = Object.keys(model.params);
+  const { flat, shapes } = flattenParams(option, expandRecord(option, given, names));
+  for (const [name, shape] of shapes) {
+    if (shape.length > 0 && Object.hasOwn(model.params, name))
+      throw wrongShape(option, name, shape, []);
+  }
+  return flat;
+}
+
+/** The model with a user's parameters merged in by name. A new value may have a new shape. */
+export function withParams(model: Model, option: string, given: unknown): Model {
+  const { flat, shapes } = flattenParams(option, given);
+  const declared = model.arrays ?? [];
+  if (declared.length === 0 && [...shapes.values()].every((shape) => shape.length === 0))
+    return mergeParams(model, flat);
+
+  const names = Object.keys(model.params);
+  const stale = new Set<string>();
+  const arrays = new Set(declared);
+  for (const [name, shape] of shapes) {
+    const old = arrayNamed(name, names);
+    const whole = splitFlatName(name)?.name;
+    if (whole !== undefined && arrays.has(whole) && !shapes.has(whole)) {
+      const own = old?.shape ?? (Object.hasOwn(model.params, name) ? [] : undefined);
+      if (own && !isSameShape(own, shape)) throw wrongShape(option, name, shape, own);
+    } else if (whole === undefined && (shape.length > 0 || (old && arrays.has(name)))) {
+      for (const element of [name, ...(old?.elements ?? [])]) stale.add(element);
+      if (shape.length > 0) arrays.add(name);
+      else arrays.delete(name);
+    }
+  }
+  const kept = Object.entries(model.params).filter(
+    ([name]) => !stale.has(name) || Object.hasOwn(flat, name),
+  );
+  for (const name of Object.keys(flat)) {
+    const whole = splitFlatName(name)?.name ?? "";
+    const shape = shapes.get(whole) ?? arrayNamed(whole, names)?.shape;
+    if (!arrays.has(whole) || !shape) continue;
+    const { position = [] } = splitFlatName(name) ?? {};
+    if (position.length === shape.length && position.every((i, d) => i < shape[d])) continue;
+    throw new PompError(`${option} has "${name}", but "${whole}" is ${describeShape(shape)}`, {
+      hint: "Positions count from 0. To change an array's shape, give the whole array.",
+    });
+  }
+  return { ...model, params: { ...Object.fromEntries(kept), ...flat }, arrays: [...arrays] };
+}
+
+/** The model with no parameters. */
+export function withoutParams(model: Model): Model {
+  const { arrays } = model;
+  if (!arrays) return { ...model, params: {} };
+  const own = arraysIn(Object.keys(model.params));
+  return { ...model, params: {}, arrays: arrays.filter((name) => !own.has(name)) };
+}
+
+/** The model with some parameters changed or added, under flat names. */
 export function mergeParams(model: Model, params: Params): Model {
   return { ...model, params: { ...model.params, ...params } };
 }

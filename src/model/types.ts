@@ -20,6 +20,18 @@ export interface Calendar {
   readonly timed?: boolean;
 }
 
+/** A column of a long table whose values became the positions of arrays, in this order. */
+export interface Dimension {
+  readonly name: string;
+  readonly labels: readonly string[];
+}
+
+/** What the option `labels` gave: lists for any array of their length, and lists for one by name. */
+export interface Labels {
+  readonly shared: readonly (readonly string[])[];
+  readonly named: Readonly<Record<string, readonly (readonly string[])[]>>;
+}
+
 /** A covariate table. In a model, its times are on the model's own calendar. */
 export interface Covariates {
   readonly timeName: string;
@@ -27,6 +39,9 @@ export interface Covariates {
   readonly calendar: Calendar | null;
   readonly columns: Columns;
   readonly order: "linear" | "constant";
+  /** The covariates that are arrays. The columns hold their elements, under flat names. */
+  readonly arrays?: readonly string[];
+  readonly by?: readonly Dimension[];
 }
 
 /** What a component reads: states, parameters, covariates, user data, `t`, `dt`, observations. */
@@ -139,4 +154,12 @@ export interface Model {
   readonly states: Columns;
   readonly params: Params;
   readonly definition: Definition;
+  /**
+   * The parameters and observables that were given as arrays. `params` and `obs` hold their elements
+   * under flat names, and this tells those from plain numbers with names such as `x[0]`.
+   */
+  readonly arrays?: readonly string[];
+  /** The columns by which a long table was made into arrays. */
+  readonly by?: readonly Dimension[];
+  readonly labels?: Labels;
 }

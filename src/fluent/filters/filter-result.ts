@@ -39,7 +39,7 @@ export function readKept<O extends Outcome>(
   name: keyof O & string,
   which?: Variable | readonly Variable[],
   role = "state",
-): number[] | Record<string, number[]> {
+): unknown {
   return inVerb(name, () => {
     if (!outcome[name]) throw notKept(outcome, `${name}: true`);
     return readColumns(role, outcome[name] as unknown as Columns, which);
@@ -69,7 +69,7 @@ export abstract class FilterResult<Known, O extends FilteredOutcome> extends Ver
    */
   filterMean(state: Variable): number[];
   filterMean(states?: readonly Variable[]): Record<string, number[]>;
-  filterMean(which?: Variable | readonly Variable[]): number[] | Record<string, number[]> {
+  filterMean(which?: Variable | readonly Variable[]): unknown {
     return readKept<FilteredOutcome>(this.outcome, "filterMean", which);
   }
 
@@ -81,7 +81,7 @@ export abstract class FilterResult<Known, O extends FilteredOutcome> extends Ver
    */
   predMean(state: Variable): number[];
   predMean(states?: readonly Variable[]): Record<string, number[]>;
-  predMean(which?: Variable | readonly Variable[]): number[] | Record<string, number[]> {
+  predMean(which?: Variable | readonly Variable[]): unknown {
     return readKept<FilteredOutcome>(this.outcome, "predMean", which);
   }
 
@@ -93,7 +93,7 @@ export abstract class FilterResult<Known, O extends FilteredOutcome> extends Ver
    */
   predVar(state: Variable): number[];
   predVar(states?: readonly Variable[]): Record<string, number[]>;
-  predVar(which?: Variable | readonly Variable[]): number[] | Record<string, number[]> {
+  predVar(which?: Variable | readonly Variable[]): unknown {
     return readKept<FilteredOutcome>(this.outcome, "predVar", which);
   }
 
@@ -106,7 +106,7 @@ export abstract class FilterResult<Known, O extends FilteredOutcome> extends Ver
    */
   forecastMean(observable: Variable): number[];
   forecastMean(observables?: readonly Variable[]): Record<string, number[]>;
-  forecastMean(which?: Variable | readonly Variable[]): number[] | Record<string, number[]> {
+  forecastMean(which?: Variable | readonly Variable[]): unknown {
     return readKept<FilteredOutcome>(this.outcome, "forecastMean", which, "observable");
   }
 
@@ -118,7 +118,7 @@ export abstract class FilterResult<Known, O extends FilteredOutcome> extends Ver
    */
   forecastVar(observable: Variable): number[];
   forecastVar(observables?: readonly Variable[]): Record<string, number[]>;
-  forecastVar(which?: Variable | readonly Variable[]): number[] | Record<string, number[]> {
+  forecastVar(which?: Variable | readonly Variable[]): unknown {
     return readKept<FilteredOutcome>(this.outcome, "forecastVar", which, "observable");
   }
 

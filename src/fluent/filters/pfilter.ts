@@ -75,7 +75,7 @@ export class PfilterResult<Known = unknown> extends FilterResult<Known, FilterOu
    */
   filterTraj(state: Variable): number[];
   filterTraj(states?: readonly Variable[]): Record<string, number[]>;
-  filterTraj(which?: Variable | readonly Variable[]): number[] | Record<string, number[]> {
+  filterTraj(which?: Variable | readonly Variable[]): unknown {
     return readKept(this.outcome, "filterTraj", which);
   }
 

@@ -57,7 +57,7 @@ export class KalmanResult<Known = unknown> extends FilterResult<
    */
   filterVar(state: Variable): number[];
   filterVar(states?: readonly Variable[]): Record<string, number[]>;
-  filterVar(which?: Variable | readonly Variable[]): number[] | Record<string, number[]> {
+  filterVar(which?: Variable | readonly Variable[]): unknown {
     return readKept(this.outcome, "filterVar", which);
   }
 

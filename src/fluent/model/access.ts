@@ -9,8 +9,11 @@ import {
 import { inVerb, PompError } from "../../base/errors";
 import { indexOfName } from "../../base/suggest";
 import { mergeEstimates, transformParams } from "../../methods/driver/transform";
+import { arrayNamed, type Nested } from "../../model/arrays/names";
+import { nest, nestRecord } from "../../model/arrays/values";
 import { toTime, type Time } from "../../model/calendar";
-import { checkParams, checkParamSets, mergeParams } from "../../model/params";
+import { checkParamSets, mergeParams, paramsFor } from "../../model/params";
+import { withoutParams, withParams } from "../../model/params";
 import { checkTimes, windowOf, withTimes, withTimezero } from "../../model/retime";
 import type { Model, Params } from "../../model/types";
 import { wrapModel } from "../outcomes";
@@ -23,24 +26,31 @@ export function flags(options: unknown, ...names: string[]): boolean[] {
   );
 }
 
-export function coef(model: Model, first: unknown, second: unknown): number | Params {
+export function coef(model: Model, first: unknown, second: unknown): unknown {
   const [which, options] = isRecord(first) ? [undefined, first] : [first, second];
   const [transform] = flags(options ?? {}, "transform");
   const params = transform ? transformParams(model, model.params, "toEst") : model.params;
-  if (which === undefined) return { ...params };
-  const names = checkNames("the parameter", which);
-  for (const name of names) indexOfName("parameter", name, Object.keys(params));
-  return typeof which === "string"
-    ? params[which]
-    : Object.fromEntries(names.map((name) => [name, params[name]]));
+  if (which === undefined) return nestRecord(params, model.arrays);
+  const known = Object.keys(params);
+  const read = (name: string): Nested<number> => {
+    const array = arrayNamed(name, known);
+    if (!array) return params[known[indexOfName("parameter", name, known)]];
+    return nest(
+      array.elements.map((flat) => params[flat]),
+      array.shape,
+    );
+  };
+  const entries = checkNames("the parameter", which).map((name) => [name, read(name)]);
+  return typeof which === "string" ? entries[0][1] : Object.fromEntries(entries);
 }
 
 export function withCoef(model: Model, values: unknown, options: unknown): Model {
   const [transform, replace] = flags(options, "transform", "replace");
-  const given = checkParams("the values", values);
-  if (replace)
-    return { ...model, params: transform ? transformParams(model, given, "fromEst") : given };
-  return mergeParams(model, transform ? mergeEstimates(model, given) : given);
+  if (transform && !replace)
+    return mergeParams(model, mergeEstimates(model, paramsFor(model, "the values", values)));
+  const changed = withParams(replace ? withoutParams(model) : model, "the values", values);
+  if (!transform) return changed;
+  return { ...changed, params: transformParams(changed, changed.params, "fromEst") };
 }
 
 export function partrans(

@@ -10,8 +10,9 @@ import {
 import { indexOfName } from "../../base/suggest";
 import { compileEarly } from "../../hitch/native/backend";
 import { hitchedWith, snippetsIn } from "../../hitch/native/snippet";
+import { withLabels } from "../../model/arrays/labels";
 import { alignCovariates } from "../../model/covariates";
-import { checkParams } from "../../model/params";
+import { withoutParams, withParams } from "../../model/params";
 import type { Definition, Model, NativeOptions } from "../../model/types";
 import { snapshotValue } from "../../serialise/snapshot";
 import { COMPONENT_NAMES, withComponents } from "./components";
@@ -45,6 +46,7 @@ export const MODEL_OPTIONS: readonly string[] = [
   "covar",
   "covarnames",
   "userdata",
+  "labels",
   "backend",
   ...NAME_LISTS,
   ...NATIVE_OPTIONS,
@@ -123,11 +125,13 @@ function withHitched({ statenames, paramnames, native }: Definition, given: Give
 /** The model with what `.with()` takes applied. */
 export function withOptions(model: Model, given: Given): Model {
   checkOptions(given, MODEL_OPTIONS);
-  const { params, ...rest } = given;
+  const { params, labels, ...rest } = given;
   const redefined = Object.values(rest).some((value) => value !== undefined);
   const changed = {
-    ...model,
-    params: params === null ? {} : { ...model.params, ...checkParams("params", params ?? {}) },
+    ...(params === null ? withoutParams(model) : withParams(model, "params", params ?? {})),
+    ...(labels !== undefined && {
+      labels: labels === null ? undefined : withLabels(model.labels, labels),
+    }),
     definition: redefined
       ? withDefinition(model, withHitched(model.definition, rest))
       : model.definition,

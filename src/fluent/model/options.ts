@@ -61,10 +61,15 @@ export interface ComponentOptions<V> {
   partrans?: PartransOptions<V> | null;
 }
 
+/** The labels of an array's positions, or of its rows and of its columns. */
+export type LabelLists = readonly (string | number)[] | readonly (readonly (string | number)[])[];
+
 /** The entries that are not functions of the model's values. */
 export interface SettingOptions {
   /** States that are set to zero at the start of each observation interval. */
   accumvars?: string | readonly string[] | null;
+  /** What charts and tables call the positions of every array of that length, or of arrays by name. */
+  labels?: LabelLists | Readonly<Record<string, LabelLists>> | null;
   /** `"js"` (the default) needs no compiler; `"native"` compiles the components to C. */
   backend?: "js" | "native" | null;
   /** The names of the states, in order. C snippets need them. */

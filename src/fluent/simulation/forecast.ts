@@ -122,7 +122,7 @@ export class ForecastResult<Known = unknown> extends Verbs<Known, ForecastOutcom
    */
   mean(variable: Variable): number[];
   mean(variables?: readonly Variable[]): Record<string, number[]>;
-  mean(which?: Variable | readonly Variable[]): number[] | Record<string, number[]> {
+  mean(which?: Variable | readonly Variable[]): unknown {
     return inVerb("mean", () => readColumns("variable", forecastMeans(this.outcome), which));
   }
 
@@ -134,10 +134,7 @@ export class ForecastResult<Known = unknown> extends Verbs<Known, ForecastOutcom
    */
   quantile(prob: number, variable: Variable): number[];
   quantile(prob: number, variables?: readonly Variable[]): Record<string, number[]>;
-  quantile(
-    prob: number,
-    which?: Variable | readonly Variable[],
-  ): number[] | Record<string, number[]> {
+  quantile(prob: number, which?: Variable | readonly Variable[]): unknown {
     return inVerb("quantile", () =>
       readColumns(
         "variable",

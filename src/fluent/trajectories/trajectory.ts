@@ -68,7 +68,7 @@ export class TrajectoryResult<Known = unknown> extends Verbs<Known, TrajectoryOu
    */
   fitted(observable: Variable): number[];
   fitted(observables?: readonly Variable[]): Record<string, number[]>;
-  fitted(which?: Variable | readonly Variable[]): number[] | Record<string, number[]> {
+  fitted(which?: Variable | readonly Variable[]): unknown {
     return inVerb("fitted", () => {
       const { fitted } = this.outcome;
       if (fitted.names.length > 0) return readColumns("observable", fitted, which);

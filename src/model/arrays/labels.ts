@@ -1,0 +1,79 @@
+// What the positions of an array are called in charts and tables. A label never acts as a name.
+import { invalid, isList, isRecord } from "../../base/check";
+import { PompError } from "../../base/errors";
+import type { Labels, Model } from "../types";
+import { splitFlatName, arraysIn, type ArrayVariable } from "./names";
+
+/** What holds a model's labels. */
+export type Labelled = Pick<Model, "by" | "labels">;
+
+function readList(name: string, value: unknown): string[] {
+  const isLabel = (it: unknown): boolean => typeof it === "string" || Number.isFinite(it);
+  if (!isList(value) || value.length === 0 || !Array.from(value).every(isLabel)) {
+    throw invalid(name, 'an array of labels such as ["north", "south"]', value);
+  }
+  const labels = Array.from(value, String);
+  const seen = new Set<string>();
+  for (const label of labels) {
+    if (seen.has(label)) throw new PompError(`${name} has "${label}" twice`);
+    seen.add(label);
+  }
+  return labels;
+}
+
+/** One list, or one for each dimension. */
+function readLists(name: string, value: unknown): string[][] {
+  const isNested = Array.isArray(value) && value.length > 0 && value.every(isList);
+  return (isNested ? value : [value]).map((list) => readList(name, list));
+}
+
+/** The labels with the option `labels` applied. Those given by name are merged with the old. */
+export function withLabels(old: Labels | undefined, given: unknown): Labels {
+  const { shared = [], named = {} } = old ?? {};
+  if (!isRecord(given)) return { shared: readLists("labels", given), named };
+  const read = Object.entries(given).map(([name, lists]) => [
+    name,
+    readLists(`the labels of "${name}"`, lists),
+  ]);
+  return { shared, named: { ...named, ...Object.fromEntries(read) } };
+}
+
+/** The labels along each dimension of an array. Where there are none, they are its positions. */
+export function labelsOf({ by = [], labels }: Labelled, array: ArrayVariable): string[][] {
+  const { name, shape } = array;
+  const own = labels && Object.hasOwn(labels.named, name) ? labels.named[name] : [];
+  const sources = [own, labels?.shared ?? [], by.map((column) => column.labels)];
+  return shape.map((length, d) => {
+    for (const lists of sources) {
+      const fitting = lists.filter((list) => list.length === length);
+      if (lists.length === shape.length && lists[d].length === length) return [...lists[d]];
+      // Of two lists of one length, there is no telling which is meant.
+      if (fitting.length === 1) return [...fitting[0]];
+    }
+    return Array.from({ length }, (_, i) => String(i));
+  });
+}
+
+/** A variable's place in its array. */
+export interface Labelling {
+  readonly array: ArrayVariable;
+  readonly position: readonly number[];
+  /** One for each dimension. */
+  readonly labels: readonly string[];
+  /** Such as `north`, or `north, 0-4`. */
+  readonly label: string;
+}
+
+/** For each of `names` that is an element of an array among them, its place and its label. */
+export function labelElements(model: Labelled, names: readonly string[]): Map<string, Labelling> {
+  const places = new Map<string, Labelling>();
+  for (const array of arraysIn(names).values()) {
+    const lists = labelsOf(model, array);
+    for (const flat of array.elements) {
+      const position = splitFlatName(flat)?.position ?? [];
+      const labels = position.map((i, d) => lists[d][i]);
+      places.set(flat, { array, position, labels, label: labels.join(", ") });
+    }
+  }
+  return places;
+}
