@@ -1,5 +1,6 @@
 import { PompError } from "../base/errors";
 import type { Component, Components, Model } from "../model/types";
+import { withUnvaluedAsNaN } from "./run/prior-room";
 import type { WorkhorseName } from "./types";
 
 const MEASURED = ["rmeasure", "dmeasure", "emeasure", "vmeasure"] as const;
@@ -36,12 +37,7 @@ export function hasComponent(model: Pick<Model, "definition">, name: WorkhorseNa
 
 /** The model with NaN for each parameter that has a prior but no value, ready for `rprior`. */
 export function withRoomForPrior(model: Model): Model {
-  const names = Object.keys(priorFor(model.definition.components, "rprior") ?? {});
-  const absent = names.filter((name) => !Object.hasOwn(model.params, name));
-  return {
-    ...model,
-    params: { ...model.params, ...Object.fromEntries(absent.map((name) => [name, NaN])) },
-  };
+  return priorFor(model.definition.components, "rprior") ? withUnvaluedAsNaN(model) : model;
 }
 
 // prettier-ignore

@@ -85,10 +85,14 @@ export interface Transforms {
   readonly fromEst?: Component;
 }
 
-/** The prior of one parameter, given the values of others. */
-export type DependentPrior = (values: Inputs) => Distribution;
+/** A distribution for each element of a parameter, a joint one for a row, or an array of priors. */
+export type PriorValue = Distribution | Distribution<number[]> | readonly PriorValue[];
 
-export type Prior = Readonly<Record<string, Distribution | DependentPrior>>;
+/** The prior of one parameter, given the values of others. */
+export type DependentPrior = (values: Inputs) => PriorValue;
+
+/** As the user gave it. `priorByElement` tells what holds for each element of an array. */
+export type Prior = Readonly<Record<string, PriorValue | DependentPrior>>;
 
 /**
  * An absent entry has its default. `measure` and `prior` stand in for the components that they

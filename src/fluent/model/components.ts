@@ -1,6 +1,7 @@
 import { checkNames, checkOptions, invalid, isRecord } from "../../base/check";
 import { PompError } from "../../base/errors";
-import { checkNoCycle, isScalarDistribution } from "../../hitch/run/prior-walk";
+import { isPriorValue } from "../../hitch/run/prior-entries";
+import { checkNoCycle } from "../../hitch/run/prior-walk";
 import { checkComponent } from "../../model/plugins";
 import type { Components, Prior, Process, Skeleton, Transforms } from "../../model/types";
 import { wellKnownAs } from "../../values/well-known";
@@ -38,15 +39,19 @@ function readPrior(name: string, value: unknown): Prior {
   if (!isRecord(value)) throw invalid(name, "an object such as { r: dist.uniform(0, 5) }", value);
   for (const [parameter, entry] of Object.entries(value)) {
     const isMaker = wellKnownAs(entry)?.path.startsWith("dist.");
-    if (typeof entry === "function" ? !isMaker : isScalarDistribution(entry)) continue;
+    if (typeof entry === "function" ? !isMaker : isPriorValue(entry)) continue;
     throw invalid(
       `the prior of "${parameter}"`,
       "a distribution of one number, such as dist.uniform(0, 5)",
       entry,
-      "It may also be a function of other parameters, such as ({ mu }) => dist.normal(mu, 2).",
+      "It may also be a function of other parameters, such as ({ mu }) => dist.normal(mu, 2). " +
+        "An array may also take an array of distributions, dist.dirichlet or dist.mvNormal.",
     );
   }
-  const prior = { ...value } as Prior;
+  const copy = (entry: unknown): unknown => (Array.isArray(entry) ? entry.map(copy) : entry);
+  const prior = Object.fromEntries(
+    Object.entries(value).map(([parameter, entry]) => [parameter, copy(entry)]),
+  ) as Prior;
   checkNoCycle(prior);
   return prior;
 }

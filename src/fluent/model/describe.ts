@@ -4,6 +4,7 @@ import { namesRead } from "../../hitch/analysis/analyse";
 import { formatTime } from "../../model/calendar";
 import { joinColumns, zipRecord } from "../../model/columns";
 import { summariseSeries, type SeriesSummary } from "../../model/series-summary";
+import { priorsToShow } from "../../hitch/run/prior-entries";
 import type { Component, Components, Model, Prior } from "../../model/types";
 import { isStub } from "../../values/stubs";
 import { tableOf } from "../presenting/tables";
@@ -88,7 +89,7 @@ function describePrior(entry: Prior[string] | undefined): string {
 }
 
 function parameterTable({ params, definition }: Model): SummaryTable {
-  const priors = new Map(Object.entries(definition.components.prior ?? {}));
+  const priors = priorsToShow({ params, definition });
   const names = [...new Set([...Object.keys(params), ...priors.keys()])];
   const value = (name: string): number | string =>
     Object.hasOwn(params, name) ? params[name] : "";

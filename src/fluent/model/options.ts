@@ -1,5 +1,5 @@
 import type { Changes, Code, ProcessPlugin, SkeletonPlugin } from "../../model/plugins";
-import type { Inputs, Params } from "../../model/types";
+import type { Inputs, Params, PriorValue } from "../../model/types";
 import type { Distribution } from "../../random/distribution";
 import type { CovariateTable } from "./covariate-table";
 
@@ -124,15 +124,16 @@ export interface WithOptions<
   > | null;
   /**
    * For each parameter to estimate, a distribution, or a function from other parameters to one.
+   * An array takes one distribution for all its elements, an array of them, or a joint one.
    * Gives `rprior` and `dprior`.
    */
   prior?:
     | {
         readonly [N in Prior]:
-          | Distribution
+          | PriorValue
           | ((
               values: ValuesInCall<Known, Shielded<Param>, Shielded<Key>, Shielded<Userdata>>,
-            ) => Distribution);
+            ) => PriorValue);
       }
     | null;
   /** Covariates, from `covariateTable(…)`. */

@@ -1,24 +1,48 @@
-import { isRecord } from "../../base/check";
+import { isList } from "../../base/check";
 import { PompError, withContext } from "../../base/errors";
 import { suggestion } from "../../base/suggest";
 import { describe } from "../../base/text";
-import type { DependentPrior, Inputs, Prior } from "../../model/types";
-import type { Distribution } from "../../random/distribution";
-import { Truncated } from "../../random/truncated";
+import { arraysIn, type ArrayVariable } from "../../model/arrays/names";
+import type { DependentPrior, Inputs, Prior, PriorValue } from "../../model/types";
+import type { Rng } from "../../random/rng";
 import { isStub, stubError } from "../../values/stubs";
 import { namesRead } from "../analysis/analyse";
+import { isPriorValue, priorParts, priorTerms, wholeName } from "./prior-entries";
+import type { PriorPart } from "./prior-entries";
 
-/** Is told the distribution of the parameter at `index`. It returns false if its value is impossible. */
-export type Visitor = (distribution: Distribution, index: number) => boolean;
+/** A distribution, with the index of its parameter or the indices of its several. */
+export type Part = PriorPart<number>;
+
+/** Is told each distribution. It returns false if the value that it describes is impossible. */
+export type Visitor = (part: Part) => boolean;
 
 /** Visits each parameter that has a prior, after those on which its prior depends. */
 export type PriorWalk = (params: Float64Array, visit: Visitor) => void;
 
-export function isScalarDistribution(value: unknown): value is Distribution {
-  if (!isRecord(value)) return false;
-  const usable = typeof value.sample === "function" && typeof value.logDensity === "function";
-  // A truncated distribution is always of one number, and its mean is costly.
-  return usable && (value instanceof Truncated || !Array.isArray(value.mean));
+/** Writes a draw to `params`. `check` is told each value first, with its parameter's name. */
+export function drawPart(
+  part: Part,
+  params: Float64Array,
+  names: readonly string[],
+  rng: Rng,
+  check?: (value: unknown, name: string) => void,
+): void {
+  if (!part.joint) {
+    const value = part.distribution.sample(rng);
+    check?.(value, names[part.at]);
+    params[part.at] = value;
+    return;
+  }
+  const values: unknown = part.distribution.sample(rng);
+  if (!isList(values) || values.length !== part.at.length) {
+    throw new PompError(
+      `the prior of "${wholeName(names[part.at[0]])}" drew ${describe(values)}, not an array of ${part.at.length}`,
+    );
+  }
+  part.at.forEach((index, k) => {
+    check?.(values[k], names[index]);
+    params[index] = values[k] as number;
+  });
 }
 
 function cycleError(path: readonly string[], name: string): PompError {
@@ -57,6 +81,38 @@ function guardedInputs(readers: ReadonlyMap<string, () => unknown>): Inputs {
   return Object.freeze(Object.create(guard, Object.fromEntries(getters)));
 }
 
+/** An array whose elements are read one by one, so that one of them may depend on another. */
+function lazyArray(
+  { name, shape, elements }: ArrayVariable,
+  read: (flat: string) => number,
+): unknown {
+  const set = (): never => {
+    throw new PompError(`writes to "${name}", which is a parameter`, {
+      hint: `Change a copy, such as [...${name}].`,
+    });
+  };
+  const row = (flats: readonly string[]): unknown => {
+    const getters = flats.map((flat, k) => [k, { get: () => read(flat), set, enumerable: true }]);
+    return Object.freeze(Object.defineProperties([], Object.fromEntries(getters)));
+  };
+  if (shape.length === 1) return row(elements);
+  const [rows, width] = shape;
+  return Object.freeze(
+    Array.from({ length: rows }, (_, i) => row(elements.slice(i * width, (i + 1) * width))),
+  );
+}
+
+/** An entry that is a function, with the step that shares out what it returns. */
+interface Dependent {
+  readonly name: string;
+  readonly entry: DependentPrior;
+  partsOf(value: PriorValue): Part[];
+  visited: boolean;
+}
+
+/** How many of the values that an entry reads are listed in its error. */
+const MOST_SHOWN = 40;
+
 /** Thrown through an entry to leave it, when it reads a value that is impossible. */
 const IMPOSSIBLE = Symbol("impossible");
 
@@ -69,65 +125,94 @@ export function priorWalk(
   names: readonly string[],
   userdata: Readonly<Record<string, unknown>>,
 ): PriorWalk {
-  const plain: [Distribution, number][] = [];
-  const dependent = new Map<number, DependentPrior>();
-  for (const [name, entry] of Object.entries(prior)) {
+  const indices = new Map(names.map((name, index) => [name, index]));
+  const plain: Part[] = [];
+  const dependents: Dependent[] = [];
+  const owners = new Map<number | null, Dependent>();
+  for (const { name, entry, shape, elements } of priorTerms(prior, names)) {
     if (isStub(entry)) throw stubError(`the prior of "${name}"`, entry);
-    if (typeof entry === "function") dependent.set(names.indexOf(name), entry);
-    else plain.push([entry, names.indexOf(name)]);
+    const places = elements.map((flat) => (flat === null ? null : (indices.get(flat) ?? -1)));
+    const partsOf = (value: PriorValue): Part[] => priorParts(name, value, shape, places);
+    if (typeof entry !== "function") {
+      for (const part of partsOf(entry)) plain.push(part);
+      continue;
+    }
+    const dependent = { name, entry, partsOf, visited: false };
+    dependents.push(dependent);
+    for (const place of places) owners.set(place, dependent);
   }
 
   let params: Float64Array;
   let visit: Visitor;
   /** The error that is on its way out, and already names its entry. */
   let worded: unknown;
-  const visited = new Uint8Array(names.length);
   const path: string[] = [];
 
-  const read = (index: number): number => {
-    const entry = dependent.get(index);
-    if (entry && !visited[index]) {
-      if (path.includes(names[index])) throw (worded = cycleError(path, names[index]));
-      path.push(names[index]);
-      if (!visit(distributionOf(entry, names[index]), index)) throw IMPOSSIBLE;
-      path.pop();
-      visited[index] = 1;
-    }
+  const enter = (dependent: Dependent): void => {
+    if (dependent.visited) return;
+    if (path.includes(dependent.name)) throw (worded = cycleError(path, dependent.name));
+    path.push(dependent.name);
+    for (const part of partsOf(dependent)) if (!visit(part)) throw IMPOSSIBLE;
+    path.pop();
+    dependent.visited = true;
+  };
+  const read = (name: string): number => {
+    const index = indices.get(name) as number;
+    const owner = owners.get(index);
+    if (owner) enter(owner);
     return params[index];
   };
+  const arrays = [...arraysIn(names).values()].map((array) => {
+    const value = lazyArray(array, read);
+    return [array.name, () => value] as const;
+  });
   const inputs = guardedInputs(
     new Map([
+      ...arrays,
       ...Object.entries(userdata).map(([name, value]) => [name, () => value] as const),
-      ...names.map((name, index) => [name, () => read(index)] as const),
+      ...names.map((name) => [name, () => read(name)] as const),
     ]),
   );
 
-  const distributionOf = (entry: DependentPrior, name: string): Distribution => {
+  const valueOf = ({ entry, name }: Dependent): PriorValue => {
     try {
       const returned: unknown = entry(inputs);
-      if (isScalarDistribution(returned)) return returned;
-      throw new PompError(`returned ${describe(returned)}, not a distribution of one number`, {
-        hint: "Write it as in b: ({ mu }) => dist.normal(mu, 2).",
-      });
+      if (isPriorValue(returned)) return returned;
+      const several = isList(returned) || !indices.has(name) ? ", or an array of them" : "";
+      throw new PompError(
+        `returned ${describe(returned)}, not a distribution of one number${several}`,
+        { hint: "Write it as in b: ({ mu }) => dist.normal(mu, 2)." },
+      );
     } catch (error) {
       if (error === IMPOSSIBLE || error === worded) throw error;
       const reads = namesRead(entry);
-      const values = names.flatMap((each, j) => (reads?.has(each) ? `${each} = ${params[j]}` : []));
-      const details = values.length > 0 ? [`parameters: ${values.join(", ")}`] : [];
+      const values = names.flatMap((each, j) =>
+        reads?.has(each) || reads?.has(wholeName(each)) ? `${each} = ${params[j]}` : [],
+      );
+      const shown = values.length > MOST_SHOWN ? [...values.slice(0, MOST_SHOWN), "…"] : values;
+      const details = values.length > 0 ? [`parameters: ${shown.join(", ")}`] : [];
       const inner = withContext(error, { details });
       throw (worded = new PompError(`the prior of "${name}": ${inner.headline}`, inner));
+    }
+  };
+  const partsOf = (dependent: Dependent): Part[] => {
+    const value = valueOf(dependent);
+    try {
+      return dependent.partsOf(value);
+    } catch (error) {
+      throw (worded = error);
     }
   };
 
   return (values, visitor) => {
     let possible = true;
-    for (const [distribution, index] of plain) possible = visitor(distribution, index) && possible;
-    if (!possible || dependent.size === 0) return;
+    for (const part of plain) possible = visitor(part) && possible;
+    if (!possible || dependents.length === 0) return;
     [params, visit] = [values, visitor];
-    visited.fill(0);
+    for (const dependent of dependents) dependent.visited = false;
     path.length = 0;
     try {
-      for (const index of dependent.keys()) read(index);
+      dependents.forEach(enter);
     } catch (error) {
       if (error !== IMPOSSIBLE) throw error;
     }

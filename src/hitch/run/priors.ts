@@ -1,10 +1,12 @@
 import { PompError } from "../../base/errors";
 import { nearestName } from "../../base/suggest";
+import { arrayNamed, arraysIn, splitFlatName, wholeNames } from "../../model/arrays/names";
 import type { Prior } from "../../model/types";
 import { badDensity, badValue } from "../failure";
 import type { Context } from "../site";
 import type { Block, Workhorses } from "../types";
-import { priorWalk } from "./prior-walk";
+import { outsideArray } from "./prior-room";
+import { drawPart, priorWalk, type Part } from "./prior-walk";
 
 const NOTHING = new Float64Array(0);
 
@@ -14,11 +16,15 @@ export function parameterBlock(params: Float64Array): Block {
 }
 
 function checkHasValues(prior: Prior, params: readonly string[]): void {
-  const name = Object.keys(prior).find((each) => !params.includes(each));
+  const name = Object.keys(prior).find(
+    (each) => !params.includes(each) && !arrayNamed(each, params),
+  );
   if (name === undefined) return;
+  const array = arraysIn(params).get(splitFlatName(name)?.name ?? "");
+  if (array) throw outsideArray(name, array.shape);
   const near = nearestName(
     name,
-    params.filter((other) => !Object.hasOwn(prior, other)),
+    wholeNames(params).filter((other) => !Object.hasOwn(prior, other)),
   );
   const guess = near === undefined ? "" : `Did you mean "${near}"? If not: `;
   throw new PompError(`"${name}" has a prior, but is not among the parameters`, {
@@ -37,27 +43,34 @@ export function priorWorkhorses(
 ): Pick<Workhorses, "rprior" | "dprior"> {
   checkHasValues(prior, names);
   const walk = priorWalk(prior, names, definition.userdata);
+  const checkDraw = (value: unknown, name: string): void => {
+    if (typeof value !== "number" || Number.isNaN(value)) throw inPrior(badValue(name, value));
+  };
+  const densityOf = (part: Part, params: Float64Array): number => {
+    if (!part.joint) return part.distribution.logDensity(params[part.at]);
+    const values = part.at.map((index) => params[index]);
+    // A joint distribution would take NaN for a missing value, and leave it out.
+    return values.some(Number.isNaN) ? NaN : part.distribution.logDensity(values);
+  };
   return {
     rprior(params, rng) {
-      walk(params, (distribution, index) => {
-        const value = distribution.sample(rng);
-        if (typeof value !== "number" || Number.isNaN(value))
-          throw inPrior(badValue(names[index], value));
-        params[index] = value;
+      walk(params, (part) => {
+        drawPart(part, params, names, rng, checkDraw);
         return true;
       });
     },
     dprior(params) {
       let sum = 0;
-      walk(params, (distribution, index) => {
+      walk(params, (part) => {
         try {
-          const density = distribution.logDensity(params[index]);
-          if (!(density < Infinity)) throw badDensity(density, names[index]);
+          const density = densityOf(part, params);
+          if (!(density < Infinity)) throw badDensity(density, names[[part.at].flat()[0]]);
           sum += density;
           return density > -Infinity;
         } catch (error) {
           if (!(error instanceof PompError)) throw error;
-          throw inPrior(error, [`parameters: ${names[index]} = ${params[index]}`]);
+          const values = [part.at].flat().map((index) => `${names[index]} = ${params[index]}`);
+          throw inPrior(error, [`parameters: ${values.join(", ")}`]);
         }
       });
       return sum;

@@ -1,17 +1,8 @@
 import { nearestName, plainName } from "../../base/suggest";
 import { namesRead } from "../../hitch/analysis/analyse";
 import { stateStartedBy } from "../../hitch/layout";
-import type { Component, Components, Model } from "../../model/types";
-
-function functionsOf(components: Components): Component[] {
-  const { rprocess, skeleton, partrans, prior = {}, removed: _, ...plain } = components;
-  const steps =
-    rprocess?.kind === "gillespie" ? rprocess.events.map(({ rate }) => rate) : [rprocess?.step];
-  const priors = Object.values(prior).filter((entry) => typeof entry === "function");
-  return [...Object.values(plain), ...steps, ...priors, skeleton?.f, partrans?.toEst].filter(
-    (component) => component !== undefined,
-  );
-}
+import { functionsOf } from "../../model/functions";
+import type { Components, Model } from "../../model/types";
 
 /** Every name that any component reads; undefined if the text of one does not tell. */
 function allNamesRead(components: Components): Set<string> | undefined {

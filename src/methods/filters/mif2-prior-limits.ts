@@ -1,5 +1,6 @@
 import { withContext } from "../../base/errors";
 import { quoted } from "../../base/text";
+import { priorByElement } from "../../hitch/run/prior-entries";
 import { hasComponent, workhorses } from "../../hitch/workhorses";
 import { paramVector } from "../../model/params";
 import type { Model, Params } from "../../model/types";
@@ -49,14 +50,15 @@ export function limitsOf(
   starts: readonly Params[],
   strict: boolean,
 ): Limits {
-  const { prior = {}, dprior } = model.definition.components;
+  const { dprior } = model.definition.components;
+  const prior = priorByElement(model);
   const [supports, declared] = [priorSupports(model), declaredRanges(model)];
   const custom = customised(model, names, starts[0]).filter((name) => !declared.has(name));
   const plain = names.filter((name) => !declared.has(name) && !custom.includes(name));
   const heeded = hasComponent(model, "dprior");
   const bounds = names.map((name): Support => {
     const support = supports.get(name);
-    if (!support || !heeded || dprior !== undefined || typeof prior[name] === "function")
+    if (!support || !heeded || dprior !== undefined || typeof prior.get(name) === "function")
       return WHOLE_LINE;
     return plain.includes(name)
       ? support

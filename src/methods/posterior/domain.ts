@@ -1,5 +1,6 @@
 import { PompError, withContext } from "../../base/errors";
 import { quoted } from "../../base/text";
+import { priorByElement } from "../../hitch/run/prior-entries";
 import { zipRecord } from "../../model/columns";
 import type { Model } from "../../model/types";
 import type { Support } from "../../random/distribution";
@@ -35,9 +36,10 @@ export function withRangeAdvice(error: unknown, free: readonly string[]): unknow
 
 /** `names` are the parameters' names, in the order of the vectors. */
 export function domainGuard(model: Model, names: readonly string[]): DomainGuard {
-  const { prior = {}, dprior, partrans } = model.definition.components;
+  const { dprior, partrans } = model.definition.components;
+  const prior = priorByElement(model);
   const declared = declaredRanges(model);
-  const hasPrior = (name: string): boolean => dprior !== undefined || Object.hasOwn(prior, name);
+  const hasPrior = (name: string): boolean => dprior !== undefined || prior.has(name);
   const all = [...declared].map(([name, [low, high]]) => ({ j: names.indexOf(name), low, high }));
   // A prior may reach past the range, and where the model runs there too, the posterior does.
   const unguarded = all.filter(({ j }) => !hasPrior(names[j]));

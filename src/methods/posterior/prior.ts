@@ -1,6 +1,8 @@
 import { PompError } from "../../base/errors";
 import { formatCount } from "../../base/text";
-import { priorWalk } from "../../hitch/run/prior-walk";
+import { distributionsIn, priorByElement } from "../../hitch/run/prior-entries";
+import { withStandIns } from "../../hitch/run/prior-room";
+import { drawPart, priorWalk } from "../../hitch/run/prior-walk";
 import { hasComponent, workhorses } from "../../hitch/workhorses";
 import { splitRows, zipRecord } from "../../model/columns";
 import { paramVector } from "../../model/params";
@@ -12,22 +14,7 @@ import type { Run } from "../driver/method";
 
 /** The model with a stand-in value for each parameter that has a `prior` but no value yet. */
 export function withPriorParams(model: Model): Model {
-  const { components, userdata } = model.definition;
-  const absent = Object.entries(components.prior ?? {}).filter(
-    ([name]) => !Object.hasOwn(model.params, name),
-  );
-  if (absent.length === 0) return model;
-  const names = [...Object.keys(model.params), ...absent.map(([name]) => name)];
-  const values = Float64Array.from(names, (name) => model.params[name]);
-  priorWalk(
-    Object.fromEntries(absent),
-    names,
-    userdata,
-  )(values, (distribution, index) => {
-    values[index] = distribution.sample(streamOf(0, "stand-in", names[index]));
-    return true;
-  });
-  return { ...model, params: zipRecord(names, values) };
+  return withStandIns(model);
 }
 
 /** Whether some entry of `prior` depends on other parameters, so that its support need not be a box. */
@@ -47,13 +34,13 @@ export function priorSupports(model: Model): Map<string, Support> {
   const supports = new Map<string, Support>();
   const note = (
     name: string,
-    { support: [low, high] = [-Infinity, Infinity] }: Distribution,
+    { support: [low, high] = [-Infinity, Infinity] }: Pick<Distribution, "support">,
   ): void => {
     const [least, most] = supports.get(name) ?? [low, high];
     supports.set(name, [low === least ? low : -Infinity, high === most ? high : Infinity]);
   };
   if (!hasDependentPrior(model)) {
-    for (const [name, entry] of Object.entries(prior)) note(name, entry as Distribution);
+    for (const [name, entry] of priorByElement(model)) note(name, entry as Distribution);
     return supports;
   }
   const { params } = withPriorParams(model);
@@ -61,9 +48,9 @@ export function priorSupports(model: Model): Map<string, Support> {
   const walk = priorWalk(prior, names, model.definition.userdata);
   const [values, rng] = [paramVector(names, params), streamOf(0, "prior supports")];
   for (let i = 0; i < SUPPORT_DRAWS; i++) {
-    walk(values, (distribution, index) => {
-      note(names[index], distribution);
-      values[index] = distribution.sample(rng);
+    walk(values, (part) => {
+      for (const index of [part.at].flat()) note(names[index], part.distribution);
+      drawPart(part, values, names, rng);
       return true;
     });
   }
@@ -160,8 +147,9 @@ export function warnOfPriorGaps(model: Model, estimated: readonly string[], run:
       "The model has rprior but no dprior, so the chains use a flat prior. Give dprior too.",
     );
   } else warnIfUnbounded(model, estimated, run);
-  const { prior = {} } = model.definition.components;
-  for (const name of Object.keys(prior).filter((name) => !estimated.includes(name))) {
+  for (const name of [...priorByElement(model).keys()].filter(
+    (name) => !estimated.includes(name),
+  )) {
     run.warn(`"${name}" has a prior, but the proposal does not move it, so it stays fixed.`);
   }
 }
@@ -198,8 +186,10 @@ export function priorToDraw(model: Model): Columns | undefined {
     accumvars: [],
     statenames: [],
   };
-  const runnable = Object.values(prior).every(
-    (entry) => !isStub(typeof entry === "function" ? entry : entry.sample),
+  const runnable = Object.values(prior).every((entry) =>
+    typeof entry === "function"
+      ? !isStub(entry)
+      : !distributionsIn(entry).some(({ sample }) => isStub(sample)),
   );
   return runnable ? priorDraws({ ...model, definition }, CHART_DRAWS) : undefined;
 }

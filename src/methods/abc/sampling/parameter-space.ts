@@ -1,9 +1,10 @@
 import { PompError } from "../../../base/errors";
 import { quoted } from "../../../base/text";
+import { priorByElement, type ElementPrior } from "../../../hitch/run/prior-entries";
 import { hasComponent, workhorses } from "../../../hitch/workhorses";
 import { zipRecord } from "../../../model/columns";
 import { paramVector } from "../../../model/params";
-import type { Model, Params, Prior } from "../../../model/types";
+import type { Model, Params } from "../../../model/types";
 import { choleskyRows, covariance } from "../../../numeric/linalg";
 import type { Support } from "../../../random/distribution";
 import { streamOf } from "../../../random/streams";
@@ -31,16 +32,14 @@ export function hasStandardPrior({ definition: { components } }: Model): boolean
   return !removed && components.rprior === undefined && components.dprior === undefined;
 }
 
-function supportOf(model: Model, name: string): Support {
-  const { rprior, partrans } = model.definition.components;
-  const stated = rprior === undefined ? priorSupports(model).get(name) : undefined;
-  if (stated) return stated;
+function supportByScale(model: Model, name: string): Support {
+  const { partrans } = model.definition.components;
   if (partrans?.logit.includes(name)) return [0, 1];
   return [partrans?.log.includes(name) ? 0 : -Infinity, Infinity];
 }
 
-function mayVary(entry: Prior[string]): boolean {
-  return typeof entry === "function" || entry.variance > 0;
+function mayVary(entry: ElementPrior | undefined): boolean {
+  return typeof entry === "function" || (typeof entry?.variance === "number" && entry.variance > 0);
 }
 
 /** Whether draws are even over their support, by the test of Kolmogorov at a level of 1 in 1,000. */
@@ -60,23 +59,25 @@ export function spaceOf(model: Model): ParameterSpace {
     return { estimated: [], whole: [], supports: [], origin, held: origin };
   }
   const { names, values } = priorDraws(model, TRIAL_DRAWS);
-  const { prior = {}, rprior } = model.definition.components;
+  const { rprior } = model.definition.components;
+  const prior = priorByElement(model);
+  const stated = rprior === undefined ? priorSupports(model) : undefined;
+  const supportOf = (name: string): Support => stated?.get(name) ?? supportByScale(model, name);
   const horses = workhorses(model, { needs: ["rprior"] });
   const draw = paramVector(horses.layout.params, origin);
   horses.rprior(draw, streamOf(0, "prior draws"));
   const held = { ...origin, ...zipRecord(horses.layout.params, draw) };
   // A value that is too rare for the trial to see may still be the one that the data favour.
   const estimated = horses.layout.params.filter(
-    (name) =>
-      names.includes(name) || (!rprior && Object.hasOwn(prior, name) && mayVary(prior[name])),
+    (name) => names.includes(name) || (!rprior && mayVary(prior.get(name))),
   );
   return {
     estimated,
     whole: estimated.map((name) =>
       (values[names.indexOf(name)] ?? [held[name]]).every(Number.isInteger),
     ),
-    supports: estimated.map((name) => supportOf(model, name)),
-    flat: estimated.map((name) => isEven(values[names.indexOf(name)], supportOf(model, name))),
+    supports: estimated.map(supportOf),
+    flat: estimated.map((name) => isEven(values[names.indexOf(name)], supportOf(name))),
     origin,
     held,
   };
