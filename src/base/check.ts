@@ -84,7 +84,8 @@ export function checkNames(name: string, value: unknown): string[] {
   if (!Array.isArray(names) || names.some((entry) => typeof entry !== "string")) {
     throw invalid(name, "a name or an array of names", value);
   }
-  const repeated = names.find((entry, i) => names.indexOf(entry) !== i);
+  const seen = new Set<string>();
+  const repeated = names.find((entry) => seen.has(entry) || !seen.add(entry));
   if (repeated !== undefined) throw new PompError(`${name} holds "${repeated}" twice`);
   return [...names];
 }

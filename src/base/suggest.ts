@@ -40,9 +40,24 @@ export function suggestion(name: string, known: readonly string[]): string {
   return known.length > 0 ? `The choices are ${quoted(known, 40)}.` : "There are none to choose.";
 }
 
+/** A list this long is worth an index, as when each element of an array is looked up in it. */
+const LONG_LIST = 64;
+const indexes = new WeakMap<readonly string[], Map<string, number>>();
+
+function positionOf(name: string, known: readonly string[]): number {
+  if (known.length < LONG_LIST) return known.indexOf(name);
+  let index = indexes.get(known);
+  if (!index) {
+    index = new Map(known.map((each, i) => [each, i] as const).reverse());
+    indexes.set(known, index);
+  }
+  const at = index.get(name) ?? -1;
+  return known[at] === name ? at : known.indexOf(name);
+}
+
 /** The position of `name` among `known`, or an error such as `unknown parameter "betta"`. */
 export function indexOfName(role: string, name: string, known: readonly string[]): number {
-  const index = known.indexOf(name);
+  const index = positionOf(name, known);
   if (index >= 0) return index;
   throw new PompError(`unknown ${role} "${name}"`, { hint: suggestion(name, known) });
 }

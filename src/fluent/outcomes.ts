@@ -46,3 +46,8 @@ registerCodec({
   encode: (value) => outcomes.get(value) as Outcome,
   decode: (outcome) => wrap<object>(outcome),
 });
+
+/** The model's record behind a model or a result. */
+export function modelOf(result: unknown): Model {
+  return (outcomeOf(result) as Outcome).model;
+}

@@ -35,9 +35,10 @@ import type { FlowSettings } from "../methods/trajectories/flow";
 import { trajMatch, trajObjfun } from "../methods/trajectories/traj-match";
 import { trajectory, type TrajectoryOptions } from "../methods/trajectories/trajectory";
 import type { TrajectorySummary } from "../methods/trajectories/trajectory-summary";
+import type { GivenParams, Shaped } from "../model/arrays/types";
 import type { Time } from "../model/calendar";
 import { readColumns, type Variable } from "../model/columns";
-import type { Columns, Params } from "../model/types";
+import type { Columns } from "../model/types";
 import type { Chart } from "../notebook/chart";
 import { Displayable } from "../notebook/displayable";
 import type { AbcResult } from "./abc/abc";
@@ -58,8 +59,8 @@ import type { SpectResult, SpectSummary } from "./matching/spect";
 import * as access from "./model/access";
 import { withOptions } from "./model/define";
 import type { Named, Resumable, Seeded, VerbOptions, WithOptions } from "./model/options";
-import type { Pomp } from "./model/pomp";
-import { attachOutcome, outcomeOf, wrapModel } from "./outcomes";
+import type { KnownOf, Pomp } from "./model/pomp";
+import { attachOutcome, modelOf, outcomeOf, wrapModel } from "./outcomes";
 import { perform } from "./perform";
 import type { Row } from "./presenting/rows";
 import { saveValue } from "./saving/save";
@@ -212,12 +213,12 @@ export abstract class Verbs<Known, O extends Outcome> extends Displayable {
    * @example
    * flu.with({ partrans: { log: ["R0"] } }).partrans({ R0: 1 }, { dir: "toEst" }); // { R0: 0 }
    */
-  partrans(
-    params: readonly Params[],
+  partrans<P extends GivenParams>(
+    params: readonly P[],
     options?: { dir?: "toEst" | "fromEst" },
-  ): Record<string, number>[];
-  partrans(params: Params, options?: { dir?: "toEst" | "fromEst" }): Record<string, number>;
-  partrans(params: unknown, options = {}): Params | Params[] {
+  ): Shaped<P>[];
+  partrans<P extends GivenParams>(params: P, options?: { dir?: "toEst" | "fromEst" }): Shaped<P>;
+  partrans(params: unknown, options = {}): unknown {
     return inVerb("partrans", () => access.partrans(this.outcome.model, params, options));
   }
 
@@ -310,8 +311,11 @@ export abstract class Verbs<Known, O extends Outcome> extends Displayable {
    * @example
    * flu.rinit(); // { S: 368, I: 2, C: 0 }
    */
-  rinit<A extends RinitOptions = None>(options?: A): PerParticle<A, Values> {
-    return callWorkhorse("rinit", this.outcome.model, options);
+  rinit<A extends RinitOptions = None, Self = unknown>(
+    this: Self,
+    options?: A,
+  ): PerParticle<A, Shaped<KnownOf<Self>>> {
+    return callWorkhorse("rinit", modelOf(this), options);
   }
 
   /**
@@ -331,8 +335,11 @@ export abstract class Verbs<Known, O extends Outcome> extends Displayable {
    * @example
    * flu.rprocess({ x: flu.rinit({ nsim: 3 }), t0: 0, times: 7, seed: 1 });
    */
-  rprocess<A extends RprocessOptions = None>(options?: A): PerStep<A, Values> {
-    return callWorkhorse("rprocess", this.outcome.model, options);
+  rprocess<A extends RprocessOptions = None, Self = unknown>(
+    this: Self,
+    options?: A,
+  ): PerStep<A, Shaped<KnownOf<Self>>> {
+    return callWorkhorse("rprocess", modelOf(this), options);
   }
 
   /**
@@ -352,8 +359,11 @@ export abstract class Verbs<Known, O extends Outcome> extends Displayable {
    * @example
    * flu.rmeasure({ x: { S: 300, I: 20, C: 12 }, times: 5, seed: 1 });
    */
-  rmeasure<A extends StateOptions & Seeded = None>(options?: A): PerTime<A, Values> {
-    return callWorkhorse("rmeasure", this.outcome.model, options);
+  rmeasure<A extends StateOptions & Seeded = None, Self = unknown>(
+    this: Self,
+    options?: A,
+  ): PerTime<A, Shaped<KnownOf<Self>>> {
+    return callWorkhorse("rmeasure", modelOf(this), options);
   }
 
   /**
@@ -372,8 +382,11 @@ export abstract class Verbs<Known, O extends Outcome> extends Displayable {
    * @example
    * flu.emeasure({ x: { S: 300, I: 20, C: 12 }, times: 5 }); // { cases: 6.1 }
    */
-  emeasure<A extends StateOptions = None>(options?: A): PerTime<A, Values> {
-    return callWorkhorse("emeasure", this.outcome.model, options);
+  emeasure<A extends StateOptions = None, Self = unknown>(
+    this: Self,
+    options?: A,
+  ): PerTime<A, Shaped<KnownOf<Self>>> {
+    return callWorkhorse("emeasure", modelOf(this), options);
   }
 
   /**
@@ -393,8 +406,11 @@ export abstract class Verbs<Known, O extends Outcome> extends Displayable {
    * const decay = pomp({ time: [1] }).with({ skeleton: vectorfield(({ X }) => ({ X: -2 * X })) });
    * decay.skeleton({ x: { X: 3 }, times: 0 }); // { X: -6 }
    */
-  skeleton<A extends StateOptions = None>(options?: A): PerTime<A, Values> {
-    return callWorkhorse("skeleton", this.outcome.model, options);
+  skeleton<A extends StateOptions = None, Self = unknown>(
+    this: Self,
+    options?: A,
+  ): PerTime<A, Shaped<KnownOf<Self>>> {
+    return callWorkhorse("skeleton", modelOf(this), options);
   }
 
   /**
@@ -403,8 +419,11 @@ export abstract class Verbs<Known, O extends Outcome> extends Displayable {
    * @example
    * flu.simulate({ params: flu.rprior({ nsim: 20, seed: 1 }), seed: 1 });
    */
-  rprior<A extends DrawOptions = None>(options?: A): PerParticle<A, Values> {
-    return callWorkhorse("rprior", this.outcome.model, options);
+  rprior<A extends DrawOptions = None, Self = unknown>(
+    this: Self,
+    options?: A,
+  ): PerParticle<A, Shaped<KnownOf<Self>>> {
+    return callWorkhorse("rprior", modelOf(this), options);
   }
 
   /**
@@ -438,7 +457,7 @@ export abstract class Verbs<Known, O extends Outcome> extends Displayable {
    * flu.simulate({ nsim: 200, seed: 1 }).at(0).obs("cases");
    */
   simulate(
-    options: SimulateCall<Known> & ({ nsim: number } | { params: readonly Params[] }),
+    options: SimulateCall<Known> & ({ nsim: number } | { params: readonly GivenParams[] }),
   ): Simulations<Known>;
   simulate(
     this: { at(index: number): unknown; length: number },
@@ -747,7 +766,7 @@ export abstract class Verbs<Known, O extends Outcome> extends Displayable {
    * pomp({ time: [1, 2, 3] }).trajectory({ skeleton: decay, params: { k: 0.5, X_0: 10 } }).states("X");
    */
   trajectory(
-    options: VerbOptions<Known, TrajectoryOptions & Seeded> & { params: readonly Params[] },
+    options: VerbOptions<Known, TrajectoryOptions & Seeded> & { params: readonly GivenParams[] },
   ): Trajectories<Known>;
   trajectory(
     this: Trajectories<Known>,
@@ -766,8 +785,11 @@ export abstract class Verbs<Known, O extends Outcome> extends Displayable {
    * const decay = pomp({ time: [1] }).with({ skeleton: vectorfield(({ X }) => ({ X: -X })) });
    * decay.flow({ x0: { X: 1 }, t0: 0, times: 1 }); // { X: 0.3678… }
    */
-  flow<A extends FlowOptions>(options: A): PerStep<A, Record<string, number>> {
-    return callFlow(this.outcome.model, options);
+  flow<A extends FlowOptions, Self = unknown>(
+    this: Self,
+    options: A,
+  ): PerStep<A, Shaped<KnownOf<Self>>> {
+    return callFlow(modelOf(this), options);
   }
 
   /**

@@ -12,6 +12,10 @@ export interface Layout {
   /** The data's columns first, in order, then any others that the measurement model returns. */
   readonly obs: readonly string[];
   readonly covars: readonly string[];
+  /** The variables that were given or returned as arrays. The lists above hold their elements. */
+  readonly arrays?: readonly string[];
+  /** Other values of the parameters might give a state or an observable another shape. */
+  readonly dependsOnValues?: true;
 }
 
 /**

@@ -1,6 +1,5 @@
-import { checkCount, checkOptions, invalid, isList, isRecord } from "../base/check";
-import { inVerb, PompError } from "../base/errors";
-import { checkHeap } from "../base/limits";
+import { invalid, isRecord } from "../base/check";
+import { PompError } from "../base/errors";
 import { arrayNamed, arraysIn, describeShape, flatNames, isSameShape } from "./arrays/names";
 import { splitFlatName, type Shape } from "./arrays/names";
 import { expandRecord, flatValues, shapeOf, wrongShape } from "./arrays/values";
@@ -18,13 +17,6 @@ export function checkParams(name: string, value: unknown): Params {
     }
   }
   return Object.fromEntries(entries) as Params;
-}
-
-/** One set of parameters or an array of them, as an array. */
-export function checkParamSets(name: string, value: unknown): Params[] {
-  if (!isList(value)) return [checkParams(name, value)];
-  if (value.length === 0) throw invalid(name, "at least one set of parameters", value);
-  return Array.from(value, (set, i) => checkParams(`${name}[${i}]`, set));
 }
 
 /** Numbers and arrays of them under flat names, with the shape in which each was given. */
@@ -114,26 +106,4 @@ export function mergeParams(model: Model, params: Params): Model {
 /** Parameter values in the order of `names`. */
 export function paramVector(names: readonly string[], params: Params): Float64Array {
   return Float64Array.from(names, (name) => params[name]);
-}
-
-/**
- * Repeats a set of parameters, or several in turn, `nrep` times. Each copy can be edited alone,
- * and the array given to `simulate` or `partrans`.
- *
- * @example
- * const sets = parmat(flu.coef(), { nrep: 3 });
- * sets[2].R0 = 4;
- * flu.simulate({ params: sets, seed: 1 });
- */
-export function parmat(
-  params: Params | readonly Params[],
-  options: { nrep?: number } = {},
-): Record<string, number>[] {
-  return inVerb("parmat", () => {
-    checkOptions(options, ["nrep"]);
-    const sets = checkParamSets("params", params);
-    const count = sets.length * checkCount("nrep", options.nrep ?? 1);
-    checkHeap(`nrep: ${options.nrep}`, count * (64 + 24 * Object.keys(sets[0]).length));
-    return Array.from({ length: count }, (_, i) => ({ ...sets[i % sets.length] }));
-  });
 }

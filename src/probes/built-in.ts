@@ -1,8 +1,10 @@
-import { checkFunction, checkOptions, invalid, isList, isRecord } from "../base/check";
+import { checkFunction, checkOptions, invalid, isList } from "../base/check";
 import { inVerb, PompError } from "../base/errors";
 import { withRecipe } from "../base/recipes";
 import { indexOfName } from "../base/suggest";
 import { quoted } from "../base/text";
+import type { Shape } from "../model/arrays/names";
+import { elementProbes, flatSeries } from "./elements";
 import type { Series } from "./series";
 import type { BuiltInProbe, Probe, ProbeTransform } from "./types";
 import { Workspace } from "./workspace";
@@ -21,12 +23,20 @@ export interface Statistic {
   /** True when it gives all of `keys` for each variable in turn. */
   readonly forEachVar?: boolean;
   /** Does, once, all the work that depends only on the length and gaps of the series. */
-  prepare(series: readonly Series[]): Evaluator;
+  prepare(series: readonly Series[], element?: Element): Evaluator;
+}
+
+/** Which element a probe is of, where it was given the name of an array. */
+export interface Element {
+  /** Counted row after row. */
+  readonly index: number;
+  readonly shape: Shape;
 }
 
 export interface BuiltIn extends Statistic {
   readonly transform: ProbeTransform | undefined;
   readonly size: number;
+  readonly element?: Element;
 }
 
 const builtIns = new WeakMap<Probe, BuiltIn>();
@@ -51,17 +61,17 @@ export function makeProbe<Value extends number | number[]>(
     return { ...statistic, transform, size };
   });
   const probe: BuiltInProbe<Value> = (data) => {
-    const values = inVerb(maker, () => applyOnce(builtIn, data));
-    return (builtIn.keys ? Array.from(values) : values[0]) as Value;
+    return inVerb(maker, () => applyOnce(builtIn, data)) as Value;
   };
   builtIns.set(probe, builtIn);
-  const copy = (value: unknown): unknown => (isList(value) ? Array.from(value) : value);
+  const copy = (value: unknown): unknown => (isList(value) ? Array.from(value, copy) : value);
   const kept = Object.entries(options).map(([key, value]) => [key, copy(value)]);
   return withRecipe(probe, maker, [copy(vars), Object.fromEntries(kept)]);
 }
 
 export function evaluatorOf(builtIn: BuiltIn, workspace: Workspace): Evaluator {
-  return builtIn.prepare(builtIn.vars.map((name) => workspace.series(name, builtIn.transform)));
+  const series = builtIn.vars.map((name) => workspace.series(name, builtIn.transform));
+  return builtIn.prepare(series, builtIn.element);
 }
 
 /** A series given by a user, with null and undefined as NaN. */
@@ -74,18 +84,21 @@ export function readSeries(name: string, values: unknown): Float64Array {
   });
 }
 
-function applyOnce(builtIn: BuiltIn, data: unknown): Float64Array {
-  if (!isRecord(data)) throw invalid("the data", "a record of series, such as model.obs()", data);
-  const names = builtIn.vars;
-  for (const name of names) indexOfName("observable", name, Object.keys(data));
-  const values = names.map((name) => readSeries(name, data[name]));
+function applyOnce(builtIn: BuiltIn, given: unknown): number | number[] {
+  const data = flatSeries(given);
+  const known = [...data.keys()];
+  const parts = elementProbes(builtIn, known);
+  const names = [...new Set(parts.flatMap(({ vars }) => vars))];
+  for (const name of names) indexOfName("observable", name, known);
+  const values = names.map((name) => readSeries(name, data.get(name)));
   if (values.some(({ length }) => length !== values[0].length)) {
     throw new PompError(`the series ${quoted(names)} differ in length`);
   }
   const workspace = new Workspace({ names, values });
-  const evaluate = evaluatorOf(builtIn, workspace);
-  const out = new Float64Array(builtIn.size);
+  const evaluators = parts.map((part) => evaluatorOf(part, workspace));
+  const [{ size, keys, element }] = parts;
+  const out = new Float64Array(parts.length * size);
   workspace.load(workspace.observed, 0);
-  evaluate(out, 0);
-  return out;
+  evaluators.forEach((evaluate, k) => evaluate(out, k * size));
+  return keys || element ? Array.from(out) : out[0];
 }

@@ -2,7 +2,10 @@ import { invalid, isList, isRecord } from "../base/check";
 import { PompError, withContext } from "../base/errors";
 import { suggestion } from "../base/suggest";
 import { counted, describe, quoted } from "../base/text";
+import { arraysIn, flatNames, wholeNames, type ArrayVariable } from "../model/arrays/names";
+import { flatValues, nest, shapeOf as shapeOfValue } from "../model/arrays/values";
 import type { Columns } from "../model/types";
+import { isObject } from "../values/well-known";
 import type { Probe, ProbeData } from "./types";
 
 /** The form of a probe's result on the data, which it must keep: no keys, positions, or names. */
@@ -18,6 +21,9 @@ export class CustomProbe {
   private readonly shape: Shape;
   private readonly copies: Float64Array[];
   private readonly input: ProbeData;
+  private readonly arrays: readonly ArrayVariable[];
+  /** Whether the result holds arrays, whose elements are then its values. */
+  private readonly nested: boolean;
 
   constructor(
     private readonly probe: Probe,
@@ -29,22 +35,26 @@ export class CustomProbe {
     this.input = Object.fromEntries(entries());
     this.copies = data.names.map((name) => this.input[name]);
 
+    this.arrays = [...arraysIn(data.names).values()];
+
     let unknown: string | undefined;
-    const watched = new Proxy(Object.fromEntries(entries()), {
+    const watched = new Proxy(this.withArrays(Object.fromEntries(entries())), {
       get(target, key) {
         if (typeof key === "string" && !(key in target)) unknown ??= key;
         return Reflect.get(target, key) as unknown;
       },
     });
     try {
-      const result = probe(watched);
+      const returned = probe(watched);
+      this.nested = isObject(returned) && Object.values(returned).some(isList);
+      const result = this.flat(returned);
       this.shape = shapeOf(result);
       this.datvals = new Float64Array(this.labels(undefined).length);
       this.write(result, this.datvals, 0);
       if (unknown !== undefined && this.datvals.some(Number.isNaN)) throw new PompError("NaN");
     } catch (cause) {
       if (unknown === undefined) throw cause;
-      const hint = suggestion(unknown, data.names);
+      const hint = suggestion(unknown, wholeNames(data.names));
       throw new PompError(`unknown observable "${unknown}"`, { hint, cause });
     }
   }
@@ -72,10 +82,34 @@ export class CustomProbe {
       input[data.names[j]] = copy;
     }
     try {
-      this.write(probe(input), out, at);
+      this.write(this.flat(probe(this.withArrays(input))), out, at);
     } catch (error) {
       throw withContext(error, { details: [`probe: ${this.title}, on a simulation`] });
     }
+  }
+
+  /** An array's name is not enumerable, so that a loop over the data meets each series once. */
+  private withArrays(input: ProbeData): ProbeData {
+    for (const { name, shape, elements } of this.arrays) {
+      const value = nest(
+        elements.map((flat) => input[flat]),
+        shape,
+      );
+      Object.defineProperty(input, name, { value, writable: true, configurable: true });
+    }
+    return input;
+  }
+
+  private flat(result: unknown): unknown {
+    if (!this.nested || !isObject(result)) return result;
+    const entries = Object.entries(isList(result) ? { "": result } : result).flatMap(
+      ([name, value]) => {
+        const shape = shapeOfValue(name || "the result", value);
+        const values = flatValues(value, shape);
+        return flatNames(name, shape).map((flat, k) => [flat, values[k]]);
+      },
+    );
+    return isList(result) ? entries.map(([, value]) => value) : Object.fromEntries(entries);
   }
 
   private write(result: unknown, out: Float64Array, at: number): void {

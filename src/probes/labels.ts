@@ -9,11 +9,12 @@ export function titleOf({ name, transform, vars }: BuiltIn, shown = vars): strin
 
 /** A label for each value of a built-in probe, starting with the user's own if there is one. */
 export function builtInLabels(builtIn: BuiltIn, given: string | undefined): string[] {
-  const { vars, keys, forEachVar, size } = builtIn;
-  if (given !== undefined && size === 1) return [given];
+  const { vars, keys, forEachVar, size, element } = builtIn;
+  const own = given !== undefined && element ? `${given}(${vars.join(",")})` : given;
+  if (own !== undefined && size === 1) return [own];
   if (keys === undefined) return [titleOf(builtIn)];
   if (!forEachVar || vars.length === 1) {
-    return keys.map((key) => `${given ?? titleOf(builtIn)}[${key}]`);
+    return keys.map((key) => `${own ?? titleOf(builtIn)}[${key}]`);
   }
   return vars.flatMap((variable) => {
     const stem = given === undefined ? titleOf(builtIn, [variable]) : `${given}(${variable})`;

@@ -1,12 +1,15 @@
 import { checkCount, checkString } from "../base/check";
 import { PompError } from "../base/errors";
 import { counted } from "../base/text";
+import { describeShape, isSameShape, type Shape } from "../model/arrays/names";
+import { flatValues } from "../model/arrays/values";
 import { LeastSquares } from "../numeric/least-squares";
 import { centre } from "../numeric/moments";
 import { sorter } from "../numeric/sort";
-import { makeProbe, readSeries, type Evaluator } from "./built-in";
+import { makeProbe, readSeries, type Element, type Evaluator } from "./built-in";
+import { shapeOfSeries } from "./elements";
 import { Series } from "./series";
-import type { BuiltInProbe, ProbeTransform } from "./types";
+import type { BuiltInProbe, GivenSeries, ProbeTransform } from "./types";
 
 /** Writes each value's rise to the next. The last place of `out`, which may be `values`, is left. */
 function difference(values: Float64Array, out: Float64Array): void {
@@ -112,11 +115,20 @@ function marginalEvaluator(
   };
 }
 
+/** Which of the series in a `ref` of this shape goes with `element`. */
+function placeOfRef(shape: Shape, element: Element | undefined): number {
+  if (shape.length === 0) return 0;
+  if (element && isSameShape(shape, element.shape)) return element.index;
+  const own = describeShape(element?.shape ?? []);
+  throw new PompError(`ref has series for ${describeShape(shape)}, but the observable is ${own}`);
+}
+
 /**
  * The shape of an observable's marginal distribution (Wood 2010). The series and `ref` are each
  * transformed, differenced `diff` times (default 1), centred and sorted; the probe gives the
  * coefficients of the series on powers 1 to `order` (default 3) of `ref`, with no intercept.
- * `ref` is as long as the series, and a gap in either is left out of both.
+ * `ref` is as long as the series, and a gap in either is left out of both. For an array, it is
+ * one series for all the elements, or one for each, as `obs(name)` gives.
  *
  * @example
  * probeMarginal("cases", { ref: flu.obs("cases"), transform: Math.sqrt })(flu.obs());
@@ -124,7 +136,7 @@ function marginalEvaluator(
 export function probeMarginal(
   variable: string,
   options: {
-    ref: ArrayLike<number | null | undefined>;
+    ref: GivenSeries;
     order?: number;
     diff?: number;
     transform?: ProbeTransform;
@@ -132,7 +144,9 @@ export function probeMarginal(
 ): BuiltInProbe<number[]> {
   const known = ["ref", "order", "diff", "transform"];
   return makeProbe("probeMarginal", [variable, options], known, () => {
-    const ref = readSeries("ref", options.ref);
+    const shape = shapeOfSeries("ref", options.ref);
+    const refs = flatValues(options.ref, shape).map((series) => readSeries("ref", series));
+    const [ref] = refs;
     const order = checkCount("order", options.order ?? 3);
     const diff = checkCount("diff", options.diff ?? 1, 0);
     if (order + diff > ref.length) {
@@ -143,7 +157,8 @@ export function probeMarginal(
       name: "marginal",
       vars: [checkString("the variable", variable)],
       keys: Array.from({ length: order }, (_, j) => j + 1),
-      prepare: ([series]) => marginalEvaluator(series, ref, order, diff),
+      prepare: ([series], element) =>
+        marginalEvaluator(series, refs[placeOfRef(shape, element)], order, diff),
     };
   });
 }

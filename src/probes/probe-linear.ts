@@ -5,6 +5,7 @@ import { indexOfName } from "../base/suggest";
 import { zipRecord } from "../model/columns";
 import { checkParams } from "../model/params";
 import { readSeries } from "./built-in";
+import { flatSeries } from "./elements";
 import { declareLinear, type Linear } from "./linear";
 import { prepareProbes } from "./probe-set";
 import { withoutStandIns } from "./stand-ins";
@@ -48,10 +49,9 @@ export function probeLinear(probes: Probes, options: LinearProbeOptions): Linear
   const terms = withoutStandIns(typeof probes === "function" ? [probes] : probes) as Probes;
   const probe: LinearProbe = (data) =>
     inVerb("probeLinear", () => {
-      if (!isRecord(data))
-        throw invalid("the data", "a record of series, such as model.obs()", data);
-      const names = Object.keys(data);
-      const values = names.map((name) => readSeries(name, data[name]));
+      const series = flatSeries(data);
+      const names = [...series.keys()];
+      const values = names.map((name) => readSeries(name, series.get(name)));
       if (values.some(({ length }) => length !== values[0].length)) {
         throw invalid("the data", "series of one length", data);
       }

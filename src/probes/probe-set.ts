@@ -3,6 +3,7 @@ import { PompError, withContext } from "../base/errors";
 import type { Columns } from "../model/types";
 import { builtInOf, evaluatorOf, type Evaluator } from "./built-in";
 import { CustomProbe } from "./custom";
+import { elementProbes } from "./elements";
 import { builtInLabels, titleOf, uniqueLabels } from "./labels";
 import { WeightedSums, linearOf } from "./linear";
 import { withoutStandIns } from "./stand-ins";
@@ -37,10 +38,12 @@ export function prepareProbes(probes: Probes, data: Columns): ProbeSet {
     const at = wanted.length;
     try {
       if (builtIn) {
-        evaluators.push({ evaluate: evaluatorOf(builtIn, workspace), at });
+        for (const part of elementProbes(builtIn, data.names)) {
+          evaluators.push({ evaluate: evaluatorOf(part, workspace), at: wanted.length });
+          for (const label of builtInLabels(part, given)) wanted.push(label);
+        }
         // Loading now lays the blame for a transform that throws on the first probe to use it.
         workspace.load(workspace.observed, 0);
-        for (const label of builtInLabels(builtIn, given)) wanted.push(label);
       } else {
         const linear = linearOf(probe);
         const custom = linear

@@ -8,6 +8,7 @@ export class Workspace {
   /** The data, laid out as a simulation is: one observable after another. */
   readonly observed: Float64Array;
   private readonly all: Series[] = [];
+  private readonly byColumn: Series[][] = [];
 
   constructor(private readonly data: Columns) {
     const n = data.values[0]?.length ?? 0;
@@ -19,9 +20,11 @@ export class Workspace {
     const j = indexOfName("observable", name, this.data.names);
     const values = this.data.values[j];
     const start = j * values.length;
-    const known = this.all.find((each) => each.start === start && each.transform === transform);
+    const forms = (this.byColumn[j] ??= []);
+    const known = forms.find((each) => each.transform === transform);
     if (known) return known;
     const series = new Series(values, start, transform);
+    forms.push(series);
     this.all.push(series);
     return series;
   }

@@ -6,6 +6,7 @@ import { judgeBsmc2, type Bsmc2Outcome } from "../../methods/filters/bsmc2";
 import { mostOf } from "../../methods/filters/particle-filter/counts";
 import type { ForecastOptions } from "../../methods/simulation/forecast";
 import { particleForecast } from "../../methods/simulation/forecast-particles";
+import { namesSetBy } from "../../model/param-sets";
 import { sumOf } from "../../numeric/moments";
 import type { Seeded, VerbOptions } from "../model/options";
 import { registerKind } from "../outcomes";
@@ -59,7 +60,11 @@ export class Bsmc2Result<Known = unknown> extends SampleResult<
    * flu.window({ end: 14 }).bsmc2({ Np: 2000, seed: 1 }).forecast({ horizon: 10, seed: 2 });
    */
   forecast(options: VerbOptions<Known, ForecastOptions & Seeded>): ForecastResult<Known> {
-    return perform(particleForecast(this.outcome, options?.params), this.outcome, options ?? {});
+    return perform(
+      particleForecast(this.outcome, namesSetBy(this.outcome.model, options?.params)),
+      this.outcome,
+      options ?? {},
+    );
   }
 
   protected override draw(posterior: Posterior, options: SamplePlotOptions<"filter">): Spec {

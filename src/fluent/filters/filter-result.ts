@@ -3,9 +3,11 @@ import { PANEL_OPTIONS, type PanelOptions } from "../../charts/drawing/variables
 import { filterChart } from "../../charts/filters/pfilter";
 import type { View } from "../../charts/view";
 import type { Outcome } from "../../methods/driver/method";
+import type { ArrayName, EachOf } from "../../model/arrays/types";
 import { joinColumns, NO_COLUMNS, prefixed, readColumns, type Variable } from "../../model/columns";
 import type { Columns } from "../../model/types";
 import type { Chart } from "../../notebook/chart";
+import type { KnownOf } from "../model/pomp";
 import { chartOf } from "../presenting/chart";
 import { rowsOverTime, type Row } from "../presenting/rows";
 import { Verbs } from "../verbs";
@@ -67,6 +69,10 @@ export abstract class FilterResult<Known, O extends FilteredOutcome> extends Ver
    * @example
    * flu.pfilter({ Np: 200, filterMean: true, seed: 1 }).filterMean("I");
    */
+  filterMean<Self, N extends ArrayName<KnownOf<Self>>>(
+    this: Self,
+    state: N,
+  ): EachOf<KnownOf<Self>, N>;
   filterMean(state: Variable): number[];
   filterMean(states?: readonly Variable[]): Record<string, number[]>;
   filterMean(which?: Variable | readonly Variable[]): unknown {
@@ -79,6 +85,10 @@ export abstract class FilterResult<Known, O extends FilteredOutcome> extends Ver
    * @example
    * flu.pfilter({ Np: 200, predMean: true, seed: 1 }).predMean().I;
    */
+  predMean<Self, N extends ArrayName<KnownOf<Self>>>(
+    this: Self,
+    state: N,
+  ): EachOf<KnownOf<Self>, N>;
   predMean(state: Variable): number[];
   predMean(states?: readonly Variable[]): Record<string, number[]>;
   predMean(which?: Variable | readonly Variable[]): unknown {
@@ -91,6 +101,7 @@ export abstract class FilterResult<Known, O extends FilteredOutcome> extends Ver
    * @example
    * flu.pfilter({ Np: 200, predVar: true, seed: 1 }).predVar(["S", "I"]);
    */
+  predVar<Self, N extends ArrayName<KnownOf<Self>>>(this: Self, state: N): EachOf<KnownOf<Self>, N>;
   predVar(state: Variable): number[];
   predVar(states?: readonly Variable[]): Record<string, number[]>;
   predVar(which?: Variable | readonly Variable[]): unknown {
@@ -104,6 +115,10 @@ export abstract class FilterResult<Known, O extends FilteredOutcome> extends Ver
    * @example
    * flu.pfilter({ Np: 200, forecastMean: true, seed: 1 }).forecastMean("cases");
    */
+  forecastMean<Self, N extends ArrayName<KnownOf<Self>>>(
+    this: Self,
+    observable: N,
+  ): EachOf<KnownOf<Self>, N>;
   forecastMean(observable: Variable): number[];
   forecastMean(observables?: readonly Variable[]): Record<string, number[]>;
   forecastMean(which?: Variable | readonly Variable[]): unknown {
@@ -116,6 +131,10 @@ export abstract class FilterResult<Known, O extends FilteredOutcome> extends Ver
    * @example
    * pomp(datasets.nile()).kalmanFilter({ X0: 1120, A: 1, Q: 1469, C: 1, R: 15099 }).forecastVar().flow;
    */
+  forecastVar<Self, N extends ArrayName<KnownOf<Self>>>(
+    this: Self,
+    observable: N,
+  ): EachOf<KnownOf<Self>, N>;
   forecastVar(observable: Variable): number[];
   forecastVar(observables?: readonly Variable[]): Record<string, number[]>;
   forecastVar(which?: Variable | readonly Variable[]): unknown {

@@ -10,10 +10,12 @@ import {
 } from "../../methods/filters/pfilter-summary";
 import type { ForecastOptions } from "../../methods/simulation/forecast";
 import { particleForecast } from "../../methods/simulation/forecast-particles";
+import type { ArrayName, EachOf } from "../../model/arrays/types";
 import { readColumns, type Variable } from "../../model/columns";
 import { presented } from "../../notebook/displayable";
 import { flags } from "../model/access";
 import type { Seeded, VerbOptions } from "../model/options";
+import type { KnownOf } from "../model/pomp";
 import { registerKind } from "../outcomes";
 import { perform } from "../perform";
 import type { ForecastResult } from "../simulation/forecast";
@@ -73,6 +75,10 @@ export class PfilterResult<Known = unknown> extends FilterResult<Known, FilterOu
    * @example
    * flu.pfilter({ Np: 200, filterTraj: true, seed: 1 }).filterTraj("I");
    */
+  filterTraj<Self, N extends ArrayName<KnownOf<Self>>>(
+    this: Self,
+    state: N,
+  ): EachOf<KnownOf<Self>, N>;
   filterTraj(state: Variable): number[];
   filterTraj(states?: readonly Variable[]): Record<string, number[]>;
   filterTraj(which?: Variable | readonly Variable[]): unknown {

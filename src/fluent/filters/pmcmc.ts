@@ -17,10 +17,14 @@ import {
 } from "../../methods/filters/pmcmc";
 import { burninOf } from "../../methods/posterior/mcmc/chains";
 import type { Proposal } from "../../methods/posterior/mcmc/proposals";
+import { arrayNamed } from "../../model/arrays/names";
+import type { ArrayName, EachOf } from "../../model/arrays/types";
+import { nest } from "../../model/arrays/values";
 import { NO_COLUMNS, selectColumns, zipRecord, type Variable } from "../../model/columns";
 import type { Chart } from "../../notebook/chart";
 import { snapshotValue } from "../../serialise/snapshot";
 import type { Resumable, Seeded, VerbOptions } from "../model/options";
+import type { KnownOf } from "../model/pomp";
 import { registerKind } from "../outcomes";
 import { resume } from "../perform";
 import { describeProposal, whenApart } from "../posterior/describe";
@@ -53,6 +57,7 @@ function readTrajectories(
   const one = which !== undefined && !Array.isArray(which);
   const wanted = which === undefined ? traced : [which].flat();
   const { names } = selectColumns("state", { ...NO_COLUMNS, names: traced }, wanted);
+  const shape = (typeof which === "string" && arrayNamed(which, traced)?.shape) || [];
   const draws = outcome.chains.reduce((sum, chain) => sum + chain.iterations + 1, 0);
   const bytes = draws * names.length * (64 + 8 * outcome.model.times.length);
   checkHeap(`the trajectories of ${counted(draws, "draw")}`, bytes);
@@ -60,7 +65,7 @@ function readTrajectories(
     const paths = names.map((name) =>
       trajectoriesOf(outcome, chain, traced.indexOf(name)).map((path) => Array.from(path)),
     );
-    return one ? paths[0] : zipRecord(names, paths);
+    return one ? nest(paths, shape) : zipRecord(names, paths);
   });
 }
 
@@ -111,6 +116,10 @@ export class PmcmcResult<Known = unknown> extends McmcResult<Known, PmcmcOutcome
    * chain.I[20]; // the infectious, day by day, in the last draw
    */
   filterTraj(states?: readonly Variable[]): Record<string, number[][]>[];
+  filterTraj<Self, N extends ArrayName<KnownOf<Self>>>(
+    this: Self,
+    state: N,
+  ): EachOf<KnownOf<Self>, N, number[][]>[];
   filterTraj(state: Variable): number[][][];
   filterTraj(which?: Variable | readonly Variable[]): unknown[] {
     return inVerb("filterTraj", () => readTrajectories(this.outcome, which));

@@ -1,6 +1,7 @@
 import { inVerb, PompError } from "../../base/errors";
 import type { Outcome } from "../../methods/driver/method";
 import type { ObjfunOutcome } from "../../methods/matching/objective";
+import type { GivenParams } from "../../model/arrays/types";
 import { registerCodec } from "../../values/codecs";
 import { wrapModel } from "../outcomes";
 
@@ -10,7 +11,7 @@ import { wrapModel } from "../outcomes";
  * one point always gives one value.
  */
 export interface ObjectiveFunction {
-  (par?: ArrayLike<number> | Readonly<Record<string, number>>): number;
+  (par?: ArrayLike<number> | GivenParams): number;
   /** The seed of every evaluation; undefined if nothing is random. */
   readonly seed: number | string | undefined;
 }

@@ -10,9 +10,11 @@ import { inVerb, PompError } from "../../base/errors";
 import { indexOfName } from "../../base/suggest";
 import { mergeEstimates, transformParams } from "../../methods/driver/transform";
 import { arrayNamed, type Nested } from "../../model/arrays/names";
+import type { GivenParams } from "../../model/arrays/types";
 import { nest, nestRecord } from "../../model/arrays/values";
 import { toTime, type Time } from "../../model/calendar";
-import { checkParamSets, mergeParams, paramsFor } from "../../model/params";
+import { readSets, withArrays } from "../../model/param-sets";
+import { mergeParams, paramsFor } from "../../model/params";
 import { withoutParams, withParams } from "../../model/params";
 import { checkTimes, windowOf, withTimes, withTimezero } from "../../model/retime";
 import type { Model, Params } from "../../model/types";
@@ -53,14 +55,16 @@ export function withCoef(model: Model, values: unknown, options: unknown): Model
   return { ...changed, params: transformParams(changed, changed.params, "fromEst") };
 }
 
-export function partrans(
-  model: Model,
-  params: unknown,
-  options: { dir?: string },
-): Params | Params[] {
+export function partrans(model: Model, params: unknown, options: { dir?: string }): unknown {
   checkOptions(options, ["dir"]);
   const dir = checkChoice("dir", options.dir ?? "fromEst", ["toEst", "fromEst"]);
-  const sets = checkParamSets("params", params).map((set) => transformSome(model, set, dir));
+  const sets = readSets("params", params, (option, given) => {
+    const flat = paramsFor(model, option, given);
+    const names = Object.keys(given as object);
+    // An array that the model does not have yet must be one to a transform that reads it.
+    const fresh = names.filter((name) => isList((given as GivenParams)[name]));
+    return nestRecord(transformSome(withArrays(model, fresh), flat, dir), names);
+  });
   return isList(params) ? sets : sets[0];
 }
 

@@ -1,5 +1,8 @@
+import type { GivenProposal } from "../../methods/posterior/mcmc/proposals";
+import type { GivenParams } from "../../model/arrays/types";
 import type { Changes, Code, ProcessPlugin, SkeletonPlugin } from "../../model/plugins";
-import type { Inputs, Params, PriorValue } from "../../model/types";
+import type { Inputs, PriorValue } from "../../model/types";
+import type { Probes } from "../../probes/types";
 import type { Distribution } from "../../random/distribution";
 import type { CovariateTable } from "./covariate-table";
 
@@ -27,8 +30,8 @@ export type ValuesInCall<Known, Name extends string, Key extends string, Userdat
 export interface PartransOptions<V = Inputs> {
   log?: string | readonly string[];
   logit?: string | readonly string[];
-  /** Parameters that sum to one, or several such groups. */
-  barycentric?: readonly string[] | readonly (readonly string[])[];
+  /** Parameters that sum to one, or several such groups. An array, or each row of a matrix, is a group. */
+  barycentric?: string | readonly string[] | readonly (readonly string[])[];
   /** Each returns the parameters that it changes. Give both or neither. */
   toEst?: Code<V, Changes>;
   fromEst?: Code<V, Changes>;
@@ -142,10 +145,19 @@ export interface WithOptions<
   userdata?: (Userdata & { readonly [N in Key]: unknown }) | null;
 }
 
+/** A verb's own options, whose functions know which of the model's names are arrays. */
+type Informed<Known, Own> = {
+  [N in keyof Own]: N extends "probes"
+    ? Probes<Known>
+    : N extends "proposal"
+      ? GivenProposal<Known>
+      : Own[N];
+};
+
 /** What a verb takes beside its own options: all that `.with()` does, for this one call. */
-export type VerbOptions<Known, Own> = Own &
+export type VerbOptions<Known, Own> = Informed<Known, Own> &
   Omit<WithOptions<Known>, keyof Own | "params"> &
-  ("params" extends keyof Own ? unknown : { params?: Params }) & {
+  ("params" extends keyof Own ? unknown : { params?: GivenParams }) & {
     /** How many threads to use. Default: the available cores, for work large enough to repay them. */
     threads?: number;
   };

@@ -58,6 +58,12 @@ export class Pomp<Known = unknown> extends Verbs<Known, Outcome> {
 registerKind("pomp", Pomp);
 
 /**
+ * What a model or a result knows. A member whose type depends on which names are arrays takes that from
+ * its `this`: were it to use the class's own `Known`, no model could stand in for one with other names.
+ */
+export type KnownOf<Self> = Self extends { readonly model: Pomp<infer Known> } ? Known : unknown;
+
+/**
  * Starts a model from a time series: an array of rows, an object of columns, or an Arquero or Arrow
  * table. `times` names the time column; the other numeric columns are the observables. The options
  * may also hold anything that `.with()` takes.

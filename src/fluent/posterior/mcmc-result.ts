@@ -21,6 +21,7 @@ import type { Advice } from "../../methods/posterior/mcmc/verdict";
 import { priorToDraw } from "../../methods/posterior/prior";
 import { predictiveOf, type PredictiveOptions } from "../../methods/simulation/predictive";
 import { zipRecord } from "../../model/columns";
+import { namesSetBy } from "../../model/param-sets";
 import type { Chart } from "../../notebook/chart";
 import { presented } from "../../notebook/displayable";
 import type { Seeded, VerbOptions } from "../model/options";
@@ -112,7 +113,7 @@ export abstract class McmcResult<
   ): Simulations<Known> {
     const method = predictiveOf<BurninOptions>(
       ({ burnin }) => chainSampler(this.outcome, burnin),
-      options?.params,
+      namesSetBy(this.outcome.model, options?.params),
       ["burnin"],
     );
     return perform(method, this.outcome, options);

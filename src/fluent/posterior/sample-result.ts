@@ -14,6 +14,7 @@ import {
 } from "../../methods/posterior/weighted";
 import { predictiveOf, type PredictiveOptions } from "../../methods/simulation/predictive";
 import { readColumns, splitRows, zipRecord } from "../../model/columns";
+import { namesSetBy } from "../../model/param-sets";
 import type { Chart } from "../../notebook/chart";
 import { presented } from "../../notebook/displayable";
 import type { Seeded, VerbOptions } from "../model/options";
@@ -68,7 +69,10 @@ export abstract class SampleResult<
    * flu.abcRejection({ probes: probeMean("cases"), nsim: 2000, seed: 1 }).predictive({ nsim: 100 });
    */
   predictive(options: VerbOptions<Known, PredictiveOptions & Seeded> = {}): Simulations<Known> {
-    const method = predictiveOf(() => weightedSampler(this.outcome), options?.params);
+    const method = predictiveOf(
+      () => weightedSampler(this.outcome),
+      namesSetBy(this.outcome.model, options?.params),
+    );
     return perform(method, this.outcome, options);
   }
 

@@ -15,6 +15,7 @@ import {
   type Point,
 } from "../../methods/searches/optimiser";
 import { sannboxSteps, type SannboxControl } from "../../methods/searches/sannbox";
+import type { Elementwise, GivenParams } from "../../model/arrays/types";
 import type { Chart } from "../../notebook/chart";
 import { Displayable, presented } from "../../notebook/displayable";
 import { printLine, printWarning } from "../../notebook/messages";
@@ -127,9 +128,11 @@ type Like<P> = P extends Float64Array
   ? Float64Array
   : P extends ArrayLike<number>
     ? number[]
-    : { -readonly [Name in keyof P]: number };
+    : {
+        -readonly [Name in keyof P]: Elementwise<P[Name], number>;
+      };
 
-type Start = ArrayLike<number> | Readonly<Record<string, number>>;
+type Start = ArrayLike<number> | GivenParams;
 
 /** What lets a long search survive an interrupt. */
 export interface Resumable {

@@ -76,7 +76,12 @@ export class ProfileResult<Known = unknown> extends Verbs<Known, ProfileOutcome>
     const { search, parameter, options, seed } = this.outcome;
     if (!search)
       throw new PompError("there were no searches, because rwSd moves no other parameter");
-    return wrap({ ...search, options: searchOptions(parameter, options), seed, warnings: [] });
+    return wrap({
+      ...search,
+      options: searchOptions(search.model, parameter, options),
+      seed,
+      warnings: [],
+    });
   }
 
   /** The highest log likelihood that a search reached. */

@@ -13,6 +13,7 @@ import {
   type ForecastOutcome,
 } from "../../methods/simulation/forecast";
 import type { SimulationsOutcome } from "../../methods/simulation/simulate";
+import type { ArrayName, EachOf } from "../../model/arrays/types";
 import { formatTime } from "../../model/calendar";
 import { readColumns, zipRecord, type Variable } from "../../model/columns";
 import { withTimes } from "../../model/retime";
@@ -20,6 +21,7 @@ import type { Columns } from "../../model/types";
 import type { Chart } from "../../notebook/chart";
 import { presented } from "../../notebook/displayable";
 import { timeSpan } from "../model/describe";
+import type { KnownOf } from "../model/pomp";
 import { registerKind, wrap } from "../outcomes";
 import { chartOf } from "../presenting/chart";
 import { rowsOverTime, type Row } from "../presenting/rows";
@@ -120,6 +122,7 @@ export class ForecastResult<Known = unknown> extends Verbs<Known, ForecastOutcom
    * @example
    * flu.pfilter({ Np: 200, seed: 1 }).forecast({ horizon: 3, seed: 2 }).mean("cases");
    */
+  mean<Self, N extends ArrayName<KnownOf<Self>>>(this: Self, variable: N): EachOf<KnownOf<Self>, N>;
   mean(variable: Variable): number[];
   mean(variables?: readonly Variable[]): Record<string, number[]>;
   mean(which?: Variable | readonly Variable[]): unknown {
@@ -132,6 +135,11 @@ export class ForecastResult<Known = unknown> extends Verbs<Known, ForecastOutcom
    * @example
    * flu.pfilter({ Np: 200, seed: 1 }).forecast({ horizon: 3, seed: 2 }).quantile(0.9, "cases");
    */
+  quantile<Self, N extends ArrayName<KnownOf<Self>>>(
+    this: Self,
+    prob: number,
+    variable: N,
+  ): EachOf<KnownOf<Self>, N>;
   quantile(prob: number, variable: Variable): number[];
   quantile(prob: number, variables?: readonly Variable[]): Record<string, number[]>;
   quantile(prob: number, which?: Variable | readonly Variable[]): unknown {

@@ -56,9 +56,11 @@ export function callFlow<T>(model: Model, options: FlowOptions): T {
     });
     return when.each((_, k) =>
       particles.each((i) =>
-        zipRecord(
-          paths[i].names,
-          paths[i].values.map((series) => series[k]),
+        particles.nested(
+          zipRecord(
+            paths[i].names,
+            paths[i].values.map((series) => series[k]),
+          ),
         ),
       ),
     ) as T;

@@ -15,12 +15,14 @@ import {
   summariseTrajectory,
   type TrajectorySummary,
 } from "../../methods/trajectories/trajectory-summary";
+import type { ArrayName, EachOf } from "../../model/arrays/types";
 import { joinColumns, prefixed, readColumns, type Variable } from "../../model/columns";
 import type { Chart } from "../../notebook/chart";
 import { presented } from "../../notebook/displayable";
 import { sumOf } from "../../numeric/moments";
 import { formatLogLik } from "../filters/describe";
 import { timeSpan } from "../model/describe";
+import type { KnownOf } from "../model/pomp";
 import { registerKind, wrap } from "../outcomes";
 import { chartOf } from "../presenting/chart";
 import { checkRows, rowsOverTime, type Row } from "../presenting/rows";
@@ -66,6 +68,10 @@ export class TrajectoryResult<Known = unknown> extends Verbs<Known, TrajectoryOu
    * const skeleton = map(({ S, I }) => ({ S: S - 0.002 * S * I, I: 0.6 * I + 0.002 * S * I, C: 0.002 * S * I }));
    * flu.trajectory({ skeleton }).fitted("cases");
    */
+  fitted<Self, N extends ArrayName<KnownOf<Self>>>(
+    this: Self,
+    observable: N,
+  ): EachOf<KnownOf<Self>, N>;
   fitted(observable: Variable): number[];
   fitted(observables?: readonly Variable[]): Record<string, number[]>;
   fitted(which?: Variable | readonly Variable[]): unknown {

@@ -1,4 +1,4 @@
-import { checkCount, isList } from "../../base/check";
+import { checkCount, isList, isRecord } from "../../base/check";
 import { PompError } from "../../base/errors";
 import { checkMemory } from "../../base/limits";
 import { indexOfName } from "../../base/suggest";
@@ -6,7 +6,10 @@ import { counted } from "../../base/text";
 import type { Block, WorkhorseName, Workhorses } from "../../hitch/types";
 import { workhorses } from "../../hitch/workhorses";
 import { newBlock } from "../../methods/driver/harness";
-import { checkParamSets } from "../../model/params";
+import type { GivenParams } from "../../model/arrays/types";
+import { expandRecord, nestRecord } from "../../model/arrays/values";
+import { mergeSets, readSet, readSets, withArrays } from "../../model/param-sets";
+import { checkParams } from "../../model/params";
 import type { Model, Params } from "../../model/types";
 import { printWarning } from "../../notebook/messages";
 
@@ -34,8 +37,8 @@ export class CallParticles {
   /** Whether the results come as an array, with an entry for each particle. */
   private readonly many: boolean;
 
-  constructor(model: Model, { needs, params, nsim, x, results }: ParticlesRequest) {
-    const sets = checkParamSets("params", params ?? {}).map((set) => ({ ...model.params, ...set }));
+  constructor(own: Model, { needs, params, nsim, x, results }: ParticlesRequest) {
+    const { model, sets } = mergeSets(own, "params", params ?? {});
     const names = Object.keys(sets[0]);
     const varying = names.filter((name) =>
       sets.some((set) => !Object.is(set[name], sets[0][name])),
@@ -47,7 +50,7 @@ export class CallParticles {
     );
     if (odd >= 0) throw new PompError(`params[${odd}] has other names than params[0]`);
 
-    const given = x === undefined ? [] : checkParamSets("x", x);
+    const given = x === undefined ? [] : readSets("x", x, readSet);
     const most = Math.max(given.length, sets.length);
     if (most % sets.length !== 0 || most % (given.length || 1) !== 0) {
       throw new PompError(
@@ -61,8 +64,10 @@ export class CallParticles {
     this.many = isList(x) || isList(params) || nsim !== undefined;
 
     // A model with no rinit has no other way to know its states.
-    const states = x === undefined ? model.states : { names: Object.keys(given[0]), values: [] };
-    this.horses = workhorses({ ...model, params: sets[0], states }, { needs, varying });
+    const states =
+      x === undefined ? model.states : { names: Object.keys(given[0].flat), values: [] };
+    const stated = withArrays({ ...model, params: sets[0], states }, given[0]?.arrays ?? []);
+    this.horses = workhorses(stated, { needs, varying });
     const { layout } = this.horses;
     const widest = Math.max(layout.states.length, layout.params.length, layout.obs.length);
     checkMemory(
@@ -89,7 +94,12 @@ export class CallParticles {
   load(name: string, x: unknown, into = this.block.x): Float64Array {
     const { states } = this.horses.layout;
     const { count } = this.block;
-    const given = checkParamSets(name, x);
+    const given = readSets(name, x, (option, set) =>
+      checkParams(
+        option,
+        isRecord(set) && !(set instanceof Map) ? expandRecord(option, set, states) : set,
+      ),
+    );
     if (count % given.length !== 0) {
       throw new PompError(`${name} has ${counted(given.length, "particle")}, not ${count}`);
     }
@@ -122,8 +132,13 @@ export class CallParticles {
     );
   }
 
-  records(names: readonly string[], values: Float64Array): Params | Params[] {
-    return this.each((i) => this.record(names, values, i));
+  /** Values under flat names, with the model's arrays put together as `coef()` has them. */
+  nested(record: Params): GivenParams {
+    return nestRecord(record, this.horses.layout.arrays);
+  }
+
+  records(names: readonly string[], values: Float64Array): GivenParams | GivenParams[] {
+    return this.each((i) => this.nested(this.record(names, values, i)));
   }
 
   /** The whole set of parameters of particle `i`. */
@@ -131,7 +146,9 @@ export class CallParticles {
     const { params, varying } = this.horses.layout;
     const values = this.block.params.slice();
     varying.forEach(
-      (name, j) => (values[params.indexOf(name)] = this.block.varying[j * this.block.count + i]),
+      (name, j) =>
+        (values[indexOfName("parameter", name, params)] =
+          this.block.varying[j * this.block.count + i]),
     );
     return values;
   }

@@ -2,6 +2,7 @@ import { invalid, isList, isRecord } from "../../base/check";
 import { PompError } from "../../base/errors";
 import { indexOfName } from "../../base/suggest";
 import { counted } from "../../base/text";
+import { expandRecord } from "../../model/arrays/values";
 import { formatTime, toTime, type Time } from "../../model/calendar";
 import { zipRecord } from "../../model/columns";
 import { checkTimes } from "../../model/retime";
@@ -64,7 +65,7 @@ export class CallTimes {
 export function observationVector(y: unknown, obs: readonly string[]): Float64Array {
   if (!isRecord(y)) throw invalid("y", "an object such as { cases: 3 }", y);
   const vector = new Float64Array(obs.length).fill(NaN);
-  for (const [name, value] of Object.entries(y)) {
+  for (const [name, value] of Object.entries(expandRecord("y", y, obs))) {
     if (value != null && typeof value !== "number")
       throw invalid(`"${name}" in y`, "a number", value);
     vector[indexOfName("observable", name, obs)] = value ?? NaN;

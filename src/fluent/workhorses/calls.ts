@@ -3,8 +3,11 @@ import { inVerb, PompError } from "../../base/errors";
 import { withRoomForPrior } from "../../hitch/components";
 import { covariateWarning } from "../../hitch/schedule";
 import type { WorkhorseName } from "../../hitch/types";
+import { flatNames } from "../../model/arrays/names";
+import { shapeOf } from "../../model/arrays/values";
 import { toTime, type Time } from "../../model/calendar";
 import { zipRecord } from "../../model/columns";
+import { withArrays } from "../../model/param-sets";
 import type { Model } from "../../model/types";
 import type { Rng } from "../../random/rng";
 import { checkSeed, drawSeed, streamOf } from "../../random/streams";
@@ -112,17 +115,23 @@ function dprocess(model: Model, given: Given): unknown {
   });
 }
 
+/** A model that has no data, with the names and shapes of the observations that a call gives. */
+function withObservablesOf(ys: readonly unknown[], model: Model): Model {
+  const shapes = ys
+    .filter(isRecord)
+    .flatMap((y) => Object.keys(y).map((name) => [name, shapeOf(name, y[name])] as const));
+  const names = [...new Set(shapes.flatMap(([name, shape]) => flatNames(name, shape)))];
+  const arrays = shapes.flatMap(([name, shape]) => (shape.length > 0 ? name : []));
+  return withArrays({ ...model, obs: { ...model.obs, names } }, arrays);
+}
+
 function dmeasure(model: Model, given: Given): unknown {
   if (given.y === undefined && model.obs.names.length === 0) {
     throw new PompError("the model holds no observations", { hint: "Give y." });
   }
   const ys = new CallTimes(model, given.times).values("y", given.y, model.obs);
-  const names =
-    model.obs.names.length > 0
-      ? model.obs.names
-      : [...new Set(ys.filter(isRecord).flatMap(Object.keys))];
   const { when, particles, xs } = overStates(
-    { ...model, obs: { ...model.obs, names } },
+    model.obs.names.length > 0 ? model : withObservablesOf(ys, model),
     given,
     "dmeasure",
   );
@@ -170,7 +179,7 @@ function rprior(model: Model, given: Given): unknown {
   return particles.each((i) => {
     const params = particles.paramsOf(i);
     particles.horses.rprior(params, rng);
-    return zipRecord(particles.horses.layout.params, params);
+    return particles.nested(zipRecord(particles.horses.layout.params, params));
   });
 }
 

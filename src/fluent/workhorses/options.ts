@@ -1,12 +1,13 @@
+import type { GivenParams } from "../../model/arrays/types";
 import type { Time } from "../../model/calendar";
-import type { Params } from "../../model/types";
+import type { GivenSeries } from "../../probes/types";
 import type { Seeded } from "../model/options";
 
 /** One particle's values by name, or an array with a record for each particle. */
-export type ParticleValues = Params | readonly Params[];
+export type ParticleValues = GivenParams | readonly GivenParams[];
 
 /** Observations by name. `null`, `undefined` and NaN are missing. */
-export type Observed = Readonly<Record<string, number | null | undefined>>;
+export type Observed = Readonly<Record<string, number | null | undefined | GivenSeries>>;
 
 /** The options that every workhorse takes. */
 export interface WorkhorseOptions {

@@ -1,6 +1,7 @@
 import { PompError } from "../../base/errors";
 import { indexOfName } from "../../base/suggest";
 import { assignments, quoted } from "../../base/text";
+import { flatTransforms } from "../../model/arrays/transforms";
 import type { Transforms } from "../../model/types";
 import { quickExp } from "../../numeric/exp";
 
@@ -20,16 +21,18 @@ const BELOW_ONE = 1 - Number.EPSILON / 2;
 /** Within this of 0, neither inverse rounds to the edge of its domain. */
 const WELL_INSIDE = 30;
 
-export function scalesOf(transforms: Transforms | undefined, params: readonly string[]): Scale[] {
+export function scalesOf(given: Transforms | undefined, params: readonly string[]): Scale[] {
+  const { log, logit, barycentric } = flatTransforms(given, params);
   const scales: Scale[] = [
-    ...(transforms?.log ?? []).map((name) => ({ kind: "log" as const, names: [name] })),
-    ...(transforms?.logit ?? []).map((name) => ({ kind: "logit" as const, names: [name] })),
-    ...(transforms?.barycentric ?? []).map((names) => ({ kind: "barycentric" as const, names })),
+    ...log.map((name) => ({ kind: "log" as const, names: [name] })),
+    ...logit.map((name) => ({ kind: "logit" as const, names: [name] })),
+    ...barycentric.map((names) => ({ kind: "barycentric" as const, names })),
   ];
-  const all = scales.flatMap(({ names }) => names);
-  for (const [j, name] of all.entries()) {
+  const seen = new Set<string>();
+  for (const name of scales.flatMap(({ names }) => names)) {
     indexOfName("parameter in partrans:", name, params);
-    if (all.indexOf(name) !== j) throw new PompError(`partrans transforms "${name}" twice`);
+    if (seen.has(name)) throw new PompError(`partrans transforms "${name}" twice`);
+    seen.add(name);
   }
   return scales;
 }

@@ -1,4 +1,5 @@
 import { PompError } from "../../base/errors";
+import { indexOfName } from "../../base/suggest";
 import { quoted } from "../../base/text";
 import type { Context, BlockLoop } from "../site";
 import type { Block, Workhorses } from "../types";
@@ -13,6 +14,10 @@ const NO_TIME = new Float64Array(3);
 
 function agree(a: number, b: number): boolean {
   return a === b || Math.abs(a - b) <= 1e-6 * Math.min(Math.abs(a), Math.abs(b)) + 1e-12;
+}
+
+function placesIn(all: readonly string[], names: readonly string[]): number[] {
+  return names.map((name) => indexOfName("parameter", name, all));
 }
 
 function tied(name: string): PompError {
@@ -37,11 +42,12 @@ function varyingScales(scales: Scale[], varying: readonly string[]): Scale[] {
 
 /** Built-in scales alone, applied down the columns of the varying parameters. */
 function columnTransforms(scales: Scale[], varying: readonly string[]): Pair {
+  const columns = scales.map(({ names }) => placesIn(varying, names));
   const each =
     (apply: typeof columnFromScale) =>
     ({ start, count, stride, varying: values }: Block): void => {
-      for (const scale of scales) {
-        const at = scale.names.map((name) => varying.indexOf(name) * stride);
+      for (const [s, scale] of scales.entries()) {
+        const at = columns[s].map((column) => column * stride);
         apply(scale, values, at, start, start + count);
       }
     };
@@ -62,7 +68,7 @@ function wholeTransform(
   apply: typeof toScale,
   custom: BlockLoop | undefined,
 ): Whole {
-  const places = scales.map((scale) => scale.names.map((name) => names.indexOf(name)));
+  const places = scales.map((scale) => placesIn(names, scale.names));
   const declared = new Set(places.flat());
   const n = names.length;
   let changed = new Float64Array(n);
@@ -97,9 +103,9 @@ export function transforms({ layout, definition }: Context, custom: readonly Blo
 
   const forth = wholeTransform(names, scales, toScale, custom[0]);
   const back = wholeTransform(names, scales, fromScale, custom[1]);
-  const places = moving.map((scale) => scale.names.map((name) => names.indexOf(name)));
-  const declared = scales.flatMap((scale) => scale.names);
-  const undeclared = [...names.keys()].filter((j) => !declared.includes(names[j]));
+  const places = moving.map((scale) => placesIn(names, scale.names));
+  const declared = new Set(scales.flatMap((scale) => scale.names));
+  const undeclared = [...names.keys()].filter((j) => !declared.has(names[j]));
   const one = new Float64Array(names.length);
 
   const checkedForth: Whole = (params, sets = 1) => {

@@ -1,6 +1,7 @@
 import { nearestName, plainName } from "../../base/suggest";
 import { namesRead } from "../../hitch/analysis/analyse";
 import { stateStartedBy } from "../../hitch/layout";
+import { splitFlatName } from "../../model/arrays/names";
 import { functionsOf } from "../../model/functions";
 import type { Components, Model } from "../../model/types";
 
@@ -22,10 +23,19 @@ function isSlipFor(name: string, meant: string): boolean {
  * A warning for each parameter, or prior, that nothing reads and that is spelt nearly like one that
  * is read. New names are merged in, so such a slip would leave the old value silently in force.
  */
-export function misspeltParams({ params, definition: { components } }: Model): string[] {
+export function misspeltParams({
+  params,
+  arrays = [],
+  definition: { components },
+}: Model): string[] {
   const read = allNamesRead(components);
   if (!read) return [];
-  const names = [...new Set([...Object.keys(params), ...Object.keys(components.prior ?? {})])];
+  const flat = [...new Set([...Object.keys(params), ...Object.keys(components.prior ?? {})])];
+  const whole = (name: string): string => {
+    const array = splitFlatName(name)?.name ?? name;
+    return !read.has(name) && (read.has(array) || arrays.includes(array)) ? array : name;
+  };
+  const names = [...new Set(flat.map(whole))];
   const isUsed = (name: string): boolean =>
     read.has(name) || (!components.rinit && stateStartedBy(name) !== undefined);
   const used = names.filter(isUsed);

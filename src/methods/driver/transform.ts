@@ -1,4 +1,5 @@
 import { workhorses } from "../../hitch/workhorses";
+import { transformsOf } from "../../model/arrays/transforms";
 import { zipRecord } from "../../model/columns";
 import type { Model, Params, Transforms } from "../../model/types";
 import { newBlock } from "./harness";
@@ -34,10 +35,11 @@ export function mergeEstimates(model: Model, values: Params): Params {
 }
 
 /** `names`, with every parameter that shares a barycentric group with one, in the model's order. */
-export function withGroups({ params, definition }: Model, names: readonly string[]): string[] {
-  const groups = definition.components.partrans?.barycentric ?? [];
+export function withGroups(model: Model, names: readonly string[]): string[] {
+  const groups = transformsOf(model).barycentric;
   const mates = groups.filter((group) => group.some((name) => names.includes(name))).flat();
-  return Object.keys(params).filter((name) => names.includes(name) || mates.includes(name));
+  const all = new Set([...names, ...mates]);
+  return Object.keys(model.params).filter((name) => all.has(name));
 }
 
 function withTransforms(model: Model, partrans: Transforms): Model {
@@ -47,9 +49,9 @@ function withTransforms(model: Model, partrans: Transforms): Model {
 
 /** The model without the built-in scales that `moving` does not need, so that others may lie on an edge. */
 export function withScalesOf(model: Model, moving: readonly string[]): Model {
-  const { partrans } = model.definition.components;
+  const partrans = transformsOf(model);
   // A custom transform reads every parameter on the estimation scale.
-  if (!partrans || partrans.toEst) return model;
+  if (!model.definition.components.partrans || partrans.toEst) return model;
   const needed = (name: string): boolean => moving.includes(name) || !(name in model.params);
   return withTransforms(model, {
     ...partrans,
@@ -64,10 +66,10 @@ export function withScalesOf(model: Model, moving: readonly string[]): Model {
  * others are only kept positive, since keeping the sum would move the others too.
  */
 export function withOthersHeld(model: Model, moving: readonly string[]): Model {
-  const { partrans } = model.definition.components;
+  const partrans = transformsOf(model);
   const moves = (name: string): boolean => moving.includes(name);
-  const split = partrans?.barycentric.filter((group) => group.some(moves) && !group.every(moves));
-  if (!partrans || !split?.length) return model;
+  const split = partrans.barycentric.filter((group) => group.some(moves) && !group.every(moves));
+  if (split.length === 0) return model;
   return withTransforms(model, {
     ...partrans,
     log: [...partrans.log, ...split.flat().filter(moves)],

@@ -2,8 +2,9 @@ import { withContext } from "../../base/errors";
 import { quoted } from "../../base/text";
 import { priorByElement } from "../../hitch/run/prior-entries";
 import { hasComponent, workhorses } from "../../hitch/workhorses";
+import { transformsOf } from "../../model/arrays/transforms";
 import { paramVector } from "../../model/params";
-import type { Model, Params } from "../../model/types";
+import type { Model, Params, Transforms } from "../../model/types";
 import { mean, variance } from "../../numeric/moments";
 import type { Support } from "../../random/distribution";
 import { WHOLE_LINE } from "../abc/sampling/links";
@@ -32,8 +33,7 @@ function customised(model: Model, names: readonly string[], start: Params): stri
 }
 
 /** The limits of `support` on a parameter's built-in scale. */
-function scaledBounds({ definition }: Model, name: string, [low, high]: Support): Support {
-  const { log = [], logit = [] } = definition.components.partrans ?? {};
+function scaledBounds({ log, logit }: Transforms, name: string, [low, high]: Support): Support {
   const [from, to] = [Math.max(0, low), Math.max(0, high)];
   if (log.includes(name)) return [Math.log(from), Math.log(to)];
   const odds = (x: number): number => (x < 1 ? Math.log(x / (1 - x)) : Infinity);
@@ -55,6 +55,7 @@ export function limitsOf(
   const [supports, declared] = [priorSupports(model), declaredRanges(model)];
   const custom = customised(model, names, starts[0]).filter((name) => !declared.has(name));
   const plain = names.filter((name) => !declared.has(name) && !custom.includes(name));
+  const transforms = transformsOf(model);
   const heeded = hasComponent(model, "dprior");
   const bounds = names.map((name): Support => {
     const support = supports.get(name);
@@ -63,7 +64,7 @@ export function limitsOf(
     return plain.includes(name)
       ? support
       : strict
-        ? scaledBounds(model, name, support)
+        ? scaledBounds(transforms, name, support)
         : WHOLE_LINE;
   });
   const tangled = dprior !== undefined || hasDependentPrior(model);
@@ -79,7 +80,7 @@ export function limitsOf(
   );
   const loose = names.filter((name, c) => {
     const support = supports.get(name);
-    const narrower = support && scaledBounds(model, name, support).some(Number.isFinite);
+    const narrower = support && scaledBounds(transforms, name, support).some(Number.isFinite);
     return narrower && !confined && !bounds[c].some(Number.isFinite);
   });
   return { bounds, confined, free, loose };

@@ -10,6 +10,7 @@ import {
 import { inVerb, PompError } from "../../base/errors";
 import { indexOfName } from "../../base/suggest";
 import { counted } from "../../base/text";
+import { expandRecord } from "../../model/arrays/values";
 import type { Columns, Model } from "../../model/types";
 import { withGroups } from "../driver/transform";
 
@@ -24,8 +25,13 @@ export interface InitialValueSd {
 /** The sd of one parameter's steps: constant, one for each observation, a function of time, or `ivp`. */
 export type StepSize = number | readonly number[] | ((time: number) => number) | InitialValueSd;
 
+type OneSize = Exclude<StepSize, readonly number[]>;
+
+/** The sizes of an array's elements, in its shape. */
+type ElementSizes = readonly OneSize[] | readonly (readonly OneSize[])[];
+
 /** For each parameter that `mif2` is to estimate, the size of its steps on the estimation scale. */
-export type RwSd = Readonly<Record<string, StepSize>>;
+export type RwSd = Readonly<Record<string, StepSize | ElementSizes>>;
 
 /**
  * The step size of an initial-value parameter, which is perturbed before the first observation
@@ -45,34 +51,43 @@ export function ivp(
   });
 }
 
-function checkSize(name: string, size: unknown): StepSize {
+function checkSize(name: string, size: unknown, depth = 0): RwSd[string] {
   const label = `the sd of "${name}"`;
   if (typeof size === "function") return size as StepSize;
   if (isRecord(size) && size.kind === "ivp") return size as unknown as InitialValueSd;
-  if (isList(size)) return Array.from(size, (sd) => checkNumber(label, sd, 0));
-  if (typeof size === "number") return checkNumber(label, size, 0);
+  if (isList(size) && depth < 2)
+    return Array.from(size, (sd) => checkSize(name, sd, depth + 1)) as ElementSizes;
+  if (typeof size === "number" || depth > 0) return checkNumber(label, size, 0);
   throw invalid(label, "a number, an array, a function of time or ivp(…)", size);
 }
 
-function checkSizes(sizes: unknown): [string, StepSize][] {
+function checkSizes(sizes: unknown): RwSd {
   if (!isRecord(sizes)) throw invalid("rwSd", "an object such as { r: 0.02 }", sizes);
-  return Object.entries(sizes).map(([name, size]) => [name, checkSize(name, size)]);
+  return Object.fromEntries(
+    Object.entries(sizes).map(([name, size]) => [name, checkSize(name, size)]),
+  );
+}
+
+/** The sizes under the flat names of a model's parameters. */
+export function flatRwSd(given: unknown, { params }: Model): RwSd {
+  return expandRecord<unknown>("rwSd", checkSizes(given), Object.keys(params)) as RwSd;
 }
 
 /**
  * Checks the sizes of the random walk of `mif2` (Ionides et al. 2015), which also takes the plain
  * object. Each is a standard deviation on the estimation scale: a number, an array with one for
- * each observation, a function of the observation's time, or `ivp(sd)`.
+ * each observation, a function of the observation's time, or `ivp(sd)`. Under the name of an array
+ * parameter, one size serves every element, and an array has a size for each element.
  *
  * @example
  * const steps = rwSd({ R0: 0.02, rho: (time) => (time < 20 ? 0.02 : 0) });
  * flu.mif2({ rwSd: steps, Nmif: 5, Np: 200, seed: 1 }).coef();
  */
 export function rwSd(sizes: RwSd): RwSd {
-  return inVerb("rwSd", () => Object.freeze(Object.fromEntries(checkSizes(sizes))));
+  return inVerb("rwSd", () => Object.freeze(checkSizes(sizes)));
 }
 
-function sizesOverTime(name: string, size: StepSize, times: Float64Array): Float64Array {
+function sizesOverTime(name: string, size: RwSd[string], times: Float64Array): Float64Array {
   if (typeof size === "number") return times.map(() => size);
   if (typeof size === "function") {
     return times.map((time) => checkNumber(`the sd of "${name}" at time ${time}`, size(time), 0));
@@ -83,21 +98,23 @@ function sizesOverTime(name: string, size: StepSize, times: Float64Array): Float
     if (late) throw new PompError(`"${name}" is perturbed at lag ${late}, but ${observations}`);
     return times.map((_, k) => (size.lags.includes(k + 1) ? size.sd : 0));
   }
-  if (size.length === times.length) return Float64Array.from(size);
+  if (size.length === times.length)
+    return Float64Array.from(size as unknown[], (sd) => checkNumber(`the sd of "${name}"`, sd, 0));
   throw new PompError(
     `rwSd has ${counted(size.length, "size")} for "${name}", but ${observations}`,
   );
 }
 
 /** The parameters that move, in the model's order, each with its sd before each observation. */
-export function resolveRwSd(given: unknown, { params, times }: Model): Columns {
+export function resolveRwSd(given: unknown, model: Model): Columns {
+  const { params, times } = model;
   if (given === undefined) {
     throw new PompError("rwSd is required without a prior: it names the parameters to estimate", {
       hint: "Give the sd of each one's steps on the estimation scale, such as rwSd: { r: 0.02 }, or give each a prior.",
     });
   }
   const names = Object.keys(params);
-  const moving = checkSizes(given)
+  const moving = Object.entries(flatRwSd(given, model))
     .map(([name, size]) => {
       const place = indexOfName("parameter in rwSd:", name, names);
       return { name, place, sds: sizesOverTime(name, size, times) };

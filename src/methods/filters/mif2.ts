@@ -2,8 +2,9 @@ import { checkChoice, checkCount, checkNumber, checkPositive } from "../../base/
 import { PompError } from "../../base/errors";
 import { counted, formatNumber, quoted } from "../../base/text";
 import { NO_COLUMNS } from "../../model/columns";
+import { namesSetBy, without } from "../../model/param-sets";
 import { mergeParams, paramVector } from "../../model/params";
-import type { Model, Params } from "../../model/types";
+import type { Model } from "../../model/types";
 import { sumOf } from "../../numeric/moments";
 import type { Plan } from "../../parallel/task";
 import { fingerprint } from "../../serialise/pack";
@@ -298,8 +299,8 @@ function inherit(earlier: Outcome, given: Mif2Options): Mif2Options {
   const { starts, chains: _, ...settings } = options;
   if (given.starts !== undefined || given.chains !== undefined || chains.length === 1)
     return settings;
-  const set = (given as { params?: Params }).params;
-  const ends = chains.map((chain) => ({ ...paramsAt(names, chain, chain.iterations), ...set }));
+  const set = namesSetBy(earlier.model, (given as { params?: unknown }).params);
+  const ends = chains.map((chain) => without(paramsAt(names, chain, chain.iterations), set));
   return { ...settings, starts: ends };
 }
 

@@ -5,8 +5,9 @@ import { lazyModule } from "../../base/lazy";
 import { quoted } from "../../base/text";
 import { stateStartedBy } from "../../hitch/layout";
 import { hasComponent, workhorses } from "../../hitch/workhorses";
-import { checkParams } from "../../model/params";
-import type { Model, Params } from "../../model/types";
+import type { GivenParams } from "../../model/arrays/types";
+import { flattenParams } from "../../model/params";
+import type { Model } from "../../model/types";
 import { isCovariance } from "../../numeric/covariance-root";
 import { createRng } from "../../random/rng";
 import { isRandomStart, newBlock } from "../driver/harness";
@@ -18,7 +19,7 @@ export type MatrixOption = number | readonly (readonly number[])[];
 
 export interface KalmanFilterOptions {
   /** The mean of the states at `t0`, by name. Default: what `rinit` gives. */
-  X0?: Params | readonly number[] | number;
+  X0?: GivenParams | readonly number[] | number;
   /** The covariance of the states at `t0`. Default: 0, so that `X0` is known exactly. */
   P0?: MatrixOption;
   /** The transition: the states' mean is `A` times the states one row before. */
@@ -116,11 +117,11 @@ function initialStates(model: Model): { states: readonly string[]; mean: number[
 
 function readStart(model: Model, X0: unknown): { states: readonly string[]; mean: number[] } {
   if (X0 === undefined) return initialStates(model);
-  const values = isRecord(X0) ? Object.values(checkParams("X0", X0)) : X0;
-  const mean = checkNumbers("X0", values);
+  const named = isRecord(X0) ? flattenParams("X0", X0).flat : undefined;
+  const mean = checkNumbers("X0", named ? Object.values(named) : X0);
   if (mean.length === 0) throw invalid("X0", "at least one state", X0);
   const numbered = mean.map((_, j) => (mean.length === 1 ? "X" : `X${j + 1}`));
-  return { states: isRecord(X0) ? Object.keys(X0) : numbered, mean };
+  return { states: named ? Object.keys(named) : numbered, mean };
 }
 
 /** Checks the matrices against each other and against the data. */

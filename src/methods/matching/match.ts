@@ -1,6 +1,9 @@
-import { checkChoice, invalid, isRecord, checkNames } from "../../base/check";
+import { checkChoice, invalid, isRecord } from "../../base/check";
 import { PompError, withContext } from "../../base/errors";
 import { counted, formatCount } from "../../base/text";
+import { wholeNames } from "../../model/arrays/names";
+import { transformsOf } from "../../model/arrays/transforms";
+import { expandRecord } from "../../model/arrays/values";
 import { zipRecord } from "../../model/columns";
 import type { Model, Params } from "../../model/types";
 import type { Plan } from "../../parallel/task";
@@ -14,6 +17,7 @@ import {
   inheritWithin,
   OBJECTIVE_OPTIONS,
   prepareObjective,
+  readEst,
   type Criterion,
   type Objective,
   type ObjectiveOptions,
@@ -60,19 +64,24 @@ function* matchPlan<Options extends object>(
   options: Options & MatchOptions,
   run: Run,
 ): Plan<Findings<MatchOutcome<Options>>> {
-  const shares = model.definition.components.partrans?.barycentric.flat() ?? [];
+  const shares = transformsOf(model).barycentric.flat();
   // No step on its scale moves a share of 0.
-  const free = checkNames("est", options.est ?? []).filter(
+  const free = readEst(model, options).filter(
     (name) => !shares.includes(name) || model.params[name] !== 0,
   );
   const objective = prepareObjective(criterion, model, { ...options, est: free }, run);
   const { est } = objective;
   if (est.length === 0) {
-    const hint = `For example, est: ${JSON.stringify(Object.keys(model.params).slice(0, 2))}.`;
+    const hint = `For example, est: ${JSON.stringify(wholeNames(Object.keys(model.params)).slice(0, 2))}.`;
     throw new PompError("est must name the parameters to estimate", { hint });
   }
 
-  const steps = searchOf(objective, options, criterion.control, run);
+  const steps = searchOf(
+    objective,
+    { ...options, control: flatControl(model, est, options) },
+    criterion.control,
+    run,
+  );
   const { optimum, visits } = yield* follow(steps, objective, options, run);
   const { trials, warnings } = optimum;
   const best = visits[trials[trials.length - 1].best];
@@ -149,13 +158,29 @@ function* follow(
   return { optimum: step.value, visits: visits.slice(0, call) };
 }
 
+/** The controls under flat names. A setting for an array holds for those of its elements in `est`. */
+function flatControl(
+  { params }: Model,
+  est: readonly string[],
+  { control = {} }: MatchOptions,
+): MatchOptions["control"] {
+  if (!isRecord(control as unknown)) throw invalid("control", "an object", control);
+  const settings = (["lower", "upper", "parscale"] as const).flatMap((role) => {
+    const given: unknown = control[role];
+    if (!isRecord(given)) return [];
+    const entries = Object.entries(expandRecord(role, given, Object.keys(params)));
+    const heeded = entries.filter(([name]) => est.includes(name) || Object.hasOwn(given, name));
+    return [[role, Object.fromEntries(heeded)]];
+  });
+  return { ...control, ...Object.fromEntries(settings) };
+}
+
 function searchOf(
   { est, start }: Objective,
   { method = "nelderMead", control = {} }: MatchOptions,
   { maxit, reltol }: NelderMeadControl = {},
   run: Run,
 ): Steps<Optimum> {
-  if (!isRecord(control as unknown)) throw invalid("control", "an object", control);
   const par = zipRecord(est, start);
   const reporter = { progress: run.progress, print: (line: string) => run.say?.(line) };
   const common = { maxit, trace: run.say ? 2 : 0 };

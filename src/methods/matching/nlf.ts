@@ -15,6 +15,7 @@ import { indexOfName } from "../../base/suggest";
 import { counted, formatCount, formatNumber } from "../../base/text";
 import { covariateWarning } from "../../hitch/schedule";
 import { workhorses } from "../../hitch/workhorses";
+import { expandRecord } from "../../model/arrays/values";
 import { formatTime, toTime, type Time } from "../../model/calendar";
 import { oddInterval, usualInterval } from "../../model/spacing";
 import type { Columns, Model, Params } from "../../model/types";
@@ -43,7 +44,7 @@ export interface NlfOptions {
   /** It ends at this time, which should give at least 30 values for each coefficient. */
   tf?: Time;
   /** Applied to data and simulations, to make forecast errors normal: one function, or one by observable. */
-  transformData?: Transform | Readonly<Record<string, Transform>>;
+  transformData?: Transform | Readonly<Record<string, Transform | readonly Transform[]>>;
   /** The period of any seasonal forcing. */
   period?: number;
   /** With a period: whether every coefficient varies with the season (the default), or only the intercept. */
@@ -86,7 +87,9 @@ export function readTransforms({ obs }: Model, { transformData }: NlfOptions): T
     return obs.names.map(() => checkFunction("transformData", transformData ?? same));
   }
   const transforms = obs.names.map(() => same);
-  for (const [name, transform] of Object.entries(transformData)) {
+  for (const [name, transform] of Object.entries(
+    expandRecord<unknown>("transformData", transformData, obs.names),
+  )) {
     const j = indexOfName("observable", name, obs.names);
     transforms[j] = checkFunction(`transformData.${name}`, transform as Transform);
   }

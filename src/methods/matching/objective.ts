@@ -2,6 +2,7 @@ import { checkNames, checkNumber } from "../../base/check";
 import { PompError } from "../../base/errors";
 import { indexOfName } from "../../base/suggest";
 import { assignments } from "../../base/text";
+import { expandNames } from "../../model/arrays/names";
 import { zipRecord } from "../../model/columns";
 import type { Model, Params } from "../../model/types";
 import type { Plan } from "../../parallel/task";
@@ -55,14 +56,21 @@ export interface Objective {
   evaluate(point: readonly number[]): Plan<Evaluation>;
 }
 
+/** The flat names of the parameters to estimate. */
+export function readEst({ params }: Model, options: ObjectiveOptions): string[] {
+  const names = Object.keys(params);
+  const est = expandNames(checkNames("est", options.est ?? []), names);
+  for (const name of est) indexOfName("parameter", name, names);
+  return est;
+}
+
 export function prepareObjective<Options extends object>(
   criterion: Criterion<Options>,
   model: Model,
   options: Options & ObjectiveOptions,
   run: Run,
 ): Objective {
-  const est = checkNames("est", options.est ?? []);
-  for (const name of est) indexOfName("parameter", name, Object.keys(model.params));
+  const est = readEst(model, options);
   const { failValue = Infinity } = options;
   if (failValue !== Infinity) checkNumber("failValue", failValue);
   const valueAt = criterion.prepare(model, options, run);

@@ -1,6 +1,7 @@
 import { checkChoice, checkCount, checkFunction, checkNames, invalid } from "../../base/check";
 import { PompError } from "../../base/errors";
 import { counted, formatCount, formatNumber, quoted } from "../../base/text";
+import { expandNames } from "../../model/arrays/names";
 import { formatTime } from "../../model/calendar";
 import { selectColumns } from "../../model/columns";
 import { UNEVENNESS } from "../../model/spacing";
@@ -43,7 +44,7 @@ const spectrumReplicates = defineReplicates("spect", (settings: SpectrumSettings
 
 function settingsOf(model: Model, options: SpectOptions): SpectrumSettings {
   const { transformData: transform, kernelWidth, detrend = "none" } = options;
-  const vars = checkNames("vars", options.vars ?? model.obs.names);
+  const vars = expandNames(checkNames("vars", options.vars ?? model.obs.names), model.obs.names);
   if (vars.length === 0) throw invalid("vars", "at least one observable of the data", vars);
   if (kernelWidth === undefined) {
     throw new PompError("kernelWidth is needed", {

@@ -1,14 +1,15 @@
 import { PompError, withContext } from "../../base/errors";
 import { quoted } from "../../base/text";
 import { priorByElement } from "../../hitch/run/prior-entries";
+import { transformsOf } from "../../model/arrays/transforms";
 import { zipRecord } from "../../model/columns";
 import type { Model } from "../../model/types";
 import type { Support } from "../../random/distribution";
 import { transformParams } from "../driver/transform";
 
 /** The range that a built-in scale of `partrans` gives each of its parameters. */
-export function declaredRanges({ definition }: Model): Map<string, Support> {
-  const { log = [], logit = [], barycentric = [] } = definition.components.partrans ?? {};
+export function declaredRanges(model: Model): Map<string, Support> {
+  const { log, logit, barycentric } = transformsOf(model);
   return new Map([
     ...[...log, ...barycentric.flat()].map((name): [string, Support] => [name, [0, Infinity]]),
     ...logit.map((name): [string, Support] => [name, [0, 1]]),

@@ -13,6 +13,10 @@ import { PompError, withContext } from "../../base/errors";
 import { checkHeap } from "../../base/limits";
 import { indexOfName } from "../../base/suggest";
 import { assignments, counted, formatCount, formatNumber, quoted } from "../../base/text";
+import { flatNames } from "../../model/arrays/names";
+import type { GivenParams } from "../../model/arrays/types";
+import { expandRecord, nestRecord, shapeOf } from "../../model/arrays/values";
+import { zipRecord } from "../../model/columns";
 import type { Seed } from "../../random/streams";
 import type { Checkpoint, Progress } from "../driver/method";
 
@@ -20,17 +24,26 @@ import type { Checkpoint, Progress } from "../driver/method";
 export type Point = number[] | Record<string, number>;
 
 /** One number for all parameters, one for each in order, or some by name. */
-export type PerParameter = number | ArrayLike<number> | Readonly<Record<string, number>>;
+export type PerParameter = number | ArrayLike<number> | GivenParams;
 
 /** The parameters' names, and the form in which the user's functions take and give them. */
 export interface PointShape {
   readonly names: readonly string[];
   readonly form: "record" | "array" | "typed";
+  /** The entries of a record that are arrays. `names` holds their elements. */
+  readonly arrays?: readonly string[];
+}
+
+function recordShapeOf(par: Readonly<Record<string, unknown>>): PointShape {
+  const shapes = Object.keys(par).map((name) => [name, shapeOf(name, par[name])] as const);
+  const names = [...new Set(shapes.flatMap(([name, shape]) => flatNames(name, shape)))];
+  const arrays = shapes.flatMap(([name, shape]) => (shape.length > 0 ? name : []));
+  return { names, form: "record", ...(arrays.length > 0 && { arrays }) };
 }
 
 function pointShapeOf(par: unknown): PointShape {
   let shape: PointShape | undefined;
-  if (isRecord(par)) shape = { names: Object.keys(par), form: "record" };
+  if (isRecord(par)) shape = recordShapeOf(par);
   else if (isList(par)) {
     const names = Array.from(par, (_, i) => `par[${i}]`);
     shape = { names, form: par instanceof Float64Array ? "typed" : "array" };
@@ -40,16 +53,17 @@ function pointShapeOf(par: unknown): PointShape {
 }
 
 /** A new array or record, which the user's function may keep or change. */
-export function inShape({ names, form }: PointShape, values: readonly number[]): Point {
-  if (form === "record") return Object.fromEntries(names.map((name, i) => [name, values[i]]));
+export function inShape({ names, form, arrays }: PointShape, values: readonly number[]): Point {
+  if (form === "record") return nestRecord(zipRecord(names, values), arrays) as Point;
   return form === "array" ? [...values] : (Float64Array.from(values) as unknown as number[]);
 }
 
 /** An entry for each of `names`, from an array in their order or a record in any order. */
 function entriesOf(role: string, given: unknown, names: readonly string[]): unknown[] {
   if (isRecord(given)) {
-    for (const name of Object.keys(given)) indexOfName(`${role} entry`, name, names);
-    return names.map((name) => (Object.hasOwn(given, name) ? given[name] : undefined));
+    const flat = expandRecord(role, given, names);
+    for (const name of Object.keys(flat)) indexOfName(`${role} entry`, name, names);
+    return names.map((name) => (Object.hasOwn(flat, name) ? flat[name] : undefined));
   }
   if (!isList(given)) throw invalid(role, "an array or record of numbers", given);
   if (given.length === names.length) return Array.from(given);

@@ -3,13 +3,17 @@ import { PompError } from "../../base/errors";
 import { checkHeap } from "../../base/limits";
 import { indexOfName } from "../../base/suggest";
 import { counted, formatNumber, quoted } from "../../base/text";
-import { mergeParams } from "../../model/params";
+import { arrayNamed, describeShape } from "../../model/arrays/names";
+import { transformsOf } from "../../model/arrays/transforms";
+import type { GivenParams } from "../../model/arrays/types";
+import { without } from "../../model/param-sets";
+import { mergeParams, paramsFor } from "../../model/params";
 import type { Model, Params } from "../../model/types";
 import { type Plan } from "../../parallel/task";
 import { deriveSeed, type Seed } from "../../random/streams";
 import type { Findings, Method, Outcome, Run } from "../driver/method";
 import { type Mif2Options, type Mif2Outcome, runSearches, bestSearch } from "../filters/mif2";
-import { resolveRwSd, type RwSd } from "../filters/mif2-rw-sd";
+import { flatRwSd, resolveRwSd, type RwSd } from "../filters/mif2-rw-sd";
 import { tunedRwSd } from "../filters/mif2-tuning";
 import { inheritParticles, particleCounts } from "../filters/particle-filter/counts";
 import { FAILURE_ADVICE } from "../filters/particle-filter/failures";
@@ -34,18 +38,25 @@ export interface ProfileStartOptions {
   /** Searches at each value, of which the best counts. Default: 1. */
   nprof?: number;
   /** A box from which the searches' starts are drawn. Default: they start at the model's parameters. */
-  lower?: Params;
-  upper?: Params;
+  lower?: GivenParams;
+  upper?: GivenParams;
 }
 
 const START_OPTIONS = ["parameter", "values", "nprof", "lower", "upper"] as const;
 
-function readFocus(given: unknown, { params, definition }: Model): string {
+function readFocus(given: unknown, model: Model): string {
   const parameter = checkString("parameter", given);
-  indexOfName("parameter", parameter, Object.keys(params));
-  const group = definition.components.partrans?.barycentric.find((names) =>
-    names.includes(parameter),
-  );
+  const array = arrayNamed(parameter, Object.keys(model.params));
+  if (array) {
+    throw new PompError(
+      `a profile is of one number, but "${parameter}" is ${describeShape(array.shape)}`,
+      {
+        hint: `Name one element, as in parameter: "${array.elements[0]}".`,
+      },
+    );
+  }
+  indexOfName("parameter", parameter, Object.keys(model.params));
+  const group = transformsOf(model).barycentric.find((names) => names.includes(parameter));
   if (!group) return parameter;
   throw new PompError(`"${parameter}" cannot be held alone, because ${quoted(group)} sum to one`, {
     hint: "Write the model so that it is a free parameter, and the others share what it leaves.",
@@ -54,6 +65,7 @@ function readFocus(given: unknown, { params, definition }: Model): string {
 
 /** Where each search starts: `nprof` for the first value, then for the next. */
 function profileStarts(
+  model: Model,
   parameter: string,
   moving: readonly string[],
   options: ProfileStartOptions,
@@ -61,7 +73,12 @@ function profileStarts(
 ): Params[] {
   const values = checkNumbers("values", options.values);
   if (values.length === 0) throw invalid("values", "at least one value", options.values);
-  const { lower = {}, upper = {} } = options;
+  const [lower, upper] = (["lower", "upper"] as const).map((side) => {
+    const given = options[side] ?? {};
+    // The bounds of a whole array hold for its other elements.
+    const focal = Object.hasOwn(given, parameter) ? [] : [parameter];
+    return without(paramsFor(model, side, given), new Set(focal));
+  });
   const nprof = checkCount("nprof", options.nprof ?? 1);
   const starts = profileRows(
     [[parameter, values]],
@@ -122,6 +139,7 @@ export function pointsOf(parameter: string, ends: readonly ProfileEnd[]): Profil
 
 /** The options of the searches. `rwSd` may be that of a full fit, so the focal parameter is left out. */
 export function searchOptions(
+  model: Model,
   parameter: string,
   options: ProfileOptions,
 ): Mif2Options & { Nmif: number; rwSd: RwSd } {
@@ -130,7 +148,7 @@ export function searchOptions(
     const hint = "It names the other parameters to estimate. If there are none, give rwSd: {}.";
     throw invalid("rwSd", "an object such as { r: 0.02 }", rwSd, hint);
   }
-  const { [parameter]: _, ...others } = rwSd;
+  const { [parameter]: _, ...others } = flatRwSd(rwSd, model);
   return { Np, Nmif: checkCount("Nmif", Nmif, 0), rwSd: others, coolingType, coolingFraction50 };
 }
 
@@ -177,7 +195,7 @@ function* profilePlan(
   checkSmoothing(options);
   const reps = checkCount("reps", options.reps ?? 5);
   const counts = particleCounts(options.Np, model);
-  const searching = searchOptions(parameter, options);
+  const searching = searchOptions(model, parameter, options);
   const moving = Object.keys(searching.rwSd).length ? resolveRwSd(searching.rwSd, model).names : [];
   if (previous && (previous.search === null) !== (moving.length === 0)) {
     throw new PompError("rwSd cannot become empty, or cease to be, in the middle of a run", {
@@ -186,7 +204,7 @@ function* profilePlan(
   }
   const starts = previous
     ? previous.ends.map(({ params }) => params)
-    : profileStarts(parameter, moving, options, run.seed);
+    : profileStarts(model, parameter, moving, options, run.seed);
   checkHeap(
     `${counted(starts.length, "search", "searches")} with reps: ${reps}`,
     200 * starts.length * reps,

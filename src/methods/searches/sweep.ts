@@ -3,7 +3,9 @@ import { PompError, withContext } from "../../base/errors";
 import { checkHeap } from "../../base/limits";
 import { nearestName } from "../../base/suggest";
 import { assignments, counted, formatCount } from "../../base/text";
-import { checkParamSets, mergeParams } from "../../model/params";
+import type { GivenValue } from "../../model/arrays/types";
+import { paramSetsFor, withArrays } from "../../model/param-sets";
+import { mergeParams } from "../../model/params";
 import type { Model, Params } from "../../model/types";
 import { isPoolThread } from "../../parallel/serve";
 import { defineTask, runBatch, type Plan, type Task } from "../../parallel/task";
@@ -16,7 +18,7 @@ import { isStub, stubError } from "../../values/stubs";
 import type { Findings, Method, Outcome, Run } from "../driver/method";
 
 /** Rows of parameters. The label `slice` of `sliceDesign` is passed over. */
-export type SweepDesign = readonly Readonly<Record<string, number | string>>[];
+export type SweepDesign = readonly Readonly<Record<string, GivenValue | string>>[];
 
 /** The user's function, whose first argument is a model as users see one. */
 type RowFunction = (model: never, seed: number) => unknown;
@@ -119,7 +121,7 @@ export interface SweepOutcome extends Outcome<SweepArguments> {
   readonly answers: readonly Answer[];
 }
 
-function readDesign(design: unknown, model: Model, run: Run): Params[] {
+function readDesign(design: unknown, model: Model, run: Run): { rows: Params[]; arrays: string[] } {
   if (!isList(design)) throw invalid("the design", "an array of sets of parameters", design);
   checkHeap(`a sweep of ${counted(design.length, "row")}`, 1000 * design.length);
   const unlabelled = Array.from(design, (row) => {
@@ -127,14 +129,17 @@ function readDesign(design: unknown, model: Model, run: Run): Params[] {
     const { slice, ...params } = row;
     return params;
   });
-  const rows = design.length === 0 ? [] : checkParamSets("design", unlabelled);
+  const rows = design.length === 0 ? [] : paramSetsFor(model, "design", unlabelled);
   const names = new Set(rows.flatMap((row) => Object.keys(row)));
   const unset = Object.keys(model.params).filter((name) => !names.has(name));
   for (const name of names) {
     const near = Object.hasOwn(model.params, name) ? undefined : nearestName(name, unset);
     if (near) run.warn(`The design adds the parameter "${name}". Did you mean "${near}"?`);
   }
-  return rows;
+  const arrays = unlabelled.flatMap((row) =>
+    Object.entries(row as object).flatMap(([name, value]) => (isList(value) ? name : [])),
+  );
+  return { rows, arrays };
 }
 
 /** A thousand rows may each have something to say, so only the first few things are repeated. */
@@ -160,11 +165,13 @@ function warnOfRows(answers: readonly Answer[], run: Run): void {
 
 function* sweepPlan(
   task: Task<Shared, Input, Output>,
-  model: Model,
+  given: Model,
   options: SweepArguments,
   run: Run,
 ): Plan<Findings<SweepOutcome>> {
-  const rows = readDesign(options.design, model, run);
+  const { rows, arrays } = readDesign(options.design, given, run);
+  // The design may bring arrays that the model does not have yet.
+  const model = withArrays(given, arrays);
   const fn = checkFunction("the function", options.fn) as RowFunction;
   if (isStub(fn)) throw stubError("the function", fn);
   const answers = new Map(run.checkpoint.restored("rows") as Map<number, Answer> | undefined);

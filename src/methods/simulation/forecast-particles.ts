@@ -89,10 +89,10 @@ function warnOfLongIntervals(model: Model, times: Float64Array, run: Run): void 
 /** Simulates on from particles drawn at random. A parameter in `fixed` overrides each one's own. */
 export function particleForecast(
   { last, condLogLik }: FinalParticles,
-  fixed?: object,
+  fixed?: ReadonlySet<string>,
 ): Method<ForecastOutcome> {
   const { states, params: estimated = NO_COLUMNS } = last;
-  const free = estimated.names.filter((name) => !Object.hasOwn(fixed ?? {}, name));
+  const free = estimated.names.filter((name) => !fixed?.has(name));
   const params = selectColumns("parameter", estimated, free);
   return forecastBy(function* (model, times, nsim, run) {
     const measured = hasComponent(model, "rmeasure");

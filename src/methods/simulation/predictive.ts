@@ -1,6 +1,7 @@
 import { checkCount } from "../../base/check";
 import { checkMemory } from "../../base/limits";
 import { counted } from "../../base/text";
+import { without } from "../../model/param-sets";
 import type { Params } from "../../model/types";
 import type { Rng } from "../../random/rng";
 import { streamOf } from "../../random/streams";
@@ -16,11 +17,11 @@ export interface PredictiveOptions extends Pick<SimulateOptions, "times" | "t0">
 /**
  * The verb `predictive` of one posterior. `sampler` gets the options, among them any named in
  * `extra`, and gives a function that draws the estimated parameters once. Any that the call
- * sets, in `fixed`, keep that value.
+ * sets, named in `fixed`, keep that value.
  */
 export function predictiveOf<Extra extends object>(
   sampler: (options: Extra) => (rng: Rng) => Params,
-  fixed: Params | null | undefined,
+  fixed: ReadonlySet<string>,
   extra: readonly (keyof Extra & string)[] = [],
 ): Method<SimulationsOutcome> {
   return {
@@ -32,7 +33,7 @@ export function predictiveOf<Extra extends object>(
       checkMemory(counted(nsim, "simulation"), nsim * (200 + 8 * model.times.length));
       const draw = sampler(options as Extra);
       const rng = streamOf(run.seed, "predictive");
-      const params = Array.from({ length: nsim }, () => ({ ...draw(rng), ...fixed }));
+      const params = Array.from({ length: nsim }, () => without(draw(rng), fixed));
       const found = yield* simulate.plan(model, { ...options, nsim: 1, params }, run);
       return { ...found, title: "Posterior predictive" };
     },

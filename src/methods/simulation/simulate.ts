@@ -4,9 +4,11 @@ import { checkMemory } from "../../base/limits";
 import { counted, quoted } from "../../base/text";
 import type { WorkhorseRequest } from "../../hitch/types";
 import { hasComponent } from "../../hitch/workhorses";
+import type { GivenParams } from "../../model/arrays/types";
 import { toTime } from "../../model/calendar";
 import type { Time } from "../../model/calendar";
-import { checkParamSets, mergeParams, paramVector } from "../../model/params";
+import { mergeSets } from "../../model/param-sets";
+import { mergeParams, paramVector } from "../../model/params";
 import { checkTimes, withTimes } from "../../model/retime";
 import type { Columns, Model, Params } from "../../model/types";
 import { defineTask, runBatch } from "../../parallel/task";
@@ -21,7 +23,7 @@ export interface SimulateOptions {
   /** How many simulations to make of each set of parameters. */
   nsim?: number;
   /** One set of parameters or many, each merged into the model's. */
-  params?: Params | readonly Params[];
+  params?: GivenParams | readonly GivenParams[];
   /** Simulate at these times instead of the data's. */
   times?: ArrayLike<Time>;
   /** Start the process at this time instead of the model's. */
@@ -73,8 +75,8 @@ const simulateTask = defineTask("simulate", ({ model, seed }: { model: Model; se
 });
 
 /** Each set in full. A name that one set adds to the model's, all must give. */
-export function completeSets(model: Model, given: readonly Params[]): Params[] {
-  const sets = given.map((set) => ({ ...model.params, ...set }));
+export function completeSets(own: Model, given: unknown): { model: Model; sets: Params[] } {
+  const { model, sets } = mergeSets(own, "params", given ?? {});
   const names = [...new Set(sets.flatMap((set) => Object.keys(set)))];
   sets.forEach((set, i) => {
     const absent = names.filter((name) => !Object.hasOwn(set, name));
@@ -82,7 +84,7 @@ export function completeSets(model: Model, given: readonly Params[]): Params[] {
       throw new PompError(`params[${i}] lacks ${quoted(absent)}, which another set gives`);
     }
   });
-  return sets;
+  return { model, sets };
 }
 
 /** The model at the `times` and `t0` that a call gives, if it gives any. */
@@ -101,8 +103,8 @@ function* simulatePlan(
   run: Run,
 ): Plan<Findings<SimulationsOutcome>> {
   const nsim = checkCount("nsim", options.nsim ?? 1);
-  const sets = completeSets(given, checkParamSets("params", options.params ?? {}));
-  const timed = retimed(given, options);
+  const { model: shaped, sets } = completeSets(given, options.params);
+  const timed = retimed(shaped, options);
   const model = mergeParams(timed, sets[0]);
   const request = requestFor(model);
   const ready = harness(model, request, run);

@@ -5,7 +5,7 @@ import { missingComponent } from "../../hitch/components";
 import type { Block, Workhorses } from "../../hitch/types";
 import { hasComponent, workhorses } from "../../hitch/workhorses";
 import { NO_COLUMNS } from "../../model/columns";
-import { checkParamSets, mergeParams } from "../../model/params";
+import { mergeParams } from "../../model/params";
 import type { Columns, Model, Params } from "../../model/types";
 import { defineTask, mapTask, type Plan } from "../../parallel/task";
 import { streamOf, type Seed } from "../../random/streams";
@@ -197,8 +197,8 @@ function* trajectoryPlan(
   options: TrajectoryOptions,
   run: Run,
 ): Plan<Findings<TrajectoryOutcome> | Findings<TrajectoriesOutcome>> {
-  const sets = completeSets(given, checkParamSets("params", options.params ?? {}));
-  const timed = retimed(given, options);
+  const { model: shaped, sets } = completeSets(given, options.params);
+  const timed = retimed(shaped, options);
   const model = mergeParams(timed, sets[0]);
   if (options.times !== undefined) warnIfUnlike(given, timed, run);
   if (!Array.isArray(options.params)) return oneTrajectory(model, options, run);

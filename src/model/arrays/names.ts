@@ -87,6 +87,17 @@ export function expandNames(names: readonly string[], known: readonly string[]):
   return [...new Set(names.flatMap((name) => arrayNamed(name, known)?.elements ?? name))];
 }
 
+/** For each flat name that any of `names` stands for, the narrowest that does: an element, a row or an array. */
+export function owners(names: readonly string[], known: readonly string[]): Map<string, string> {
+  const depth = (name: string): number => splitFlatName(name)?.position.length ?? 0;
+  const widestFirst = names.toSorted((a, b) => depth(a) - depth(b));
+  return new Map(
+    widestFirst.flatMap((name) =>
+      (arrayNamed(name, known)?.elements ?? [name]).map((flat) => [flat, name] as const),
+    ),
+  );
+}
+
 /** The names, with the name of each array once in place of its elements. */
 export function wholeNames(names: readonly string[]): string[] {
   const arrays = arraysIn(names);

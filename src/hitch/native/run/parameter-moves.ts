@@ -1,3 +1,4 @@
+import { flatTransforms } from "../../../model/arrays/transforms";
 import type { Horses } from "../../assemble";
 import type { Context } from "../../site";
 import { checkColumns, checkLength, driver } from "./driver";
@@ -16,8 +17,9 @@ export function parameterMoves({ layout, definition }: Context, parts: Horses): 
   const isPlain = partrans && !partrans.fromEst && partrans.barycentric.length === 0;
   if (!isPlain || layout.varying.length === 0) return { addNoise };
 
+  const { log, logit } = flatTransforms(partrans, layout.params);
   const scales = Int32Array.from(layout.varying, (name) =>
-    partrans.log.includes(name) ? 1 : partrans.logit.includes(name) ? 2 : 0,
+    log.includes(name) ? 1 : logit.includes(name) ? 2 : 0,
   );
   return {
     addNoise,

@@ -9,9 +9,12 @@ import { quantileSorted } from "../../../numeric/quantile";
 export type ProbeScale =
   number | ArrayLike<number> | Readonly<Record<string, number | ArrayLike<number>>>;
 
-/** Whether `label` is one of the values of the probe called `name`, as `acf[2]` is of `acf`. */
+/** Whether `label` is one of the values of the probe called `name`, as `acf[2]` is of `acf`, and `mean(y[0])` of `mean(y)`. */
 function isPartOf(label: string, name: string): boolean {
-  return label.startsWith(`${name}[`) || label.startsWith(`${name}.`);
+  const whole = label.replace(/(\[\d+\]){1,2}(?=[,)])/g, "");
+  const starts = (text: string): boolean =>
+    ["[", ".", "("].some((mark) => text.startsWith(name + mark));
+  return whole === name || starts(label) || starts(whole);
 }
 
 function spread(name: string, value: unknown, labels: readonly string[]): number[] {

@@ -2,6 +2,7 @@ import { PompError } from "../../../base/errors";
 import { quoted } from "../../../base/text";
 import { priorByElement, type ElementPrior } from "../../../hitch/run/prior-entries";
 import { hasComponent, workhorses } from "../../../hitch/workhorses";
+import { transformsOf } from "../../../model/arrays/transforms";
 import { zipRecord } from "../../../model/columns";
 import { paramVector } from "../../../model/params";
 import type { Model, Params } from "../../../model/types";
@@ -33,9 +34,9 @@ export function hasStandardPrior({ definition: { components } }: Model): boolean
 }
 
 function supportByScale(model: Model, name: string): Support {
-  const { partrans } = model.definition.components;
-  if (partrans?.logit.includes(name)) return [0, 1];
-  return [partrans?.log.includes(name) ? 0 : -Infinity, Infinity];
+  const { log, logit } = transformsOf(model);
+  if (logit.includes(name)) return [0, 1];
+  return [log.includes(name) ? 0 : -Infinity, Infinity];
 }
 
 function mayVary(entry: ElementPrior | undefined): boolean {

@@ -94,7 +94,9 @@ export function continueChains<State extends McmcState, Settings extends { propo
       state: renew(state, (name) => differs(i, name), chain !== previous.chains[i]),
     };
   });
-  const moved = given.proposal ? movedBy(given.proposal, names, chains[0].state.params) : [];
+  const moved = given.proposal
+    ? movedBy(given.proposal, names, chains[0].state.params, model.arrays)
+    : [];
   const estimated = names.filter(
     (name) => previous.estimated.includes(name) || moved.includes(name),
   );

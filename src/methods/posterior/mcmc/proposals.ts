@@ -9,18 +9,20 @@ import {
 import type { Detached } from "../../../base/detached";
 import { inVerb, PompError } from "../../../base/errors";
 import { indexOfName } from "../../../base/suggest";
+import type { GivenParams, Shaped } from "../../../model/arrays/types";
 import { zipRecord } from "../../../model/columns";
-import { checkParams } from "../../../model/params";
+import { checkParams, flattenParams } from "../../../model/params";
 import type { Model, Params } from "../../../model/types";
 import { semidefiniteRoot } from "../../../numeric/covariance-root";
 import { variance } from "../../../numeric/moments";
 import { quantiles } from "../../../numeric/quantile";
 import type { Rng } from "../../../random/rng";
 import { priorDraws } from "../prior";
+import { flatRows } from "./array-walks";
 import type { Guide } from "./guide";
 
 /** A covariance matrix by name, such as `{ a: { a: 1, b: 0.5 }, b: { b: 2 } }`. */
-export type Covariance = Readonly<Record<string, Params>>;
+export type Covariance = Readonly<Record<string, GivenParams>>;
 
 export interface AdaptationOptions {
   /** The iteration at which the step size starts to follow the acceptance rate. Default: 100. */
@@ -40,6 +42,8 @@ export interface RandomWalk {
   readonly kind: "mvnRw";
   readonly names: readonly string[];
   readonly covariance: readonly (readonly number[])[];
+  /** Elements that were given no step, and so stay fixed although their array is in `names`. */
+  readonly held?: readonly string[];
   /** Parameters that move by whole steps. */
   readonly whole?: readonly string[];
   readonly adaptation?: Readonly<Required<AdaptationOptions>>;
@@ -51,7 +55,8 @@ export interface RandomWalk {
 export type Proposal = RandomWalk | ((params: Record<string, number>, rng: Rng) => Params);
 
 /** A proposal, as an option takes it. */
-export type GivenProposal = Proposal | Detached;
+export type GivenProposal<Known = unknown> =
+  RandomWalk | ((params: Shaped<Known>, rng: Rng) => GivenParams) | Detached;
 
 export function checkProposal(value: unknown): Proposal {
   if (typeof value === "function" || (isRecord(value) && value.kind === "mvnRw")) {
@@ -70,21 +75,26 @@ function walk(all: readonly string[], entry: (a: string, b: string) => number): 
   const names = all.filter((name) => entry(name, name) > 0);
   if (names.length === 0) throw new PompError("the proposal moves no parameter");
   const covariance = names.map((a) => Object.freeze(names.map((b) => entry(a, b))));
+  const isInMovingArray = (name: string): boolean =>
+    names.some((array) => name.startsWith(`${array}[`));
+  const held = all.filter((name) => entry(name, name) === 0 && isInMovingArray(name));
   return Object.freeze({
     kind: "mvnRw",
     names: Object.freeze(names),
     covariance: Object.freeze(covariance),
+    ...(held.length > 0 && { held: Object.freeze(held) }),
   });
 }
 
 function diagonalWalk(rwSd: unknown): RandomWalk {
-  const sds = checkParams("rwSd", rwSd);
+  const sds = flattenParams("rwSd", rwSd).flat;
   for (const [name, sd] of Object.entries(sds)) checkNumber(`the sd of "${name}"`, sd, 0);
   return walk(Object.keys(sds), (a, b) => (a === b ? sds[a] ** 2 : 0));
 }
 
-function fullWalk(rwVar: unknown): RandomWalk {
-  if (!isRecord(rwVar)) throw invalid("rwVar", "like { a: { a: 1, b: 0.5 }, b: { b: 2 } }", rwVar);
+function fullWalk(given: unknown): RandomWalk {
+  if (!isRecord(given)) throw invalid("rwVar", "like { a: { a: 1, b: 0.5 }, b: { b: 2 } }", given);
+  const rwVar = flatRows(given);
   const names = Object.keys(rwVar);
   const rows = new Map(
     names.map((a) => [a, new Map(Object.entries(checkParams(`row "${a}"`, rwVar[a])))]),
@@ -104,18 +114,19 @@ function fullWalk(rwVar: unknown): RandomWalk {
 
 /**
  * A proposal that adds independent normal steps with these standard deviations. Parameters that it
- * does not name stay fixed.
+ * does not name stay fixed. An array takes one sd for all its elements, or one for each.
  *
  * @example
  * flu.abc({ probes: probeMean("cases"), proposal: mvnDiagRw({ R0: 0.3, rho: 0.08 }), Nabc: 500 });
  */
-export function mvnDiagRw(rwSd: Params): RandomWalk {
+export function mvnDiagRw(rwSd: GivenParams): RandomWalk {
   return inVerb("mvnDiagRw", () => diagonalWalk(rwSd));
 }
 
 /**
  * A proposal that adds multivariate normal steps with this covariance, such as `covmat()` gives.
- * Each covariance may be written once or twice; one that is left out is 0.
+ * Each covariance may be written once or twice; one that is left out is 0. The entry of an array
+ * with itself is one variance for all its elements, a variance for each, or their covariance matrix.
  *
  * @example
  * mvnRw({ R0: { R0: 0.09, rho: -0.01 }, rho: { rho: 0.006 } });
@@ -132,7 +143,7 @@ export function mvnRw(rwVar: Covariance): RandomWalk {
  * mvnRwAdaptive({ rwSd: { R0: 0.3, rho: 0.08 }, scaleStart: 200, shapeStart: 50, target: 0.1 });
  */
 export function mvnRwAdaptive(
-  options: { rwSd?: Params; rwVar?: Covariance } & AdaptationOptions,
+  options: { rwSd?: GivenParams; rwVar?: Covariance } & AdaptationOptions,
 ): RandomWalk {
   return inVerb("mvnRwAdaptive", () => {
     const known = ["scaleStart", "scaleCooling", "shapeStart", "target", "maxScaling"];

@@ -1,15 +1,18 @@
+import { isRecord } from "../../../base/check";
 import { PompError, withContext } from "../../../base/errors";
 import { indexOfName } from "../../../base/suggest";
 import { assignments, quoted } from "../../../base/text";
+import { expandRecord, nestRecord } from "../../../model/arrays/values";
 import { zipRecord } from "../../../model/columns";
 import { checkParams } from "../../../model/params";
-import type { Model } from "../../../model/types";
+import type { Model, Params } from "../../../model/types";
 import { semidefiniteRoot } from "../../../numeric/covariance-root";
 import { cholesky } from "../../../numeric/linalg";
 import { normalQuantile } from "../../../numeric/special";
 import type { Rng } from "../../../random/rng";
 import { streamOf } from "../../../random/streams";
 import { priorDraws } from "../prior";
+import { flatWalk } from "./array-walks";
 import { guidedMove, type Guide } from "./guide";
 import type { AdaptationOptions, Proposal, RandomWalk } from "./proposals";
 
@@ -165,17 +168,28 @@ function guidedWalker(walk: RandomWalk, guide: Guide, names: readonly string[]):
   };
 }
 
-/** `names` are the parameters' names, in the order of the vectors. */
-export function proposerOf(proposal: Proposal, names: readonly string[]): Proposer {
+/** `names` are the parameters' names, in the order of the vectors, and `arrays` the model's. */
+export function proposerOf(
+  proposal: Proposal,
+  names: readonly string[],
+  arrays?: readonly string[],
+): Proposer {
   if (typeof proposal !== "function") {
-    return proposal.guide ? guidedWalker(proposal, proposal.guide, names) : walker(proposal, names);
+    const walk = flatWalk(proposal, names);
+    return walk.guide ? guidedWalker(walk, walk.guide, names) : walker(walk, names);
   }
   return {
     start: () => null,
     propose(from, to, _, rng) {
       to.set(from);
       try {
-        const changed = checkParams("what it returns", proposal(zipRecord(names, from), rng));
+        const params = zipRecord(names, from);
+        const returned = proposal(nestRecord(params, arrays) as Params, rng);
+        const role = "what it returns";
+        const changed = checkParams(
+          role,
+          isRecord(returned) ? expandRecord<unknown>(role, returned, names) : returned,
+        );
         for (const [name, value] of Object.entries(changed)) {
           to[indexOfName("parameter", name, names)] = value;
         }
@@ -194,9 +208,13 @@ export function movedBy(
   proposal: Proposal,
   names: readonly string[],
   from: Float64Array,
+  arrays?: readonly string[],
 ): string[] {
-  const proposer = proposerOf(proposal, names);
-  if (typeof proposal !== "function") return names.filter((name) => proposal.names.includes(name));
+  const proposer = proposerOf(proposal, names, arrays);
+  if (typeof proposal !== "function") {
+    const moving = new Set(flatWalk(proposal, names).names);
+    return names.filter((name) => moving.has(name));
+  }
   const rng = streamOf(0, "proposal trial");
   const to = from.slice();
   const moved = names.map(() => false);
@@ -214,7 +232,9 @@ export function estimatedBy(
   names: readonly string[],
   base: Float64Array,
 ): readonly string[] {
-  const estimated = proposal ? movedBy(proposal, names, base) : priorDraws(model, 200).names;
+  const estimated = proposal
+    ? movedBy(proposal, names, base, model.arrays)
+    : priorDraws(model, 200).names;
   if (estimated.length > 0) return estimated;
   if (proposal) throw new PompError("the proposal moves no parameter");
   throw new PompError(

@@ -4,14 +4,15 @@ import { checkMemory } from "../../../base/limits";
 import { indexOfName } from "../../../base/suggest";
 import { assignments, counted } from "../../../base/text";
 import type { Workhorses } from "../../../hitch/types";
-import { checkParamSets } from "../../../model/params";
+import type { GivenParams } from "../../../model/arrays/types";
+import { paramSetsFor } from "../../../model/param-sets";
 import type { Model, Params } from "../../../model/types";
 
 export interface StartOptions {
   /** How many chains to run. Default: one for each of `starts`, or else 1. */
   chains?: number;
   /** Where the chains start: one set of parameters for all, or one each, merged into the model's. */
-  starts?: Params | readonly Params[];
+  starts?: GivenParams | readonly GivenParams[];
 }
 
 /** How many chains there are, and each one's whole set of parameters if the user gave any. */
@@ -19,7 +20,8 @@ export function readStarts(
   model: Model,
   options: StartOptions,
 ): { count: number; starts?: Params[] } {
-  const given = options.starts === undefined ? undefined : checkParamSets("starts", options.starts);
+  const given =
+    options.starts === undefined ? undefined : paramSetsFor(model, "starts", options.starts);
   const count = checkCount("chains", options.chains ?? given?.length ?? 1);
   checkMemory(counted(count, "chain"), 1e4 * count);
   if (!given) return { count };

@@ -1,0 +1,34 @@
+// The types of options and results that may hold arrays. `Known` holds a type for each name.
+
+type GivenArray = ArrayLike<number> | ArrayLike<ArrayLike<number>>;
+
+/** A number, an array of numbers, or an array of such arrays, as an option takes it. */
+export type GivenValue = number | GivenArray;
+
+/** Values by name as an option takes them, where any may be an array. */
+export type GivenParams = Readonly<Record<string, GivenValue>>;
+
+/** A `T` for each number in a value of the type `V`. Unless `V` is surely an array, it is one number. */
+export type Elementwise<V, T> = 0 extends 1 & V
+  ? T
+  : [V] extends [ArrayLike<number>]
+    ? T[]
+    : [V] extends [ArrayLike<ArrayLike<number>>]
+      ? T[][]
+      : T;
+
+type IfArray<V, Name> = string extends Name ? never : Elementwise<V, 0> extends 0 ? never : Name;
+
+/** Of the names in `Known`, those that are arrays, with a `T` for each element. */
+export type ArraysOf<Known, T = number> = {
+  -readonly [N in keyof Known as IfArray<Known[N], N>]: Elementwise<Known[N], T>;
+};
+
+/** A `T` by name, or one for each element under the name of an array in `Known`. */
+export type Shaped<Known, T = number> = Record<string, T> & ArraysOf<Known, T>;
+
+/** The names in `Known` that are arrays. */
+export type ArrayName<Known> = keyof ArraysOf<Known> & keyof Known & string;
+
+/** A `T`, by default a series, for each element of the array `Name`. */
+export type EachOf<Known, Name extends keyof Known, T = number[]> = Elementwise<Known[Name], T>;
