@@ -1,6 +1,5 @@
 import { inVerb } from "../base/errors";
 import { spy } from "../hitch/spy";
-import { toCsv } from "../io/write-csv";
 import { abc, type AbcOptions } from "../methods/abc/abc";
 import { abcRejection, type AbcRejectionOptions } from "../methods/abc/abc-rejection";
 import { abcSmc, type AbcSmcOptions } from "../methods/abc/abc-smc";
@@ -62,6 +61,7 @@ import type { Named, Resumable, Seeded, VerbOptions, WithOptions } from "./model
 import type { KnownOf, Pomp } from "./model/pomp";
 import { attachOutcome, modelOf, outcomeOf, wrapModel } from "./outcomes";
 import { perform } from "./perform";
+import { csvOf, type RowOptions } from "./presenting/long-rows";
 import type { Row } from "./presenting/rows";
 import { saveValue } from "./saving/save";
 import type { ProfileResult } from "./searches/profile";
@@ -134,13 +134,13 @@ export abstract class Verbs<Known, O extends Outcome> extends Displayable {
   abstract plot(): Chart;
 
   /**
-   * `toRows()` as CSV text.
+   * `toRows()` as CSV text. Where the rows run over time, `long: true` gives a line for each number.
    *
    * @example
    * flu.toCsv().split("\n")[0]; // "day,cases"
    */
-  toCsv(): string {
-    return toCsv(this.toRows());
+  toCsv(options?: RowOptions): string {
+    return csvOf(this, options);
   }
 
   /**

@@ -1,4 +1,4 @@
 export type { Time } from "./calendar";
-export type { CovariateOptions } from "./covariates";
+export type { CovariateOptions } from "./data/read-covariates";
 export { datasets } from "./datasets";
 export type { Data, DataOptions } from "./data/read";

@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { alignCovariates, lookup, makeCovariates } from "#lib/model/covariates";
+import { alignCovariates, lookup } from "#lib/model/covariates";
+import { makeCovariates } from "#lib/model/data/read-covariates";
 import { readData } from "#lib/model/data/read";
 import reference from "../fixtures/reference/covariates.json";
 

@@ -9,7 +9,8 @@ import type { Columns } from "../../model/types";
 import type { Chart } from "../../notebook/chart";
 import type { KnownOf } from "../model/pomp";
 import { chartOf } from "../presenting/chart";
-import { rowsOverTime, type Row } from "../presenting/rows";
+import { seriesRows, type LongRow, type RowOptions } from "../presenting/long-rows";
+import type { Row } from "../presenting/rows";
 import { Verbs } from "../verbs";
 
 const ALL_MOMENTS = [
@@ -142,12 +143,15 @@ export abstract class FilterResult<Known, O extends FilteredOutcome> extends Ver
   }
 
   /** One row for each time: the data, `ess`, `condLogLik`, and moments such as `filterMean.I`. */
-  toRows(): Row[] {
+  toRows(options?: RowOptions<false>): Row[];
+  /** With `long: true`, a row of `time`, `variable`, `label` and `value` for each number. */
+  toRows(options: RowOptions<true>): LongRow[];
+  toRows(options?: RowOptions): (Row | LongRow)[] {
     const { model, ess, condLogLik } = this.outcome;
     const names = [...model.obs.names, ...(ess ? ["ess"] : []), "condLogLik"];
     const values = [...model.obs.values, ...(ess ? [ess] : []), condLogLik];
     const moments = ALL_MOMENTS.map((name) => prefixed(name, this.outcome[name] ?? NO_COLUMNS));
-    return rowsOverTime(model, moments.reduce(joinColumns, { names, values }));
+    return seriesRows(model, moments.reduce(joinColumns, { names, values }), options);
   }
 
   /** The data, the states that were kept, and how well the filter coped with each observation. */

@@ -4,15 +4,18 @@ import { counted } from "../../base/text";
 import { PANEL_OPTIONS, type PanelOptions } from "../../charts/drawing/variables";
 import { covariatesChart } from "../../charts/model/model";
 import type { View } from "../../charts/view";
-import { toCsv } from "../../io/write-csv";
+import { nestRecord } from "../../model/arrays/values";
 import { exportTime, formatTime, toTime, type Time } from "../../model/calendar";
-import { lookup, makeCovariates, type CovariateOptions } from "../../model/covariates";
+import { lookup } from "../../model/covariates";
+import { makeCovariates, type CovariateOptions } from "../../model/data/read-covariates";
 import type { ColumnNames, Data } from "../../model/data/sources";
 import type { Covariates } from "../../model/types";
 import { Chart } from "../../notebook/chart";
 import { Displayable, presented } from "../../notebook/displayable";
+import { printWarning } from "../../notebook/messages";
 import { mean } from "../../numeric/moments";
 import { registerCodec } from "../../values/codecs";
+import { csvOf, isLong, longRows, type LongRow, type RowOptions } from "../presenting/long-rows";
 import { saveValue } from "../saving/save";
 
 /** The span of a covariate table, and the range and mean of each covariate over its rows. */
@@ -60,12 +63,19 @@ export class CovariateTable<Name extends string = string> extends Displayable {
     const values = new Float64Array(columns.names.length);
     const time = inVerb("lookup", () => toTime("t", t, calendar));
     lookup(this.#covar, time, values);
-    return this.#byName((j) => values[j]);
+    return nestRecord(
+      this.#byName((j) => values[j]),
+      this.#covar.arrays,
+    ) as Record<Name, number>;
   }
 
   /** One row for each time, with dates as ISO 8601 text. */
-  toRows(): (Record<Name, number> & Record<string, number | string>)[] {
+  toRows(options?: RowOptions<false>): (Record<Name, number> & Record<string, number | string>)[];
+  /** With `long: true`, a row of `time`, `variable`, `label` and `value` for each number. */
+  toRows(options: RowOptions<true>): LongRow[];
+  toRows(options?: RowOptions): object[] {
     const { timeName, times, calendar, columns } = this.#covar;
+    if (isLong(options)) return longRows(this.#covar, columns);
     return Array.from(times, (t, i) => ({
       [timeName]: exportTime(t, calendar),
       ...this.#byName((j) => columns.values[j][i]),
@@ -73,8 +83,8 @@ export class CovariateTable<Name extends string = string> extends Displayable {
   }
 
   /** The rows as CSV text, which `readCsv` reads back. */
-  toCsv(): string {
-    return toCsv(this.toRows());
+  toCsv(options?: RowOptions): string {
+    return csvOf(this, options);
   }
 
   /** Writes this table to a file, from which `load` brings it back. */
@@ -162,5 +172,6 @@ export function covariateTable<D extends Data, TimeName extends string = "time" 
     readonly times?: TimeName | (ArrayLike<Time> & object);
   },
 ): CovariateTable<Exclude<BoundNames<D>, string extends TimeName ? never : TimeName>> {
-  return inVerb("covariateTable", () => new CovariateTable(makeCovariates(data, options)));
+  const warn = (text: string): void => printWarning(`covariateTable: ${text}`);
+  return inVerb("covariateTable", () => new CovariateTable(makeCovariates(data, options, warn)));
 }

@@ -10,10 +10,12 @@ import {
 import { indexOfName } from "../../base/suggest";
 import { compileEarly } from "../../hitch/native/backend";
 import { hitchedWith, snippetsIn } from "../../hitch/native/snippet";
-import { withLabels } from "../../model/arrays/labels";
+import { checkLabelOrder, withLabels } from "../../model/arrays/labels";
+import { matchCovariates } from "../../model/arrays/match-covariates";
+import { arraysIn } from "../../model/arrays/names";
 import { alignCovariates } from "../../model/covariates";
 import { withoutParams, withParams } from "../../model/params";
-import type { Definition, Model, NativeOptions } from "../../model/types";
+import type { Covariates, Definition, Model, NativeOptions } from "../../model/types";
 import { snapshotValue } from "../../serialise/snapshot";
 import { COMPONENT_NAMES, withComponents } from "./components";
 import { covariatesOf } from "./covariate-table";
@@ -73,9 +75,24 @@ function withNative(native: NativeOptions, given: Given): NativeOptions {
   return Object.fromEntries(entries.filter(([, value]) => value !== undefined));
 }
 
+/** Checks `covarnames`. An array's name gathers its columns, where a file had them under flat names. */
+function withCovarnames(covar: Covariates | null, given: unknown): Covariates | null {
+  const known = covar?.columns.names ?? [];
+  const names = checkNames("covarnames", given ?? []);
+  for (const name of names) if (!arraysIn(known).has(name)) indexOfName("covariate", name, known);
+  const added = names.filter((name) => arraysIn(known).has(name) && !covar?.arrays?.includes(name));
+  if (!covar || added.length === 0) return covar;
+  return { ...covar, arrays: [...(covar.arrays ?? []), ...added] };
+}
+
 /** A definition with entries replaced. Functions keep the outer values that they have now. */
 export function withDefinition(
-  { definition: old, calendar }: Pick<Model, "definition" | "calendar">,
+  {
+    definition: old,
+    calendar,
+    by,
+    labels,
+  }: Pick<Model, "definition" | "calendar" | "by" | "labels">,
   entries: Given,
 ): Definition {
   // One snapshot of them all, since one component may write to what another reads.
@@ -95,13 +112,10 @@ export function withDefinition(
     if (!table) throw invalid("covar", "a covariateTable(…)", value);
     return alignCovariates(table, calendar);
   });
-  for (const name of checkNames("covarnames", given.covarnames ?? [])) {
-    indexOfName("covariate", name, covar?.columns.names ?? []);
-  }
   return {
     components: withComponents(old.components, given),
     accumvars,
-    covar,
+    covar: withCovarnames(covar && matchCovariates(covar, { by, labels }), given.covarnames),
     userdata: entry("userdata", (value) => {
       if (!isRecord(value)) throw invalid("userdata", "an object", value);
       return { ...old.userdata, ...value };
@@ -126,14 +140,19 @@ function withHitched({ statenames, paramnames, native }: Definition, given: Give
 export function withOptions(model: Model, given: Given): Model {
   checkOptions(given, MODEL_OPTIONS);
   const { params, labels, ...rest } = given;
-  const redefined = Object.values(rest).some((value) => value !== undefined);
+  const labelled =
+    labels === undefined
+      ? model
+      : { ...model, labels: labels === null ? undefined : withLabels(model.labels, labels) };
+  if (labels) checkLabelOrder(labelled);
+  // Covariates that were made with `by` follow the labels.
+  const redefined =
+    Object.values(rest).some((value) => value !== undefined) ||
+    (labels !== undefined && model.definition.covar?.by !== undefined);
   const changed = {
-    ...(params === null ? withoutParams(model) : withParams(model, "params", params ?? {})),
-    ...(labels !== undefined && {
-      labels: labels === null ? undefined : withLabels(model.labels, labels),
-    }),
+    ...(params === null ? withoutParams(labelled) : withParams(labelled, "params", params ?? {})),
     definition: redefined
-      ? withDefinition(model, withHitched(model.definition, rest))
+      ? withDefinition(labelled, withHitched(model.definition, rest))
       : model.definition,
   };
   if (redefined) compileEarly(changed);

@@ -12,7 +12,8 @@ import { presented } from "../../notebook/displayable";
 import { printWarning } from "../../notebook/messages";
 import { registerKind, wrapModel } from "../outcomes";
 import { chartOf } from "../presenting/chart";
-import { rowsOverTime, type Row } from "../presenting/rows";
+import { seriesRows, type LongRow, type RowOptions } from "../presenting/long-rows";
+import type { Row } from "../presenting/rows";
 import { Verbs } from "../verbs";
 import { EMPTY_DEFINITION, MODEL_OPTIONS, withOptions } from "./define";
 import { modelView, summariseModel, type ModelSummary } from "./describe";
@@ -27,9 +28,12 @@ import type { Named, WithOptions } from "./options";
  */
 export class Pomp<Known = unknown> extends Verbs<Known, Outcome> {
   /** One row for each time, with the observations and any states. */
-  toRows(): Row[] {
+  toRows(options?: RowOptions<false>): Row[];
+  /** With `long: true`, a row of `time`, `variable`, `label` and `value` for each number. */
+  toRows(options: RowOptions<true>): LongRow[];
+  toRows(options?: RowOptions): (Row | LongRow)[] {
     const { model } = this.outcome;
-    return rowsOverTime(model, joinColumns(model.obs, model.states));
+    return seriesRows(model, joinColumns(model.obs, model.states), options);
   }
 
   /** Each variable's range and gaps, the parameters, and the components. */

@@ -24,6 +24,7 @@ import { timeSpan } from "../model/describe";
 import type { KnownOf } from "../model/pomp";
 import { registerKind, wrap } from "../outcomes";
 import { chartOf } from "../presenting/chart";
+import { isLong, longRows, type LongRow, type RowOptions } from "../presenting/long-rows";
 import { rowsOverTime, type Row } from "../presenting/rows";
 import { Verbs } from "../verbs";
 import type { Simulations } from "./simulate";
@@ -172,9 +173,17 @@ export class ForecastResult<Known = unknown> extends Verbs<Known, ForecastOutcom
   }
 
   /** One row for each variable and time, with the mean, the sd and the quantiles of the bands. */
-  toRows(): Row[] {
+  toRows(options?: RowOptions<false>): Row[];
+  /** With `long: true`, a row of `statistic`, `time`, `variable`, `label` and `value` for each number. */
+  toRows(options: RowOptions<true>): LongRow[];
+  toRows(options?: RowOptions): (Row | LongRow)[] {
     const { model, times } = this.outcome;
     const tables = statisticsOf(this.outcome);
+    if (isLong(options)) {
+      return tables.flatMap((table, k) =>
+        longRows({ ...model, times }, table, { statistic: STATISTICS[k] }),
+      );
+    }
     return tables[0].names.flatMap((variable, j) => {
       const values = tables.map((table) => table.values[j]);
       return rowsOverTime({ ...model, times }, { names: STATISTICS, values }, { variable });

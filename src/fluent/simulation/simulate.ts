@@ -21,7 +21,8 @@ import { timeSpan } from "../model/describe";
 import type { Pomp } from "../model/pomp";
 import { registerKind, wrapModel } from "../outcomes";
 import { chartOf } from "../presenting/chart";
-import { rowsOverTime, type Row } from "../presenting/rows";
+import { isLong, seriesRows, type LongRow, type RowOptions } from "../presenting/long-rows";
+import type { Row } from "../presenting/rows";
 import { tableOf } from "../presenting/tables";
 import { Verbs } from "../verbs";
 
@@ -85,13 +86,17 @@ export class Simulations<Known = unknown> extends Verbs<Known, SimulationsOutcom
   }
 
   /** One row for each simulation and time. `.id` is the index that `at` takes. */
-  toRows(): Row[] {
+  toRows(options?: RowOptions<false>): Row[];
+  /** With `long: true`, a row of `time`, `variable`, `label` and `value` for each number. */
+  toRows(options: RowOptions<true>): LongRow[];
+  toRows(options?: RowOptions): (Row | LongRow)[] {
     const { outcome, length } = this;
     const cells = outcome.obs.values.length + outcome.states.values.length;
-    inVerb("toRows", () => checkHeap(`the rows of ${counted(length, "simulation")}`, 80 * cells));
+    const bytes = (isLong(options) ? 160 : 80) * cells;
+    inVerb("toRows", () => checkHeap(`the rows of ${counted(length, "simulation")}`, bytes));
     return Array.from({ length }, (_, i) => {
       const model = simulationAt(outcome, i);
-      return rowsOverTime(model, joinColumns(model.obs, model.states), { ".id": i });
+      return seriesRows(model, joinColumns(model.obs, model.states), options, { ".id": i });
     }).flat();
   }
 

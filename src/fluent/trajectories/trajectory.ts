@@ -25,13 +25,18 @@ import { timeSpan } from "../model/describe";
 import type { KnownOf } from "../model/pomp";
 import { registerKind, wrap } from "../outcomes";
 import { chartOf } from "../presenting/chart";
-import { checkRows, rowsOverTime, type Row } from "../presenting/rows";
+import { isLong, seriesRows, type LongRow, type RowOptions } from "../presenting/long-rows";
+import { checkRows, type Row } from "../presenting/rows";
 import { tableOf } from "../presenting/tables";
 import { Verbs } from "../verbs";
 
-function trajectoryRows({ model, fitted }: TrajectoryOutcome, leading?: Row): Row[] {
+function trajectoryRows(
+  { model, fitted }: TrajectoryOutcome,
+  options?: RowOptions,
+  leading?: Row,
+): (Row | LongRow)[] {
   const columns = [model.obs, model.states, prefixed("fitted", fitted)].reduce(joinColumns);
-  return rowsOverTime(model, columns, leading);
+  return seriesRows(model, columns, options, leading);
 }
 
 function terms({ condLogLik }: TrajectoryFit, verb: string): Float64Array {
@@ -85,8 +90,11 @@ export class TrajectoryResult<Known = unknown> extends Verbs<Known, TrajectoryOu
   }
 
   /** One row for each time: the data, the states, and means such as `fitted.cases`. */
-  toRows(): Row[] {
-    return trajectoryRows(this.outcome);
+  toRows(options?: RowOptions<false>): Row[];
+  /** With `long: true`, a row of `time`, `variable`, `label` and `value` for each number. */
+  toRows(options: RowOptions<true>): LongRow[];
+  toRows(options?: RowOptions): (Row | LongRow)[] {
+    return trajectoryRows(this.outcome, options);
   }
 
   /** Each state's range and last value, and the log likelihood. */
@@ -203,12 +211,17 @@ export class Trajectories<Known = unknown> extends Verbs<Known, TrajectoriesOutc
   }
 
   /** One row for each trajectory and time. `.id` is the index that `at` takes. */
-  toRows(): Row[] {
+  toRows(options?: RowOptions<false>): Row[];
+  /** With `long: true`, a row of `time`, `variable`, `label` and `value` for each number. */
+  toRows(options: RowOptions<true>): LongRow[];
+  toRows(options?: RowOptions): (Row | LongRow)[] {
     const { model, paths } = this.outcome;
     const rows = paths.length * model.times.length;
     const width = 2 + paths[0].states.names.length + 2 * model.obs.names.length;
-    checkRows(rows, width);
-    return paths.flatMap((_, i) => trajectoryRows(trajectoryAt(this.outcome, i), { ".id": i }));
+    checkRows(rows, isLong(options) ? 2 * width : width);
+    return paths.flatMap((_, i) =>
+      trajectoryRows(trajectoryAt(this.outcome, i), options, { ".id": i }),
+    );
   }
 
   /** The summary of each trajectory. */

@@ -5,6 +5,7 @@ import { type DateOrder, isDateText } from "../../model/data/date-text";
 import type { TextColumn } from "./body";
 import { decimalMarks } from "./decimal-mark";
 import { unguardFormula } from "./formula-guard";
+import { holdsLabels } from "./label-column";
 import { type DecimalMark, isNumeral, readNumeral } from "./numerals";
 
 export interface ValueOptions {
@@ -22,8 +23,10 @@ function blankMissing(column: TextColumn, missing: readonly string[]): TextColum
 }
 
 /** One number makes a column numeric, so that a stray word is an error and never hides it. */
-function isNumeric({ cells }: TextColumn): boolean {
-  return cells.some(isNumeral) || cells.every((cell) => cell === "");
+function isNumeric(column: TextColumn, table: readonly TextColumn[]): boolean {
+  const { cells } = column;
+  if (!cells.some(isNumeral)) return cells.every((cell) => cell === "");
+  return cells.every((cell) => cell === "" || isNumeral(cell)) || !holdsLabels(column, table);
 }
 
 function numbers(column: TextColumn, mark: DecimalMark): Values {
@@ -71,7 +74,8 @@ export function readValues(
   const typed = columns.map((column) =>
     text.includes(column.name) ? undefined : blankMissing(column, missing),
   );
-  const numeric = typed.filter((column): column is TextColumn => !!column && isNumeric(column));
+  const table = typed.map((column, j) => column ?? columns[j]);
+  const numeric = typed.filter((it): it is TextColumn => !!it && isNumeric(it, table));
   const marks = decimal ? numeric.map(() => decimal) : decimalMarks(numeric, delimiter);
   const markOf = new Map(numeric.map((column, k) => [column, marks[k]]));
   return typed.map((column, j) => {

@@ -1,11 +1,12 @@
 // What the positions of an array are called in charts and tables. A label never acts as a name.
 import { invalid, isList, isRecord } from "../../base/check";
 import { PompError } from "../../base/errors";
+import { quoted } from "../../base/text";
 import type { Labels, Model } from "../types";
 import { splitFlatName, arraysIn, type ArrayVariable } from "./names";
 
 /** What holds a model's labels. */
-export type Labelled = Pick<Model, "by" | "labels">;
+export type Labelled = Pick<Model, "by" | "labels"> & Partial<Pick<Model, "definition">>;
 
 function readList(name: string, value: unknown): string[] {
   const isLabel = (it: unknown): boolean => typeof it === "string" || Number.isFinite(it);
@@ -38,11 +39,30 @@ export function withLabels(old: Labels | undefined, given: unknown): Labels {
   return { shared, named: { ...named, ...Object.fromEntries(read) } };
 }
 
+/** Refuses labels that reorder those of the data, since they would rename the groups, not move them. */
+export function checkLabelOrder({ by = [], labels, arrays = [] }: Model): void {
+  const named = Object.entries(labels?.named ?? {}).filter(([name]) => arrays.includes(name));
+  for (const list of [...(labels?.shared ?? []), ...named.flatMap(([, lists]) => lists)]) {
+    const given = new Set(list);
+    const alike = by.filter(
+      (it) => it.labels.length === given.size && it.labels.every((label) => given.has(label)),
+    );
+    if (alike.length === 0 || alike.some((it) => it.labels.every((label, i) => label === list[i])))
+      continue;
+    throw new PompError(`labels has the data's "${alike[0].name}" in another order`, {
+      details: [`the data: ${quoted(alike[0].labels)}`, `labels: ${quoted(list)}`],
+      hint: "Labels name the positions, and do not move them. For another order, sort the rows of the data.",
+    });
+  }
+}
+
 /** The labels along each dimension of an array. Where there are none, they are its positions. */
-export function labelsOf({ by = [], labels }: Labelled, array: ArrayVariable): string[][] {
+export function labelsOf(model: Labelled, array: ArrayVariable): string[][] {
+  const { by = [], labels, definition } = model;
   const { name, shape } = array;
   const own = labels && Object.hasOwn(labels.named, name) ? labels.named[name] : [];
-  const sources = [own, labels?.shared ?? [], by.map((column) => column.labels)];
+  const tables = [by, definition?.covar?.by ?? []].map((columns) => columns.map((it) => it.labels));
+  const sources = [own, labels?.shared ?? [], ...tables];
   return shape.map((length, d) => {
     for (const lists of sources) {
       const fitting = lists.filter((list) => list.length === length);

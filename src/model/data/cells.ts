@@ -25,6 +25,12 @@ export function parseNumeral(text: string): number | undefined {
   return undefined;
 }
 
+/** The column of that name, or else the only one that differs from it in letter case alone. */
+export function findColumn(columns: readonly RawColumn[], name: string): RawColumn | undefined {
+  const alike = columns.filter((column) => column.name.toLowerCase() === name.toLowerCase());
+  return alike.length === 1 ? alike[0] : alike.find((column) => column.name === name);
+}
+
 /** `row 3 of column "cases"`. */
 export function placeOf({ name, place }: RawColumn, i: number): string {
   return place ? place(i) : `row ${i + 1} of column "${name}"`;

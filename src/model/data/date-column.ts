@@ -37,15 +37,27 @@ interface Reading {
   readonly millis: Float64Array;
 }
 
+/** Each date once, in the order in which they first appear, since a long table repeats them. */
+function firstAppearances(millis: Float64Array): Float64Array {
+  return Float64Array.from(new Set(millis));
+}
+
+function spanOf(millis: Float64Array): number {
+  const dates = millis.filter((date) => !Number.isNaN(date)).sort();
+  return dates[dates.length - 1] - dates[0];
+}
+
 /**
  * Nearly any 27/04/09 can be read year first, which few people mean. That reading counts only if it
- * is in order, and no more spread out than the others.
+ * is in order, and no more spread out than the others. Where dates repeat, as in a long table with
+ * its rows in any order, it also counts if it is the least spread out.
  */
 function isYearFirstLikely(millis: Float64Array, others: readonly Reading[]): boolean {
-  const span = (dates: Float64Array): number => Math.abs(dates[dates.length - 1] - dates[0]);
-  const tighter = (other: Reading): boolean =>
-    isMonotone(other.millis) && span(other.millis) < span(millis);
-  return isMonotone(millis) && !others.some(tighter);
+  const [dates, ...rivals] = [millis, ...others.map((it) => it.millis)].map(firstAppearances);
+  const span = spanOf(dates);
+  if (isMonotone(dates)) return !rivals.some((it) => isMonotone(it) && spanOf(it) < span);
+  const isLong = 2 * dates.length <= millis.length;
+  return isLong && rivals.length > 0 && rivals.every((it) => !isMonotone(it) && span < spanOf(it));
 }
 
 function unreadable(column: RawColumn, stops: number[], order: DateOrder | undefined): Error {

@@ -2,23 +2,27 @@ import { checkNames } from "../../base/check";
 import { PompError } from "../../base/errors";
 import { indexOfName } from "../../base/suggest";
 import { formatTime, intervalBefore, type Time, toTime } from "../calendar";
+import { arraysIn } from "../arrays/names";
+import { holdsNumbers } from "./array-column";
+import { type ByOption, findGroups, labelWarning } from "./by-columns";
 import type { RawColumn } from "./cells";
+import { longTimeColumn, readLongTimes } from "./long-table";
 import { columnsOf, type Data } from "./sources";
 import {
   type DateOptions,
-  findTimes,
   isTimeWord,
-  readAlong,
-  readVariables,
+  readTimes,
+  timeColumn,
   type TimeColumn,
 } from "./time-column";
 import { timeWarning } from "./time-warning";
-import type { Columns, Model } from "../types";
+import { flattenVariables, readVariable, type TableVariable, valueColumns } from "./variables";
+import type { Model } from "../types";
 
 export type { ColumnNames, Data } from "./sources";
 
 /** How a table becomes a model's times and observations. */
-export interface DataOptions extends DateOptions {
+export interface DataOptions extends DateOptions, ByOption {
   /** The name of the time column; by default `time` or `t`, else the first column if it is sorted. */
   readonly times?: string;
   /**
@@ -30,28 +34,40 @@ export interface DataOptions extends DateOptions {
   readonly obsnames?: string | readonly string[];
 }
 
-export const DATA_OPTIONS = ["times", "t0", "obsnames", "timeUnit", "dateOrder"] as const;
+export const DATA_OPTIONS = ["times", "by", "t0", "obsnames", "timeUnit", "dateOrder"] as const;
 
 const MEND = "Correct the value, or write null if it is missing.";
 
-function namedObservables(axis: TimeColumn, columns: RawColumn[], names: string[]): Columns {
+function namedObservables(
+  axis: TimeColumn,
+  columns: RawColumn[],
+  names: string[],
+): TableVariable[] {
   if (names.includes(axis.column.name)) {
     throw new PompError(`"${axis.column.name}" cannot be both the time and an observable`);
   }
-  const others = columns.filter((column) => column !== axis.column);
+  const label = axis.long?.by.find(({ name }) => names.includes(name));
+  if (label) throw new PompError(`"${label.name}" cannot be both in by and an observable`);
+  const others = valueColumns(axis, columns);
   const known = others.map(({ name }) => name);
-  const values = names.map((name) =>
+  const read = (name: string): TableVariable =>
+    readVariable(axis, others[indexOfName("column", name, known)], MEND);
+  return names.map((name) => {
     // Beside bare times, the names declare observables that have no data yet.
-    others.length === 0
-      ? new Float64Array(axis.times.length).fill(NaN)
-      : readAlong(axis, others[indexOfName("column", name, known)], MEND),
-  );
-  return { names, values };
+    if (others.length === 0) {
+      return readVariable(axis, { name, cells: new Array(axis.column.cells.length) }, MEND);
+    }
+    // An array's name gathers its columns again, from a file that has them under flat names.
+    const array = axis.long ? undefined : arraysIn(known).get(name);
+    if (!array) return read(name);
+    return { name, shape: array.shape, series: array.elements.flatMap((it) => read(it).series) };
+  });
 }
 
 /** True for a column such as `day` that is named like a time and keeps pace with the dates. */
-function countsDates({ times, calendar }: TimeColumn, name: string, values: Float64Array): boolean {
+function countsDates({ times, calendar }: TimeColumn, { name, series }: TableVariable): boolean {
   if (!calendar || !isTimeWord(name)) return false;
+  const values = times.map((_, i) => series.find((it) => !Number.isNaN(it[i]))?.[i] ?? NaN);
   const known = [...values.keys()].filter((i) => !Number.isNaN(values[i]));
   const [first, last] = [known[0], known[known.length - 1]];
   const pace = (values[last] - values[first]) / (times[last] - times[first]);
@@ -63,11 +79,14 @@ function countsDates({ times, calendar }: TimeColumn, name: string, values: Floa
   return pace > 0 && known.every((i, k) => k === 0 || keepsPace(i, known[k - 1]));
 }
 
-function otherObservables(axis: TimeColumn, columns: RawColumn[]): Columns {
-  const hint = `${MEND} To leave the column out, list the others in obsnames.`;
-  const { names, values } = readVariables(axis, columns, hint);
-  const kept = names.map((name, j) => !countsDates(axis, name, values[j]));
-  return { names: names.filter((_, j) => kept[j]), values: values.filter((_, j) => kept[j]) };
+function otherObservables(axis: TimeColumn, columns: RawColumn[]): TableVariable[] {
+  const isRepeated = axis.times.some((t, k) => t === axis.times[k - 1]);
+  const groups = isRepeated ? " If it holds the labels of groups, name it in the option by." : "";
+  const hint = `${MEND} To leave the column out, list the others in obsnames.${groups}`;
+  return valueColumns(axis, columns)
+    .filter(holdsNumbers)
+    .map((column) => readVariable(axis, column, hint))
+    .filter((variable) => !countsDates(axis, variable));
 }
 
 function startTime({ times, calendar, dateOrder }: TimeColumn, given: Time | undefined): number {
@@ -88,15 +107,29 @@ export function readData(
   data: Data,
   options: DataOptions = {},
   warn?: (text: string) => void,
-): Pick<Model, "timeName" | "times" | "t0" | "calendar" | "obs"> {
+): Pick<Model, "timeName" | "times" | "t0" | "calendar" | "obs" | "arrays" | "by"> {
   const columns = columnsOf(data);
-  const axis = findTimes(columns, options.times, options);
-  const obs =
+  const groups = findGroups(columns, options.by);
+  const axis = groups
+    ? readLongTimes(longTimeColumn(columns, options.times, groups), columns, groups, options)
+    : readTimes(timeColumn(columns, options.times), options);
+  const variables =
     options.obsnames === undefined
       ? otherObservables(axis, columns)
       : namedObservables(axis, columns, checkNames("obsnames", options.obsnames));
-  const doubt = timeWarning(axis, columns, options.times !== undefined);
-  if (doubt) warn?.(doubt);
+  const doubts = [
+    timeWarning(axis, columns, options.times !== undefined),
+    groups && labelWarning(groups, axis.times.length),
+  ];
+  for (const doubt of doubts) if (doubt) warn?.(doubt);
   const { column, times, calendar } = axis;
-  return { timeName: column.name, times, t0: startTime(axis, options.t0), calendar, obs };
+  const { columns: obs, ...arrays } = flattenVariables(axis, variables);
+  return {
+    timeName: column.name,
+    times,
+    t0: startTime(axis, options.t0),
+    calendar,
+    obs,
+    ...arrays,
+  };
 }

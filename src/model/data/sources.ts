@@ -12,7 +12,11 @@ export interface ArqueroTable {
 
 export interface ArrowField {
   readonly name: string;
-  readonly type: { readonly typeId?: number; readonly scale?: number };
+  readonly type: {
+    readonly typeId?: number;
+    readonly scale?: number;
+    readonly children?: readonly ArrowField[] | null;
+  };
 }
 
 /** What pomp-ts uses of an Apache Arrow table. */
@@ -41,7 +45,7 @@ export type ColumnNames<D> = D extends ArqueroTable | ArrowTable
     ? NumericKeys<Row>
     : NumericKeys<{ [K in keyof D]: D[K] extends ArrayLike<infer Cell> ? Cell : never }>;
 
-const ARROW_TYPES = { decimal: 7, date: 8, timestamp: 10 };
+const ARROW_TYPES = { decimal: 7, date: 8, timestamp: 10, list: 12, fixedSizeList: 16 };
 
 function isArquero(data: object): data is ArqueroTable {
   const { columnNames, array } = data as Partial<ArqueroTable>;
@@ -61,11 +65,14 @@ export function isTable(value: unknown): boolean {
 }
 
 /** Arrow hands out dates as bare milliseconds, and decimals without their point. */
-function arrowCell(cell: unknown, { typeId, scale = 0 }: ArrowField["type"]): unknown {
+function arrowCell(cell: unknown, { typeId, scale = 0, children }: ArrowField["type"]): unknown {
   if (cell === null || cell === undefined) return null;
   if (typeId === ARROW_TYPES.date || typeId === ARROW_TYPES.timestamp) return isoText(Number(cell));
   if (typeId === ARROW_TYPES.decimal && typeof cell === "object") {
     return Number(`${String(cell)}e${-scale}`);
+  }
+  if (typeId === ARROW_TYPES.list || typeId === ARROW_TYPES.fixedSizeList) {
+    return Array.from(cell as Iterable<unknown>, (it) => arrowCell(it, children?.[0].type ?? {}));
   }
   return cell;
 }

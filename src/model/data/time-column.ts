@@ -4,8 +4,9 @@ import { PompError } from "../../base/errors";
 import { indexOfName } from "../../base/suggest";
 import { describe, quoted } from "../../base/text";
 import { calendarOf, fromMillis } from "../calendar";
-import type { Calendar, Columns } from "../types";
-import { findCell, firstOutOfOrder, isMissing, placeOf, type RawColumn } from "./cells";
+import type { Calendar } from "../types";
+import type { Groups } from "./by-columns";
+import { findCell, findColumn, firstOutOfOrder, isMissing, placeOf, type RawColumn } from "./cells";
 import { validDay } from "./civil";
 import { readDates } from "./date-column";
 import { DATE_ORDERS, type DateOrder, isDateText } from "./date-text";
@@ -27,6 +28,15 @@ export interface TimeColumn {
   readonly dateOrder: DateOrder | undefined;
   /** Whether the rows came newest first. */
   readonly reversed: boolean;
+  /** Set for a long table. `rows` gives, for each element and time, the table's row, or -1. */
+  readonly long?: Groups & { readonly rows: readonly Int32Array[] };
+}
+
+/** A column of times as numbers, which for dates are milliseconds since 1970. */
+export interface ParsedTimes {
+  readonly values: Float64Array;
+  readonly dated: boolean;
+  readonly dateOrder: DateOrder | undefined;
 }
 
 /** True for a name that is commonly given to a column of times. */
@@ -57,13 +67,12 @@ function isNewestFirst(column: RawColumn, values: Float64Array): boolean {
   if (i < 0) return direction < 0;
   throw new PompError("the times are not sorted", {
     details: [i - 1, i].map((k) => `${placeOf(column, k)}: ${describe(column.cells[k])}`),
-    hint: "Sort the rows by time. If the table holds several series, keep the rows of one.",
+    hint: "Sort the rows by time. If the table holds several series, name the column that tells them apart in the option by, or keep the rows of one.",
   });
 }
 
-/** Reads a column of numbers or dates as times. */
-export function readTimes(column: RawColumn, options: DateOptions): TimeColumn {
-  const unit = checkChoice("timeUnit", options.timeUnit ?? "day", ["day", "week", "year"]);
+/** Reads a column of numbers or dates, and leaves them in the order of the rows. */
+export function parseTimes(column: RawColumn, options: DateOptions): ParsedTimes {
   const order = checkDateOrder(options.dateOrder);
   const gap = findCell(column.cells, isMissing);
   if (gap >= 0) {
@@ -75,23 +84,29 @@ export function readTimes(column: RawColumn, options: DateOptions): TimeColumn {
   const dates = dated ? readDates(column, order) : undefined;
   const numbers = dates?.millis ?? readNumbers(column, "Times must be finite numbers, or dates.");
   const millis = dates?.millis ?? compactDates(numbers);
-  const values = millis ?? numbers;
-  const reversed = isNewestFirst(column, values);
-  if (reversed) values.reverse();
-  if (!millis && options.timeUnit !== undefined) {
+  return { values: millis ?? numbers, dated: millis !== undefined, dateOrder: dates?.order };
+}
+
+/** Sorted times on the model's scale. */
+export function toAxis(column: RawColumn, parsed: ParsedTimes, options: DateOptions): TimeColumn {
+  const { values, dated, dateOrder } = parsed;
+  const unit = checkChoice("timeUnit", options.timeUnit ?? "day", ["day", "week", "year"]);
+  if (!dated && options.timeUnit !== undefined) {
     throw new PompError(`timeUnit is for dates, but column "${column.name}" holds numbers`, {
       hint: "Leave timeUnit out: numeric times are used as they are.",
     });
   }
-  const calendar = millis ? calendarOf(millis, unit) : null;
+  const calendar = dated ? calendarOf(values, unit) : null;
   const times = calendar ? values.map((date) => fromMillis(date, calendar)) : values;
-  return { column, times, calendar, dateOrder: dates?.order, reversed };
+  return { column, times, calendar, dateOrder, reversed: false };
 }
 
-/** The column of that name, or else the only one that differs from it in letter case alone. */
-export function findColumn(columns: readonly RawColumn[], name: string): RawColumn | undefined {
-  const alike = columns.filter((column) => column.name.toLowerCase() === name.toLowerCase());
-  return alike.length === 1 ? alike[0] : alike.find((column) => column.name === name);
+/** Reads a column of numbers or dates as times, which must be oldest or newest first. */
+export function readTimes(column: RawColumn, options: DateOptions): TimeColumn {
+  const parsed = parseTimes(column, options);
+  const reversed = isNewestFirst(column, parsed.values);
+  if (reversed) parsed.values.reverse();
+  return { ...toAxis(column, parsed, options), reversed };
 }
 
 /** Falling numbers under an ordinary name are more likely an observable than newest-first times. */
@@ -111,42 +126,26 @@ function defaultColumn(columns: readonly RawColumn[]): RawColumn {
   if (isRising(first)) return first;
   const dated = columns.filter(startsWithDate);
   if (dated.length === 1) return dated[0];
+  throw unknownTimes(columns);
+}
+
+export function unknownTimes(columns: readonly RawColumn[]): PompError {
+  const [first] = columns;
   const names = columns.map(({ name }) => name);
   const likely = names.find(isTimeWord);
-  throw new PompError("cannot tell which column holds the times", {
+  return new PompError("cannot tell which column holds the times", {
     details: [`none is called "time" or "t", and the first, "${first.name}", is not sorted times`],
     hint: `Set the option times to ${likely ? `"${likely}", or another` : "one"} of ${quoted(names)}.`,
   });
 }
 
-/** The times in the column called `name`; by default `time` or `t`, else the first if sorted. */
-export function findTimes(
-  columns: readonly RawColumn[],
-  name: unknown,
-  options: DateOptions,
-): TimeColumn {
-  if (name === undefined) return readTimes(defaultColumn(columns), options);
+export function namedTimeColumn(columns: readonly RawColumn[], name: unknown): RawColumn {
   const wanted = checkString("times", name);
   const names = columns.map((column) => column.name);
-  const column = findColumn(columns, wanted) ?? columns[indexOfName("time column", wanted, names)];
-  return readTimes(column, options);
+  return findColumn(columns, wanted) ?? columns[indexOfName("time column", wanted, names)];
 }
 
-/** A copy of a numeric column, in the order of the times. */
-export function readAlong(axis: TimeColumn, column: RawColumn, hint?: string): Float64Array {
-  const values = readNumbers(column, hint);
-  return axis.reversed ? values.reverse() : values;
-}
-
-/** The numeric columns beside the times. Columns of text or dates are left out. */
-export function readVariables(
-  axis: TimeColumn,
-  columns: readonly RawColumn[],
-  hint: string,
-): Columns {
-  const numeric = columns.filter((column) => column !== axis.column && isNumeric(column));
-  return {
-    names: numeric.map(({ name }) => name),
-    values: numeric.map((column) => readAlong(axis, column, hint)),
-  };
+/** The column called `name`; by default `time` or `t`, else the first if it is sorted. */
+export function timeColumn(columns: readonly RawColumn[], name: unknown): RawColumn {
+  return name === undefined ? defaultColumn(columns) : namedTimeColumn(columns, name);
 }

@@ -1,7 +1,8 @@
 import { describe } from "../../base/text";
-import { findCell, type RawColumn } from "./cells";
+import { findCell, isMissing, type RawColumn } from "./cells";
 import { isNumeric } from "./number-column";
 import { startsWithDate, type TimeColumn } from "./time-column";
+import { valueColumns } from "./variables";
 
 /** The rows, as given, whose time is that of the row before. */
 function repeatedRows({ times, reversed }: TimeColumn): number[] {
@@ -20,6 +21,42 @@ function codedNewYear({ times, calendar }: TimeColumn): number {
   return times.findIndex((n, k) => k > 0 && n % 100 < times[k - 1] % 100);
 }
 
+/** True for a column such as an age, whose values come round again in one order at every time. */
+function cycles({ cells }: RawColumn, { times }: TimeColumn): boolean {
+  const period = times.lastIndexOf(times[0]) + 1;
+  if (times.length < 3 * period || times.length % period !== 0) return false;
+  const isInStep = (t: number, i: number): boolean =>
+    t === times[i - (i % period)] && cells[i] === cells[i % period];
+  return times.every(isInStep) && findCell(cells, isMissing) < 0;
+}
+
+function severalSeries({ column }: TimeColumn, row: number, { name }: RawColumn): string {
+  return `The time ${describe(column.cells[row])} is repeated with another "${name}", yet all rows are taken as one series. To make an array with a series for each, set the option by to "${name}". Otherwise keep the rows of one series.`;
+}
+
+function isText(column: RawColumn): boolean {
+  return !isNumeric(column) && findCell(column.cells, (cell) => typeof cell !== "string") < 0;
+}
+
+/** The columns that hold something else whenever a time is repeated. */
+function telling(axis: TimeColumn, columns: readonly RawColumn[], repeats: number[]): RawColumn[] {
+  if (repeats.length === 0) return [];
+  return valueColumns(axis, columns).filter(({ cells }) =>
+    repeats.every((i) => cells[i] !== cells[i - 1]),
+  );
+}
+
+/** A warning for covariates whose repeated times seem to be groups, and not the jumps they mean. */
+export function jumpWarning(axis: TimeColumn, columns: readonly RawColumn[]): string | undefined {
+  const repeats = repeatedRows(axis);
+  // A jump needs only two rows, and an on-off switch may well come round at each.
+  const isCrowded = axis.times[2] === axis.times[0];
+  const label = telling(axis, columns, repeats).find(
+    (column) => cycles(column, axis) && (isCrowded || isText(column)),
+  );
+  return label && severalSeries(axis, repeats[0], label);
+}
+
 /** A warning if a table reads without error, but likely not as the one series that was meant. */
 export function timeWarning(
   axis: TimeColumn,
@@ -31,7 +68,7 @@ export function timeWarning(
   if (turn >= 0) {
     return `The times in "${name}" are taken as plain numbers, which jump from ${axis.times[turn - 1]} to ${axis.times[turn]}. If they are months or weeks, write them as "2020-01" or "2020-W01".`;
   }
-  const others = columns.filter((column) => column !== axis.column);
+  const others = valueColumns(axis, columns);
   const repeats = repeatedRows(axis);
   if (!chosen && !/^(?:time|t)$/i.test(name)) {
     const dates = axis.calendar ? undefined : others.find(startsWithDate);
@@ -39,14 +76,10 @@ export function timeWarning(
       return `The times are taken from "${name}", and the dates in "${dates.name}" are left out. Set the option times to the column that you mean.`;
     }
   }
-  const differs = (column: RawColumn, i: number): boolean =>
-    column.cells[i] !== column.cells[i - 1];
-  for (const column of repeats.length > 0 ? others : []) {
-    if (isNumeric(column) || findCell(column.cells, (cell) => typeof cell !== "string") >= 0)
-      continue;
-    if (!repeats.every((i) => differs(column, i))) continue;
-    return `The time ${describe(cells[repeats[0]])} is repeated with another "${column.name}", yet all rows are taken as one series. Keep the rows of one series, or give each a column of its own.`;
-  }
+  const differing = telling(axis, columns, repeats);
+  const label =
+    differing.find(isText) ?? differing.find((it) => others.length > 1 && cycles(it, axis));
+  if (label) return severalSeries(axis, repeats[0], label);
   if (chosen || /^(?:time|t)$/i.test(name) || repeats.length === 0) return undefined;
   return `The times are taken from "${name}", in which ${describe(cells[repeats[0]])} is repeated. Set the option times to the column that you mean.`;
 }

@@ -1,0 +1,48 @@
+// Tells a column of labels, such as the ages 0-4, 5 and 65+, from one of numbers with a stray word.
+// Keeping a column as text hides nothing: `pomp` still refuses it as an observable.
+import { isDateText } from "../../model/data/date-text";
+import { isTimeWord } from "../../model/data/time-column";
+import type { TextColumn } from "./body";
+import { isNumeral } from "./numerals";
+
+const RANGE = /^\d+ ?(?:[-–—_]|to) ?\d+$/i;
+const OPEN = /^(?:(?:[<>≤≥]=?|under|over) ?\d+|\d+ ?(?:\+|plus|and over|or more))$/i;
+
+/** How small counts are withheld. Ages start with `<1`, which as a count would be written 0. */
+const WITHHELD = /^(?:<|≤|<=) ?(?!1$)\d+$/;
+
+function tally(values: readonly string[]): Map<string, number> {
+  const counts = new Map<string, number>();
+  for (const value of values) counts.set(value, (counts.get(value) ?? 0) + 1);
+  return counts;
+}
+
+/** True if most values come equally often at most times, as labels do and measurements do not. */
+function fillsGrid(cells: readonly string[], distinct: number, times: readonly string[]): boolean {
+  const count = new Set(times).size;
+  if (count < 2 || 2 * count * distinct > 3 * cells.length) return false;
+  const pairs = tally(cells.map((cell, i) => `${times[i]}\n${cell}`));
+  const often = tally(Array.from(pairs.values(), String));
+  return [...often.values()].some((n) => 3 * n >= 2 * count * distinct);
+}
+
+/** True for a column that has both numbers and other text, and all the same holds labels. */
+export function holdsLabels(column: TextColumn, table: readonly TextColumn[]): boolean {
+  const { name, cells } = column;
+  const counts = tally(cells);
+  const words = [...counts.keys()].filter((cell) => cell !== "" && !isNumeral(cell));
+  if (isTimeWord(name)) return false;
+  // This is the column that a long table of results has, where positions stand beside labels.
+  if (name === "label") return true;
+  const isBand = (word: string): boolean => RANGE.test(word) || OPEN.test(word);
+  // A word that comes only once is more likely a slip than a group.
+  if (!words.every((word) => isBand(word) || (counts.get(word) ?? 0) > 1)) return false;
+  if (/^ages?(?:[ _.-]?(?:group|band|class|years)s?)?$/i.test(name) && words.some(isBand)) {
+    return true;
+  }
+  if (words.every((word) => WITHHELD.test(word))) return false;
+  const others = table.filter((other) => other !== column);
+  return others
+    .filter((other, j) => j === 0 || isTimeWord(other.name) || isDateText(other.cells[0]))
+    .some((times) => fillsGrid(cells, counts.size, times.cells));
+}

@@ -1,0 +1,103 @@
+// A long table has a row for each time and group, in any order.
+import { PompError } from "../../base/errors";
+import { checkMemory } from "../../base/limits";
+import { counted, describe } from "../../base/text";
+import { sizeOf } from "../arrays/names";
+import { formatTime } from "../calendar";
+import { describeElement, type Groups, shapeBy } from "./by-columns";
+import { findColumn, type RawColumn } from "./cells";
+import { isNumeric, numberOf } from "./number-column";
+import {
+  type DateOptions,
+  isTimeWord,
+  namedTimeColumn,
+  parseTimes,
+  startsWithDate,
+  type TimeColumn,
+  toAxis,
+  unknownTimes,
+} from "./time-column";
+
+/** True for numbers that rise within each group, and that the groups share, as no id is shared. */
+function risesInGroups({ cells }: RawColumn, { elementOf }: Groups): boolean {
+  const numbers = Array.from(cells, (cell) => numberOf(cell) ?? NaN);
+  const latest = new Map<number, number>();
+  const rises = numbers.every((number, i) => {
+    const before = latest.get(elementOf[i]) ?? -Infinity;
+    latest.set(elementOf[i], number);
+    return number > before;
+  });
+  return rises && (latest.size === 1 || new Set(numbers).size < numbers.length);
+}
+
+/** The order of the rows says little here, so a column's name or its dates count for more. */
+function defaultColumn(columns: readonly RawColumn[], groups: Groups): RawColumn {
+  const [first] = columns;
+  const named = findColumn(columns, "time") ?? columns.find(({ name }) => name === "t");
+  if (named) return named;
+  if (isTimeWord(first.name) || startsWithDate(first)) return first;
+  const worded = columns.filter(({ name }) => name !== "T" && isTimeWord(name));
+  for (const likely of [columns.filter(startsWithDate), worded]) {
+    if (likely.length === 1) return likely[0];
+  }
+  const rising = [findColumn(columns, "T"), first].find((it) => it && risesInGroups(it, groups));
+  if (rising && worded.length === 0) return rising;
+  throw unknownTimes(columns);
+}
+
+/** The time column of a long table: the one called `name`, or else the likeliest. */
+export function longTimeColumn(
+  columns: readonly RawColumn[],
+  name: unknown,
+  groups: Groups,
+): RawColumn {
+  const others = columns.filter((column) => !groups.columns.includes(column));
+  if (name === undefined && others.length > 0) return defaultColumn(others, groups);
+  const column = name === undefined ? columns[0] : namedTimeColumn(columns, name);
+  if (others.includes(column)) return column;
+  throw new PompError(`"${column.name}" cannot be both the time and in by`);
+}
+
+/** What to do about two rows for one time and group, judged from a column that tells them apart. */
+function repeatHint(others: readonly RawColumn[], { by }: Groups, [i, k]: number[]): string {
+  const differing = others.filter(({ cells }) => describe(cells[i]) !== describe(cells[k]));
+  const time = differing.find((column) => isTimeWord(column.name) || startsWithDate(column));
+  if (time) return `They differ in "${time.name}". If that holds the times, set the option times.`;
+  const label = differing.find((it) => typeof it.cells[i] === "string" || !isNumeric(it));
+  if (!label) return "Remove one of them, or add them up.";
+  const remedy =
+    by.length === 1
+      ? `Set the option by to ${JSON.stringify([by[0].name, label.name])}`
+      : "Keep the rows of one";
+  return `They differ in "${label.name}". ${remedy}, or add the rows up.`;
+}
+
+/** The distinct times of a long table, with the row that each group has at each of them. */
+export function readLongTimes(
+  column: RawColumn,
+  table: readonly RawColumn[],
+  groups: Groups,
+  options: DateOptions,
+): TimeColumn {
+  const parsed = parseTimes(column, options);
+  const distinct = Float64Array.from(new Set(parsed.values)).sort();
+  const axis = toAxis(column, { ...parsed, values: distinct }, options);
+  const size = sizeOf(shapeBy(groups.by));
+  const request = `${counted(size, "group")} at ${counted(distinct.length, "time")}`;
+  checkMemory(request, 8 * size * distinct.length * table.length);
+  const rows = Array.from({ length: size }, () => new Int32Array(distinct.length).fill(-1));
+  const indexOf = new Map(Array.from(distinct, (value, k) => [value, k]));
+  groups.elementOf.forEach((element, i) => {
+    const k = indexOf.get(parsed.values[i]) as number;
+    const earlier = rows[element][k];
+    rows[element][k] = i;
+    if (earlier < 0) return;
+    const time = `${column.name} ${formatTime(axis.times[k], axis.calendar)}`;
+    const others = table.filter((it) => it !== column && !groups.columns.includes(it));
+    throw new PompError(
+      `rows ${earlier + 1} and ${i + 1} are both for ${describeElement(groups.by, element)} at ${time}`,
+      { hint: repeatHint(others, groups, [earlier, i]) },
+    );
+  });
+  return { ...axis, long: { ...groups, rows } };
+}

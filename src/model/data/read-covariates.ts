@@ -1,0 +1,144 @@
+import { checkChoice, checkOptions, invalid, isList } from "../../base/check";
+import { PompError, withContext } from "../../base/errors";
+import { describe } from "../../base/text";
+import type { Time } from "../calendar";
+import type { Covariates } from "../types";
+import { holdsNumbers, splitElements } from "./array-column";
+import {
+  type ByOption,
+  checkBy,
+  findGroups,
+  type Groups,
+  labelAt,
+  labelWarning,
+} from "./by-columns";
+import { findCell, findColumn, isMissing, placeOf, type RawColumn } from "./cells";
+import { fillAbsentRows } from "./covariate-gaps";
+import { longTimeColumn, readLongTimes } from "./long-table";
+import { checkShape, columnsOf, type Data, isTable } from "./sources";
+import { type DateOptions, parseTimes, readTimes, timeColumn } from "./time-column";
+import { jumpWarning } from "./time-warning";
+import { flattenVariables, readVariable, valueColumns } from "./variables";
+
+/** How a table becomes covariates. In a model, dates take the origin and unit of the data. */
+export interface CovariateOptions extends DateOptions, ByOption {
+  /** The name of the time column, or the times themselves; by default found as `pomp` finds it. */
+  readonly times?: string | ArrayLike<Time>;
+  /** `"linear"` (the default) interpolates; `"constant"` holds each value until the next time. */
+  readonly order?: "linear" | "constant";
+}
+
+/** Rows that hold only arrays look like tables, but tables to bind never have the same columns. */
+function isSeveralTables([first, second]: readonly unknown[]): boolean {
+  if (!isTable(first)) return false;
+  if (Array.isArray(first) || !Object.values(first as object).every(isList)) return true;
+  return Object.keys(first as object).join() !== Object.keys(second ?? {}).join();
+}
+
+function tablesOf(data: unknown): RawColumn[][] {
+  if (!Array.isArray(data) || !isSeveralTables(data)) return [columnsOf(data)];
+  return data.map((table, k) => {
+    try {
+      return columnsOf(table);
+    } catch (error) {
+      throw withContext(error, { details: [`in table ${k + 1}`] });
+    }
+  });
+}
+
+/** Each column in `by` is taken from the first table that has it. */
+function groupsOf(tables: RawColumn[][], by: unknown): Groups | undefined {
+  const names = checkBy(by);
+  const columns = names.flatMap(
+    (name) => tables.flatMap((it) => findColumn(it, name) ?? [])[0] ?? [],
+  );
+  checkShape([...new Set(columns)]);
+  return findGroups(columns.length === names.length ? [...new Set(columns)] : tables.flat(), names);
+}
+
+function timeColumnOf(tables: RawColumn[][], times: unknown, groups?: Groups): RawColumn {
+  if (isList(times) && times.length > 0) {
+    return { name: "time", cells: times, place: (i) => `times[${i}]` };
+  }
+  if (times !== undefined && typeof times !== "string") {
+    throw invalid("times", "the name of a column or an array of times", times);
+  }
+  const holder = tables.find((table) => findColumn(table, times ?? "time")) ?? tables[0];
+  return groups ? longTimeColumn(holder, times, groups) : timeColumn(holder, times);
+}
+
+/** Refuses a further table's column of times or labels unless it agrees in every row. */
+function checkSameRows(
+  what: string,
+  columns: RawColumn[],
+  read: (column: RawColumn) => ArrayLike<unknown>,
+): void {
+  const [first, further] = columns;
+  checkShape([first, { ...further, name: `${further.name} (of a further table)` }]);
+  const [ours, theirs] = columns.map(read);
+  const i = Array.from(ours).findIndex((value, k) => value !== theirs[k]);
+  if (i < 0) return;
+  const cells = columns.map(({ cells }) => describe(cells[i]));
+  throw new PompError(`the tables have different ${what}`, {
+    details: [`${placeOf(further, i)}: ${cells.join(" and ")}`],
+    hint: `Tables are bound row by row, so each needs the same ${what} in the same order.`,
+  });
+}
+
+/** The tables side by side, with one column of times and one of each kind of label. */
+function bind(tables: RawColumn[][], keys: RawColumn[], options: DateOptions): RawColumn[] {
+  const timesIn = (column: RawColumn): Float64Array => parseTimes(column, options).values;
+  const labelsIn = (column: RawColumn): string[] =>
+    Array.from(column.cells, (_, i) => labelAt(column, i));
+  const others = tables.flatMap((table) => {
+    const copies = keys.map((key, k) => {
+      const copy = findColumn(table, key.name);
+      if (!copy || copy === key) return copy;
+      checkSameRows(k === 0 ? "times" : "labels", [key, copy], k === 0 ? timesIn : labelsIn);
+      return copy;
+    });
+    return table.filter((column) => !copies.includes(column));
+  });
+  checkShape([...keys, ...others]);
+  return [...keys, ...others];
+}
+
+function checkComplete(column: RawColumn, times: RawColumn): void {
+  for (const element of splitElements(column, times).elements) {
+    const i = findCell(element.cells, isMissing);
+    if (i < 0) continue;
+    throw new PompError(`a covariate is missing in ${placeOf(element, i)}`, {
+      details: [`time: ${describe(times.cells[i])}`],
+      hint: "Fill in the value, or remove the row so that the table interpolates across it.",
+    });
+  }
+}
+
+/** Copies one table, or an array of tables bound side by side, into covariates. */
+export function makeCovariates(
+  data: Data | readonly Data[],
+  options: CovariateOptions = {},
+  warn?: (text: string) => void,
+): Covariates {
+  checkOptions(options, ["times", "by", "order", "timeUnit", "dateOrder"]);
+  const order = checkChoice("order", options.order ?? "linear", ["linear", "constant"]);
+  const tables = tablesOf(data);
+  const groups = groupsOf(tables, options.by);
+  const time = timeColumnOf(tables, options.times, groups);
+  const table = bind(tables, [time, ...(groups?.columns ?? [])], options);
+  const axis = groups ? readLongTimes(time, table, groups, options) : readTimes(time, options);
+  const numeric = valueColumns(axis, table).filter(holdsNumbers);
+  if (numeric.length === 0) {
+    throw new PompError(`the table has no numeric column beside the times in "${time.name}"`);
+  }
+  const variables = numeric.map((column) =>
+    readVariable(axis, column, "Correct the value, or remove the column."),
+  );
+  for (const column of numeric) checkComplete(column, time);
+  const doubts = groups
+    ? [labelWarning(groups, axis.times.length), fillAbsentRows(axis, variables, order)]
+    : [jumpWarning(axis, table)];
+  for (const doubt of doubts) if (doubt) warn?.(doubt);
+  const { times, calendar } = axis;
+  return { timeName: time.name, times, calendar, order, ...flattenVariables(axis, variables) };
+}
