@@ -50,6 +50,19 @@ it.each([
   expect(() => read(text)).toThrow(`holds ${word}, which is not a number`);
 });
 
+it("keeps a column that is mostly ranges, in a table with no times", () => {
+  expect(read("band,size\n0-4,10\n5,20\n65+,30\n").map(({ band }) => band)).toEqual([
+    "0-4",
+    "5",
+    "65+",
+  ]);
+});
+
+it("blames a row of totals, and not the labels above it", () => {
+  const rows = read(`${file("band", ["1", "2", "3+"])}Total,,45\n`);
+  expect(() => pomp(rows, { by: "band" })).toThrow("the time is missing in row 10");
+});
+
 it("never takes labels for an observable, and says what they are for", () => {
   const rows = read(file("age", ["0-4", "5", "65+"]));
   expect(() => pomp(rows, { times: "week" })).toThrow("name it in the option by");

@@ -18,12 +18,13 @@ function tally(values: readonly string[]): Map<string, number> {
 }
 
 /** True if most values come equally often at most times, as labels do and measurements do not. */
-function fillsGrid(cells: readonly string[], distinct: number, times: readonly string[]): boolean {
-  const count = new Set(times).size;
-  if (count < 2 || 2 * count * distinct > 3 * cells.length) return false;
-  const pairs = tally(cells.map((cell, i) => `${times[i]}\n${cell}`));
-  const often = tally(Array.from(pairs.values(), String));
-  return [...often.values()].some((n) => 3 * n >= 2 * count * distinct);
+function fillsGrid(cells: readonly string[], times: readonly string[]): boolean {
+  const rows = [...cells.keys()].filter((i) => times[i] !== "");
+  const [width, height] = [cells, times].map((column) => new Set(rows.map((i) => column[i])).size);
+  const needed = (2 / 3) * width * height;
+  if (height < 2 || rows.length < needed) return false;
+  const pairs = tally(rows.map((i) => `${times[i]}\n${cells[i]}`));
+  return [...tally(Array.from(pairs.values(), String)).values()].some((n) => n >= needed);
 }
 
 /** True for a column that has both numbers and other text, and all the same holds labels. */
@@ -36,13 +37,15 @@ export function holdsLabels(column: TextColumn, table: readonly TextColumn[]): b
   if (name === "label") return true;
   const isBand = (word: string): boolean => RANGE.test(word) || OPEN.test(word);
   // A word that comes only once is more likely a slip than a group.
-  if (!words.every((word) => isBand(word) || (counts.get(word) ?? 0) > 1)) return false;
+  const groups = words.filter((word) => isBand(word) || (counts.get(word) ?? 0) > 1);
   if (/^ages?(?:[ _.-]?(?:group|band|class|years)s?)?$/i.test(name) && words.some(isBand)) {
     return true;
   }
-  if (words.every((word) => WITHHELD.test(word))) return false;
+  if (groups.every((word) => WITHHELD.test(word))) return false;
+  const bands = words.filter((word) => isBand(word) && !WITHHELD.test(word));
+  if (2 * bands.length > counts.size && bands.some((word) => RANGE.test(word))) return true;
   const others = table.filter((other) => other !== column);
   return others
     .filter((other, j) => j === 0 || isTimeWord(other.name) || isDateText(other.cells[0]))
-    .some((times) => fillsGrid(cells, counts.size, times.cells));
+    .some((times) => fillsGrid(cells, times.cells));
 }
