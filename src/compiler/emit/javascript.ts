@@ -160,5 +160,9 @@ export function emitJavaScript(
     }
   }
 
-  return statementsOf(program, { language: "js", names, literal, element, call });
+  // V8 may put off arithmetic until its first use, and so repeat it in each pass of a loop that can
+  // throw. A store has to happen where it stands.
+  const anchor = (name: string): string[] => [`${script.scratch("anchor", 1)}[0] = ${name};`];
+
+  return statementsOf(program, { language: "js", names, literal, element, call, anchor });
 }

@@ -1,6 +1,7 @@
 // A program as statements for one particle. JavaScript and C differ only in what a dialect gives.
 import { Element } from "../ir";
 import type { Atom, Counter, Instruction, Program, Variable } from "../ir";
+import { COPY } from "../operations";
 import { enclosed, type Names } from "./names";
 
 /** An instruction that each language runs by a call of its own. */
@@ -13,6 +14,8 @@ export interface Dialect {
   element(element: Element): string;
   /** It must use each of `args` just once, since they may be expressions. */
   call(it: Call, to: readonly string[], args: readonly string[]): string[];
+  /** Statements to follow the making of a value that a later loop uses. */
+  anchor?(name: string): string[];
 }
 
 /** One section of a program. */
@@ -50,6 +53,24 @@ function countUses({ sections }: Program): Map<Atom, number> {
   return uses;
 }
 
+/** The results of arithmetic that are used in a later section, or inside a loop that comes after them. */
+function madeBeforeLoops({ sections }: Program): Set<Atom> {
+  const positions = new Map<Atom, number>();
+  const found = new Set<Atom>();
+  let position = 0;
+  for (const section of sections) {
+    const starts = [position];
+    for (const it of section) {
+      for (const atom of [it.guard, ...it.args])
+        if ((positions.get(atom) ?? Infinity) < starts[starts.length - 1]) found.add(atom);
+      if (it.kind === "compute" && it.operation !== COPY) positions.set(it.to[0], position++);
+      else if (it.kind === "for" || it.kind === "do") starts.push(position);
+      else if (it.kind === "end" || it.kind === "while") starts.pop();
+    }
+  }
+  return found;
+}
+
 /** The body of the `for` at a position, if that is a little arithmetic with a fixed number of passes. */
 function shortBody(section: readonly Instruction[], at: number): Instruction[] | undefined {
   const head = section[at] as Instruction & { kind: "for" };
@@ -75,6 +96,7 @@ class Writer {
   constructor(
     private readonly dialect: Dialect,
     private readonly uses: ReadonlyMap<Atom, number>,
+    private readonly anchored: ReadonlySet<Atom>,
   ) {}
 
   write(section: readonly Instruction[]): Statements {
@@ -151,7 +173,9 @@ class Writer {
   private flush(only?: Atom): void {
     for (const [variable, expression] of this.pending) {
       if (only !== undefined && variable !== only) continue;
-      this.lines.push(`${this.target(variable as Variable)} = ${this.number(expression)};`);
+      const name = this.target(variable as Variable);
+      this.lines.push(`${name} = ${this.number(expression)};`);
+      if (this.anchored.has(variable)) this.lines.push(...(this.dialect.anchor?.(name) ?? []));
       this.pending.delete(variable);
     }
   }
@@ -223,8 +247,8 @@ class Writer {
 
 /** The first `count` sections of a program; by default, all. */
 export function statementsOf(program: Program, dialect: Dialect, count?: number): Statements[] {
-  const uses = countUses(program);
+  const [uses, anchored] = [countUses(program), madeBeforeLoops(program)];
   return program.sections
     .slice(0, count)
-    .map((section) => new Writer(dialect, uses).write(section));
+    .map((section) => new Writer(dialect, uses, anchored).write(section));
 }
