@@ -13,27 +13,12 @@
 #define TAIL_START 4.038849846109505
 #define LAYER_AREA 0.0012263246463530852
 
-/* The loader fills these before any thread can call the library. */
-static double layer_width[LAYERS + 1], layer_height[LAYERS + 1];
-
-__attribute__((constructor)) static void build_ziggurat(void) {
-  layer_width[1] = TAIL_START;
-  layer_height[1] = exp(-0.5 * TAIL_START * TAIL_START);
-  layer_width[0] = LAYER_AREA / layer_height[1];
-  for (int i = 2; i < LAYERS; i++) {
-    layer_height[i] = layer_height[i - 1] + LAYER_AREA / layer_width[i - 1];
-    layer_width[i] = sqrt(-2 * log(layer_height[i]));
-  }
-  layer_height[LAYERS] = 1;
-}
+#include "../scalar/ziggurat.h"
 
 /* For a point that may lie above the curve, or in the tail. */
 __attribute__((noinline)) static double settle_edge(int layer, double x) {
   pomp_generator *g = &pomp_current->generator;
-  while (layer == 0) {
-    double beyond = -log(next_uniform(g)) / TAIL_START;
-    if (-2 * log(next_uniform(g)) > beyond * beyond) return copysign(TAIL_START + beyond, x);
-  }
+  if (layer == 0) return copysign(beyond_ziggurat(g), x);
   double low = layer_height[layer], high = layer_height[layer + 1];
   return low + next_uniform(g) * (high - low) < exp(-0.5 * x * x) ? x : pomp_normal(g);
 }

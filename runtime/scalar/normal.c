@@ -7,26 +7,7 @@
 #define TAIL_START 3.6541528853610088
 #define LAYER_AREA 4.928673233974658e-3
 
-/* The loader fills these before any thread can call the library. */
-static double layer_width[LAYERS + 1], layer_height[LAYERS + 1];
-
-__attribute__((constructor)) static void build_ziggurat(void) {
-  layer_width[1] = TAIL_START;
-  layer_height[1] = exp(-0.5 * TAIL_START * TAIL_START);
-  layer_width[0] = LAYER_AREA / layer_height[1];
-  for (int i = 2; i < LAYERS; i++) {
-    layer_height[i] = layer_height[i - 1] + LAYER_AREA / layer_width[i - 1];
-    layer_width[i] = sqrt(-2 * log(layer_height[i]));
-  }
-  layer_height[LAYERS] = 1;
-}
-
-static double beyond_ziggurat(pomp_generator *g) {
-  for (;;) {
-    double beyond = -log(next_uniform(g)) / TAIL_START;
-    if (-2 * log(next_uniform(g)) > beyond * beyond) return TAIL_START + beyond;
-  }
-}
+#include "ziggurat.h"
 
 double pomp_normal(pomp_generator *g) {
   for (;;) {
