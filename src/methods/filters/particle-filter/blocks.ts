@@ -261,6 +261,28 @@ function gather(
   for (let j = first; j < last; j++) to[column + j] = from[column + parents[j]];
 }
 
+/** `gather` for four columns, which then share the reading of each parent. */
+function gatherFour(
+  from: Float64Array,
+  to: Float64Array,
+  parents: Int32Array,
+  { column, stride, first, last }: Record<"column" | "stride" | "first" | "last", number>,
+): void {
+  const [a, b, c, d] = [
+    column | 0,
+    (column + stride) | 0,
+    (column + 2 * stride) | 0,
+    (column + 3 * stride) | 0,
+  ];
+  for (let j = first; j < last; j++) {
+    const parent = parents[j];
+    to[(a + j) | 0] = from[(a + parent) | 0];
+    to[(b + j) | 0] = from[(b + parent) | 0];
+    to[(c + j) | 0] = from[(c + parent) | 0];
+    to[(d + j) | 0] = from[(d + parent) | 0];
+  }
+}
+
 export function blockWork(
   config: FilterConfig,
   { horses, timeline }: Harness,
@@ -327,7 +349,15 @@ export function blockWork(
     const [first, last] = [positions[b] | 0, positions[b + 1] | 0];
     const stretch = { start, end, position: positions[b], scale: arrays.scales[b] };
     dealOffspring(weights, stretch, parents, first, last);
-    for (let c = 0; c < columns; c++) {
+    let c = 0;
+    for (; c + 4 <= columns; c += 4)
+      gatherFour(sides[side], sides[1 - side], parents, {
+        column: c * stride,
+        stride,
+        first,
+        last,
+      });
+    for (; c < columns; c++) {
       gather(sides[side], sides[1 - side], parents, c * stride, first, last);
     }
   }
