@@ -109,9 +109,59 @@ void pomp_lanes_draw_decays(double *out, pomp_mask mask, const double *size,
   ONE_BY_ONE(out, draw_binomials(out, mask, size, chance), pomp_draw_decays(size[i], exponent[i]));
 }
 
+/* Up to this count, all the lanes add up their probabilities together. */
+#define COUNTED_TOGETHER 6
+
+/* Negative binomial counts by inversion, as in src/random/samplers/negative-binomial.ts. */
+static void draw_offspring(double *out, pomp_mask mask, const double *size, const double *mu) {
+  pomp_column rests, masses, ratios, logs;
+  pomp_mask beyond = 0;
+  int n = span_of(mask);
+  if (is_shared(size, n) && is_shared(mu, n)) {
+    pomp_lanes_fill(masses, exp(-size[0] * log1p(mu[0] / size[0])));
+    pomp_lanes_fill(ratios, mu[0] / (size[0] + mu[0]));
+  } else {
+    EACH(i, n) AT(ratios, i) = AT(mu, i) / AT(size, i);
+    pomp_lanes_log1p(logs, ratios, n);
+    EACH(i, n) {
+      AT(logs, i) *= -AT(size, i);
+      AT(ratios, i) /= 1.0 + AT(ratios, i);
+    }
+    pomp_lanes_exp(masses, logs, n);
+  }
+  fill_uniform(rests, n);
+  EACH(i, n) {
+    pomp_vector u = AT(rests, i), mass = AT(masses, i), count = {0};
+#pragma GCC unroll 8
+    for (int k = 0; k < COUNTED_TOGETHER; k++) {
+      u -= mass;
+      count += POMP_ONES(u > 0.0);
+      mass *= AT(ratios, i) * ((AT(size, i) + (double)k) * (1.0 / (k + 1)));
+    }
+    beyond |= BITS(u > mass, i);
+    AT(out, i) = count;
+    AT(rests, i) = u;
+    AT(masses, i) = mass;
+  }
+  POMP_EACH_LANE(i, beyond & mask) {
+    double k = COUNTED_TOGETHER;
+    for (double u = rests[i], mass = masses[i]; u > mass && mass > 1e-20; k++) {
+      u -= mass;
+      mass *= ratios[i] * (size[i] + k) / (k + 1);
+    }
+    out[i] = k;
+  }
+}
+
 void pomp_lanes_draw_negBinomial(double *out, pomp_mask mask, const double *size,
                                  const double *mu) {
   pomp_column mean;
+  LANES_WHERE(few, mask,
+              (AT(size, i) < 1.0) & (AT(size, i) >= 0.01) & (AT(mu, i) >= 0.0) & (AT(mu, i) < 8.0));
+  if (mask && few == mask) {
+    draw_offspring(out, mask, size, mu);
+    return;
+  }
   LANES_WHERE(ordinary, mask, IS_POSITIVE(AT(size, i)) & IS_FROM_ZERO(AT(mu, i)));
   draw_gammas(mean, ordinary, size);
   EACH(i, span_of(ordinary)) AT(mean, i) = AT(mu, i) * (AT(mean, i) / AT(size, i));

@@ -21,6 +21,7 @@ import { drawBinomial, drawPoisson } from "./samplers/counts";
 import { type Counts, drawEulerMultinomial } from "./samplers/euler-multinomial";
 import { drawExponential } from "./samplers/exponential";
 import { drawBeta, drawGamma, drawStudentT } from "./samplers/gamma";
+import { drawOffspring, hasFewOffspring } from "./samplers/negative-binomial";
 import { drawNormal } from "./samplers/normal";
 
 /**
@@ -103,6 +104,7 @@ export class Rng {
   /** A count with mean `mu` and variance `mu + mu² / size`. */
   negBinomial(size: number, mu: number): number {
     checkNegBinomial(size, mu);
+    if (hasFewOffspring(size, mu)) return drawOffspring(this.state, size, mu);
     const mean = size === Infinity ? mu : mu * (drawGamma(this.state, size) / size);
     return this.poisson(mean);
   }

@@ -1,7 +1,8 @@
-import { checkNormal } from "../../random/arguments";
+import { checkEulerMultinomial, checkNormal, checkPoisson } from "../../random/arguments";
 import { FAMILIES } from "../../random/families";
 import { eulerMultinomialInto } from "../../random/rng";
 import { findDecays, findBinomial, countRequest, drawDecays } from "../../random/samplers/counts";
+import { findLeaving, findPoisson } from "../../random/samplers/counts";
 import { fillNormals } from "../../random/samplers/normal";
 import { askLaw } from "../cumulative";
 import type { Element, Program, Instruction } from "../ir";
@@ -47,6 +48,41 @@ function normalBatches({ sections }: Program): Map<Instruction, Instruction[]> {
   }
   const long = batches.filter(({ length }) => length >= TOO_MANY_TO_INLINE);
   return new Map(long.flatMap((batch) => batch.map((it) => [it, batch] as const)));
+}
+
+const MOST_ROUTES_WRITTEN = 6;
+
+/** `eulerMultinomialInto` with its loops written out, which cost as much as its draws. */
+function writtenMultinomial(
+  script: Script,
+  to: readonly string[],
+  args: readonly string[],
+): string[] {
+  const rates = to.map((_, r) => `route${r}`);
+  const given = ["size", "duration", ...rates].map((name, a) => `${name} = ${args[a]}`);
+  const sumFrom = (r: number): string => `(${rates.slice(r).join(" + ")})`;
+  const isOrdinary = [
+    "(size | 0) === size",
+    ...["size", "duration", ...rates].map((name) => `${name} >= 0`),
+    `${sumFrom(0)} + duration < Infinity`,
+  ];
+  const [request, left] = [script.use("request", countRequest), to[to.length - 1]];
+  return [
+    "{",
+    `const ${given.join(", ")};`,
+    `if (!(${isOrdinary.join(" && ")})) ${script.use("checkEulerMultinomial", checkEulerMultinomial)}(size, [${rates.join(", ")}], duration);`,
+    `${request}[0] = size, ${request}[1] = ${sumFrom(0)} * duration;`,
+    `${script.use("findLeaving", findLeaving)}(rng.state);`,
+    `${left} = ${request}[0];`,
+    ...to
+      .slice(0, -1)
+      .flatMap((count, r) => [
+        `${request}[0] = ${left}, ${request}[1] = ${rates[r]} / ${sumFrom(r)};`,
+        `if (${left} !== 0) ${script.use("findBinomial", findBinomial)}(rng.state);`,
+        `${left} -= ${count} = ${request}[0];`,
+      ]),
+    "}",
+  ];
 }
 
 /** The statements of each section of a program. They expect `rng`, and the variables of `TEMPORARIES`. */
@@ -115,7 +151,18 @@ export function emitJavaScript(
         `${to} = ${request}[0];`,
       ];
     }
+    if (family === "poisson") {
+      const request = script.use("request", countRequest);
+      return [
+        `${request}[2] = mean = ${args[0]};`,
+        `if (!(mean >= 0 && mean < Infinity)) ${script.use("checkPoisson", checkPoisson)}(mean);`,
+        `${script.use("findPoisson", findPoisson)}(rng.state);`,
+        `${to} = ${request}[0];`,
+      ];
+    }
     if (family !== "eulerMultinomial") return [`${to} = rng.${family}(${args.join(", ")});`];
+    if (to.length > 0 && to.length <= MOST_ROUTES_WRITTEN)
+      return writtenMultinomial(script, to, args);
     const [size, dt, ...given] = args;
     const [rates, counts] = ["rates", "counts"].map((name) =>
       script.scratch(name + to.length, to.length),

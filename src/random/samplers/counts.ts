@@ -37,17 +37,18 @@ const decays = new Float64Array(48 * SEARCH_BELOW).map((_, i) => Math.exp(-i / 3
  * place of the size. Passed in the usual way, each would be boxed on the heap. An array with a
  * buffer of its own has a fixed address.
  */
-const request = new Float64Array(new ArrayBuffer(24));
+const request = new Float64Array(new ArrayBuffer(40));
+/** Two more places in it, for `expandByMean`, which leaves the count in place of the mean. */
+const MEAN = 3;
+const RARER = 4;
 const branch: State = new Int32Array(4);
 
-/** For generated code, which fills it before it calls `findBinomial` or `findDecays`. */
+/** For generated code, which fills it before it calls one of the `find` functions. */
 export const countRequest = request;
 
 export function drawPoisson(state: State, mean: number): number {
-  request[0] = Infinity;
-  request[1] = 0;
   request[2] = mean;
-  findCount(state, nextWord(state), BY_CHANCE);
+  findPoisson(state);
   return request[0];
 }
 
@@ -60,12 +61,30 @@ export function drawBinomial(state: State, size: number, prob: number): number {
 
 /** `drawBinomial(state, size, chanceOfLeaving(hazard))`. */
 export function drawLeaving(state: State, size: number, hazard: number): number {
-  if (!(hazard < SMALL_HAZARD)) return drawBinomial(state, size, chanceOfLeaving(hazard));
   request[0] = size;
   request[1] = hazard;
-  request[2] = 0;
-  findByHazard(state, BY_HAZARD);
+  findLeaving(state);
   return request[0];
+}
+
+/** `drawPoisson` of the request. */
+export function findPoisson(state: State): void {
+  request[0] = Infinity;
+  request[1] = 0;
+  findCount(state, nextWord(state), BY_CHANCE);
+}
+
+/** `drawLeaving` of the request. */
+export function findLeaving(state: State): void {
+  if (request[1] < SMALL_HAZARD) {
+    request[2] = 0;
+    findByHazard(state, BY_HAZARD);
+  } else findManyLeaving(state);
+}
+
+function findManyLeaving(state: State): void {
+  request[1] = chanceOfLeaving(request[1]);
+  findCount(state, nextWord(state), BY_CHANCE);
 }
 
 /** `rng.binomial` of the request. */
@@ -99,31 +118,42 @@ function isQuick(size: number, hazard: number): boolean {
   return (size | 0) === size && size >= 0 && hazard >= 0 && hazard < SMALL_HAZARD;
 }
 
-/** Like `findCount`, this is too long for V8 to inline, and so has room to inline its own helpers. */
 function findByHazard(state: State, form: number): void {
-  const size = request[0];
-  const hazard = request[1];
-  const chance = request[2];
-  if (form === BY_EXP && !isQuick(size, hazard)) {
-    request[1] = chance > 0 ? chance : 1 - Math.exp(-hazard);
-    checkBinomial(request[0], request[1]);
-    findCount(state, nextWord(state), BY_CHANCE);
-    return;
-  }
   const word = nextWord(state);
-  const decay = size * hazard;
+  const decay = request[0] * request[1];
   let k = -1;
+  if (form === BY_EXP && !isQuick(request[0], request[1])) {
+    setChance();
+    form = BY_CHANCE;
+  } else if (decay >= SEARCH_BELOW - ROUNDING) k = expandByHazard(word);
   // Much of a simulation is often spent with a compartment empty.
-  if (decay === 0) k = 0;
-  else if (decay < SEARCH_BELOW - ROUNDING) k = tabulatedCount(decay, hazard, word);
-  else {
-    const p = chance > 0 ? chance : chanceOfLeaving(hazard);
-    const mean = size * p;
-    if (mean >= SEARCH_BELOW + ROUNDING)
-      k = quantileByExpansion(roughNormal(word), 2.6e-6, mean, p);
-  }
-  if (k > -0.5 && k <= size) request[0] = k;
+  else k = decay === 0 ? 0 : lookUpByHazard(word);
+  if (k >= 0 && k <= request[0]) request[0] = k;
   else findCount(state, word, form);
+}
+
+function setChance(): void {
+  request[1] = request[2] > 0 ? request[2] : 1 - Math.exp(-request[1]);
+  checkBinomial(request[0], request[1]);
+}
+
+// V8 inlines only the calls that have been frequent so far, and boxes each fraction that it passes
+// to any other. An epidemic starts with small counts and goes on to large ones, so each shortcut
+// lies in a function that takes and gives whole numbers, and always calls its helpers.
+
+function lookUpByHazard(word: number): number {
+  return tabulatedCount(request[0] * request[1], request[1], word);
+}
+
+function expandByHazard(word: number): number {
+  const p = request[2] > 0 ? request[2] : chanceOfLeaving(request[1]);
+  const mean = request[0] * p;
+  const k = quantileByExpansion(roughNormal(word), 2.6e-6, mean, p);
+  return mean >= SEARCH_BELOW + ROUNDING && k < 2 ** 31 ? k | 0 : -1;
+}
+
+function expandByMean(word: number): void {
+  request[MEAN] = quantileByExpansion(roughNormal(word), 2.6e-6, request[MEAN], request[RARER]);
 }
 
 /**
@@ -137,7 +167,10 @@ function findCount(state: State, word: number, form: number): void {
   const mean = size < Infinity ? size * p : request[2];
   let k = -1;
   if (mean >= SEARCH_BELOW + ROUNDING) {
-    k = quantileByExpansion(roughNormal(word), 2.6e-6, mean, p);
+    request[MEAN] = mean;
+    request[RARER] = p;
+    expandByMean(word);
+    k = request[MEAN];
   } else if (mean < SEARCH_BELOW - ROUNDING) {
     const u = ((word >>> 0) + 1) * 2 ** -32;
     // The chance of a zero is at least 1 - mean.
