@@ -13,20 +13,67 @@ static void set_times(const pomp_model *m, pomp_mask lanes, double from, const d
   }
 }
 
-/* Fires the event in whose share of the total rate each lane's target lies. A target below 0 has none. */
-static void fire_lanes(const pomp_model *m, const double *target, int n) {
-  pomp_column sum;
-  pomp_lanes_fill(sum, 0);
+/* With more events than this, it is quicker to change the states lane by lane. */
+#define MOST_FIRED_TOGETHER 8
+
+/*
+ * Fires the event in whose share of the total rate each lane's target lies. A target below 0 has
+ * none. The columns of `out` hold the running sums of the rates.
+ */
+static void fire_together(const pomp_model *m, const double *target, int n) {
   for (int e = 0; e < m->nevents; e++) {
     pomp_column chosen;
-    const double *rate = m->out + e * POMP_LANES;
+    const double *sum = m->out + e * POMP_LANES;
     EACH(i, n) {
-      pomp_vector before = AT(sum, i), after = AT(sum, i) = before + AT(rate, i);
-      AT(chosen, i) = POMP_ONES((AT(target, i) >= before) & (AT(target, i) < after));
+      pomp_vector before = e > 0 ? AT(sum - POMP_LANES, i) : pomp_v_all(0);
+      AT(chosen, i) = POMP_ONES((AT(target, i) >= before) & (AT(target, i) < AT(sum, i)));
     }
     for (int c = m->change_starts[e]; c < m->change_starts[e + 1]; c++) {
       double *state = m->x + m->changed[c] * POMP_LANES, amount = m->changes[c];
       EACH(i, n) AT(state, i) += amount * AT(chosen, i);
+    }
+  }
+}
+
+/* The same. Each lane makes `most` changes, of which some add 0, so that no branch depends on its event. */
+static void fire_each(const pomp_model *m, const double *target, int n, int most) {
+  int64_t chosen[POMP_LANES] __attribute__((aligned(64)));
+  pomp_mask firing = 0;
+  EACH(i, n) {
+    pomp_flags count = {0};
+#pragma GCC unroll 4
+    for (int e = 0; e < m->nevents - 1; e++)
+      count -= (pomp_flags)(AT(target, i) >= AT(m->out + e * POMP_LANES, i));
+    *(pomp_flags *)(chosen + i) = count;
+    firing |= BITS(AT(target, i) >= 0.0, i);
+  }
+  POMP_EACH_LANE(i, firing) {
+    const int first = m->change_starts[chosen[i]], end = m->change_starts[chosen[i] + 1];
+    for (int c = first; c < first + most; c++) {
+      int is_real = c < end, at = c & -is_real;
+      m->x[m->changed[at] * POMP_LANES + i] += m->changes[at] * is_real;
+    }
+  }
+}
+
+static int most_changes(const pomp_model *m) {
+  int most = 0;
+  for (int e = 0; e < m->nevents; e++) {
+    int count = m->change_starts[e + 1] - m->change_starts[e];
+    if (count > most) most = count;
+  }
+  return most;
+}
+
+/* Turns the rates into their running sums. Several vectors go together, as each waits on its last sum. */
+static void add_up_rates(const pomp_model *m, int n) {
+  double *const out = m->out, *const end = out + m->nevents * POMP_LANES;
+  for (int i = 0; i < n; i += POMP_STREAMS) {
+    pomp_vector sums[POMP_STREAMS / POMP_WIDTH] = {0};
+    for (double *rate = out + i; rate < end; rate += POMP_LANES) {
+#pragma GCC unroll 4
+      for (int v = 0; v < POMP_STREAMS / POMP_WIDTH; v++)
+        AT(rate, v * POMP_WIDTH) = sums[v] += AT(rate, v * POMP_WIDTH);
     }
   }
 }
@@ -37,7 +84,9 @@ void pomp_lanes_gillespie(pomp_run *run, const pomp_schedule *s, int k, int coun
   const int n = pomp_padded(count);
   const double from = k == 0 ? *s->t0 : s->times[k - 1], span = s->times[k] - from;
   const pomp_vector hmax = pomp_v_all(m->event_limits[0]);
-  pomp_column elapsed, events, first, total, target, waits;
+  pomp_column elapsed, events, first, target, waits;
+  const double *const total = m->out + (m->nevents - 1) * POMP_LANES;
+  const int most = most_changes(m);
   pomp_mask active = span > 0 ? pomp_first_lanes(count) : 0;
   pomp_lanes_fill(elapsed, 0);
   pomp_lanes_fill(events, 0);
@@ -53,12 +102,8 @@ void pomp_lanes_gillespie(pomp_run *run, const pomp_schedule *s, int k, int coun
     run->lane = 0;
     rates->lanes(&run->frame, m->varying_columns, count);
     pomp_mask infinite = 0;
-    EACH(i, n) {
-      pomp_vector sum = AT(m->out, i);
-      for (int e = 1; e < m->nevents; e++) sum += AT(m->out + e * POMP_LANES, i);
-      AT(total, i) = sum;
-      infinite |= BITS(sum == HUGE_VAL, i);
-    }
+    add_up_rates(m, n);
+    EACH(i, n) infinite |= BITS(AT(total, i) == HUGE_VAL, i);
     if (round == 0) EACH(i, n) AT(first, i) = AT(total, i);
     work += __builtin_popcountll(active);
     POMP_EACH_LANE(i, active & (round % 256 == 255 ? active : infinite)) {
@@ -82,7 +127,10 @@ void pomp_lanes_gillespie(pomp_run *run, const pomp_schedule *s, int k, int coun
       going |= BITS(goes, i);
     }
     active &= going;
-    fire_lanes(m, target, n);
+    if (m->nevents <= MOST_FIRED_TOGETHER)
+      fire_together(m, target, n);
+    else
+      fire_each(m, target, n, most);
   }
   run->lane_times = NULL;
   run->frame.x2 = NULL;

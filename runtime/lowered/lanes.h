@@ -24,6 +24,15 @@ void pomp_at_lane(int lane);
 pomp_mask pomp_lanes_where(const double *column, pomp_mask active);
 void pomp_lanes_fill(double *out, double value);
 
+/* Each lane's element of a table of numbers, or of an array of columns. Outside it, that is NaN. */
+void pomp_lanes_look_up(double *out, pomp_mask mask, const double *table, double length,
+                        const double *at);
+void pomp_lanes_load(double *out, pomp_mask mask, const double *array, double length,
+                     const double *at);
+/* Outside the array, this does nothing. */
+void pomp_lanes_store(pomp_mask mask, double *array, double length, const double *at,
+                      const double *value);
+
 /* These take the first `n` lanes, a multiple of POMP_STREAMS. */
 void pomp_lanes_exp(double *out, const double *x, int n);
 void pomp_lanes_expm1(double *out, const double *x, int n);

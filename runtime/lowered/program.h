@@ -29,10 +29,11 @@
 
 #define column(k) (own + (k)*POMP_LANES)
 
-/* Runs a statement for the first active lane, if any, in which the vector at `i` is not 0. */
-#define POMP_IF_ANY(lane, vector, i, all)                                   \
-  for (pomp_mask hits = POMP_BITS((vector) != 0.0, i) & (all), lane;        \
-       __builtin_expect(hits != 0, 0) && (pomp_at_lane(lane = __builtin_ctzll(hits)), 1);)
+/* Runs a statement for the first active lane, if any, whose flag is set in the vector at `i`. */
+#define POMP_IF_ANY(lane, flags, i, all)                   \
+  if (__builtin_expect(pomp_v_bits(flags) != 0, 0))        \
+    for (pomp_mask hits = POMP_BITS(flags, i) & (all), lane; \
+         hits && (pomp_at_lane(lane = __builtin_ctzll(hits)), 1);)
 
 /* A program writes its outputs last of all, so a step can work in place. */
 #define POMP_BEGIN_STEPS()                  \

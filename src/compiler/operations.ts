@@ -12,7 +12,7 @@ export interface Operation {
   readonly vector?: string;
   /** A function of runtime/lowered/lanes.h that takes whole columns. */
   readonly column?: string;
-  /** The templates `js` and `c` give a condition. */
+  /** Its templates give a condition. */
   readonly isTest?: boolean;
 }
 
@@ -22,7 +22,7 @@ const arithmetic = (fold: Fold, text: string): Operation => {
   return { fold, js: text, c: text, vector: text };
 };
 const test = (fold: Fold, js: string, c = js, flags = c): Operation => {
-  return { fold, js, c, vector: `POMP_ONES(${flags})`, isTest: true };
+  return { fold, js, c, vector: flags, isTest: true };
 };
 const bitwise = (fold: Fold, operator: string, left = "int32", type = "int32_t"): Operation => {
   const right = /<<|>>/.test(operator) ? "(pomp_js_uint32($1) & 31)" : `pomp_js_${left}($1)`;
@@ -60,9 +60,9 @@ export const NEGATE = arithmetic((a) => -a, "-$0");
 export const EQUAL = test((a, b) => a === b, "$0 === $1", "$0 == $1");
 export const IS_NAN = test(Number.isNaN, "$0 !== $0", "$0 != $0");
 export const TRUTHY = test(Boolean, "$0 < 0 || $0 > 0", undefined, "($0 < 0.0) | ($0 > 0.0)");
-export const NOT = test((a) => !a, "!#0", undefined, "$0 == 0.0");
-export const AND = test((a, b) => a && b, "#0 && #1", undefined, "($0 != 0.0) & ($1 != 0.0)");
-export const OR = test((a, b) => a || b, "#0 || #1", undefined, "($0 != 0.0) | ($1 != 0.0)");
+export const NOT = test((a) => !a, "!#0", undefined, "~#0");
+export const AND = test((a, b) => a && b, "#0 && #1", undefined, "#0 & #1");
+export const OR = test((a, b) => a || b, "#0 || #1", undefined, "#0 | #1");
 /** Whether the first operand is a position in an array whose length is the second. */
 export const IS_INDEX = test(
   (at, length) => at >= 0 && at < length && Number.isInteger(at),
@@ -74,7 +74,7 @@ export const SELECT: Operation = {
   fold: (when, yes, no) => (when ? yes : no),
   js: "#0 ? $1 : $2",
   c: "#0 ? $1 : $2",
-  vector: "POMP_SELECT($0 != 0.0, $1, $2)",
+  vector: "POMP_SELECT(#0, $1, $2)",
 };
 
 type MathName = Exclude<keyof Math, symbol | Uppercase<string> | "random">;

@@ -19,6 +19,32 @@ test("what cannot be compiled still runs, and spy says what stopped it and how t
   );
 });
 
+test("a function that is called gives a computed name its default too, but not a misspelt one", () => {
+  const run = (step) =>
+    printed(() => base.with({ rprocess: discreteTime(step) }).simulate()).result;
+  const step = (v) => ({ X: [v.X, v[`b${v.X}`] ?? 7].sort()[1] });
+  expect(base.with({ rprocess: discreteTime(step) }).spy()).toContain("called as a function");
+  expect(run(step).states("X")).toEqual([7, 7, 7]);
+  const misspelt = (v) => ({ X: ["b"].map((name) => v[name] ?? 1)[0] + +(((w) => w.y)(v) > 0) });
+  expect(() => run(misspelt)).toThrow('reads "y"');
+});
+
+test("Euler-multinomial draws have the function's bits and errors, with any number of routes", () => {
+  for (const routes of [1, 2, 3, 6, 7]) {
+    const step = ({ X, Y }, rng) => {
+      const rates = Array.from({ length: routes }, (_, r) => (Y * ((r + 1) % 3)) / 40);
+      return { X: rng.eulerMultinomial(X, rates, 0.5).reduce((all, n) => 7 * all + n, 0) };
+    };
+    const run = (fn, x) =>
+      printed(() => base.with({ rprocess: discreteTime(fn) }).rprocess({ x, times: 1, seed: 1 }))
+        .result;
+    const x = [0, 3, 90, 1e5, 3e10].flatMap((X) => [0, 0.1, 5, 900].map((Y) => ({ X, Y })));
+    expect(run(step, x)).toEqual(run(step.bind(null), x));
+    expect(() => run(step, { X: 1.5, Y: 1 })).toThrow(/eulerMultinomial's size .*1\.5/);
+    expect(() => run(step, { X: 1, Y: -40 })).toThrow(/rates\[0\] .*-1/);
+  }
+});
+
 test("a write past an array's end is left to the function, with the same draws", () => {
   const step = ({ X }, rng) => {
     const a = [rng.uniform(), 0];

@@ -10,9 +10,11 @@ import {
   logit,
 } from "pomp-ts";
 import { bare, messageOf } from "../hitch/support";
+import { expectCounts } from "../support/goodness-of-fit";
 
 const range = (n) => Array.from({ length: n }, (_, i) => i);
 const withImports = ({ X, imports = 4 }) => X + imports;
+const numberedOr = (v, name, i) => v[`${name}${i}`] ?? 1;
 const weekly = range(40).map((t) => [t, 2 * t, 50 - t]);
 const flows = new Map([["in", 3]]);
 
@@ -57,6 +59,10 @@ const STEPS = [
   [({ X, Y }) => ({ X: [X, Y].find((x) => x > 3) }), 5],
   [({ X, Y }) => ({ X: [X, Y, 7].filter((x) => x > 3).length }), 2],
   [(v) => ({ X: v[`b${v.X}`] }), 20],
+  [(v) => ({ X: (v[`b${v.X}`] ?? 1) + (v[`b${v.Y}`] ?? 3) }), 23],
+  [(v) => ({ X: range(4).reduce((sum, i) => sum + (v["b" + i] ?? 1), 0) }), 32],
+  [(v) => ({ X: ["b1", "c"].reduce((sum, name) => sum + (v[name] ?? +(name in v)), 0) }), 10],
+  [(v) => ({ X: numberedOr(v, "b", 2) + numberedOr(v, "b", 3) }), 21],
   [new Function("v", "return { X: +(v.X == '2') + +('1' == 1) };"), 2],
   [({ X }) => ({ X: X * flows.get("in") + Number("0.5") + "ab".padStart(4).length }), 10.5],
   [
@@ -109,12 +115,62 @@ export function testCases(backend) {
       [new Function("v", "const k = 1; k = v.X; return { X: k };"), /Assignment to constant/],
       [({ X }) => ({ X: logit(X) }), /p must be .*2/],
       [(v) => ({ X: v[`b${v.Y}`] }), /reads "b5"/],
+      [(v) => ({ X: (v[`b${v.Y}`] ?? 0) + v[`c${v.Y}`] }), /reads "c5"/],
+      [(v) => ({ X: ([1][v.Y] ?? 0) + v[`c${v.Y}`] }), /reads "c5"/],
     ])("a step fails as the function does: %s", (step, expected) => {
       expect(stepping(step).spy()).toMatch(compiled);
       for (const nsim of [1, 9]) {
         const message = messageOf(() => stepping(step).rprocess({ nsim }));
         expect(message).toMatch(expected);
         expect(message).toContain("rprocess at time 3");
+      }
+    });
+
+    test.each([0, 1, 4, 12, 14])("a parameter can count %i of 12 stages", (k) => {
+      const step = ({ X, k }) => {
+        const [stages, flows] = [range(12).map((i) => X + i), new Float64Array(12)];
+        const doubled = range(12);
+        let total = 0;
+        for (let j = 0; j < k; j++) total += stages[j] ?? 100;
+        for (let j = 0; j < k; j++) flows[j] = stages[j] / 2;
+        for (let j = 0; j < Math.min(k, 12); j++) doubled[j] = 2 * stages[j];
+        return { X: total, Y: flows.reduce((sum, x, j) => sum + x * doubled[j], 0) };
+      };
+      const model = stepping(step, { params: { k } });
+      expect(model.spy()).toMatch(compiled);
+      expect(model.rprocess({ times: 4, nsim: 9 })).toEqual(Array(9).fill(step({ X: 2, k })));
+    });
+
+    test("each of many events happens at its own rate, and one whose rate is 0 never does", () => {
+      const rates = range(21).map((e) => (e % 5) * (1 + e / 10));
+      const events = rates.map((rate, e) => ({
+        rate: ({ b }) => b * rate,
+        change: { [`N${e}`]: 1, ...(e % 2 ? { odd: 1 } : {}) },
+      }));
+      const starts = [...rates.map((_, e) => `N${e}_0`), "odd_0"].map((name) => [name, 0]);
+      const params = { b: 2, ...Object.fromEntries(starts) };
+      const model = bare({ params, rprocess: gillespie(events), backend });
+      const ends = model.rprocess({ t0: 0, times: 1, nsim: 500, seed: 1 });
+      rates.forEach((rate, e) => {
+        const total = ends.reduce((sum, end) => sum + end[`N${e}`], 0);
+        expect(Math.abs(total - 1000 * rate)).toBeLessThanOrEqual(4 * Math.sqrt(1000 * rate));
+      });
+      const odd = (end) => range(10).reduce((sum, e) => sum + end[`N${2 * e + 1}`], 0);
+      expect(ends.map(odd)).toEqual(ends.map((end) => end.odd));
+    });
+
+    test("a branching process with scattered offspring has their distribution", () => {
+      // The second mean differs between particles.
+      for (const mean of [() => 1.5, (rng) => 1.5 + 1e-9 * rng.uniform()]) {
+        const step = (_, rng) => ({ X: rng.negBinomial(0.2, mean(rng)) });
+        const draws = stepping(step).rprocess({ times: 4, nsim: 20_000, seed: 1 });
+        const counts = range(31).map((k) => draws.filter(({ X }) => Math.min(X, 30) === k).length);
+        const law = dist.negBinomial(0.2, 1.5);
+        const chance = (k) => (k < 30 ? Math.exp(law.logDensity(k)) : 1 - law.cdf(29));
+        expectCounts(
+          counts,
+          range(31).map((k) => 20_000 * chance(k)),
+        );
       }
     });
 

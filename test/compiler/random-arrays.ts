@@ -254,6 +254,11 @@ export function randomArrayStep(rng, { draws }) {
       () => loop(depth, (i, x) => [`for (const [${i}, ${x}] of ${list}.entries())`]),
       () => loop(depth, (i, x) => [`for (const { id: ${i}, size: ${x} } of groups)`]),
       () => loop(depth, (i, x) => [`for (let ${i} = ${times}, ${x} = u; ${i} > 0; ${i}--)`]),
+      () =>
+        loop(depth, (i, x) => [
+          `for (let ${i} = 0; ${i} < ${pick(["v.b", "v.b * n / 2", "v.a * n", "v.t * n"])}; ${i}++)`,
+          `const ${x} = ${list}[${i}];`,
+        ]),
       () => counted((i, x) => `${list}.forEach((${x}, ${i}) => ${block(1, { jumps: [] })});`),
     ];
     return chance(0.55) ? one(...loops) : one(...simple, ...branches, ...branches);

@@ -3,7 +3,7 @@ import { EACH_PARTICLE, Element } from "../ir";
 import type { Atom, Instruction, Program, Variable } from "../ir";
 import { arrayOf, cCall, cDialect } from "./c";
 import { Names, enclosed } from "./names";
-import { lastStages, operandsOf, stagesOf } from "./stages";
+import { lastStages, stagesOf } from "./stages";
 import { statementsOf, type Call, wholly } from "./statements";
 
 /** The distributions that runtime/lowered/lanes.h has. Any other is taken lane by lane. */
@@ -49,7 +49,7 @@ class LaneWriter {
       for (const to of steps.flatMap((it) => it.to))
         if (lasts.has(to)) this.columns.set(to, this.newColumn());
       if (isVector) this.vectorLoop(steps);
-      else this.alone(steps[0]);
+      else this.whereWanted(steps[0]);
       // Columns are used again, so that they stay in the processor's cache.
       this.free.push(...this.borrowed.splice(0));
       for (const [variable, column] of this.columns) {
@@ -104,22 +104,28 @@ class LaneWriter {
       const column = this.column(atom);
       return `POMP_AT(${atom instanceof Element ? local("const double *", column) : column}, i)`;
     };
-    const body = steps.map((it) => {
-      const operands = operandsOf(it).map(vector);
-      if (it.kind === "write") return `${operands[0]} = ${operands[1]};`;
+    // A test that is used in the loop that makes it stays as flags.
+    const tests = new Set<Atom>();
+    const flags = (atom: Atom): string =>
+      tests.has(atom) ? `is_${names.of(atom as Variable)}` : `(pomp_flags)(${vector(atom)} != 0.0)`;
+    const body = steps.flatMap((it) => {
+      if (it.kind === "write") return `${vector(it.args[0])} = ${vector(it.args[1])};`;
       if (it.kind !== "compute") {
-        const [guard, ...args] = operands;
-        const fail = cCall(
-          it as Call,
-          [],
-          args.map((arg) => `${arg}[lane - i]`),
-        );
-        return `POMP_IF_ANY(lane, ${guard}, i, all) ${fail}`;
+        const args = it.args.map((arg) => `${vector(arg)}[lane - i]`);
+        return `POMP_IF_ANY(lane, ${flags(it.guard)}, i, all) ${cCall(it as Call, [], args)}`;
       }
       const [to] = it.to;
-      const value = filled(it.operation.vector as string, operands);
+      const value = (it.operation.vector as string).replace(/([$#])(\d+)/g, (_, form, a) =>
+        enclosed((form === "#" ? flags : vector)(it.args[a])),
+      );
       const kept = this.columns.has(to) ? `POMP_AT(${this.column(to)}, i) = ` : "";
-      return `${to.isMutable ? "" : `pomp_vector ${names.of(to)} = `}${kept}${value};`;
+      const target = `${to.isMutable ? "" : `pomp_vector ${names.of(to)} = `}${kept}`;
+      if (!it.operation.isTest) return `${target}${value};`;
+      tests.add(to);
+      return [
+        `pomp_flags ${flags(to)} = (pomp_flags)(${value});`,
+        `${target}POMP_ONES(${flags(to)});`,
+      ];
     });
     const declarations = [...setup].map(([text, name]) => text.replace("@", name));
     lines.push("{", ...declarations, "POMP_EACH_VECTOR(i, n) {", ...body, "}", "}");
@@ -136,6 +142,19 @@ class LaneWriter {
     return `${name}(${to.length}, ${arrayOf("double *", to)}, ${mask}, ${size}, ${arrayOf("const double *", rates)}, ${dt});`;
   }
 
+  private access(it: Instruction & { kind: "load" | "store" }): void {
+    const [start, length] = it.args.slice(0, 2).map((atom) => this.number(atom));
+    const isTable = it.kind === "load" && it.space === "constants";
+    const args = [
+      ...it.to.map((to) => this.column(to)),
+      this.mask(it.guard),
+      isTable ? `constants + (int64_t)${enclosed(start)}` : `column((int64_t)${enclosed(start)})`,
+      length,
+      ...it.args.slice(2).map((atom) => this.column(atom)),
+    ];
+    this.lines.push(`pomp_lanes_${isTable ? "look_up" : it.kind}(${args.join(", ")});`);
+  }
+
   private laneByLane(it: Instruction): void {
     const inLane = (atom: Atom): string =>
       isShared(atom) ? this.number(atom) : `(${this.column(atom)})[i]`;
@@ -146,6 +165,14 @@ class LaneWriter {
         : `pomp_at_lane((int)i); ${cCall(it as Call, to, args, "own + i, POMP_LANES")}`;
     for (const variable of it.to) this.lines.push(`pomp_lanes_fill(${this.column(variable)}, 0);`);
     this.lines.push(`POMP_EACH_LANE(i, ${this.mask(it.guard)}) { ${statement} }`);
+  }
+
+  /** A step that is for all lanes or for none is skipped whole, with the filling of its operands. */
+  private whereWanted(it: Instruction): void {
+    if (it.guard === 1 || !isShared(it.guard)) return this.alone(it);
+    this.lines.push(`if (${this.number(it.guard)} != 0) {`);
+    this.alone({ ...it, guard: 1 });
+    this.lines.push("}");
   }
 
   private alone(given: Instruction): void {
@@ -170,6 +197,8 @@ class LaneWriter {
     ) {
       const call = this.variate(it as Call & { kind: "draw" });
       lines.push(call);
+    } else if ((it.kind === "load" || it.kind === "store") && it.args.slice(0, 2).every(isShared)) {
+      this.access(it);
     } else this.laneByLane(it);
   }
 }

@@ -28,7 +28,7 @@ export function stagesOf(section: readonly Instruction[]): Stage[] {
 }
 
 /** The operands that a step reads. Arithmetic and writes are done in every lane, whatever the guard. */
-export function operandsOf(it: Instruction): Atom[] {
+function operandsOf(it: Instruction): Atom[] {
   return isVector(it) && it.kind !== "fail" ? [...it.args] : [it.guard, ...it.args];
 }
 

@@ -35,6 +35,8 @@ export interface KeptLoop {
   readonly time: number;
   /** Older arrays that its body indexes by numbers not known beforehand. */
   readonly indexed: Set<List>;
+  /** Older arrays in which it sets an element. */
+  readonly changed: Set<List>;
 }
 
 /**
@@ -52,6 +54,8 @@ export class Builder {
   readonly growths: number[] = [];
   /** Counts the times that a long array has been indexed by a test for each position. */
   searches = 0;
+  /** For each time that an element or a name has been picked at run time, how many there were. */
+  readonly picks: number[] = [];
   ownSize = 0;
   /** Whether a `fail` gives a `Bailout`. */
   mayBailOut = false;
@@ -214,6 +218,8 @@ export class Builder {
     const lengths = lists.map(({ length }) => length);
     return () => {
       this.restore(mark);
+      // Writes that have been undone would only cost a choice where paths meet.
+      this.log.length = this.replaced.length = mark.position;
       lists.forEach((list, l) => (list.length = lengths[l]));
       Object.assign(this, { guard, ownSize, mayBailOut, skipped });
     };

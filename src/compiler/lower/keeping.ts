@@ -5,7 +5,7 @@ import type { Atom } from "../ir";
 import { BINARY } from "../operations";
 import type { Builder } from "./builder";
 import { keepLoop } from "./kept-loop";
-import { KeepsState, TooLong, Unsupported } from "./unsupported";
+import { isRefusal, type Unsupported } from "./unsupported";
 import { atomOf, numberOf, type Unknown } from "./values";
 
 /** Past either of these, writing a loop out takes too long. */
@@ -56,8 +56,7 @@ export class Keeper {
       if (keepLoop(b, pass) <= 4 * written + 60 || isNeeded) return true;
       this.wasSlower = true;
     } catch (error) {
-      const isFinal = error instanceof TooLong || error instanceof KeepsState;
-      if (isFinal || !(error instanceof Unsupported)) throw error;
+      if (!isRefusal(error)) throw error;
       this.refusal = { error, work: b.work };
     }
     forget();

@@ -23,7 +23,7 @@ function declare(b: Builder, initial: Atom): Variable {
 }
 
 /** Puts an array of numbers in memory, and gives the function that takes it out after the loop. */
-function moveToMemory(b: Builder, list: List): () => void {
+function moveToMemory(b: Builder, list: List, isChanged: boolean): () => void {
   const { cells, length } = list;
   // What was read at an index that is not known might, for all that is known here, be undefined.
   const isStorable = ({ value }: Cell): boolean =>
@@ -33,6 +33,10 @@ function moveToMemory(b: Builder, list: List): () => void {
   if (!isMovable || list.isAliased || list.memory !== undefined) return () => {};
   const place = [(list.memory = b.ownSize), cells.length];
   b.ownSize += cells.length;
+  if (!isChanged) {
+    b.map(cells, (cell, i) => storeNumber(b, place, i, cell.value));
+    return () => {};
+  }
   // However a particle leaves the loop, the cells then hold what is loaded after it.
   const later = b.map(cells, (cell, i) => {
     storeNumber(b, place, i, cell.value);
@@ -72,10 +76,10 @@ function tryLoop(
   b: Builder,
   body: () => void,
   carried: Carried,
-  indexed: Set<List>,
+  { indexed, changed }: Omit<KeptLoop, "time">,
 ): number | undefined {
   const entry = b.guard;
-  const reloads = [...indexed].map((list) => moveToMemory(b, list));
+  const reloads = [...indexed].map((list) => moveToMemory(b, list, changed.has(list)));
   // These are not marked as passes of a loop: a mutable variable must never move to an array.
   const variables = [...carried].map(([cell, kinds]) =>
     takeApart(b, cell.value, kinds).map((part) => declare(b, part ?? 0)),
@@ -90,8 +94,10 @@ function tryLoop(
     const parts = variables[c].map((variable) => b.pure(COPYING, [variable], 1));
     b.write(cell, putTogether(kinds, parts as Atom[] as Parts));
   });
-  const [start, wereIndexed] = [b.mark(), indexed.size];
-  const loop: KeptLoop = { time: start.time, indexed };
+  const noted = (): number =>
+    indexed.size + [...indexed].filter((list) => changed.has(list)).length;
+  const [start, wereNoted] = [b.mark(), noted()];
+  const loop: KeptLoop = { time: start.time, indexed, changed };
   b.keptLoops.push(loop);
   try {
     b.attempt(body);
@@ -100,7 +106,7 @@ function tryLoop(
   }
 
   const again = b.guard as Atom;
-  let isStale = indexed.size > wereIndexed;
+  let isStale = noted() > wereNoted;
   for (const [cell, before] of again === 0 ? [] : b.valuesAt(start)) {
     if (!Object.is(before, cell.value) && carry(carried, cell, before, start.time)) isStale = true;
   }
@@ -124,12 +130,13 @@ function tryLoop(
  * one pass leaves to the next, and which arrays it indexes. Gives the instructions in a pass.
  */
 export function keepLoop(b: Builder, body: () => void): number {
-  const [carried, indexed]: [Carried, Set<List>] = [new Map(), new Set()];
+  const carried: Carried = new Map();
+  const [indexed, changed] = [new Set<List>(), new Set<List>()];
   for (let tries = 0; tries < MOST_TRIES; tries++) {
     const forget = b.checkpoint();
     const inCells = [...indexed].filter(({ memory }) => memory === undefined);
     try {
-      const size = tryLoop(b, body, carried, indexed);
+      const size = tryLoop(b, body, carried, { indexed, changed });
       if (size !== undefined) return size;
     } finally {
       for (const list of inCells) list.memory = undefined;

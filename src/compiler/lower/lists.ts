@@ -101,6 +101,7 @@ export function capacityOf(lowering: Lowering, array: Value): number {
 }
 
 function noteIndexed(b: Builder, list: List): void {
+  b.picks.push(list.cells.length);
   if (list.cells.length <= LONGEST_IN_VARIABLES) return;
   b.searches++;
   b.keptLoops.find(({ time }) => list.born < time)?.indexed.add(list);
@@ -170,6 +171,7 @@ export function setElement(lowering: Lowering, array: Value, position: Atom, giv
   const { cells, type, memory } = list;
   const value = converted(b, type, given);
   const length = toNumber(b, list.length.value);
+  for (const loop of b.keptLoops) if (list.born < loop.time) loop.changed.add(list);
   const isFixed = typeof position === "number" && Number.isInteger(position) && position >= 0;
   if (isFixed && memory === undefined) {
     if (type) return void (cells[position] && b.write(cells[position], value));

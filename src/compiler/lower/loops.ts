@@ -1,5 +1,6 @@
 import type * as ES from "estree";
-import { NOT } from "../operations";
+import { EACH_PARTICLE, levelOf, type Atom } from "../ir";
+import { COPY, NOT } from "../operations";
 import type { Target } from "./builder";
 import { eachOption } from "./choose";
 import { Keeper } from "./keeping";
@@ -8,7 +9,8 @@ import { eachEntry } from "./members";
 import { toTest } from "./operators";
 import { bindPattern } from "./patterns";
 import type { Lowering, Scope } from "./scope";
-import type { Value } from "./values";
+import { lowerSharedLoop } from "./shared-loop";
+import { numberOf, type Value } from "./values";
 
 /** Runs a loop's body once. */
 function runBody(lowering: Lowering, body: ES.Node, scope: Scope, labels: readonly string[]): void {
@@ -33,10 +35,11 @@ export function testedLoop(
     else if (init) lowering.evaluate(init, scope);
 
     let isOpenEnded = !test || test.type === "Literal";
-    const check = (): void => {
+    const check = (): Atom => {
       const holds = test ? toTest(b, lowering.evaluate(test, scope)) : 1;
       isOpenEnded ||= typeof holds !== "number";
       b.branch(b.compute(NOT, holds), () => b.jump(whole));
+      return holds;
     };
     /** Each pass has `let` variables of its own, which a function made in it goes on seeing. */
     const renew = (): void => {
@@ -52,7 +55,19 @@ export function testedLoop(
       check();
     };
 
-    if (node.type !== "DoWhileStatement") check();
+    const hideCounters = (): void => {
+      for (const cell of scope.cells?.values() ?? []) {
+        if (typeof cell.value !== "number") continue;
+        b.write(cell, numberOf(b.pure({ kind: "compute", operation: COPY }, [cell.value])));
+      }
+    };
+
+    const [enters, first] = [node.type === "DoWhileStatement" ? 1 : check(), scope];
+    if (typeof enters !== "number" && levelOf(enters) < EACH_PARTICLE) {
+      b.site = node;
+      if (lowerSharedLoop(b, { pass: runPass, hideCounters })) return;
+      scope = first;
+    }
     const keeper = new Keeper(b);
     b.site = node;
     b.repeatWhile((passes) => {

@@ -124,7 +124,8 @@ function named(lowering: Lowering, object: Value, name: string): Value {
     return Object(object)[name];
   }
   const strictness = object instanceof Fields ? object.strictness : undefined;
-  if (!strictness || strictness.optional.has(name)) return orUndefined(b, value);
+  if (!strictness || strictness.optional.has(name) || strictness.hasDefault(name))
+    return orUndefined(b, value);
   const isPresent = (option: Value): boolean => option !== ABSENT;
   return expect(b, value, isPresent, () => strictness.refuse(name));
 }
@@ -140,6 +141,7 @@ function matching(lowering: Lowering, object: Value, { parts }: Text): Value {
   const names = namesOf(lowering, object, false).filter((it) => it === start + numberIn(it) + end);
   if (names.some((name) => Number.isNaN(numberIn(name)))) keyOf(parts[at]);
 
+  b.picks.push(names.length);
   let position: Atom = 0;
   b.map(names, (name, k) => {
     position = b.select(b.compute(EQUAL, atom, numberIn(name)), k + 1, position);
@@ -147,7 +149,8 @@ function matching(lowering: Lowering, object: Value, { parts }: Text): Value {
   const values = names.map((name) => ownValue(lowering, object, name));
   const value = choose(b, position, [ABSENT, ...values]);
   const strictness = object instanceof Fields ? object.strictness : undefined;
-  if (!strictness) return orUndefined(b, value);
+  // No name in a function's text has this character, so it stands for any number.
+  if (!strictness || strictness.hasDefault(`${start}\0${end}`)) return orUndefined(b, value);
   const isAbsent = holds(b, value, (option) => option === ABSENT);
   b.failIf(isAbsent, ([x]) => strictness.refuse(start + x + end), atom);
   return narrow(b, value, (option) => option !== ABSENT);

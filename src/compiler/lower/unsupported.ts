@@ -25,5 +25,10 @@ export class KeepsState extends Unsupported {
   }
 }
 
+/** Whether an error says that something cannot be lowered in one way, which leaves others to try. */
+export function isRefusal(error: unknown): error is Unsupported {
+  return error instanceof Unsupported && !(error instanceof TooLong || error instanceof KeepsState);
+}
+
 /** The error of a `fail` where the function itself would go on. Calling it gives the right result. */
 export class Bailout extends Error {}

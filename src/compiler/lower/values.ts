@@ -89,6 +89,8 @@ export class List extends Symbolic {
 export interface Strictness {
   /** These read as `undefined`. */
   readonly optional: ReadonlySet<string>;
+  /** So does a name that is computed with a default, though `in` does not find it. */
+  hasDefault(name: string): boolean;
   /** The error for reading any other. */
   refuse(name: string): unknown;
 }

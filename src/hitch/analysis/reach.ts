@@ -7,7 +7,7 @@ import { isObject } from "../../values/well-known";
 import type { Site } from "../site";
 import { analyse, closureFor, namesRead } from "./analyse";
 
-function functionsOf({ component, context }: Site): ParsedFunction[] {
+export function functionsOf({ component, context }: Site): ParsedFunction[] {
   const entries = [component, ...Object.values(context.definition.userdata)];
   return entries.flatMap((fn) => (typeof fn === "function" ? closureFor(fn).functions : []));
 }

@@ -17,6 +17,7 @@ import { Unsupported } from "../../compiler/lower/unsupported";
 import { Stream, numberOf, type Value } from "../../compiler/lower/values";
 import { COPY } from "../../compiler/operations";
 import { optimise } from "../../compiler/optimise/optimise";
+import { computedDefaults } from "../analysis/computed-defaults";
 import { optionalNames } from "../analysis/reach";
 import { unknownInput } from "../failure";
 import { NO_RNG } from "../run/inputs";
@@ -74,7 +75,11 @@ function blankOutput(
 function lowerCall(lowering: Lowering, site: Site, inputs: Map<string, Value>): Atom[] {
   const { b } = lowering;
   const v = makeFields(b, inputs);
-  v.strictness = { optional: optionalNames(site), refuse: (name) => unknownInput(site, name) };
+  v.strictness = {
+    optional: optionalNames(site),
+    hasDefault: computedDefaults(site),
+    refuse: (name) => unknownInput(site, name),
+  };
   const outputs = Array.from({ length: resultWidth(site) }, (_, j) =>
     b.cell(blankOutput(site, inputs, j)),
   );
@@ -85,6 +90,19 @@ function lowerCall(lowering: Lowering, site: Site, inputs: Map<string, Value>): 
   return outputs.map(({ value }) => toNumber(b, value));
 }
 
+/** Rates never overwrite the inputs, so each is written as soon as it is known. */
+function lowerRates(lowering: Lowering, sites: readonly Site[], inputs: Map<string, Value>): void {
+  lowering.b.map(sites, (site, e) => {
+    const [rate] = lowerCall(lowering, site, inputs);
+    lowering.b.emit(
+      { kind: "write" },
+      [],
+      [new Element("out", fixedIndex(e), EACH_PARTICLE), rate],
+      1,
+    );
+  });
+}
+
 /** Runs the functions on unknown inputs, and records what they do. Their outputs lie end to end. */
 export function compileSites(sites: readonly Site[]): Compiled | Unsupported {
   const lowering = newLowering(sites[0].context.definition.userdata);
@@ -93,7 +111,8 @@ export function compileSites(sites: readonly Site[]): Compiled | Unsupported {
     b.attempt(() => {
       const inputs = inputsOf(lowering, sites[0]);
       b.site = compileSites;
-      const outputs = b.map(sites, (site) => lowerCall(lowering, site, inputs)).flat();
+      if (sites[0].result.kind === "rate") return lowerRates(lowering, sites, inputs);
+      const outputs = lowerCall(lowering, sites[0], inputs);
       // The outputs may overwrite the inputs, so nothing is written until all has been read.
       b.site = Element;
       const values = b.map(outputs, (atom) =>

@@ -25,6 +25,18 @@ export type Rates =
 const CHECK_EVERY = 1024;
 /** Up to this many states and events, an event adds to every state, which needs no branch. */
 const MOST_IN_VARIABLES = 16;
+/** Up to this many rates are added up without a loop. */
+const MOST_SUMS_WRITTEN = 128;
+
+/** Finds the first of the running sums that exceeds the target, by a bisection that has no branch. */
+function searchLines(sums: string, count: number): string[] {
+  if (count <= 1) return [];
+  const half = count >> 1;
+  return [
+    `chosen += ${half} * +(target >= ${sums}[chosen + ${half - 1}]);`,
+    ...searchLines(sums, count - half),
+  ];
+}
 
 /** The statements that apply the changes of the event `chosen`. */
 function changeLines(script: Script, changes: [number, number][][], states: Holding): string[] {
@@ -101,7 +113,7 @@ function processLines(
     ...(!program || readsTime(program) ? ["clock.at(from + elapsed);"] : []),
     ...(own ?? [...states.putBack, `model.call(block, i, now, ${rates});`]),
     "let total = 0;",
-    ...(isUnrolled
+    ...(count <= MOST_SUMS_WRITTEN
       ? events.map((e) => `${rate(e)} = total += ${rate(e)};`)
       : [`for (let e = 0; e < ${count}; e++) ${rate("e")} = total += ${rate("e")};`]),
     "if (firstTotal < 0) firstTotal = total;",
@@ -118,7 +130,7 @@ function processLines(
     "let chosen = 0;",
     ...(isUnrolled
       ? events.slice(0, -1).map((e) => `chosen += +(target >= ${rate(e)});`)
-      : [`while (target >= ${rate("chosen")}) chosen++;`]),
+      : searchLines(rates, count)),
     ...changeLines(script, changes, states),
     "events++;",
     "}",

@@ -2,6 +2,7 @@ import { PompError } from "../../base/errors";
 import type { Inputs } from "../../model/types";
 import type { Rng } from "../../random/rng";
 import { snapshotValue } from "../../serialise/snapshot";
+import { computedDefaults } from "../analysis/computed-defaults";
 import { optionalNames, mayWriteUserdata } from "../analysis/reach";
 import { unknownInput } from "../failure";
 import { type Site } from "../site";
@@ -23,6 +24,7 @@ export const NO_RNG = new Proxy({} as Rng, {
  * name gets as far as the proxy behind it, which throws.
  */
 function inputPrototype(site: Site): object {
+  const hasDefault = computedDefaults(site);
   const guard = new Proxy(
     {},
     {
@@ -31,6 +33,7 @@ function inputPrototype(site: Site): object {
         if (typeof name === "symbol" || name in target || name === "toJSON") {
           return Reflect.get(target, name, receiver);
         }
+        if (hasDefault(name)) return undefined;
         throw unknownInput(site, name);
       },
     },
