@@ -3,6 +3,8 @@ import { inVerb, PompError } from "../base/errors";
 import { openCheckpoint } from "../io/checkpoint";
 import type { Checkpoint, Method, Outcome, Run } from "../methods/driver/method";
 import { misspeltParams } from "../methods/driver/misspelt-params";
+import { placesIn } from "../model/arrays/places";
+import { labelText } from "../model/arrays/sentences";
 import type { Model } from "../model/types";
 import { printLine, printWarning } from "../notebook/messages";
 import { startProgress } from "../notebook/progress";
@@ -102,7 +104,8 @@ export function prepareCall<O extends Outcome>(
   const chosen =
     given.seed === undefined ? (previous ?? method.reworks)?.seed : checkSeed(given.seed);
   const warnings = new Set<string>();
-  function warn(text: string): void {
+  function warn(plain: string): void {
+    const text = labelText(plain, placesIn(model));
     if (!warnings.has(text)) printWarning(`${method.verb}: ${text}`);
     warnings.add(text);
   }

@@ -1,9 +1,13 @@
 import { checkChoice } from "../../base/check";
-import { figure, firstFew } from "../drawing/figure";
+import { NO_PLACES } from "../../model/arrays/places";
+import { spaced } from "../arrays/few";
+import { variablesChart } from "../arrays/variables-chart";
+import { firstFew } from "../drawing/figure";
 import { COLORS } from "../drawing/theme";
-import { chooseColumns, chooseVariables, type PanelOptions } from "../drawing/variables";
-import { seriesChart, seriesPanel, type Series } from "../panels/series";
-import { marginalPanel, posteriorChart, type Posterior } from "../posterior/posterior";
+import { chooseColumns, chooseGroups, mapGroups, type PanelOptions } from "../drawing/variables";
+import { seriesChart, type Series } from "../panels/series";
+import { overviewChart } from "../posterior/marginals";
+import { posteriorChart, type Posterior } from "../posterior/posterior";
 import type { Spec } from "../view";
 
 /** A sequential sampler's generations, of which the first is the prior. */
@@ -51,28 +55,18 @@ export function generationsChart(
     ];
     return seriesChart({ notes, across: GENERATION, panels, nc: nc ?? 2 });
   }
-  const all = posterior.names.map((name, p) => ({
-    name,
-    draws: [posterior.chains[0][p]],
-    series: tightening(name, quantiles[p]),
-  }));
-  const [shown, notes] = firstFew(chooseVariables(all, options), 16, "parameters");
+  const { names, chains, places = NO_PLACES } = posterior;
+  const all = names.map((name, p) => ({ name, draws: [chains[0][p]] }));
+  const series = (name: string): Series => tightening(name, quantiles[names.indexOf(name)]);
+  const [shown, notes] = firstFew(chooseGroups(all, options, places), 16, "parameters");
   if (type === "generations") {
-    return seriesChart({
-      notes,
-      across: GENERATION,
-      panels: shown.map(({ series }) => series),
-      nc,
-    });
+    const groups = mapGroups(shown, ({ name }) => series(name));
+    return variablesChart({ notes, across: GENERATION, groups, places, nc });
   }
-  return figure({
-    notes,
-    panels: shown.flatMap((parameter) => [
-      seriesPanel(parameter.series, GENERATION),
-      marginalPanel(parameter, posterior),
-    ]),
-    columns: [5, 3],
-    gutter: 42,
-    height: shown.length > 3 ? 85 : 120,
-  });
+  return overviewChart(
+    shown,
+    posterior,
+    { across: GENERATION, series, examples: spaced },
+    { notes },
+  );
 }

@@ -1,14 +1,18 @@
-import { figure, firstFew, type Heading, type Panel } from "../drawing/figure";
+import { withLabel, type Places } from "../../model/arrays/places";
+import { fewOf, highestFirst } from "../arrays/few";
+import { figure, type Heading, type Panel } from "../drawing/figure";
 import type { Layer } from "../drawing/layers";
 import { seriesPanel } from "../panels/series";
 import { COLORS } from "../drawing/theme";
-import { chooseVariables, type PanelOptions } from "../drawing/variables";
+import { chooseGroups, type PanelOptions } from "../drawing/variables";
 import type { Spec } from "../view";
 
 export interface Calibrated {
   readonly name: string;
   /** From 0 to 1, one for each test. */
   readonly ranks: Float64Array;
+  /** Of the test that the ranks are uniform. */
+  readonly pvalue: number;
   /** The share of tests in which the central interval of this level held the truth. */
   readonly coverage: (level: number) => number;
 }
@@ -69,9 +73,14 @@ function coveragePanel({ name, ranks, coverage }: Calibrated): Panel {
 export function calibrationChart(
   parameters: readonly Calibrated[],
   options: PanelOptions,
-  { notes = [] }: Heading,
+  { notes = [], places }: Heading & { readonly places: Places },
 ): Spec {
-  const [shown, cut] = firstFew(chooseVariables(parameters, options), 12, "parameters");
-  const panels = shown.flatMap((parameter) => [rankPanel(parameter), coveragePanel(parameter)]);
+  const [shown, cut] = fewOf(chooseGroups(parameters, options, places), 12, "parameters", {
+    order: (items) => highestFirst(items, ({ pvalue }) => -pvalue),
+    reason: "least well calibrated",
+  });
+  const panels = shown
+    .map((parameter) => ({ ...parameter, name: withLabel(parameter.name, places) }))
+    .flatMap((parameter) => [rankPanel(parameter), coveragePanel(parameter)]);
   return figure({ notes: [...notes, ...cut], panels, columns: 2, height: 130 });
 }

@@ -1,9 +1,11 @@
 import { checkChoice } from "../../base/check";
 import { formatNumber } from "../../base/text";
+import { NO_PLACES, withLabel, type Places } from "../../model/arrays/places";
+import { fewOf } from "../arrays/few";
 import { figure, firstFew } from "../drawing/figure";
 import { heatmapPanel } from "../panels/heatmap";
 import { scatterPanel } from "../panels/scatter";
-import { chooseVariables, gridColumns, type PanelOptions } from "../drawing/variables";
+import { chooseGroups, gridColumns, type PanelOptions } from "../drawing/variables";
 import type { Spec } from "../view";
 
 /** A parameter's regression on candidate probes. */
@@ -28,9 +30,11 @@ export function learntChart(
   labels: readonly string[],
   all: readonly Learnt[],
   options: LearntOptions,
+  places: Places = NO_PLACES,
 ): Spec {
   const type = checkChoice("type", options.type ?? "weights", TYPES);
-  const [shown, cut] = firstFew(chooseVariables(all, options), 16, "parameters");
+  const [few, cut] = fewOf(chooseGroups(all, options, places), 16, "parameters");
+  const shown = few.map((fit) => ({ ...fit, name: withLabel(fit.name, places) }));
   if (type === "fit") {
     const panels = shown.map(({ name, r2, truths, estimates }) =>
       scatterPanel({

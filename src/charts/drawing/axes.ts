@@ -18,7 +18,7 @@ export interface Axis {
 }
 
 /** Without thousands separators, which would turn the year 1900 into 1,900. */
-function numberFormat({ range: [low, high], log }: Axis): string {
+export function numberFormat({ range: [low, high], log }: Pick<Axis, "range" | "log">): string {
   const size = Math.max(-low, high);
   if (size >= 1e15 || size < 1e-3 || (log && (low < 1e-4 || high > 1e6))) return "~e";
   if (log) return "~g";
@@ -56,7 +56,8 @@ const UPRIGHT = { titleAngle: 0, titleAlign: "right", titleBaseline: "middle", t
 // Vega-Lite's own drag listens to the window, and so warns wherever there is none.
 const DRAG = "[pointerdown, view:pointerup] > view:pointermove![event.buttons]";
 
-function position(field: "x" | "y", axis: Axis, pixels: number): Spec {
+/** The encoding of one axis: its field, scale and ticks. */
+export function position(field: "x" | "y", axis: Axis, pixels: number): Spec {
   const { title, range, dated, log, hide } = axis;
   const labels = hide !== "labels" && hide !== "all";
   const ticks = dated ? dateTicks(axis, pixels) : numberTicks(field, axis, pixels);

@@ -32,7 +32,7 @@ export interface Heading {
   readonly notes?: readonly string[];
 }
 
-export interface Figure extends Heading {
+export interface Grid {
   /** Row by row; `null` leaves a cell empty. */
   readonly panels: readonly (Panel | null)[];
   /** How many equal columns, or the relative width of each. One by default. */
@@ -45,14 +45,17 @@ export interface Figure extends Heading {
   readonly gutter?: number;
 }
 
+export interface Figure extends Heading, Grid {}
+
 const SYMBOLS = {
   line: "M-1.4,-0.22H1.4V0.22H-1.4Z",
   dashed: "M-1.4,-0.18H-0.3V0.18H-1.4ZM0.3,-0.18H1.4V0.18H0.3Z",
   point: "M-0.6,0A0.6,0.6 0 1 0 0.6,0A0.6,0.6 0 1 0 -0.6,0Z",
   area: "square",
+  diamond: "diamond",
 };
 const SPACING = 14;
-const INNER_WIDTH = PAGE_WIDTH - 24;
+export const INNER_WIDTH = PAGE_WIDTH - 24;
 /** Rows of data in a whole figure. Spec and SVG together take about 40 bytes a row. */
 const ROWS = 16_000;
 
@@ -87,15 +90,13 @@ function titleOf(title: string, notes: readonly string[]): Spec {
   return { ...text, limit: INNER_WIDTH, ...(subtitle.length > 0 && { subtitle }) };
 }
 
-/** A whole chart: a grid of panels under a title, notes and one legend, in the theme. */
-export function figure(layout: Figure): Spec {
-  const { panels, columns = 1, width = INNER_WIDTH, gutter = 56, title = "", notes = [] } = layout;
+/** A grid's panels, each of which may draw `rows` rows of data. */
+function drawGrid(grid: Grid, rows: number): { spec: Spec; drawn: DrawnPanel[] } {
+  const { panels, columns = 1, width = INNER_WIDTH, gutter = 56 } = grid;
   const shares = typeof columns === "number" ? new Array<number>(columns).fill(1) : columns;
   const free = Math.min(width, INNER_WIDTH) - shares.length * (gutter + SPACING) + SPACING;
   const unit = free / shares.reduce((a, b) => a + b);
-  const height =
-    layout.height ?? [220, 150, 115][Math.ceil(panels.length / shares.length) - 1] ?? 95;
-  const rows = Math.floor(ROWS / panels.filter(Boolean).length);
+  const height = grid.height ?? [220, 150, 115][Math.ceil(panels.length / shares.length) - 1] ?? 95;
 
   const drawn = panels.map((panel, i): DrawnPanel => {
     const size = { width: Math.max(40, Math.floor(unit * shares[i % shares.length])), height };
@@ -103,20 +104,48 @@ export function figure(layout: Figure): Spec {
     const { spec, ...rest } = panel({ ...size, rows });
     return { spec: { ...size, ...spec }, ...rest };
   });
-  const keys = new Map(drawn.flatMap(({ keys = [] }) => keys.map((key) => [key.label, key])));
   const concat = drawn.map(({ spec }) => spec);
-  if (keys.size > 0) concat.find((spec) => spec.layer)?.layer.push(legendLayer([...keys.values()]));
-  const said = [...new Set([...notes, ...drawn.flatMap((panel) => panel.notes ?? [])])];
+  return { spec: { columns: shares.length, spacing: SPACING, align: "each", concat }, drawn };
+}
 
+function rowsFor(grids: readonly Grid[]): number {
+  return Math.floor(ROWS / grids.flatMap(({ panels }) => panels).filter(Boolean).length);
+}
+
+function framed(
+  body: Spec,
+  drawn: readonly DrawnPanel[],
+  { title = "", notes = [] }: Heading,
+): Spec {
+  const keys = new Map(drawn.flatMap(({ keys = [] }) => keys.map((key) => [key.label, key])));
+  if (keys.size > 0)
+    drawn.find(({ spec }) => spec.layer)?.spec.layer.push(legendLayer([...keys.values()]));
+  const said = [...new Set([...notes, ...drawn.flatMap((panel) => panel.notes ?? [])])];
   return {
     $schema: "https://vega.github.io/schema/vega-lite/v5.json",
     ...((title || said.length > 0) && { title: titleOf(title, said) }),
-    columns: shares.length,
-    spacing: SPACING,
-    align: "each",
-    concat,
+    ...body,
     config: theme(),
   };
+}
+
+/** A whole chart: a grid of panels under a title, notes and one legend, in the theme. */
+export function figure(layout: Figure): Spec {
+  const { spec, drawn } = drawGrid(layout, rowsFor([layout]));
+  return framed(spec, drawn, layout);
+}
+
+/** A figure of several grids, one under another. Each heat map keeps its own scale of colours. */
+export function stackedFigure(grids: readonly Grid[], heading: Heading): Spec {
+  const parts = grids.map((grid) => drawGrid(grid, rowsFor(grids)));
+  const resolve = (): Spec => ({ scale: { fill: "independent" } });
+  const concat = parts.map(({ spec }) => ({ ...spec, resolve: resolve() }));
+  const body = { columns: 1, spacing: SPACING + 4, align: "each", concat, resolve: resolve() };
+  return framed(
+    body,
+    parts.flatMap(({ drawn }) => drawn),
+    heading,
+  );
 }
 
 /** The first `most` items, and a note if there are more than a figure can show. */

@@ -1,8 +1,8 @@
+import type { Places } from "../../model/arrays/places";
 import { quantile } from "../../numeric/quantile";
-import type { Heading } from "../drawing/figure";
+import { variablesChart, type VariableSeries } from "../arrays/variables-chart";
 import { extent } from "../drawing/ranges";
-import { chooseColumns, chooseVariables, type PanelOptions } from "../drawing/variables";
-import { seriesChart } from "../panels/series";
+import { chooseColumns, chooseGroups, mapGroups, type PanelOptions } from "../drawing/variables";
 import { traceSeries } from "../posterior/chains";
 import type { Spec } from "../view";
 
@@ -24,23 +24,35 @@ function summit({ chains }: SearchTrace): readonly [number, number] | undefined 
   return [Math.max(lowest, top - Math.max(20, 3 * (top - bottom))), top];
 }
 
-/** The log likelihood and each parameter by iteration, a line a search. `standard` are drawn by default. */
+export interface Searches {
+  readonly logLik: SearchTrace;
+  readonly params: readonly SearchTrace[];
+  /** The parameters that are drawn by default. */
+  readonly standard: readonly string[];
+  /** The position of the search that a heat map shows. */
+  readonly best: number;
+  readonly places: Places;
+}
+
+/** The log likelihood and each parameter by iteration, a line a search. */
 export function mif2Chart(
-  logLik: SearchTrace,
-  params: readonly SearchTrace[],
-  standard: readonly string[],
+  { logLik, params, standard, best, places }: Searches,
   options: PanelOptions = {},
-  heading: Heading = {},
 ): Spec {
-  const shown = [logLik, ...params.filter(({ name }) => standard.includes(name))];
-  const panels = chooseVariables([logLik, ...params], options, shown).map((traced) => ({
+  const moved = new Set(standard);
+  const shown = [logLik, ...params.filter(({ name }) => moved.has(name))];
+  const chosen = chooseGroups([logLik, ...params], options, places, shown);
+  const x = [...logLik.chains[best].keys()];
+  const label = logLik.chains.length > 1 ? "best search" : undefined;
+  const groups = mapGroups(chosen, (traced): VariableSeries => ({
     ...traceSeries(traced.name, traced.chains),
     range: traced === logLik ? summit(logLik) : undefined,
+    mapped: { kind: "line", x, y: traced.chains[best], label },
   }));
-  return seriesChart({
-    ...heading,
+  return variablesChart({
     across: { title: "iteration" },
-    panels,
+    groups,
+    places,
     nc: chooseColumns(options),
   });
 }

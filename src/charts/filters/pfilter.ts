@@ -1,16 +1,18 @@
+import { placesIn, type Arrayed } from "../../model/arrays/places";
 import type { Columns, Model } from "../../model/types";
+import { variablesChart } from "../arrays/variables-chart";
 import type { Heading } from "../drawing/figure";
 import type { Layer } from "../drawing/layers";
 import type { TimeAxis } from "../model/model";
 import { extent } from "../drawing/ranges";
-import { seriesChart, type Series } from "../panels/series";
+import type { Series } from "../panels/series";
 import { COLORS } from "../drawing/theme";
-import { chooseColumns, chooseVariables, type PanelOptions } from "../drawing/variables";
+import { chooseColumns, chooseGroups, type PanelOptions } from "../drawing/variables";
 import type { Spec } from "../view";
 
 /** What a filter found at each of a model's times. */
 export interface Filtered {
-  readonly model: TimeAxis & Pick<Model, "obs">;
+  readonly model: TimeAxis & Arrayed & Pick<Model, "obs">;
   readonly condLogLik: ArrayLike<number>;
   readonly ess?: ArrayLike<number>;
   readonly filterMean?: Columns;
@@ -75,10 +77,15 @@ export function filterChart(
     ...(ess ? [{ name: "ess", layers: [{ ...line, y: ess }], range: extent([[0], ess]) }] : []),
     { name: "condLogLik", layers: [...failures, { ...line, y: condLogLik }] },
   ];
-  return seriesChart({
+  const places = placesIn(
+    model,
+    panels.map(({ name }) => name),
+  );
+  return variablesChart({
     ...heading,
     across: { title: model.timeName, calendar: model.calendar, range: extent([model.times]) },
-    panels: chooseVariables(panels, options),
+    groups: chooseGroups(panels, options, places),
+    places,
     nc: chooseColumns(options),
   });
 }

@@ -1,7 +1,14 @@
+import { NO_PLACES, type Places } from "../../model/arrays/places";
+import { variablesChart } from "../arrays/variables-chart";
 import { dataLayer, quantileLayers } from "../drawing/bands";
 import type { Heading } from "../drawing/figure";
-import { seriesChart } from "../panels/series";
-import { chooseColumns, chooseVariables, type PanelOptions } from "../drawing/variables";
+import {
+  chooseColumns,
+  chooseGroups,
+  itemsOf,
+  mapGroups,
+  type PanelOptions,
+} from "../drawing/variables";
 import type { Spec } from "../view";
 
 export interface Spectra {
@@ -14,20 +21,22 @@ export interface Spectra {
     readonly data: ArrayLike<number>;
     readonly runs: readonly ArrayLike<number>[];
   }[];
+  readonly places?: Places;
 }
 
 /** The data's power spectrum over quantile bands of the simulations'. */
 export function spectraChart(
-  { frequencies, per = "observation", variables }: Spectra,
+  { frequencies, per = "observation", variables, places = NO_PLACES }: Spectra,
   options: PanelOptions = {},
   heading: Heading = {},
 ): Spec {
-  const chosen = chooseVariables(variables, options);
-  const panels = chosen.map(({ name, data, runs }) => ({
-    name: "log10 power",
-    caption: name,
-    layers: [...quantileLayers(frequencies, runs, chosen.length), dataLayer(frequencies, data)],
+  const chosen = chooseGroups(variables, options, places);
+  const count = itemsOf(chosen).length;
+  const groups = mapGroups(chosen, ({ name, data, runs }) => ({
+    name,
+    quantity: "log10 power",
+    layers: [...quantileLayers(frequencies, runs, count), dataLayer(frequencies, data)],
   }));
   const across = { title: `frequency (cycles per ${per})` };
-  return seriesChart({ ...heading, across, panels, nc: chooseColumns(options) });
+  return variablesChart({ ...heading, across, groups, places, nc: chooseColumns(options) });
 }

@@ -1,10 +1,11 @@
+import { covariatePlaces, placesIn, type Arrayed } from "../../model/arrays/places";
 import type { Columns, Covariates, Model } from "../../model/types";
+import { variablesChart } from "../arrays/variables-chart";
 import type { Heading } from "../drawing/figure";
 import type { Curve } from "../drawing/layers";
 import { extent } from "../drawing/ranges";
-import { seriesChart } from "../panels/series";
 import { COLORS } from "../drawing/theme";
-import { chooseColumns, chooseVariables, type PanelOptions } from "../drawing/variables";
+import { chooseColumns, chooseGroups, type PanelOptions } from "../drawing/variables";
 import type { Spec } from "../view";
 
 export type TimeAxis = Pick<Model, "timeName" | "times" | "calendar">;
@@ -18,7 +19,7 @@ function curvePanels(
 
 /** A panel for each observable and each state. */
 export function modelChart(
-  model: TimeAxis & Pick<Model, "obs" | "states">,
+  model: TimeAxis & Arrayed & Pick<Model, "obs" | "states">,
   options: PanelOptions = {},
   heading: Heading = {},
 ): Spec {
@@ -28,25 +29,30 @@ export function modelChart(
     ...curvePanels(model.obs, { ...line, dots: true, color: COLORS.data, label: observed }),
     ...curvePanels(model.states, { ...line, label: state }),
   ];
-  return seriesChart({
+  const places = placesIn(model);
+  return variablesChart({
     ...heading,
     across: { title: model.timeName, calendar: model.calendar, range: extent([model.times]) },
-    panels: chooseVariables(panels, options),
+    groups: chooseGroups(panels, options, places),
+    places,
     nc: chooseColumns(options),
   });
 }
 
 /** A panel a covariate, in steps or lines as the table's order says. A repeated time is a jump. */
 export function covariatesChart(
-  { timeName, times, calendar, columns, order }: Covariates,
+  covariates: Covariates,
   options: PanelOptions = {},
   heading: Heading = {},
 ): Spec {
+  const { timeName, times, calendar, columns, order } = covariates;
+  const places = covariatePlaces(covariates);
   const kind = order === "constant" ? "step" : "line";
-  return seriesChart({
+  return variablesChart({
     ...heading,
     across: { title: timeName, calendar },
-    panels: chooseVariables(curvePanels(columns, { kind, x: times, dots: true }), options),
+    groups: chooseGroups(curvePanels(columns, { kind, x: times, dots: true }), options, places),
+    places,
     nc: chooseColumns(options),
   });
 }

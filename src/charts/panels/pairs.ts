@@ -1,3 +1,4 @@
+import { NO_PLACES, withLabel, type Places } from "../../model/arrays/places";
 import { figure, firstFew, type Heading, type Panel } from "../drawing/figure";
 import type { Spec } from "../view";
 import { histogramPanel } from "./histogram";
@@ -11,6 +12,7 @@ export interface PairsGroup extends PointStyle {
 export interface Pairs extends Heading {
   readonly names: readonly string[];
   readonly groups: readonly PairsGroup[];
+  readonly places?: Places;
 }
 
 /** More variables would leave each cell too small to read. */
@@ -28,7 +30,13 @@ export function pooled(columns: readonly ArrayLike<number>[]): Float64Array {
 }
 
 /** Every pair of variables as a scatter plot, under a diagonal of histograms. */
-export function pairsChart({ groups, title, notes = [], ...pairs }: Pairs): Spec {
+export function pairsChart({
+  groups,
+  title,
+  notes = [],
+  places = NO_PLACES,
+  ...pairs
+}: Pairs): Spec {
   const [names, cut] = firstFew(pairs.names, MOST_PAIRED, "variables");
   const count = names.length;
   const ranges = names.map((_, j) =>
@@ -55,7 +63,7 @@ export function pairsChart({ groups, title, notes = [], ...pairs }: Pairs): Spec
     }
     return histogramPanel({
       name: names[row],
-      caption: count > 1 ? names[row] : undefined,
+      caption: count > 1 ? withLabel(names[row], places) : undefined,
       samples: [{ values: pooled(crowds.map((group) => group.columns[row])), weights }],
       marks: groups
         .filter(({ marked }) => marked)

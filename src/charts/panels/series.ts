@@ -28,18 +28,20 @@ export interface Series {
   readonly range?: Range;
   /** A logarithmic scale, on which values of 0 or less are gaps. */
   readonly log?: boolean;
+  /** Leaves the vertical axis without its title, which a neighbour shows. */
+  readonly hideName?: boolean;
 }
 
 export const OFF_SCALE = "Some extreme values lie off the scale.";
 
-function xValues(layer: Layer): ArrayLike<number>[] {
+export function xValues(layer: Layer): ArrayLike<number>[] {
   if (layer.kind === "rule") return [[layer.x ?? NaN]];
   return layer.kind === "band" || layer.kind === "shade"
     ? [layer.x]
     : polylinesOf(layer).map(({ x }) => x);
 }
 
-function yValues(layer: Layer): ArrayLike<number>[] {
+export function yValues(layer: Layer): ArrayLike<number>[] {
   if (layer.kind === "band") return [layer.low, layer.high];
   if (layer.kind === "rule") return [[layer.y ?? NaN]];
   return layer.kind === "shade" ? [] : polylinesOf(layer).map(({ y }) => y);
@@ -83,7 +85,13 @@ export function seriesPanel(series: Series, across: XAxis): Panel {
     };
     const integer = !log && !series.range && allIntegers(ys);
     const range = verticalRange(series.range ?? [low, high], log, integer);
-    const y = { title: name, range, log, integer };
+    const y = {
+      title: name,
+      range,
+      log,
+      integer,
+      hide: series.hideName ? ("title" as const) : undefined,
+    };
 
     const share = room.rows / xs.filter((values) => values.length > 2).length;
     const rows = Math.max(24, Math.floor(Math.min(2000, share)));
@@ -112,9 +120,11 @@ export interface SeriesChart extends Heading {
   readonly height?: number;
 }
 
+export const MOST_SERIES = 24;
+
 /** A panel a series, on one horizontal axis that pans and zooms. */
 export function seriesChart({ across, nc, notes = [], ...chart }: SeriesChart): Spec {
-  const [shown, cut] = firstFew(chart.panels, 24, "variables");
+  const [shown, cut] = firstFew(chart.panels, MOST_SERIES, "variables");
   const all = shown.length > 0 ? shown : [{ name: "value", layers: [] }];
   const columns = Math.min(nc ?? (all.length <= 4 ? 1 : 2), all.length);
   const range = across.range ?? extent(all.flatMap(({ layers }) => layers.flatMap(xValues)));

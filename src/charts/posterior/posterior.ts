@@ -1,20 +1,26 @@
 import { checkChoice } from "../../base/check";
 import { formatCount } from "../../base/text";
+import { NO_PLACES, withLabel, type Places } from "../../model/arrays/places";
 import type { Columns } from "../../model/types";
+import { fewOf, spaced } from "../arrays/few";
+import { variablesChart } from "../arrays/variables-chart";
 import { acceptanceSeries, acfSeries, chainLook, rankSeries, traceSeries } from "./chains";
-import { figure, firstFew, smallPanels, type Heading, type Panel } from "../drawing/figure";
-import { histogramPanel } from "../panels/histogram";
+import { figure, firstFew, type Heading } from "../drawing/figure";
 import { MOST_PAIRED, pairsChart, pooled, type PairsGroup } from "../panels/pairs";
 import { seriesChart, seriesPanel, type Series } from "../panels/series";
 import { COLORS, SERIES_COLORS } from "../drawing/theme";
 import { evenIndices, pick } from "../drawing/thin";
 import {
   chooseColumns,
-  chooseVariables,
+  chooseGroups,
+  itemsOf,
+  mapGroups,
   gridColumns,
   type PanelOptions,
 } from "../drawing/variables";
 import type { Spec } from "../view";
+import { marginalsChart, overviewChart, type Course } from "./marginals";
+import { mixingReason, worstMixed, type Mixing } from "./mixing";
 
 /** Something recorded at each iteration, such as ABC's distance or a log likelihood. */
 export interface RunRecord {
@@ -38,6 +44,9 @@ export interface Posterior {
   /** Draws from the prior, matched by name. */
   readonly prior?: Columns | null;
   readonly run?: readonly RunRecord[];
+  readonly places?: Places;
+  /** Called only to choose among the elements of an array. */
+  readonly mixing?: () => Mixing;
 }
 
 const SAMPLE_TYPES = ["overview", "posterior", "pairs"] as const;
@@ -56,21 +65,8 @@ export interface Parameter {
 
 /** Draws that one chart bins, ranks or correlates: well under a second's work. */
 const MOST_DRAWS = 500_000;
+const MOST_PARAMETERS = 16;
 const ITERATION = { title: "iteration" };
-
-/** One parameter's posterior over its prior. */
-export function marginalPanel(
-  { name, draws: kept }: Parameter,
-  { prior, weights }: Posterior,
-): Panel {
-  const draws = prior?.values[prior.names.indexOf(name)];
-  const look = { label: "prior", color: COLORS.reference, outline: true, background: true };
-  const posterior = { values: pooled(kept), weights, label: "posterior" };
-  return histogramPanel({
-    name,
-    samples: draws?.length ? [posterior, { values: draws, ...look }] : [posterior],
-  });
-}
 
 function recordSeries({ name, chains, level }: RunRecord, burnin: number): Series {
   // A poor start can be orders of magnitude from the rest, so the scale need not reach it.
@@ -124,7 +120,7 @@ export function posteriorChart(
   options: PosteriorOptions = {},
   { title, notes: given = [] }: Heading = {},
 ): Spec {
-  const { names, chains, weights, burnin = 0, run = [] } = posterior;
+  const { names, chains, weights, burnin = 0, run = [], places = NO_PLACES, mixing } = posterior;
   const independent = posterior.independent || weights !== undefined;
   const types = independent ? SAMPLE_TYPES : CHAIN_TYPES;
   const type = checkChoice("type", options.type ?? "overview", types);
@@ -143,59 +139,64 @@ export function posteriorChart(
   }
 
   const all = names.map((name, p) => ({ name, draws: chains.map((chain) => chain[p]) }));
-  const [whole, cut] = firstFew(
-    chooseVariables(all, options),
-    type === "pairs" ? MOST_PAIRED : 16,
-    "parameters",
-  );
-  const traces = (): Series[] => whole.map(({ name, draws }) => traceSeries(name, draws, shaded));
-  if (type === "traces") {
-    const notes = [...given, ...cut, ...shading];
-    return seriesChart({ title, notes, across: ITERATION, panels: traces(), nc });
+  const chosen = chooseGroups(all, options, places);
+  const ranking = mixing && worstMixed<Parameter>(mixing);
+  const trace = ({ name, draws }: Parameter): Series => traceSeries(name, draws, shaded);
+  const thinning = weights ? "never" : type === "acf" ? "latest" : "evenly";
+  if (type === "overview" || type === "posterior") {
+    const [whole, cut] = firstFew(chosen, MOST_PARAMETERS, "parameters");
+    const [kept, thinned] = settled(itemsOf(whole), burnins, thinning);
+    const byName = new Map(kept.map((parameter) => [parameter.name, parameter]));
+    const groups = mapGroups(whole, ({ name }) => byName.get(name) as Parameter);
+    const notes = [...given, ...cut, ...thinned];
+    if (type === "posterior" || independent)
+      return marginalsChart(groups, posterior, options, { title, notes });
+    const course: Course = {
+      across: { ...ITERATION, zoom: true },
+      series: (name) => trace(all[names.indexOf(name)]),
+      examples: (items, count) =>
+        mixing && ranking
+          ? ranking
+              .order(items)
+              .slice(0, count)
+              .map(({ name }, rank) => ({ name, reason: mixingReason(mixing()[name], rank) }))
+          : spaced(items, count),
+    };
+    return overviewChart(groups, posterior, course, { title, notes: [...notes, ...shading] });
   }
 
-  const [kept, thinning] = settled(
-    whole,
-    burnins,
-    weights ? "never" : type === "acf" ? "latest" : "evenly",
+  const [whole, cut] = fewOf(
+    chosen,
+    type === "pairs" ? MOST_PAIRED : MOST_PARAMETERS,
+    "parameters",
+    ranking,
   );
-  const notes = [...given, ...cut, ...thinning];
-  const columns = gridColumns(kept.length, options);
+  if (type === "traces") {
+    const drawn = new Set(whole);
+    const few = chosen.map((group) => ({
+      ...group,
+      items: group.items.filter((item) => drawn.has(item)),
+    }));
+    const groups = mapGroups(few.slice(0, MOST_PARAMETERS), trace);
+    const notes = [...given, ...cut, ...shading];
+    return variablesChart({ title, notes, across: ITERATION, groups, places, nc });
+  }
+
+  const [kept, thinned] = settled(whole, burnins, thinning);
+  const notes = [...given, ...cut, ...thinned];
   if (type === "pairs") {
     const groups = pairsGroups(kept, posterior);
-    return pairsChart({ title, notes, names: kept.map(({ name }) => name), groups });
+    return pairsChart({ title, notes, names: kept.map(({ name }) => name), places, groups });
   }
-  if (type === "acf" || type === "rank") {
-    const [series, axis] = type === "acf" ? [acfSeries, "lag"] : [rankSeries, "rank of draw (%)"];
-    const panels = kept.map(({ name, draws }) => seriesPanel(series(name, draws), { title: axis }));
-    return figure({
-      title,
-      notes,
-      panels,
-      columns,
-      gutter: 46,
-      height: kept.length > 6 ? 95 : 130,
-    });
-  }
-  const marginals = kept.map((parameter) => marginalPanel(parameter, posterior));
-  if (type === "posterior" || independent) {
-    return figure({
-      title,
-      notes,
-      panels: marginals,
-      columns,
-      ...smallPanels(kept.length, columns),
-    });
-  }
+  const [series, axis] = type === "acf" ? [acfSeries, "lag"] : [rankSeries, "rank of draw (%)"];
   return figure({
     title,
-    notes: [...notes, ...shading],
-    panels: traces().flatMap((trace, i) => [
-      seriesPanel(trace, { ...ITERATION, zoom: true }),
-      marginals[i],
-    ]),
-    columns: [5, 3],
-    gutter: 42,
-    height: kept.length > 3 ? 85 : 120,
+    notes,
+    panels: kept.map(({ name, draws }) =>
+      seriesPanel(series(withLabel(name, places), draws), { title: axis }),
+    ),
+    columns: gridColumns(kept.length, options),
+    gutter: 46,
+    height: kept.length > 6 ? 95 : 130,
   });
 }

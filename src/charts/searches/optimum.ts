@@ -1,10 +1,12 @@
+import { NO_PLACES, type Places } from "../../model/arrays/places";
 import { quantile } from "../../numeric/quantile";
+import { variablesChart } from "../arrays/variables-chart";
 import type { Heading } from "../drawing/figure";
 import type { Layer } from "../drawing/layers";
 import { extent } from "../drawing/ranges";
 import { COLORS } from "../drawing/theme";
-import { chooseColumns, chooseVariables, type PanelOptions } from "../drawing/variables";
-import { seriesChart, type Series } from "../panels/series";
+import { chooseColumns, chooseGroups, mapGroups, type PanelOptions } from "../drawing/variables";
+import type { Series } from "../panels/series";
 import type { Spec } from "../view";
 
 /** An optimiser's calls of its objective function, in order. */
@@ -13,6 +15,7 @@ export interface SearchHistory {
   readonly best: readonly number[];
   readonly objective: Tried;
   readonly params: readonly Tried[];
+  readonly places?: Places;
 }
 
 interface Tried {
@@ -23,12 +26,13 @@ interface Tried {
 
 /** The objective and each parameter by call: the points tried, under the best so far. */
 export function searchChart(
-  { best, objective, params }: SearchHistory,
+  { best, objective, params, places = NO_PLACES }: SearchHistory,
   options: PanelOptions = {},
   heading: Heading = {},
 ): Spec {
   const x = best.map((_, i) => i + 1);
-  const panels = chooseVariables([objective, ...params], options).map((variable): Series => {
+  const chosen = chooseGroups([objective, ...params], options, places);
+  const groups = mapGroups(chosen, (variable): Series => {
     const { name, caption, values } = variable;
     const leading = best.map((i) => values[i]);
     const layers: Layer[] = [
@@ -43,7 +47,7 @@ export function searchChart(
     };
   });
   const across = { title: "call of the objective function" };
-  return seriesChart({ ...heading, across, panels, nc: chooseColumns(options) });
+  return variablesChart({ ...heading, across, groups, places, nc: chooseColumns(options) });
 }
 
 /** A few very bad trials would flatten the rest, so they go off the scale unless it is logarithmic. */

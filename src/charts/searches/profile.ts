@@ -1,8 +1,10 @@
 import type { AdjustedProfile } from "../../methods/searches/mcap";
 import { bestEnds, pointsOf, type ProfileOutcome } from "../../methods/searches/profile";
+import { placesIn, withLabel } from "../../model/arrays/places";
+import { variablesChart } from "../arrays/variables-chart";
 import { COLORS } from "../drawing/theme";
-import { chooseColumns, chooseVariables, type PanelOptions } from "../drawing/variables";
-import { seriesChart, type Series } from "../panels/series";
+import { chooseColumns, chooseGroups, mapGroups, type PanelOptions } from "../drawing/variables";
+import type { Series } from "../panels/series";
 import type { Spec, View } from "../view";
 import { profileSeries } from "./mcap";
 
@@ -25,10 +27,12 @@ export function profileChart(
     { name: "logLik", series: main },
     ...others.map((series) => ({ name: series.name, series })),
   ];
-  return seriesChart({
+  const places = placesIn(outcome.model);
+  return variablesChart({
     notes,
-    across: { title: parameter },
-    panels: chooseVariables(all, options, [all[0]]).map(({ series }) => series),
+    across: { title: withLabel(parameter, places) },
+    groups: mapGroups(chooseGroups(all, options, places, [all[0]]), ({ series }) => series),
+    places,
     nc: chooseColumns(options),
   });
 }

@@ -1,11 +1,18 @@
 import { checkBoolean } from "../../base/check";
+import { placesIn, type Arrayed } from "../../model/arrays/places";
+import { variablesChart, type VariableSeries } from "../arrays/variables-chart";
 import { bandLayers, dataLayer, quantileLayers } from "../drawing/bands";
 import type { Heading } from "../drawing/figure";
 import type { Layer } from "../drawing/layers";
 import { extent } from "../drawing/ranges";
-import { chooseColumns, chooseVariables, type PanelOptions } from "../drawing/variables";
+import {
+  chooseColumns,
+  chooseGroups,
+  itemsOf,
+  mapGroups,
+  type PanelOptions,
+} from "../drawing/variables";
 import type { TimeAxis } from "../model/model";
-import { seriesChart } from "../panels/series";
 import type { Spec } from "../view";
 
 export interface SimulatedVariable {
@@ -20,7 +27,7 @@ export interface SimulatedVariable {
   readonly state?: boolean;
 }
 
-export interface Simulated extends TimeAxis {
+export interface Simulated extends TimeAxis, Arrayed {
   readonly variables: readonly SimulatedVariable[];
   /** The times of the data, where they differ from `times`, as in a forecast. */
   readonly dataTimes?: ArrayLike<number>;
@@ -36,24 +43,34 @@ const FEWEST_FOR_BANDS = 20;
 
 /** The data over quantile bands of the simulations, or over their lines if they are few. */
 export function simulationsChart(
-  { timeName, times, calendar, variables, dataTimes = times }: Simulated,
+  model: Simulated,
   options: SimulationsOptions = {},
   heading: Heading = {},
 ): Spec {
+  const { timeName, times, calendar, variables, dataTimes = times } = model;
+  const places = placesIn(
+    model,
+    variables.map(({ name }) => name),
+  );
   const observables = variables.filter(({ state }) => !state);
   const everything = checkBoolean("states", options.states ?? false) || observables.length === 0;
-  const chosen = chooseVariables(variables, options, everything ? variables : observables);
+  const chosen = chooseGroups(variables, options, places, everything ? variables : observables);
+  const count = itemsOf(chosen).length;
   const simulated = (runs: SimulatedVariable["runs"]): Layer[] => {
-    if (runs.length >= FEWEST_FOR_BANDS) return quantileLayers(times, runs, chosen.length);
+    if (runs.length >= FEWEST_FOR_BANDS) return quantileLayers(times, runs, count);
     const [first, ...others] = runs.map((y) => ({ x: times, y }));
     const look = { label: "simulation", width: 1, opacity: runs.length > 3 ? 0.55 : 0.9 };
     return first ? [{ kind: "line", ...first, others, ...look }] : [];
   };
-  const panels = chosen.map(({ name, runs, quantiles, data }) => {
+  const groups = mapGroups(chosen, ({ name, runs, quantiles, data }): VariableSeries => {
     const observed = data && extent([data])[0] < Infinity ? [dataLayer(dataTimes, data)] : [];
     const spread = quantiles ? bandLayers(times, quantiles) : simulated(runs);
-    return { name, layers: [...spread, ...observed] };
+    const few = !quantiles && runs.length > 1 && runs.length < FEWEST_FOR_BANDS;
+    const mapped = few
+      ? ({ kind: "line", x: times, y: runs[0], label: "first simulation" } as const)
+      : undefined;
+    return { name, layers: [...spread, ...observed], mapped };
   });
   const across = { title: timeName, calendar };
-  return seriesChart({ ...heading, across, panels, nc: chooseColumns(options) });
+  return variablesChart({ ...heading, across, groups, places, nc: chooseColumns(options) });
 }

@@ -1,12 +1,13 @@
+import { placesIn, type Arrayed } from "../../model/arrays/places";
 import type { Columns, Model } from "../../model/types";
+import { variablesChart } from "../arrays/variables-chart";
 import { dataLayer } from "../drawing/bands";
-import type { Layer } from "../drawing/layers";
+import type { Curve, Layer } from "../drawing/layers";
 import { anyValue, extent } from "../drawing/ranges";
 import { SERIES_COLORS, seriesColor } from "../drawing/theme";
 import { evenIndices } from "../drawing/thin";
-import { chooseColumns, chooseVariables, type PanelOptions } from "../drawing/variables";
+import { chooseColumns, chooseGroups, type PanelOptions } from "../drawing/variables";
 import type { TimeAxis } from "../model/model";
-import { seriesChart } from "../panels/series";
 import type { Spec } from "../view";
 
 /** One trajectory's states, and the observables' means along it. */
@@ -21,13 +22,31 @@ const MOST_LINES = 30;
 
 /** The data over their means along each trajectory, then a panel for each state. */
 export function trajectoryChart(
-  { timeName, times, calendar, obs }: TimeAxis & Pick<Model, "obs">,
+  model: TimeAxis & Arrayed & Pick<Model, "obs">,
   all: readonly TrajectorySeries[],
   options: PanelOptions = {},
 ): Spec {
+  const { timeName, times, calendar, obs } = model;
   const paths = evenIndices(all.length, MOST_LINES).map((i) => all[i]);
-  const seriesOf = ({ names, values }: Columns, name: string): Float64Array[] =>
-    values.filter((series, j) => names[j] === name && anyValue([series], Number.isFinite));
+  const tables = [obs, ...paths.flatMap(({ states, fitted }) => [states, fitted])];
+  const positions = new Map(
+    tables.map((table) => [table, new Map(table.names.map((name, j) => [name, j]))]),
+  );
+  const seriesOf = (table: Columns, name: string): Float64Array[] => {
+    const series = table.values[positions.get(table)?.get(name) ?? -1];
+    return series && anyValue([series], Number.isFinite) ? [series] : [];
+  };
+  const mapped = (part: "states" | "fitted", name: string): Curve | undefined => {
+    const [y] = seriesOf(paths[0][part], name);
+    return (
+      y && {
+        kind: "line",
+        x: times,
+        y,
+        label: paths.length > 1 ? "first trajectory" : "trajectory",
+      }
+    );
+  };
   function lines(part: "states" | "fitted", name: string): Layer[] {
     if (paths.length <= SERIES_COLORS) {
       return paths.flatMap(({ label = "trajectory", ...path }, i) =>
@@ -51,14 +70,25 @@ export function trajectoryChart(
     ...observables.map((name) => ({
       name,
       layers: [...lines("fitted", name), ...seriesOf(obs, name).map((y) => dataLayer(times, y))],
+      mapped: mapped("fitted", name),
     })),
-    ...paths[0].states.names.map((name) => ({ name, layers: lines("states", name) })),
+    ...paths[0].states.names.map((name) => ({
+      name,
+      layers: lines("states", name),
+      mapped: mapped("states", name),
+    })),
   ];
-  return seriesChart({
+  const places = placesIn(
+    model,
+    panels.map(({ name }) => name),
+  );
+  return variablesChart({
     across: { title: timeName, calendar, range: extent([times]) },
-    panels: chooseVariables(
+    places,
+    groups: chooseGroups(
       panels,
       options,
+      places,
       panels.filter(({ layers }) => layers.length > 0),
     ),
     nc: chooseColumns(options),

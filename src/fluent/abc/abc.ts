@@ -84,7 +84,7 @@ export class AbcResult<Known = unknown> extends McmcResult<
       level: { label: "tolerance", value: epsilon },
       extra: { epsilon, scale: this.scale, tuned: [...tuned], simulations, failed },
       notes: [
-        `Tolerance ${formatNumber(epsilon, 3)}; ${describeProposal(proposal)}.`,
+        `Tolerance ${formatNumber(epsilon, 3)}; ${describeProposal(proposal, this.outcome.model)}.`,
         moves > 1
           ? `Each iteration tries ${moves} proposals, and counts as accepted if one is.`
           : "",

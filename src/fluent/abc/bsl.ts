@@ -66,7 +66,7 @@ export class BslResult<Known = unknown> extends McmcResult<Known, BslOutcome, Bs
       extra: { nsim, shrinkage, simulations: this.simulations, failed },
       notes: [
         `Each likelihood is of ${counted(labels.length, "probe")}, from ${counted(nsim, "simulation")}${shrunk}; ` +
-          `${describeProposal(proposal)}.`,
+          `${describeProposal(proposal, this.outcome.model)}.`,
       ],
     };
   }

@@ -8,10 +8,13 @@ import {
   type CalibrationOutcome,
   type CalibrationSummary,
 } from "../../methods/abc/calibration";
+import { placesIn } from "../../model/arrays/places";
+import { labelText } from "../../model/arrays/sentences";
 import { splitRows, zipRecord } from "../../model/columns";
 import type { Chart } from "../../notebook/chart";
 import { presented } from "../../notebook/displayable";
 import { registerKind } from "../outcomes";
+import { compactView } from "../presenting/arrays";
 import { chartOf } from "../presenting/chart";
 import { distinct, type Row } from "../presenting/rows";
 import { Verbs } from "../verbs";
@@ -73,21 +76,24 @@ function summaryView(outcome: CalibrationOutcome): View {
     p.pvalue,
     p.finding,
   ]);
-  return {
+  return compactView(outcome.model, {
     title: `Calibration: ${counted(tests, "test")}, each with a posterior of ${draws}`,
     notes: [verdict],
     tables: [{ caption: "The share of tests with the truth in each interval", columns, rows }],
-  };
+  });
 }
 
 function draw(outcome: CalibrationOutcome, options: PanelOptions): Spec {
   const { estimated, ranks } = outcome;
+  const { params, verdict } = summarise(outcome);
+  const places = placesIn(outcome.model);
   const parameters = splitRows(estimated, ranks).values.map((own, j) => ({
     name: estimated[j],
     ranks: own,
+    pvalue: params[estimated[j]].pvalue,
     coverage: (level: number) => coverage(own, level),
   }));
-  return calibrationChart(parameters, options, { notes: [summarise(outcome).verdict] });
+  return calibrationChart(parameters, options, { notes: [labelText(verdict, places)], places });
 }
 
 registerKind("calibration", CalibrationResult);

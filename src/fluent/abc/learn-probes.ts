@@ -8,11 +8,13 @@ import {
   summariseLearnt,
   type LearntSummary,
 } from "../../methods/abc/learn-probes-summary";
+import { placesIn } from "../../model/arrays/places";
 import type { Chart } from "../../notebook/chart";
 import { presented } from "../../notebook/displayable";
 import type { LinearProbe, LinearProbeOptions } from "../../probes/probe-linear";
 import { standIn } from "../../probes/stand-ins";
 import { registerKind } from "../outcomes";
+import { compactView } from "../presenting/arrays";
 import { chartOf } from "../presenting/chart";
 import type { Row } from "../presenting/rows";
 import { Verbs } from "../verbs";
@@ -73,17 +75,20 @@ export class LearntProbes<Known = unknown> extends Verbs<Known, LearnOutcome> {
 function summaryView(outcome: LearnOutcome): View {
   const { params, simulations } = summariseLearnt(outcome);
   const rows = Object.entries(params).map(([name, p]) => [name, p.estimate, p.r2, p.strongest]);
-  return {
+  return compactView(outcome.model, {
     title:
       `${counted(rows.length, "probe")} learnt from ${counted(outcome.labels.length, "candidate")} ` +
       `and ${counted(simulations, "simulation")}`,
     tables: [{ columns: ["parameter", "on the data", "R²", "strongest candidate"], rows }],
-  };
+  });
 }
 
-function draw({ labels, estimated, regressions }: LearnOutcome, options: LearntOptions): Spec {
+function draw(
+  { model, labels, estimated, regressions }: LearnOutcome,
+  options: LearntOptions,
+): Spec {
   const learnt = regressions.map((regression, j) => ({ name: estimated[j], ...regression }));
-  return learntChart(labels, learnt, options);
+  return learntChart(labels, learnt, options, placesIn(model));
 }
 
 registerKind("learnProbes", LearntProbes);

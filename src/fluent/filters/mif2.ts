@@ -19,6 +19,7 @@ import { coolingFactor } from "../../methods/filters/mif2-stepper";
 import { summariseSearches, type Mif2Summary } from "../../methods/filters/mif2-summary";
 import type { PassResult } from "../../methods/filters/particle-filter/filter";
 import { checkChainIndex, withVarying } from "../../methods/posterior/mcmc/chains";
+import { placesIn } from "../../model/arrays/places";
 import { zipRecord } from "../../model/columns";
 import type { Chart } from "../../notebook/chart";
 import { presented } from "../../notebook/displayable";
@@ -26,6 +27,7 @@ import { flags } from "../model/access";
 import type { Resumable, Seeded, VerbOptions } from "../model/options";
 import { registerKind, wrap } from "../outcomes";
 import { resume } from "../perform";
+import { compactView, MOST_TURNED, turned } from "../presenting/arrays";
 import { chartOf } from "../presenting/chart";
 import { checkRows, distinct, type Row } from "../presenting/rows";
 import { Verbs } from "../verbs";
@@ -37,6 +39,9 @@ function summaryView(outcome: Mif2Outcome): View {
   const { chains, Nmif, verdict } = summariseSearches(outcome);
   const lengths = [...new Set(outcome.chains.map(({ iterations }) => formatCount(iterations)))];
   const shown = withVarying(outcome);
+  const places = placesIn(outcome.model);
+  const hasArray = shown.some((name) => places.has(name));
+  const most = hasArray ? MOST_TURNED : MOST_ROWS;
   const ranked = [...chains.entries()].sort(([, a], [, b]) => b.logLik - a.logLik || 0);
   const cooled = coolingFactor(outcome.cooling, Nmif + 1, 0, outcome.model.times.length);
   const { pilotFilters } = outcome;
@@ -44,28 +49,26 @@ function summaryView(outcome: Mif2Outcome): View {
     pilotFilters && !outcome.options.rwSd
       ? `those from a pilot run of ${counted(pilotFilters, "filter")}`
       : "rwSd";
-  const which =
-    chains.length > MOST_ROWS ? `The best ${MOST_ROWS} estimates` : "Estimates, best first";
-  return {
+  const which = chains.length > most ? `The best ${most} estimates` : "Estimates, best first";
+  const table = {
+    caption: chains.length > 1 ? which : "Estimate",
+    columns: ["chain", "loglik", ...shown],
+    rows: ranked
+      .slice(0, most)
+      .map(([i, { coef, logLik }]) => [
+        formatCount(i),
+        formatLogLik(logLik),
+        ...shown.map((name) => coef[name]),
+      ]),
+  };
+  return compactView(outcome.model, {
     title: `IF2: ${counted(chains.length, "search", "searches")} of ${lengths.length > 1 ? `${lengths.join(", ")} iterations` : counted(Nmif, "iteration")}, with ${describeParticles(outcome.counts)}`,
     notes: [
       verdict,
       `The steps have cooled to ${formatNumber(100 * cooled, 2)}% of ${first}. Each loglik is that of the perturbed model; for the estimate's own, run .pfilter({ reps: 10 }).`,
     ],
-    tables: [
-      {
-        caption: chains.length > 1 ? which : "Estimate",
-        columns: ["chain", "loglik", ...shown],
-        rows: ranked
-          .slice(0, MOST_ROWS)
-          .map(([i, { coef, logLik }]) => [
-            formatCount(i),
-            formatLogLik(logLik),
-            ...shown.map((name) => coef[name]),
-          ]),
-      },
-    ],
-  };
+    tables: [hasArray ? turned(table) : table],
+  });
 }
 
 export interface Mif2PlotOptions extends PanelOptions {
@@ -90,7 +93,14 @@ function draw(outcome: Mif2Outcome, options: Mif2PlotOptions): Spec {
     name,
     chains: chains.map((chain) => traceColumn(chain, j)),
   }));
-  return mif2Chart(traced[names.length], traced.slice(0, -1), withVarying(outcome), options);
+  const searches = {
+    logLik: traced[names.length],
+    params: traced.slice(0, -1),
+    standard: withVarying(outcome),
+    best: bestSearch(chains),
+    places: placesIn(model),
+  };
+  return mif2Chart(searches, options);
 }
 
 /**

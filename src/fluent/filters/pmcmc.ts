@@ -161,7 +161,9 @@ export class PmcmcResult<Known = unknown> extends McmcResult<Known, PmcmcOutcome
       whenApart: whenApart(proposal),
       score: "log likelihood",
       extra: { Np: mostOf(counts) },
-      notes: [`Filters of ${describeParticles(counts)}; ${describeProposal(proposal)}.${tuning}`],
+      notes: [
+        `Filters of ${describeParticles(counts)}; ${describeProposal(proposal, this.outcome.model)}.${tuning}`,
+      ],
     };
   }
 }

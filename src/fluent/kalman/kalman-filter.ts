@@ -14,6 +14,7 @@ import { FilterResult, readKept } from "../filters/filter-result";
 import type { Seeded, VerbOptions } from "../model/options";
 import { registerKind } from "../outcomes";
 import { perform } from "../perform";
+import { compactView } from "../presenting/arrays";
 import type { ForecastResult } from "../simulation/forecast";
 import { errorsTable } from "./describe";
 
@@ -92,11 +93,11 @@ export class KalmanResult<Known = unknown> extends FilterResult<
     const { logLik, Np, errors } = this.summary();
     const size = Np === undefined ? "" : ` with ${counted(Np, "member")}`;
     const caveat = "Unless the model is linear and Gaussian, this likelihood is an approximation.";
-    return {
+    return compactView(this.outcome.model, {
       title: `${NAMES[this.outcome.kind]}${size}: log likelihood ${formatLogLik(logLik)}`,
       notes: Np === undefined ? [] : [caveat],
       tables: [errorsTable(errors)],
-    };
+    });
   }
 }
 

@@ -4,9 +4,11 @@ import { PANEL_OPTIONS, type PanelOptions } from "../../charts/drawing/variables
 import type { View } from "../../charts/view";
 import type { MatchOutcome } from "../../methods/matching/match";
 import { bestTrial } from "../../methods/searches/optimiser";
+import { placesIn } from "../../model/arrays/places";
 import type { Chart } from "../../notebook/chart";
 import { presented, viewOf } from "../../notebook/displayable";
 import { registerKind, wrap } from "../outcomes";
+import { compactView } from "../presenting/arrays";
 import { chartOf } from "../presenting/chart";
 import type { Row } from "../presenting/rows";
 import { drawSearch, estimatesTable, searchRows, searchVerdict } from "../searches/describe";
@@ -28,12 +30,16 @@ interface Fit {
   plot(options?: object): Chart;
 }
 
-function summaryView({ kind, valueName, optimum, fit }: MatchOutcome): View {
+function summaryView({ model, kind, valueName, optimum, fit }: MatchOutcome): View {
   const shown = viewOf(wrap<Fit>(fit));
-  return {
+  const own = compactView(model, {
     title: `${kind}: ${valueName} ${formatNumber(bestTrial(optimum).value, 5)}`,
+    tables: [estimatesTable(optimum, "estimate")],
+  });
+  return {
+    ...own,
     notes: [searchVerdict(optimum), ...(shown?.notes ?? [])],
-    tables: [estimatesTable(optimum, "estimate"), ...(shown?.tables ?? [])],
+    tables: [...(own.tables ?? []), ...(shown?.tables ?? [])],
   };
 }
 
@@ -91,7 +97,11 @@ export class MatchResult<Known = unknown, FitSummary = object> extends Verbs<Kno
     return chartOf(options, [...PANEL_OPTIONS, "type"], () => {
       const types = ["search", ...(fit.kind === "probe" ? ["distributions", "pairs"] : [])];
       if (options.type !== undefined) checkChoice("type", options.type, types);
-      if (options.type === "search") return drawSearch(optimum, options, valueName);
+      if (options.type === "search")
+        return drawSearch(optimum, options, {
+          caption: valueName,
+          places: placesIn(this.outcome.model),
+        });
       return wrap<Fit>(fit).plot(options).spec;
     });
   }

@@ -7,6 +7,7 @@ import { joinColumns, prefixed } from "../../model/columns";
 import type { Chart } from "../../notebook/chart";
 import { errorsTable } from "../kalman/describe";
 import { registerKind } from "../outcomes";
+import { compactView } from "../presenting/arrays";
 import { chartOf } from "../presenting/chart";
 import { rowsOverTime, type Row } from "../presenting/rows";
 import { Verbs } from "../verbs";
@@ -34,7 +35,10 @@ class NlfFit extends Verbs<unknown, NlfFitOutcome> {
   }
 
   protected view(): View {
-    return { title: "Nonlinear forecasts", tables: [errorsTable(this.summary().errors)] };
+    return compactView(this.outcome.model, {
+      title: "Nonlinear forecasts",
+      tables: [errorsTable(this.summary().errors)],
+    });
   }
 }
 

@@ -14,7 +14,9 @@ import {
 import { readColumns, splitRows, zipRecord } from "../../model/columns";
 import type { Chart } from "../../notebook/chart";
 import { presented } from "../../notebook/displayable";
+import { probePlaces } from "../../probes/places";
 import { registerKind } from "../outcomes";
+import { compactView } from "../presenting/arrays";
 import { chartOf } from "../presenting/chart";
 import { checkRows, distinct, type Row } from "../presenting/rows";
 import { Verbs } from "../verbs";
@@ -24,7 +26,7 @@ function summaryView(outcome: ProbeOutcome): View {
   const { columns, quantiles, pvals } = compareProbes(outcome);
   const { means, sds } = probeMoments(columns);
   const misfits = labels.filter((_, j) => pvals[j] < 0.05);
-  return {
+  return compactView(outcome.model, {
     title: `${counted(labels.length, "probe")} of the data against ${counted(simvals.length / labels.length, "simulation")}`,
     notes: [
       typeof logLik === "number"
@@ -47,12 +49,15 @@ function summaryView(outcome: ProbeOutcome): View {
         ]),
       },
     ],
-  };
+  });
 }
 
 function draw(outcome: ProbeOutcome, options: ProbesOptions): Spec {
   const { columns, pvals } = compareProbes(outcome);
-  return probesChart({ ...outcome, simvals: columns, pvals }, options);
+  return probesChart(
+    { ...outcome, simvals: columns, pvals, places: probePlaces(outcome.model, outcome.labels) },
+    options,
+  );
 }
 
 /**

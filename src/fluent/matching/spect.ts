@@ -4,10 +4,12 @@ import { PANEL_OPTIONS, type PanelOptions } from "../../charts/drawing/variables
 import { spectraChart } from "../../charts/matching/spect";
 import type { Spec, View } from "../../charts/view";
 import { spectralMismatch, spectralPvalues, type SpectOutcome } from "../../methods/matching/spect";
+import { placesIn } from "../../model/arrays/places";
 import { zipRecord } from "../../model/columns";
 import type { Chart } from "../../notebook/chart";
 import { presented } from "../../notebook/displayable";
 import { registerKind } from "../outcomes";
+import { compactView } from "../presenting/arrays";
 import { chartOf } from "../presenting/chart";
 import { checkRows, distinct, type Row } from "../presenting/rows";
 import { Verbs } from "../verbs";
@@ -50,7 +52,7 @@ function summaryView(outcome: SpectOutcome): View {
   const misfits = outcome.vars.filter((name) => pvals[name] < 0.05);
   // With one variable, the test of all together is the same test.
   const rows = Object.entries(pvals).slice(0, outcome.vars.length > 1 ? undefined : 1);
-  return {
+  return compactView(outcome.model, {
     title: `The data's power spectrum against ${counted(nsim, "simulation")}`,
     notes: [
       misfits.length > 0
@@ -58,7 +60,7 @@ function summaryView(outcome: SpectOutcome): View {
         : "No variable's spectrum has a p-value below 0.05.",
     ],
     tables: [{ columns: ["variable", "p-value"], rows }],
-  };
+  });
 }
 
 const UNITS = /^(second|minute|hour|day|week|month|year|generation)$/i;
@@ -66,7 +68,15 @@ const UNITS = /^(second|minute|hour|day|week|month|year|generation)$/i;
 function draw(outcome: SpectOutcome, options: PanelOptions): Spec {
   const { calendar, timeName } = outcome.model;
   const per = calendar?.unit ?? (UNITS.test(timeName) ? timeName : `unit of ${timeName}`);
-  return spectraChart({ frequencies: outcome.freq, per, variables: variablesOf(outcome) }, options);
+  return spectraChart(
+    {
+      frequencies: outcome.freq,
+      per,
+      variables: variablesOf(outcome),
+      places: placesIn(outcome.model),
+    },
+    options,
+  );
 }
 
 /**

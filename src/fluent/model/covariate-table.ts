@@ -16,6 +16,7 @@ import { printWarning } from "../../notebook/messages";
 import { mean } from "../../numeric/moments";
 import { registerCodec } from "../../values/codecs";
 import { csvOf, isLong, longRows, type LongRow, type RowOptions } from "../presenting/long-rows";
+import { compactView } from "../presenting/arrays";
 import { saveValue } from "../saving/save";
 
 /** The span of a covariate table, and the range and mean of each covariate over its rows. */
@@ -131,17 +132,20 @@ function rangeAndMean(values: Float64Array): { min: number; mean: number; max: n
   };
 }
 
-function textView({ times, calendar, columns, order }: Covariates): View {
+function textView({ times, calendar, columns, order, arrays, by }: Covariates): View {
   const [start, end] = [times[0], times[times.length - 1]].map((t) => formatTime(t, calendar));
   const size = `${counted(columns.names.length, "covariate")} at ${counted(times.length, "time")}`;
   const rows = columns.names.map((name, j) => {
     const range = rangeAndMean(columns.values[j]);
     return [name, range.min, range.mean, range.max];
   });
-  return {
-    title: `Covariate table: ${size} from ${start} to ${end}, piecewise ${order}`,
-    tables: [{ columns: ["covariate", "min", "mean", "max"], rows }],
-  };
+  return compactView(
+    { obs: columns, arrays, by },
+    {
+      title: `Covariate table: ${size} from ${start} to ${end}, piecewise ${order}`,
+      tables: [{ columns: ["covariate", "min", "mean", "max"], rows }],
+    },
+  );
 }
 
 /** The record behind a `CovariateTable`; undefined for any other value. */

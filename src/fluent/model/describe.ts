@@ -1,14 +1,25 @@
 import { counted } from "../../base/text";
 import type { SummaryTable, View } from "../../charts/view";
 import { namesRead } from "../../hitch/analysis/analyse";
+import {
+  briefNames,
+  covariatePlaces,
+  groupByArray,
+  placesIn,
+  withLabel,
+  type Places,
+} from "../../model/arrays/places";
 import { formatTime } from "../../model/calendar";
 import { joinColumns, zipRecord } from "../../model/columns";
 import { summariseSeries, type SeriesSummary } from "../../model/series-summary";
 import { priorsToShow } from "../../hitch/run/prior-entries";
 import type { Component, Components, Model, Prior } from "../../model/types";
+import { concatenate } from "../../numeric/concatenate";
 import { isStub } from "../../values/stubs";
+import { describeSpan, MOST_LISTED } from "../presenting/arrays";
 import { tableOf } from "../presenting/tables";
 import { COMPONENT_NAMES } from "./components";
+import { abridged, labelsTable, withShape } from "./describe-arrays";
 
 export interface ModelSummary {
   /** The number of observation times. */
@@ -25,7 +36,7 @@ function formOf(component: Component): string {
   return typeof component === "string" ? `compiled routine ${component}` : "C snippet";
 }
 
-function describeComponent(components: Components, name: keyof Components): string {
+function describeComponent(components: Components, name: keyof Components, places: Places): string {
   const { rprocess, skeleton, prior, partrans } = components;
   if (name === "rprocess" && rprocess) {
     if (rprocess.kind === "gillespie")
@@ -34,7 +45,7 @@ function describeComponent(components: Components, name: keyof Components): stri
     return `${rprocess.kind}${step}, ${formOf(rprocess.step)}`;
   }
   if (name === "skeleton" && skeleton) return `${skeleton.kind}, ${formOf(skeleton.f)}`;
-  if (name === "prior" && prior) return Object.keys(prior).join(", ");
+  if (name === "prior" && prior) return briefNames(Object.keys(prior), places).join(", ");
   if (name === "partrans" && partrans) {
     const { log, logit, barycentric, toEst } = partrans;
     const groups = [
@@ -44,25 +55,22 @@ function describeComponent(components: Components, name: keyof Components): stri
     ] as [string, string[]][];
     const parts = groups
       .filter(([, names]) => names.length > 0)
-      .map(([how, names]) => `${how}(${names.join(", ")})`);
+      .map(([how, names]) => `${how}(${briefNames(names, places).join(", ")})`);
     return [...parts, ...(toEst ? ["custom"] : [])].join(", ");
   }
   return formOf(components[name] as Component);
 }
 
-export function summariseModel({
-  times,
-  t0,
-  obs,
-  states,
-  params,
-  definition,
-}: Model): ModelSummary {
+export function summariseModel(model: Model): ModelSummary {
+  const { times, t0, obs, states, params, definition } = model;
+  const places = placesIn(model);
   const { components, accumvars, covar, userdata, backend } = definition;
   const given = COMPONENT_NAMES.filter((name) => components[name] !== undefined);
   const settings = {
-    accumvars: accumvars.join(", "),
-    covar: covar ? `${covar.columns.names.join(", ")} (${covar.order})` : "",
+    accumvars: briefNames(accumvars, places).join(", "),
+    covar: covar
+      ? `${briefNames(covar.columns.names, covariatePlaces(covar)).join(", ")} (${covar.order})`
+      : "",
     userdata: Object.keys(userdata).join(", "),
     backend: backend === "js" ? "" : backend,
   };
@@ -73,7 +81,7 @@ export function summariseModel({
     variables: zipRecord(names, values.map(summariseSeries)),
     params: { ...params },
     components: Object.fromEntries([
-      ...given.map((name) => [name, describeComponent(components, name)]),
+      ...given.map((name) => [name, describeComponent(components, name, places)]),
       ...Object.entries(settings).filter(([, text]) => text !== ""),
     ]),
   };
@@ -88,18 +96,48 @@ function describePrior(entry: Prior[string] | undefined): string {
   return `depends on ${parents.join(", ") || "other parameters"}`;
 }
 
-function parameterTable({ params, definition }: Model): SummaryTable {
+/** A row for each number and each element of a short array, and one for all of a long array. */
+function parameterTable({ params, definition }: Model, places: Places): SummaryTable {
   const priors = priorsToShow({ params, definition });
   const names = [...new Set([...Object.keys(params), ...priors.keys()])];
   const value = (name: string): number | string =>
     Object.hasOwn(params, name) ? params[name] : "";
   const prior = (name: string): string => describePrior(priors.get(name));
+  const rows = groupByArray(names, String, places).flatMap(({ items }) => {
+    const array = places.get(items[0])?.array;
+    if (!array || items.length <= MOST_LISTED)
+      return items.map((name) => [withLabel(name, places), value(name), prior(name)]);
+    const entries = [...new Set(items.map((name) => priors.get(name)))];
+    const kinds = new Set(entries.map((entry) => describePrior(entry) || "none"));
+    const shared = entries.some(Boolean) ? abridged([...kinds], 2) : "";
+    return [[withShape(array), describeSpan(items.map((name) => params[name])), shared]];
+  });
   return priors.size > 0
-    ? {
-        columns: ["parameter", "value", "prior"],
-        rows: names.map((name) => [name, value(name), prior(name)]),
-      }
-    : { columns: ["parameter", "value"], rows: names.map((name) => [name, value(name)]) };
+    ? { columns: ["parameter", "value", "prior"], rows }
+    : { columns: ["parameter", "value"], rows: rows.map((row) => row.slice(0, 2)) };
+}
+
+/** A row for each variable. An array's is of all its elements together. */
+function variableTable({ obs, states }: Model, places: Places): SummaryTable {
+  const { names, values } = joinColumns(obs, states);
+  const entries = groupByArray([...names.keys()], (j) => names[j], places).map(
+    ({ name, items }) => {
+      const array = places.get(names[items[0]])?.array;
+      return [
+        array ? withShape(array) : name,
+        summariseSeries(concatenate(items.map((j) => values[j]))),
+      ];
+    },
+  );
+  const caption = names.some((name) => places.has(name))
+    ? "An array's elements are taken together"
+    : undefined;
+  return tableOf(
+    "variable",
+    Object.fromEntries(entries),
+    ["n", "missing", "mean", "sd", "min", "max"],
+    caption,
+  );
 }
 
 /** `day 1 to 32`. */
@@ -108,10 +146,12 @@ export function timeSpan({ timeName, times, calendar }: Model): string {
 }
 
 export function modelView(model: Model): View {
-  const { variables, components } = summariseModel(model);
+  const { components } = summariseModel(model);
+  const places = placesIn(model);
   const tables: SummaryTable[] = [
-    tableOf("variable", variables, ["n", "missing", "mean", "sd", "min", "max"]),
-    parameterTable(model),
+    variableTable(model, places),
+    parameterTable(model, places),
+    labelsTable(model, places),
     { columns: ["component", "given as"], rows: Object.entries(components) },
   ];
   const what = model.states.names.length > 0 ? "Simulated model" : "Model";

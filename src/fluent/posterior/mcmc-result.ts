@@ -20,6 +20,8 @@ import { summariseChains, type ChainsSummary } from "../../methods/posterior/mcm
 import type { Advice } from "../../methods/posterior/mcmc/verdict";
 import { priorToDraw } from "../../methods/posterior/prior";
 import { predictiveOf, type PredictiveOptions } from "../../methods/simulation/predictive";
+import { placesIn } from "../../model/arrays/places";
+import { labelText } from "../../model/arrays/sentences";
 import { zipRecord } from "../../model/columns";
 import { namesSetBy } from "../../model/param-sets";
 import type { Chart } from "../../notebook/chart";
@@ -27,6 +29,7 @@ import { presented } from "../../notebook/displayable";
 import type { Seeded, VerbOptions } from "../model/options";
 import { wrap } from "../outcomes";
 import { perform } from "../perform";
+import { compactView } from "../presenting/arrays";
 import { chartOf } from "../presenting/chart";
 import { checkRows, distinct, type Row } from "../presenting/rows";
 import { tableOf } from "../presenting/tables";
@@ -153,9 +156,9 @@ export abstract class McmcResult<
   plot(options: PosteriorOptions & BurninOptions = {}): Chart {
     return chartOf(options, [...PANEL_OPTIONS, "type", "burnin"], () => {
       const style = this.style();
-      const overview = options.type === undefined || options.type === "overview";
-      const notes = overview ? [this.summarise(options.burnin).verdict] : [];
-      return draw(this.outcome, style, options, notes);
+      let summary: Summary | undefined;
+      const summarised = (): Summary => (summary ??= this.summarise(options.burnin));
+      return draw(this.outcome, style, options, summarised);
     });
   }
 
@@ -164,13 +167,13 @@ export abstract class McmcResult<
     const summary = this.summarise();
     return {
       ...summaryView(this.outcome, style, summary),
-      chart: () => draw(this.outcome, style, {}, [summary.verdict]),
+      chart: () => draw(this.outcome, style, {}, () => summary),
     };
   }
 }
 
 function summaryView(
-  { chains }: McmcOutcome,
+  { model, chains }: McmcOutcome,
   style: ChainStyle<unknown>,
   summary: ChainsSummary,
 ): View {
@@ -179,24 +182,29 @@ function summaryView(
   const shown = ["mean", "sd", "q025", "q50", "q975", "ess", "essTail", "rhat", "mcse", "widening"];
   const [first] = Object.values(summary.params);
   const fields = shown.filter((field): field is keyof typeof first => field in first);
-  return {
+  return compactView(model, {
     title: `${style.name}: ${counted(chains.length, "chain")} of ${lengths.join(", ")} iterations, ${acceptanceStatus(chains)}`,
     notes: [summary.verdict, ...(style.notes ?? [])],
     tables: [tableOf("parameter", summary.params, fields, caption), ...(style.tables ?? [])],
-  };
+  });
 }
 
 function draw(
   { model, names, estimated, chains }: McmcOutcome,
   { score, level }: ChainStyle<unknown>,
   options: PosteriorOptions & BurninOptions,
-  notes: string[],
+  summary: () => ChainsSummary,
 ): Spec {
+  const places = placesIn(model);
+  const overview = options.type === undefined || options.type === "overview";
+  const notes = overview ? [labelText(summary().verdict, places)] : [];
   const posterior = {
     names: estimated,
     chains: chains.map((chain) => estimated.map((name) => traceColumn(chain, names.indexOf(name)))),
     burnin: burninOf(chains, options.burnin),
     prior: priorToDraw(model),
+    places,
+    mixing: () => summary().params,
     run: [
       { name: score, level, chains: chains.map((chain) => traceColumn(chain, names.length + 1)) },
     ],

@@ -13,12 +13,14 @@ import {
   type SampleSummary,
 } from "../../methods/posterior/weighted";
 import { predictiveOf, type PredictiveOptions } from "../../methods/simulation/predictive";
+import { placesIn } from "../../model/arrays/places";
 import { readColumns, splitRows, zipRecord } from "../../model/columns";
 import { namesSetBy } from "../../model/param-sets";
 import type { Chart } from "../../notebook/chart";
 import { presented } from "../../notebook/displayable";
 import type { Seeded, VerbOptions } from "../model/options";
 import { perform } from "../perform";
+import { compactView } from "../presenting/arrays";
 import { chartOf } from "../presenting/chart";
 import { checkRows, distinct, type Row } from "../presenting/rows";
 import { tableOf } from "../presenting/tables";
@@ -100,7 +102,7 @@ export abstract class SampleResult<
       checkCount("burnin", options.burnin ?? 0, 0);
       const style = this.style();
       const summary = { ...summariseSample(this.outcome), ...style.judgement, ...style.extra };
-      return presented(summary, () => summaryView(summary, style));
+      return presented(summary, () => summaryView(this.outcome, summary, style));
     });
   }
 
@@ -123,7 +125,7 @@ export abstract class SampleResult<
   protected view(): View {
     const style = this.style();
     return {
-      ...summaryView({ ...summariseSample(this.outcome), ...style.extra }, style),
+      ...summaryView(this.outcome, { ...summariseSample(this.outcome), ...style.extra }, style),
       chart: () => this.draw(posteriorOf(this.outcome), {}),
     };
   }
@@ -136,19 +138,21 @@ function posteriorOf({ model, estimated, draws, weights }: SampleOutcome): Poste
     independent: true,
     weights: weights.some((weight) => weight !== weights[0]) ? weights : undefined,
     prior: priorToDraw(model),
+    places: placesIn(model),
   };
 }
 
 function summaryView(
+  { model }: SampleOutcome,
   { params, draws, ess }: SampleSummary,
   { title, judgement, notes = [], fields: more = [], tables = [] }: SampleStyle<unknown>,
 ): View {
   const worth = Math.round(ess) < draws ? `, worth ${formatCount(ess)} of equal weight` : "";
   const fields = ["mean", "sd", "q025", "q50", "q975", "mcse", ...more];
   const caption = `Posterior from ${counted(draws, "draw")}${worth}`;
-  return {
+  return compactView(model, {
     title,
     notes: [judgement.verdict, ...notes],
     tables: [tableOf("parameter", params as Record<string, never>, fields, caption), ...tables],
-  };
+  });
 }

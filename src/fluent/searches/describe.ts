@@ -3,6 +3,7 @@ import type { PanelOptions } from "../../charts/drawing/variables";
 import { searchChart } from "../../charts/searches/optimum";
 import type { Spec, SummaryTable } from "../../charts/view";
 import { bestTrial, type Optimum } from "../../methods/searches/optimiser";
+import type { Places } from "../../model/arrays/places";
 import { zipRecord } from "../../model/columns";
 import { distinct } from "../presenting/rows";
 
@@ -18,10 +19,11 @@ export function searchRows({ shape, trials }: Optimum): Record<string, number>[]
 export function drawSearch(
   { shape, trials }: Optimum,
   options: PanelOptions,
-  caption?: string,
+  { caption, places }: { readonly caption?: string; readonly places?: Places } = {},
 ): Spec {
   const [name] = distinct([...shape.names, "value"]).slice(-1);
   const path = {
+    places,
     best: trials.map(({ best }) => best),
     objective: { name, caption, values: trials.map(({ value }) => value) },
     params: shape.names.map((name, j) => ({ name, values: trials.map(({ params }) => params[j]) })),

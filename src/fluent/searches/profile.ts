@@ -24,6 +24,7 @@ import {
   topLogLik,
   type ProfileSummary,
 } from "../../methods/searches/profile-summary";
+import { placesIn, withLabel } from "../../model/arrays/places";
 import { zipRecord } from "../../model/columns";
 import type { Chart } from "../../notebook/chart";
 import { presented } from "../../notebook/displayable";
@@ -31,6 +32,7 @@ import type { Mif2Result } from "../filters/mif2";
 import type { Resumable, Seeded, VerbOptions } from "../model/options";
 import { registerKind, wrap } from "../outcomes";
 import { resume } from "../perform";
+import { compactView } from "../presenting/arrays";
 import { chartOf } from "../presenting/chart";
 import { distinct, type Row } from "../presenting/rows";
 import { Verbs } from "../verbs";
@@ -49,11 +51,11 @@ function summaryView(outcome: ProfileOutcome): View {
   const how = search
     ? `${counted(ends.length, "search", "searches")} of ${counted(search.chains[0].iterations, "iteration")} over ${quoted(search.estimated)}`
     : "No other parameter is estimated";
-  return {
-    title: `Profile likelihood of ${parameter} at ${counted(values, "value")}`,
+  return compactView(outcome.model, {
+    title: `Profile likelihood of ${withLabel(parameter, placesIn(outcome.model))} at ${counted(values, "value")}`,
     notes: [...notes, `${how}; highest log likelihood ${formatNumber(topLogLik(outcome), 5)}.`],
     tables,
-  };
+  });
 }
 
 function draw(outcome: ProfileOutcome, options: PanelOptions): Spec {

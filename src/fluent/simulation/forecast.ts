@@ -1,6 +1,7 @@
 import { checkNumber } from "../../base/check";
 import { inVerb } from "../../base/errors";
 import { counted } from "../../base/text";
+import { fewOf } from "../../charts/arrays/few";
 import { PROBABILITIES } from "../../charts/drawing/bands";
 import { evenIndices } from "../../charts/drawing/thin";
 import { PANEL_OPTIONS } from "../../charts/drawing/variables";
@@ -14,6 +15,7 @@ import {
 } from "../../methods/simulation/forecast";
 import type { SimulationsOutcome } from "../../methods/simulation/simulate";
 import type { ArrayName, EachOf } from "../../model/arrays/types";
+import { groupByArray, placesIn, withLabel } from "../../model/arrays/places";
 import { formatTime } from "../../model/calendar";
 import { readColumns, zipRecord, type Variable } from "../../model/columns";
 import { withTimes } from "../../model/retime";
@@ -61,17 +63,20 @@ function statisticsOf(outcome: ForecastOutcome): Columns[] {
 
 function summaryView(outcome: ForecastOutcome, { variables }: ForecastSummary): View {
   const { model, times, nsim, obs, exact } = outcome;
-  const shown = (obs.names.length > 0 ? obs.names : Object.keys(variables)).slice(0, MOST_ROWS / 2);
+  const names = obs.names.length > 0 ? obs.names : Object.keys(variables);
+  const places = placesIn(model, names);
+  const [shown] = fewOf(groupByArray(names, String, places), MOST_ROWS / 2, "variables");
   const at = evenIndices(times.length, Math.floor(MOST_ROWS / shown.length));
   const fields = ["mean", "sd", "q025", "q50", "q975"] as const;
   const rows = shown.flatMap((name) =>
     at.map((k) => [
-      name,
+      withLabel(name, places),
       formatTime(times[k], model.calendar),
       ...fields.map((field) => variables[name][field][k]),
     ]),
   );
-  const cut = at.length < times.length || shown.length < obs.names.length;
+  const cut =
+    at.length < times.length || shown.length < (places.size > 0 ? names : obs.names).length;
   const doubt = outcome.sets
     ? "include the uncertainty of the estimated parameters"
     : "take the parameters as known";

@@ -20,6 +20,7 @@ import { printWarning } from "../../notebook/messages";
 import { timeSpan } from "../model/describe";
 import type { Pomp } from "../model/pomp";
 import { registerKind, wrapModel } from "../outcomes";
+import { compactView } from "../presenting/arrays";
 import { chartOf } from "../presenting/chart";
 import { isLong, seriesRows, type LongRow, type RowOptions } from "../presenting/long-rows";
 import type { Row } from "../presenting/rows";
@@ -48,7 +49,10 @@ function summaryView(outcome: SimulationsOutcome, { variables }: SimulationsSumm
     Number.isNaN(data) ? "" : data,
     ...rest,
   ]);
-  return { title: `${titleOf(outcome)}, ${timeSpan(outcome.model)}`, tables: [{ ...table, rows }] };
+  return compactView(outcome.model, {
+    title: `${titleOf(outcome)}, ${timeSpan(outcome.model)}`,
+    tables: [{ ...table, rows }],
+  });
 }
 
 function draw(outcome: SimulationsOutcome, options: SimulationsOptions): Spec {

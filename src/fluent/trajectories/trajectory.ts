@@ -16,6 +16,7 @@ import {
   type TrajectorySummary,
 } from "../../methods/trajectories/trajectory-summary";
 import type { ArrayName, EachOf } from "../../model/arrays/types";
+import { placesIn } from "../../model/arrays/places";
 import { joinColumns, prefixed, readColumns, type Variable } from "../../model/columns";
 import type { Chart } from "../../notebook/chart";
 import { presented } from "../../notebook/displayable";
@@ -24,6 +25,7 @@ import { formatLogLik } from "../filters/describe";
 import { timeSpan } from "../model/describe";
 import type { KnownOf } from "../model/pomp";
 import { registerKind, wrap } from "../outcomes";
+import { compactView, MOST_TURNED, turned } from "../presenting/arrays";
 import { chartOf } from "../presenting/chart";
 import { isLong, seriesRows, type LongRow, type RowOptions } from "../presenting/long-rows";
 import { checkRows, type Row } from "../presenting/rows";
@@ -115,10 +117,10 @@ export class TrajectoryResult<Known = unknown> extends Verbs<Known, TrajectoryOu
     const { model } = this.outcome;
     const { states, logLik } = this.summary();
     const fit = Number.isNaN(logLik) ? "" : `: log likelihood ${formatLogLik(logLik)}`;
-    return {
+    return compactView(model, {
       title: `Trajectory at ${counted(model.times.length, "time")}, ${timeSpan(model)}${fit}`,
       tables: [tableOf("state", states, ["mean", "min", "max", "last"])],
-    };
+    });
   }
 }
 
@@ -166,25 +168,35 @@ function drawAll({ model, paths }: TrajectoriesOutcome, options: PanelOptions): 
 function viewOfAll({ model, paths }: TrajectoriesOutcome): View {
   const varying = varyingIn(paths);
   const scored = paths.some((path) => !Number.isNaN(logLikOrNaN(path)));
+  const { states } = paths[0];
+  const places = placesIn(model, states.names);
+  const hasArray = [...varying, ...states.names].some((name) => places.has(name));
+  const most = hasArray ? MOST_TURNED : MOST_ROWS;
   const rows = paths
-    .slice(0, MOST_ROWS)
+    .slice(0, most)
     .map((path, i) => [
       i,
       ...varying.map((name) => path.params[name]),
       ...path.states.values.map((series) => series[series.length - 1]),
       ...(scored ? [logLikOrNaN(path)] : []),
     ]);
-  const last = paths[0].states.names.map((name) => `last ${name}`);
-  return {
-    title: `${counted(paths.length, "trajectory", "trajectories")}, ${timeSpan(model)}`,
-    tables: [
-      {
-        caption: paths.length > MOST_ROWS ? `The first ${MOST_ROWS}` : undefined,
-        columns: [".id", ...varying, ...last, ...(scored ? ["logLik"] : [])],
-        rows,
-      },
-    ],
+  const last = states.names.map((name) => (hasArray ? name : `last ${name}`));
+  const caption = [
+    paths.length > most && `The first ${most}`,
+    hasArray && "States are at the last time",
+  ];
+  const table = {
+    caption: caption.filter(Boolean).join(". ") || undefined,
+    columns: [".id", ...varying, ...last, ...(scored ? ["logLik"] : [])],
+    rows,
   };
+  return compactView(
+    { ...model, states },
+    {
+      title: `${counted(paths.length, "trajectory", "trajectories")}, ${timeSpan(model)}`,
+      tables: [hasArray ? turned(table) : table],
+    },
+  );
 }
 
 /**

@@ -31,6 +31,7 @@ import {
   particleCounts,
   type ParticleCount,
 } from "./particle-filter/counts";
+import { warnOfDegeneracy } from "./particle-filter/degeneracy";
 import { describeFailure, FAILURE_ADVICE } from "./particle-filter/failures";
 import {
   ParticleFilter,
@@ -235,6 +236,7 @@ function* bsmc2Plan(given: Model, options: Bsmc2Options, run: Run): Plan<Finding
   const sample = { estimated: varying, draws, weights, families };
   const failure = describeFailure(model, fit.condLogLik);
   if (failure) run.warn(`The log evidence is -Infinity: ${failure}. ${FAILURE_ADVICE}`);
+  warnOfDegeneracy(config, filter.layout, fit, run);
   for (const text of sampleWarnings(sample, "Try more particles, or pmcmc.")) run.warn(text);
   const fitted = atSampleMean(mergeParams(model, zipRecord(filter.layout.params, params)), sample);
   return {

@@ -30,6 +30,7 @@ import {
 } from "./mif2-stepper";
 import { tuneSearches } from "./mif2-tuning";
 import { inheritParticles, particleCounts, type ParticleCount } from "./particle-filter/counts";
+import { warnOfDegeneracy } from "./particle-filter/degeneracy";
 import { describeFailure, FAILURE_ADVICE } from "./particle-filter/failures";
 import type { ParticleFilter } from "./particle-filter/filter";
 
@@ -262,6 +263,8 @@ export function* runSearches(
   const chains = ended.map((chain) => withPressed(search, chain));
   warnOfFailures(model, chains, run);
   warnOfBounds(chains, run);
+  const { fit } = chains[bestSearch(chains)].state;
+  if (fit) warnOfDegeneracy(search, filter.layout, fit, run);
   const moved = [...sds.names, ...(previous?.estimated ?? [])];
   const found: Findings<Mif2Outcome> = {
     kind: "mif2",

@@ -14,6 +14,7 @@ import { streamOf, type Seed } from "../../random/streams";
 import type { Method, Outcome, Run } from "../driver/method";
 import type { FilterConfig } from "./particle-filter/blocks";
 import { inheritParticles, particleCounts, type ParticleCount } from "./particle-filter/counts";
+import { warnOfDegeneracy } from "./particle-filter/degeneracy";
 import { describeFailure, FAILURE_ADVICE } from "./particle-filter/failures";
 import { ParticleFilter } from "./particle-filter/filter";
 import {
@@ -219,6 +220,7 @@ function* filterPlan(
   const found = yield* replicate(filter, { config, wanted, reps, seed: run.seed }, run);
   const failure = describeFailure(model, found.condLogLik);
   if (failure) run.warn(`The log likelihood is -Infinity: ${failure}. ${FAILURE_ADVICE}`);
+  warnOfDegeneracy(config, filter.layout, found, run);
   return { ...found, model, counts };
 }
 

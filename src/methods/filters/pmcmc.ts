@@ -14,6 +14,7 @@ import { domainGuard } from "../posterior/domain";
 import {
   acceptanceStatus,
   atPosteriorMean,
+  paramsAt,
   withVarying,
   writeTraceRow,
   type McmcOutcome,
@@ -36,6 +37,7 @@ import {
   type ParticleCount,
   mostOf,
 } from "./particle-filter/counts";
+import { checkForDegeneracy } from "./particle-filter/degeneracy";
 import { FAILURE_ADVICE } from "./particle-filter/failures";
 import { ParticleFilter, type Pass, type Threading } from "./particle-filter/filter";
 import { runPilot } from "./pilot";
@@ -301,6 +303,8 @@ function* pmcmcPlan(
     run,
   );
   warnOfChains(chains, run);
+  const best = chains.reduce((a, b) => (b.state.logLik > a.state.logLik ? b : a));
+  checkForDegeneracy({ model, counts }, paramsAt(names, best, best.iterations), run);
   const estimated = withVarying({ names, estimated: ready.estimated, chains });
   const fitted = atPosteriorMean(model, { names, estimated, chains });
   const pilotFilters = pilot?.filters ?? previous?.pilotFilters;

@@ -16,6 +16,7 @@ import { type Mif2Options, type Mif2Outcome, runSearches, bestSearch } from "../
 import { flatRwSd, resolveRwSd, type RwSd } from "../filters/mif2-rw-sd";
 import { tunedRwSd } from "../filters/mif2-tuning";
 import { inheritParticles, particleCounts } from "../filters/particle-filter/counts";
+import { checkForDegeneracy } from "../filters/particle-filter/degeneracy";
 import { FAILURE_ADVICE } from "../filters/particle-filter/failures";
 import { paramsAt } from "../posterior/mcmc/chains";
 import { profileRows } from "./designs";
@@ -234,6 +235,7 @@ function* profilePlan(
   }
   warnOfProfile({ parameter, ends }, options, run);
   const top = ends.reduce((best, end) => (end.logLik > best.logLik ? end : best));
+  if (!search) checkForDegeneracy({ model, counts }, top.params, run);
   return { kind: "profile", model: mergeParams(model, top.params), parameter, ends, search };
 }
 

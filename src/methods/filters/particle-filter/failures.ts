@@ -1,11 +1,23 @@
-import { assignments, counted } from "../../../base/text";
+import { counted } from "../../../base/text";
+import { groupByArray, placesIn } from "../../../model/arrays/places";
 import { formatTime } from "../../../model/calendar";
 import type { Model } from "../../../model/types";
 
+/** The elements of an array that a message lists. */
+const MOST_VALUES = 6;
+
 /** `day 3 (cases = 5)`: an observation, for a message. */
-export function describeObservation({ timeName, times, calendar, obs }: Model, k: number): string {
-  const values = obs.values.map((series) => series[k]);
-  const observed = values.length > 0 ? ` (${assignments(obs.names, values)})` : "";
+export function describeObservation(model: Model, k: number): string {
+  const { timeName, times, calendar, obs } = model;
+  const groups = groupByArray([...obs.names.keys()], (j) => obs.names[j], placesIn(model));
+  const values = groups.map(({ name, isArray, items }) => {
+    const first = items
+      .slice(0, MOST_VALUES)
+      .map((j) => obs.values[j][k])
+      .join(", ");
+    return `${name} = ${isArray ? `[${first}${items.length > MOST_VALUES ? ", …" : ""}]` : first}`;
+  });
+  const observed = values.length > 0 ? ` (${values.join(", ")})` : "";
   return `${timeName} ${formatTime(times[k], calendar)}${observed}`;
 }
 

@@ -1,0 +1,30 @@
+// Flat names in a verdict or a warning, made easier to read.
+import { formatCount } from "../../base/text";
+import { groupByArray, ownLabel, type Places } from "./places";
+
+/** Names as `quoted` writes them, with any count of those that it left out. */
+const LIST = /"[^"]*"(?:, "[^"]*")*(?:, and \d+ more)?/g;
+const MOST_NAMED = 3;
+
+/**
+ * The text with a label after each quoted element, and a long list of one array's elements cut
+ * short. Code for the user to copy, which stands in brackets or braces, is left alone.
+ */
+export function labelText(text: string, places: Places): string {
+  if (places.size === 0) return text;
+  return text.replace(LIST, (list: string, at: number) => {
+    const names = Array.from(list.matchAll(/"([^"]*)"/g), ([, name]) => name);
+    const before = text.slice(0, at);
+    const isCode = /[([]$/.test(before) || before.split("{").length > before.split("}").length;
+    if (isCode || !names.some((name) => places.has(name))) return list;
+    const named = groupByArray(names, String, places).flatMap(({ items }) =>
+      items.slice(0, MOST_NAMED),
+    );
+    const left = names.length - named.length + Number(/(\d+) more$/.exec(list)?.[1] ?? 0);
+    const shown = named.map((name) => {
+      const label = ownLabel(places.get(name));
+      return label === undefined ? `"${name}"` : `"${name}" (${label})`;
+    });
+    return [...shown, ...(left > 0 ? [`and ${formatCount(left)} more`] : [])].join(", ");
+  });
+}
