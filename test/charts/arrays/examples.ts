@@ -23,7 +23,11 @@ export function outbreaks(lists, { length = 6, size = (i) => 100 + (i % 7) * 10,
   const names = flatNames("cases", shape);
   const obs = names.map((name, i) => [name, wave(i, names.length, length, size)]);
   const by = lists.map((labels, d) => ({ name: ["town", "age"][d], labels }));
-  return modelOf(series(length, (k) => k + 1), obs, { arrays: ["cases"], by, ...more });
+  return modelOf(
+    series(length, (k) => k + 1),
+    obs,
+    { arrays: ["cases"], by, ...more },
+  );
 }
 
 /** The model's data under 21 simulations, of which the `k`th is `k / 10` times the data. */
@@ -40,7 +44,8 @@ export function simulated(model) {
 export function posteriorOf(labels, draws = 40, more = {}) {
   const names = ["beta", ...flatNames("rho", [labels.length])];
   const params = Object.fromEntries(names.map((name) => [name, 0]));
-  const chain = (c) => names.map((_, p) => spread(draws, 7 * c + 3 * p).map((u) => u + Math.max(0, p - 1)));
+  const chain = (c) =>
+    names.map((_, p) => spread(draws, 7 * c + 3 * p).map((u) => u + Math.max(0, p - 1)));
   return {
     names,
     chains: [chain(0), chain(1)],
@@ -77,7 +82,15 @@ export function arrayExamples(labels) {
     "filter-facets": filterChart({ model: few, condLogLik: few.times, ...moments }),
     map: modelChart(many),
     "maps-beside": simulationsChart(simulated(many)),
-    "map-dated": covariatesChart({ timeName: "date", times, calendar, columns: obs, order: "constant", arrays: ["cases"], by }),
+    "map-dated": covariatesChart({
+      timeName: "date",
+      times,
+      calendar,
+      columns: obs,
+      order: "constant",
+      arrays: ["cases"],
+      by,
+    }),
     intervals: posteriorChart(posteriorOf(labels, 8)),
     "intervals-upright": posteriorChart(posteriorOf(padded(17), 8), { type: "posterior" }),
     "probe-intervals": probesChart(probed(outbreaks([padded(13)]))),
