@@ -11,7 +11,7 @@ const LABEL_LIMIT = 150;
 const SWATCH = 14;
 
 /** A key above a panel. Arrays differ in their labels, so they cannot share the figure's legend. */
-function keyLayers(labels: readonly string[], width: number): Spec[] {
+function keyLayers(labels: readonly string[], width: number, rise = 9): Spec[] {
   let [left, line] = [0, 0];
   const entries = labels.map((label, i) => {
     const size = SWATCH + 4 + Math.min(LABEL_LIMIT, textWidth(label, 11));
@@ -21,7 +21,7 @@ function keyLayers(labels: readonly string[], width: number): Spec[] {
     return entry;
   });
   const data = (): Spec => ({ values: entries.map((entry) => ({ ...entry })) });
-  const y = `${-9 - 14 * line} + 14 * datum.line`;
+  const y = `${-rise - 14 * line} + 14 * datum.line`;
   const place = (shift: number): Spec => ({
     x: { expr: `datum.left + ${shift}` },
     y: { expr: y },
@@ -42,7 +42,12 @@ function keyLayers(labels: readonly string[], width: number): Spec[] {
   ];
 }
 
-/** One panel with a curve for each label. Without `keyed`, a panel above it has the key. */
+/** The key alone, to stand above a grid of coloured panels. */
+export function keyPanel(labels: readonly string[]): Panel {
+  return ({ width }) => ({ spec: { height: 1, layer: keyLayers(labels, width, -8) } });
+}
+
+/** One panel with a curve for each label, and if it is `keyed`, their key. */
 export function colouredPanel(
   series: Omit<Series, "layers">,
   curves: readonly (Curve & { readonly label: string })[],

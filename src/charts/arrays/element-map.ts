@@ -25,6 +25,8 @@ export interface ElementMaps {
 
 /** The pixels to the right of a map, for its scale of colours. */
 export const COLOR_BAR_WIDTH = 64;
+/** Up to this many rows are each tall enough for a label. */
+const MOST_NAMED = 24;
 /** Rectangles that only touch are drawn with pale seams between them. */
 const OVERLAP = 0.7;
 
@@ -85,7 +87,10 @@ export function elementMaps(maps: ElementMaps, across: XAxis): Panel[] {
   const labels = distinctLabels(
     places.filter((_, i) => i % merged === 0).map(({ label }) => label),
   );
-  const step = Math.max(2, Math.min(16, Math.floor(220 / labels.length)));
+  const step = Math.max(
+    labels.length <= MOST_NAMED ? 12 : 2,
+    Math.min(16, Math.floor(220 / labels.length)),
+  );
   const height = step * labels.length;
   const grids = sheets.map((sheet) => {
     const columns = cellColumns(sheet, most);
@@ -125,7 +130,7 @@ export function elementMaps(maps: ElementMaps, across: XAxis): Panel[] {
       room.width,
     );
     const encoding = {
-      x,
+      x: { field: "x", type: x.type },
       x2: { field: "x2" },
       y: labelAxis({
         field: "y",
@@ -155,6 +160,7 @@ export function elementMaps(maps: ElementMaps, across: XAxis): Panel[] {
         { field: "value", title: name },
       ]),
     };
+    const axes = { data: { values: [] }, mark: "point", encoding: { x } };
     const layer = {
       data,
       transform: [labelLookup("y", labels), columnLookup(sheet, columns, across)],
@@ -174,6 +180,9 @@ export function elementMaps(maps: ElementMaps, across: XAxis): Panel[] {
       kept.length > 0 ? sheet.caption : `${sheet.caption}: no values to draw`,
       room,
     );
-    return { spec: { title: { ...title, fontWeight: "bold" }, height, layer: [layer] }, notes };
+    return {
+      spec: { title: { ...title, fontWeight: "bold" }, height, layer: [axes, layer] },
+      notes,
+    };
   });
 }

@@ -7,7 +7,7 @@ import { SERIES_COLORS } from "../drawing/theme";
 import { MOST_SERIES, seriesChart, seriesPanel, xValues, yValues } from "../panels/series";
 import type { Series, SeriesChart, XAxis } from "../panels/series";
 import type { Spec } from "../view";
-import { colouredPanel } from "./coloured";
+import { colouredPanel, keyPanel } from "./coloured";
 import { COLOR_BAR_WIDTH, elementMaps, type ElementMaps } from "./element-map";
 import { labelWidth, rowLengthOf } from "./label-axis";
 import { differGreatly, magnitudes } from "./scales";
@@ -48,6 +48,11 @@ export function loneSeries(series: VariableSeries, places: Places): Series {
   return { ...series, name: series.quantity, caption };
 }
 
+/** Only the first column has a title beside its numbers. */
+function gutterFor(columns: number): number {
+  return columns > 1 ? 44 : GUTTER;
+}
+
 function curvesOf({ layers }: Series): Curve[] {
   return layers.filter((layer): layer is Curve => "y" in layer && layer.kind !== "rule");
 }
@@ -70,7 +75,12 @@ function colourRuns({ items, places }: Elements): VariableSeries[][] | undefined
   return flattened || runs.length > MOST_ELEMENTS ? undefined : runs;
 }
 
-function colouredGrid(array: Elements, runs: VariableSeries[][], across: XAxis, nc?: number): Grid {
+function colouredGrids(
+  array: Elements,
+  runs: VariableSeries[][],
+  across: XAxis,
+  nc?: number,
+): Grid[] {
   const columns = Math.min(nc ?? (runs.length > 4 ? 3 : 2), runs.length);
   const several = runs.length > 1;
   const panels = runs.map((run, r) => {
@@ -89,10 +99,12 @@ function colouredGrid(array: Elements, runs: VariableSeries[][], across: XAxis, 
       series,
       curves,
       { ...across, hideTitle: across.hideTitle || r + columns < runs.length },
-      r < columns,
+      !several,
     );
   });
-  return { panels, columns, height: several ? 95 : undefined };
+  if (!several) return [{ panels }];
+  const key = keyPanel(array.places.slice(0, runs[0].length).map(({ labels }) => labels[1]));
+  return [{ panels: [key] }, { panels, columns, gutter: gutterFor(columns), height: 95 }];
 }
 
 function facetGrid({ name, items, places }: Elements, across: XAxis, nc?: number): Grid {
@@ -121,7 +133,7 @@ function facetGrid({ name, items, places }: Elements, across: XAxis, nc?: number
   return {
     panels,
     columns,
-    gutter: columns > 2 ? 44 : GUTTER,
+    gutter: gutterFor(columns),
     height: items.length > 2 * columns ? 75 : 100,
   };
 }
@@ -209,7 +221,7 @@ export function variablesChart({ groups, places, ...chart }: VariablesChart): Sp
   const range = chart.across.range ?? extent([...new Set(xs)]);
   const height = [220, 150, 115][shown.length - 1] ?? 95;
 
-  const grids = parts.map((part, p): Grid => {
+  const grids = parts.flatMap((part, p): Grid | Grid[] => {
     const across = { ...chart.across, range, zoom: true, hideTitle: p < parts.length - 1 };
     if (Array.isArray(part))
       return { ...plainGrid(part, across, nc), width, height: Math.min(115, height) };
@@ -217,15 +229,20 @@ export function variablesChart({ groups, places, ...chart }: VariablesChart): Sp
     if (sheets?.length === 0)
       return { ...plainGrid([{ name: part.name, layers: [] }], across), width, height };
     if (sheets) {
-      const panels = elementMaps({ ...part, sheets, cells }, across);
+      const panels = elementMaps(
+        { ...part, sheets, cells },
+        maps.size < parts.length ? across : { ...across, range: undefined },
+      );
       return { panels, columns: panels.length, gutter: 0, width: width - GUTTER };
     }
-    const grid = coloured ? colouredGrid(part, coloured, across, nc) : facetGrid(part, across, nc);
-    return {
+    const own = coloured
+      ? colouredGrids(part, coloured, across, nc)
+      : [facetGrid(part, across, nc)];
+    return own.map((grid) => ({
+      height,
       ...grid,
       width: width - GUTTER + (grid.gutter ?? GUTTER),
-      height: grid.height ?? height,
-    };
+    }));
   });
   return stackedFigure(grids, { title, notes: [...notes, ...cut] });
 }
