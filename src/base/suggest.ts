@@ -44,7 +44,8 @@ export function suggestion(name: string, known: readonly string[]): string {
 const LONG_LIST = 64;
 const indexes = new WeakMap<readonly string[], Map<string, number>>();
 
-function positionOf(name: string, known: readonly string[]): number {
+/** `known.indexOf(name)`, but quick when many names are looked up in one list. */
+export function positionOf(name: string, known: readonly string[]): number {
   if (known.length < LONG_LIST) return known.indexOf(name);
   let index = indexes.get(known);
   if (!index) {

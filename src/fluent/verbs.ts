@@ -34,7 +34,7 @@ import type { FlowSettings } from "../methods/trajectories/flow";
 import { trajMatch, trajObjfun } from "../methods/trajectories/traj-match";
 import { trajectory, type TrajectoryOptions } from "../methods/trajectories/trajectory";
 import type { TrajectorySummary } from "../methods/trajectories/trajectory-summary";
-import type { GivenParams, Shaped } from "../model/arrays/types";
+import type { GivenParams, Shaped, Unheld } from "../model/arrays/types";
 import type { Time } from "../model/calendar";
 import { readColumns, type Variable } from "../model/columns";
 import type { Columns } from "../model/types";
@@ -172,7 +172,9 @@ export abstract class Verbs<Known, O extends Outcome> extends Displayable {
     Key extends string = never,
   >(
     options: WithOptions<Known, Param, Prior, State, Covar, Userdata, Key>,
-  ): Pomp<Known & Named<Param> & Named<Prior> & Named<State> & Named<Covar> & Userdata> {
+  ): Pomp<
+    Known & Named<Param> & Named<Prior> & Named<State> & Named<Covar> & Userdata & Unheld<Userdata>
+  > {
     return access.derive("with", () =>
       withOptions(this.outcome.model, options as Record<string, unknown>),
     );

@@ -1,6 +1,7 @@
 import { checkChoice } from "../../base/check";
 import { inVerb } from "../../base/errors";
 import { checkHeap } from "../../base/limits";
+import { positionOf } from "../../base/suggest";
 import { counted } from "../../base/text";
 import { PANEL_OPTIONS, type PanelOptions } from "../../charts/drawing/variables";
 import { CHAIN_TYPES, type PosteriorOptions } from "../../charts/posterior/posterior";
@@ -63,7 +64,7 @@ function readTrajectories(
   checkHeap(`the trajectories of ${counted(draws, "draw")}`, bytes);
   return outcome.chains.map((chain) => {
     const paths = names.map((name) =>
-      trajectoriesOf(outcome, chain, traced.indexOf(name)).map((path) => Array.from(path)),
+      trajectoriesOf(outcome, chain, positionOf(name, traced)).map((path) => Array.from(path)),
     );
     return one ? nest(paths, shape) : zipRecord(names, paths);
   });

@@ -18,6 +18,7 @@ import {
   observationInterval,
   type ForecastOutcome,
 } from "./forecast";
+import { withObservedArrays } from "./simulate";
 
 /** A filter that ends with equally weighted particles, each perhaps with parameters of its own. */
 export interface FinalParticles {
@@ -141,12 +142,13 @@ export function particleForecast(
         return undefined;
       },
     });
-    if (params.names.length === 0) return futures;
+    const found = { ...futures, model: withObservedArrays(model, layout) };
+    if (params.names.length === 0) return found;
     const own = (row: number): number[] => params.values.map((column) => column[row]);
     const sets = Array.from(parents, (row) => ({
       ...model.params,
       ...zipRecord(params.names, own(row)),
     }));
-    return { ...futures, sets };
+    return { ...found, sets };
   }, condLogLik.includes(-Infinity));
 }

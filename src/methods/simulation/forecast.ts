@@ -46,7 +46,7 @@ export type Projection = (
   times: Float64Array,
   nsim: number,
   run: Run,
-) => Plan<Futures>;
+) => Plan<Futures & { readonly model?: Model }>;
 
 export function lastTime({ times }: Model): number {
   return times[times.length - 1];

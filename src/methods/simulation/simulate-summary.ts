@@ -1,3 +1,4 @@
+import { positionOf } from "../../base/suggest";
 import { summariseSeries } from "../../model/series-summary";
 import { describeDraws, type ParameterSummary } from "../posterior/summary";
 import type { SeriesSet, SimulationsOutcome } from "./simulate";
@@ -27,7 +28,7 @@ export function runsByVariable(outcome: SimulationsOutcome): VariableRuns[] {
     names.map((name, j) => ({
       name,
       state,
-      data: state ? undefined : obs.values[obs.names.indexOf(name)],
+      data: state ? undefined : obs.values[positionOf(name, obs.names)],
       runs: Array.from({ length: countSimulations(outcome) }, (_, i) => {
         const start = (i * names.length + j) * times.length;
         return values.subarray(start, start + times.length);

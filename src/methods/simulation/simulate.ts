@@ -2,12 +2,13 @@ import { checkCount } from "../../base/check";
 import { PompError } from "../../base/errors";
 import { checkMemory } from "../../base/limits";
 import { counted, quoted } from "../../base/text";
-import type { WorkhorseRequest } from "../../hitch/types";
+import type { Layout, WorkhorseRequest } from "../../hitch/types";
 import { hasComponent } from "../../hitch/workhorses";
+import { arraysIn } from "../../model/arrays/names";
 import type { GivenParams } from "../../model/arrays/types";
 import { toTime } from "../../model/calendar";
 import type { Time } from "../../model/calendar";
-import { mergeSets } from "../../model/param-sets";
+import { mergeSets, withArrays } from "../../model/param-sets";
 import { mergeParams, paramVector } from "../../model/params";
 import { checkTimes, withTimes } from "../../model/retime";
 import type { Columns, Model, Params } from "../../model/types";
@@ -97,6 +98,14 @@ export function retimed(model: Model, { times, t0 }: SimulateOptions): Model {
   );
 }
 
+/** The model, knowing which observables the measurement model gives as arrays, in the data or not. */
+export function withObservedArrays(model: Model, { obs, arrays = [] }: Layout): Model {
+  return withArrays(
+    model,
+    arrays.filter((name) => arraysIn(obs).has(name)),
+  );
+}
+
 function* simulatePlan(
   given: Model,
   options: SimulateOptions,
@@ -143,7 +152,8 @@ function* simulatePlan(
       return undefined;
     },
   });
-  return { kind: "simulate", model: sets.length === 1 ? model : timed, sets, nsim, obs, states };
+  const shown = withObservedArrays(sets.length === 1 ? model : timed, layout);
+  return { kind: "simulate", model: shown, sets, nsim, obs, states };
 }
 
 export const simulate: Method<SimulationsOutcome> = {

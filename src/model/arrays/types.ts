@@ -19,9 +19,23 @@ export type Elementwise<V, T> = 0 extends 1 & V
 
 type IfArray<V, Name> = string extends Name ? never : Elementwise<V, 0> extends 0 ? never : Name;
 
+type AnyArrayName<Known> = keyof { [N in keyof Known as IfArray<Known[N], N>]: 0 };
+
+/** Marks the arrays in `Userdata`, which components read but which no result holds. */
+export type Unheld<Userdata> = [AnyArrayName<Userdata>] extends [never]
+  ? unknown
+  : { readonly "(userdata)"?: { [N in AnyArrayName<Userdata>]: true } };
+
+type UnheldName<Known> = "(userdata)" extends keyof Known
+  ? keyof NonNullable<Known["(userdata)"]>
+  : never;
+
 /** Of the names in `Known`, those that are arrays, with a `T` for each element. */
 export type ArraysOf<Known, T = number> = {
-  -readonly [N in keyof Known as IfArray<Known[N], N>]: Elementwise<Known[N], T>;
+  -readonly [N in keyof Known as IfArray<Known[N], Exclude<N, UnheldName<Known>>>]: Elementwise<
+    Known[N],
+    T
+  >;
 };
 
 /** A `T` by name, or one for each element under the name of an array in `Known`. */

@@ -5,7 +5,7 @@ import { hasComponent, workhorses } from "../../../hitch/workhorses";
 import { transformsOf } from "../../../model/arrays/transforms";
 import { zipRecord } from "../../../model/columns";
 import { paramVector } from "../../../model/params";
-import type { Model, Params } from "../../../model/types";
+import type { Model, Params, Transforms } from "../../../model/types";
 import { choleskyRows, covariance } from "../../../numeric/linalg";
 import type { Support } from "../../../random/distribution";
 import { streamOf } from "../../../random/streams";
@@ -33,8 +33,7 @@ export function hasStandardPrior({ definition: { components } }: Model): boolean
   return !removed && components.rprior === undefined && components.dprior === undefined;
 }
 
-function supportByScale(model: Model, name: string): Support {
-  const { log, logit } = transformsOf(model);
+function supportByScale({ log, logit }: Transforms, name: string): Support {
   if (logit.includes(name)) return [0, 1];
   return [log.includes(name) ? 0 : -Infinity, Infinity];
 }
@@ -63,7 +62,9 @@ export function spaceOf(model: Model): ParameterSpace {
   const { rprior } = model.definition.components;
   const prior = priorByElement(model);
   const stated = rprior === undefined ? priorSupports(model) : undefined;
-  const supportOf = (name: string): Support => stated?.get(name) ?? supportByScale(model, name);
+  const transforms = transformsOf(model);
+  const supportOf = (name: string): Support =>
+    stated?.get(name) ?? supportByScale(transforms, name);
   const horses = workhorses(model, { needs: ["rprior"] });
   const draw = paramVector(horses.layout.params, origin);
   horses.rprior(draw, streamOf(0, "prior draws"));

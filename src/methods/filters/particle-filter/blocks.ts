@@ -1,6 +1,7 @@
 // What a filter does to one block of particles. This runs on any thread, and reads its command from
 // the arrays that the threads share.
 
+import { positionOf } from "../../../base/suggest";
 import type { Block, WorkhorseName, Workhorses } from "../../../hitch/types";
 import type { Model } from "../../../model/types";
 import { dealOffspring } from "../../../numeric/resample";
@@ -295,7 +296,7 @@ export function blockWork(
   const states = sides.map((side) => side.subarray(0, sizes.states * stride));
   const estimates = sides.map((side) => side.subarray(sizes.states * stride));
   const carried = sides.map((side) => side.subarray((columns - 1) * stride));
-  const data = horses.layout.obs.map((name) => obs.values[obs.names.indexOf(name)]);
+  const data = horses.layout.obs.map((name) => obs.values[positionOf(name, obs.names)]);
   const y = new Float64Array(data.length);
   const mover = sizes.varying > 0 ? moverOf(config, horses, sizes) : undefined;
   const block: Block = {
