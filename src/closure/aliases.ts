@@ -53,7 +53,7 @@ const GIVES_NUMBER =
 const GIVES_ELEMENT = /^(at|find|findLast|pop|shift|get)$/;
 const GIVES_RECEIVER = /^(fill|sort|reverse|copyWithin|subarray|set|add)$/;
 const GIVES_COPY =
-  /^(slice|splice|filter|concat|with|to[A-Z]\w+|keys|values|of|from|\w*Array|Map|Set|structuredClone|eulerMultinomial)$/;
+  /^(slice|splice|filter|concat|with|to[A-Z]\w+|keys|values|of|from|\w*Array|Map|Set|structuredClone|eulerMultinomial|multinomial|dirichlet|mvNormal)$/;
 const STORES = /^(push|unshift|splice|fill|set|add)$/;
 
 const union = (...sets: Things[]): Things => new Set(sets.flatMap((set) => [...set]));

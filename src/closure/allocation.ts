@@ -5,6 +5,7 @@ import { staticKey, type ParsedFunction } from "./parse";
 
 const MAKES_NEW =
   /^(slice|map|filter|concat|flat|flatMap|split|from|of|keys|values|entries|fromEntries|toSorted|toReversed|toSpliced)$/;
+const DRAWS_ARRAY = /^(eulerMultinomial|multinomial|dirichlet|mvNormal)$/;
 const RETURNS_RECEIVER = /^(fill|sort|reverse|copyWithin|subarray)$/;
 
 /**
@@ -49,7 +50,7 @@ export function isLocallyAllocated(
     if (callee.type !== "MemberExpression") return isGlobal(callee);
     const key = staticKey(callee) ?? "";
     if (RETURNS_RECEIVER.test(key)) return allocated(callee.object);
-    const isDraw = key === "eulerMultinomial" && isArgument(callee.object);
+    const isDraw = DRAWS_ARRAY.test(key) && isArgument(callee.object);
     return isDraw || MAKES_NEW.test(key);
   };
 

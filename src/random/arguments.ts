@@ -3,7 +3,7 @@
 import { invalid, isList } from "../base/check";
 import { PompError } from "../base/errors";
 
-interface Rule {
+export interface Rule {
   readonly expected: string;
   readonly holds: (value: number) => boolean;
   readonly hint?: string;
@@ -12,12 +12,15 @@ interface Rule {
 const isFinite = Number.isFinite;
 const isWhole = Number.isSafeInteger;
 
-const REAL: Rule = { expected: "a finite number", holds: isFinite };
-const FROM_ZERO: Rule = {
+export const REAL: Rule = { expected: "a finite number", holds: isFinite };
+export const FROM_ZERO: Rule = {
   expected: "a finite number, at least 0",
   holds: (x) => x >= 0 && x < Infinity,
 };
-const POSITIVE: Rule = { expected: "a finite number above 0", holds: (x) => x > 0 && x < Infinity };
+export const POSITIVE: Rule = {
+  expected: "a finite number above 0",
+  holds: (x) => x > 0 && x < Infinity,
+};
 const BOUND: Rule = { ...POSITIVE, hint: "Give the bounds themselves, and not their logarithms." };
 const POSITIVE_OR_INFINITE: Rule = { expected: "a number above 0", holds: (x) => x > 0 };
 const PROBABILITY: Rule = {
@@ -25,7 +28,7 @@ const PROBABILITY: Rule = {
   holds: (x) => x >= 0 && x <= 1,
   hint: "A rate becomes a probability as 1 - Math.exp(-rate * dt).",
 };
-const SIZE: Rule = {
+export const SIZE: Rule = {
   expected: "a whole number from 0 to 2^53 - 1",
   holds: (x) => isWhole(x) && x >= 0,
   hint: "Keep counts whole, with Math.round in rinit for instance, and never take more from a state than it holds.",

@@ -14,14 +14,20 @@ import {
   checkStudentT,
   checkUniform,
 } from "./arguments";
-import type { Distribution, ScalarDistribution } from "./distribution";
+import type {
+  Distribution,
+  ExitsDistribution,
+  JointDistribution,
+  ScalarDistribution,
+} from "./distribution";
+import { JointMember } from "./joint/joint-member";
 import { Member } from "./member";
 import { type Bounds, Truncated } from "./truncated";
 
 /**
  * Probability distributions, for a model's `measure` and `prior`. Each has `.sample(rng)`,
  * `.logDensity(x)`, `.mean`, `.variance` and `.support`. One of a single number also has
- * `.cdf(x)` and `.quantile(p)`.
+ * `.cdf(x)` and `.quantile(p)`, and one of an array has `.covariance`.
  *
  * @example
  * flu.with({
@@ -170,9 +176,39 @@ export const dist = Object.freeze({
    * @example
    * dist.eulerMultinomial(100, [0.5, 0.01], 0.25).logDensity([12, 0]);
    */
-  eulerMultinomial(size: number, rates: ArrayLike<number>, dt: number): Distribution<number[]> {
+  eulerMultinomial(size: number, rates: ArrayLike<number>, dt: number): ExitsDistribution {
     checkEulerMultinomial(size, rates, dt);
     return new Member("eulerMultinomial", size, Array.from(rates), dt);
+  },
+
+  /**
+   * How many of `size` individuals fall in each class. `probs` are scaled to add up to 1.
+   *
+   * @example
+   * dist.multinomial(10, [0.2, 0.3, 0.5]).logDensity([1, 4, 5]);
+   */
+  multinomial(size: number, probs: ArrayLike<number>): JointDistribution {
+    return new JointMember("multinomial", size, probs);
+  },
+
+  /**
+   * Shares that add up to 1, with means in proportion to `alpha`. The larger its sum, the less they vary.
+   *
+   * @example
+   * dist.dirichlet([2, 3, 5]).sample(createRng(1));
+   */
+  dirichlet(alpha: ArrayLike<number>): JointDistribution {
+    return new JointMember("dirichlet", alpha);
+  },
+
+  /**
+   * The multivariate normal distribution. `covariance` is an array of rows, with variances on its diagonal.
+   *
+   * @example
+   * dist.mvNormal([0, 1], [[1, 0.5], [0.5, 2]]).logDensity([0.3, 0.8]);
+   */
+  mvNormal(mean: ArrayLike<number>, covariance: ArrayLike<ArrayLike<number>>): JointDistribution {
+    return new JointMember("mvNormal", mean, covariance);
   },
 
   /**

@@ -38,3 +38,16 @@ export interface ScalarDistribution extends Distribution {
   /** The least value whose `cdf` reaches `p`. At 0 and 1 it gives the ends of the support. */
   quantile?: Unchecked<(p: number) => number>;
 }
+
+/** A distribution of a whole array. Its `support` holds for each element. */
+export interface JointDistribution extends Distribution<number[]> {
+  /** An element that is NaN is missing, and the density is then that of the others. */
+  logDensity(x: ArrayLike<number>): number;
+  /** The covariance of each pair of elements, as an array of rows. */
+  readonly covariance: number[][];
+}
+
+/** That of `eulerMultinomial`. Its `covariance` is always there, and optional only as `cdf` is. */
+export interface ExitsDistribution extends Distribution<number[]> {
+  readonly covariance?: Unchecked<number[][]>;
+}

@@ -78,6 +78,10 @@ export class Member<X> implements Distribution<X> {
     return this.#family.variance(this.#a, this.#b, this.#c);
   }
 
+  get covariance(): number[][] | undefined {
+    return this.#family.covariance?.(this.#a, this.#b, this.#c);
+  }
+
   get support(): Support {
     return this.#family.support(this.#a, this.#b, this.#c);
   }

@@ -15,6 +15,7 @@ import {
   checkUniform,
 } from "./arguments";
 import { nextUniform } from "./bits";
+import { drawJoint } from "./joint/families";
 import { type Seed, stateAt } from "./keys";
 import { logBetween } from "./log-span";
 import { drawBinomial, drawPoisson } from "./samplers/counts";
@@ -120,6 +121,21 @@ export class Rng {
     const counts: number[] = [];
     eulerMultinomialInto(this, size, rates, dt, counts);
     return counts;
+  }
+
+  /** How many of `size` individuals fall in each class. `probs` are scaled to add up to 1. */
+  multinomial(size: number, probs: ArrayLike<number>): number[] {
+    return drawJoint(this, "multinomial", size, probs);
+  }
+
+  /** Shares that add up to 1, with means in proportion to `alpha`. */
+  dirichlet(alpha: ArrayLike<number>): number[] {
+    return drawJoint(this, "dirichlet", alpha);
+  }
+
+  /** Normal variates with these means, and this covariance matrix as an array of rows. */
+  mvNormal(mean: ArrayLike<number>, covariance: ArrayLike<ArrayLike<number>>): number[] {
+    return drawJoint(this, "mvNormal", mean, covariance);
   }
 
   /** An increment of gamma white noise, with mean `dt` and variance `sigma² * dt`. */

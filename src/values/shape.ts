@@ -1,6 +1,7 @@
 import { types } from "node:util";
 import { PompError } from "../base/errors";
 import { recipeOf } from "../base/recipes";
+import { JointMember } from "../random/joint/joint-member";
 import { describeDistribution } from "../random/member";
 import { describeTruncated } from "../random/truncated";
 import { codecFor } from "./codecs";
@@ -44,7 +45,8 @@ const LONG_ARRAY = 16;
 export function ownShape(value: object): Shape | undefined {
   const known = wellKnownAs(value);
   if (known) return { type: known.type, name: known.path, values: [] };
-  const member = describeDistribution(value) ?? describeTruncated(value);
+  const member =
+    describeDistribution(value) ?? describeTruncated(value) ?? JointMember.describe(value);
   if (member) return { type: "recipe", name: `dist.${member.name}`, values: member.args };
   const recipe = recipeOf(value);
   if (recipe) return { type: "recipe", name: recipe.maker, values: recipe.args };
@@ -57,6 +59,7 @@ export function isOwn(value: object): boolean {
     wellKnownAs(value) ??
     describeDistribution(value) ??
     describeTruncated(value) ??
+    JointMember.nameOf(value) ??
     recipeOf(value) ??
     codecFor(value),
   );

@@ -3,11 +3,13 @@ import type * as ES from "estree";
 import { closureOf } from "../../closure/closure";
 import { parseFunction, type ParsedFunction } from "../../closure/parse";
 import { dist } from "../../random/dist";
+import { isJointName } from "../../random/joint/families";
 import { wellKnownAs } from "../../values/well-known";
 import { callArrayMethod } from "./array-methods";
 import { builtinFunction, builtinMethod } from "./builtins";
 import { eachOption } from "./choose";
-import { draw, familyOf, isFamily, lawOf, makeLaw, moment, score } from "./distributions";
+import { draw, familyOf, isFamily, isLaw, lawOf, makeLaw, moment, score } from "./distributions";
+import { callJoint, isJointLaw, jointFamilyOf, makeJoint, readJoint } from "./joint";
 import { collapse, expectIterable, makeList, spread } from "./lists";
 import { expectObject, getMember, hasMember, keyOf } from "./members";
 import { bindPattern } from "./patterns";
@@ -140,6 +142,8 @@ export function callValue(
     }
     const family = familyOf(callee);
     if (family) return makeLaw(lowering, family, args);
+    const joint = jointFamilyOf(callee);
+    if (joint) return makeJoint(lowering, joint, args);
     if (callee === dist.truncated) return makeTruncated(lowering, args);
     const builtin = builtinFunction(callee, self);
     return builtin
@@ -151,12 +155,13 @@ export function callValue(
 /** `object[key]`, where the object may be a distribution or `rng`. */
 export function readProperty(lowering: Lowering, objects: Value, key: Value): Value {
   const { b } = lowering;
-  const isSpecial = (object: Value): boolean => object instanceof Stream || Boolean(lawOf(object));
+  const isSpecial = (object: Value): boolean => object instanceof Stream || isLaw(object);
   if (!(objects instanceof Union ? objects.options.some(isSpecial) : isSpecial(objects))) {
     return getMember(lowering, objects, key);
   }
   return eachOption(b, objects, (object) => {
     if (object instanceof Stream && object.refusal) b.fail(object.refusal);
+    if (isJointLaw(object)) return readJoint(lowering, object, keyOf(key));
     const law = lawOf(object);
     if (!law) return getMember(lowering, object, key);
     const name = keyOf(key);
@@ -168,6 +173,7 @@ export function readProperty(lowering: Lowering, objects: Value, key: Value): Va
 
 function callOn(lowering: Lowering, object: Value, name: string, args: readonly Value[]): Value {
   const { b } = lowering;
+  if (isJointLaw(object)) return callJoint(lowering, object, name, args[0]);
   const law = lawOf(object);
   if (law && (name === "cdf" || name === "quantile")) return cumulative(b, law, name, args[0]);
   if (law?.bounds && name === "sample")
@@ -177,6 +183,9 @@ function callOn(lowering: Lowering, object: Value, name: string, args: readonly 
   if (law && name === "logDensity") return score(lowering, law, args[0]);
   if (object instanceof Stream && !object.refusal && isFamily(name)) {
     return eachOption(b, makeLaw(lowering, name, args), (made) => draw(b, made as Law, object));
+  }
+  if (object instanceof Stream && !object.refusal && isJointName(name)) {
+    return callMethod(lowering, makeJoint(lowering, name, args), "sample", [object]);
   }
   if (isArray(object) && !/^\d/.test(name)) return callArrayMethod(lowering, object, name, args);
   if (typeOf(object) === "function" && name === "call") {

@@ -1,6 +1,7 @@
 // `dist.X(…)` and `rng.X(…)`.
 import { dist } from "../../random/dist";
 import type { DistributionName } from "../../random/families";
+import { multinomial } from "../../random/joint/multinomial";
 import { describeDistribution } from "../../random/member";
 import { chanceOfLeaving } from "../../random/samplers/hazard";
 import { describeTruncated } from "../../random/truncated";
@@ -8,6 +9,7 @@ import { EACH_PARTICLE, Variable } from "../ir";
 import type { Atom, Instruction } from "../ir";
 import type { Builder } from "./builder";
 import { eachOption, expect, mapOptions } from "./choose";
+import { isJointLaw } from "./joint";
 import { collapse, elementsOf, makeList, orUndefined } from "./lists";
 import { toNumber } from "./operators";
 import type { Lowering } from "./scope";
@@ -72,7 +74,7 @@ const FAMILIES: Record<DistributionName, Family> = {
     ) => {
       const total = rates.reduce((sum, rate) => sum + rate, 0);
       const chances = rates.map((rate) => (rate === 0 ? 0 : (rate / total) * leaving(total * dt)));
-      return [chances.map((p) => size * p), chances.map((p) => size * p * (1 - p))];
+      return [chances.map((p) => size * p), chances.map((p) => size * p * (1 - p)), chances];
     },
   },
 };
@@ -162,6 +164,11 @@ export function lawOf(value: Value): Law | undefined {
   return new Law(name, [args[0], args[2], args[1]].flat());
 }
 
+/** Whether a value is any distribution of `dist`. */
+export function isLaw(value: Value): boolean {
+  return lawOf(value) !== undefined || isJointLaw(value);
+}
+
 export function draw(b: Builder, law: Law, rng: Value): Value {
   if (!(rng instanceof Stream)) throw new Unsupported(`it draws from ${nounOf(rng)}, not from rng`);
   if (rng.refusal) b.fail(rng.refusal);
@@ -190,11 +197,15 @@ export function score(lowering: Lowering, law: Law, given: Value): Value {
   });
 }
 
-/** `.mean` or `.variance`. */
+/** `.mean`, `.variance` or `.covariance`. */
 export function moment(lowering: Lowering, law: Law, name: string): Value {
-  const position = ["mean", "variance"].indexOf(name);
+  const isSeveral = law.family === "eulerMultinomial";
+  const position = ["mean", "variance", ...(isSeveral ? ["covariance"] : [])].indexOf(name);
   if (position < 0) throw new Unsupported(`it reads "${name}" of a distribution`);
   const args = law.args.map(numberOf);
-  if (law.family === "eulerMultinomial") args.unshift(chanceOfLeaving);
-  return lowering.read(lowering.inline(FAMILIES[law.family].moments, args), position);
+  if (isSeveral) args.unshift(chanceOfLeaving);
+  const found = lowering.read(lowering.inline(FAMILIES[law.family].moments, args), position);
+  if (name !== "covariance") return found;
+  // The third of that family's moments is the chance of each route.
+  return lowering.inline(multinomial.covariance, [found, numberOf(law.args[0])]);
 }

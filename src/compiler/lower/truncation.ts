@@ -9,7 +9,7 @@ import type { Atom } from "../ir";
 import { AND, BINARY, IS_NAN, MATH, NOT, OR } from "../operations";
 import type { Builder } from "./builder";
 import { eachOption, expect, mapOptions } from "./choose";
-import { draw, dropCheck, lawOf, score } from "./distributions";
+import { draw, dropCheck, isLaw, lawOf, score } from "./distributions";
 import { eachEntry, ownValue } from "./members";
 import { toNumber } from "./operators";
 import type { Lowering } from "./scope";
@@ -34,7 +34,7 @@ function boundsOf(lowering: Lowering, given: Value): Atom[] {
   const { b } = lowering;
   const refuse = (bounds: unknown): unknown => dist.truncated(dist.normal(), bounds as Bounds);
   const isOptions = (it: Value): boolean =>
-    typeOf(it) === "object" && it !== null && !isArray(it) && !lawOf(it);
+    typeOf(it) === "object" && it !== null && !isArray(it) && !isLaw(it);
   const options = expect(b, given, isOptions, refuse);
   const names = ["lower", "upper"];
   eachEntry(

@@ -4,6 +4,7 @@ import type * as ES from "estree";
 import { isList } from "../../base/check";
 import { describe } from "../../base/text";
 import type { DistributionName } from "../../random/families";
+import type { JointName } from "../../random/joint/families";
 import type { Atom, Element, Instruction, Variable } from "../ir";
 import type { Scope } from "./scope";
 
@@ -149,6 +150,21 @@ export class Law extends Symbolic {
     readonly check?: Instruction,
     /** Those of `dist.truncated`. */
     readonly bounds?: readonly [lower: Atom, upper: Atom],
+  ) {
+    super();
+  }
+
+  get noun(): string {
+    return "a distribution";
+  }
+}
+
+/** The result of `dist.multinomial(…)` and its like, with what the family's functions take. */
+export class JointLaw extends Symbolic {
+  constructor(
+    readonly family: JointName,
+    readonly length: number,
+    readonly operands: readonly Value[],
   ) {
     super();
   }

@@ -2,7 +2,7 @@
 import { EACH_TIME, Element, fixedIndex } from "../../compiler/ir";
 import type { Atom } from "../../compiler/ir";
 import { eachOption, expect } from "../../compiler/lower/choose";
-import { checkLaw, dropCheck, lawOf } from "../../compiler/lower/distributions";
+import { checkLaw, dropCheck, isLaw, lawOf } from "../../compiler/lower/distributions";
 import { elementsOf, lengthOf, orUndefined } from "../../compiler/lower/lists";
 import { eachEntry, ownValue } from "../../compiler/lower/members";
 import { toNumber } from "../../compiler/lower/operators";
@@ -66,12 +66,12 @@ function rate(lowering: Lowering, value: Value): Value {
 
 function isPlainObject(value: Value): boolean {
   if (value instanceof Symbolic) return value instanceof Fields;
-  return typeof value === "object" && value !== null && !isArray(value) && !lawOf(value);
+  return typeof value === "object" && value !== null && !isArray(value) && !isLaw(value);
 }
 
 /** A value that must be an object of values by name. */
 function expectRecord({ b }: Lowering, value: Value, role: string): Value {
-  if (optionsOf(value).some(lawOf))
+  if (optionsOf(value).some(isLaw))
     throw new Unsupported("it returns a distribution where it needs an object");
   return expect(b, value, isPlainObject, (shown) => notRecord(shown, role));
 }
@@ -120,7 +120,7 @@ function writeMeasure(
   const { b } = lowering;
   const { obs } = site.context.layout;
   const isDistribution = (it: Value): boolean =>
-    Boolean(lawOf(it)) || (isPlainObject(it) && ownValue(lowering, it, "logDensity") !== ABSENT);
+    isLaw(it) || (isPlainObject(it) && ownValue(lowering, it, "logDensity") !== ABSENT);
 
   eachEntry(lowering, expectRecord(lowering, returned, "distribution"), (name, value) => {
     const j = columnOf(lowering, "observable", name, obs);

@@ -5,6 +5,7 @@ import { arrayNamed, describeShape, flatNames, splitFlatName } from "../../model
 import type { Shape } from "../../model/arrays/names";
 import type { DependentPrior, Model, Prior, PriorValue } from "../../model/types";
 import type { Distribution } from "../../random/distribution";
+import { JointMember } from "../../random/joint/joint-member";
 import { describeDistribution } from "../../random/member";
 import { Truncated } from "../../random/truncated";
 
@@ -28,7 +29,8 @@ export function isPriorValue(value: unknown, depth = 0): value is PriorValue {
     return value.length > 0 && isEach;
   }
   if (!isDistribution(value)) return false;
-  return !isJoint(value) || !/multinomial$/i.test(describeDistribution(value)?.name ?? "");
+  if (!isJoint(value)) return true;
+  return JointMember.nameOf(value) !== "multinomial" && !describeDistribution(value);
 }
 
 function isSeveral(value: PriorValue): value is readonly PriorValue[] {

@@ -8,6 +8,7 @@ import {
   checkPoisson,
   scoreNonCount,
 } from "../arguments";
+import { multinomial } from "../joint/multinomial";
 import { logBinomial, logPoisson } from "../saddle-point";
 import { sumFrom } from "../samplers/euler-multinomial";
 import { chanceOfLeaving } from "../samplers/hazard";
@@ -166,5 +167,6 @@ export const eulerMultinomial: Family<
   },
   mean: (size, rates, dt) => routeChances(size, rates, dt).map((p) => size * p),
   variance: (size, rates, dt) => routeChances(size, rates, dt).map((p) => size * p * (1 - p)),
+  covariance: (size, rates, dt) => multinomial.covariance(routeChances(size, rates, dt), size, []),
   support: (size) => [0, size],
 };

@@ -11,6 +11,8 @@ export interface Family<Args extends unknown[] = number[], X = number> {
   logDensity(x: X, ...args: Args): number;
   mean(...args: Args): X;
   variance(...args: Args): X;
+  /** For a draw of several numbers. */
+  covariance?(...args: Args): number[][];
   /** Does not check its arguments. */
   support(...args: Args): Support;
 }
