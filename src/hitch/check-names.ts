@@ -1,4 +1,6 @@
+import { arrayNamed, expandNames } from "../model/arrays/names";
 import { analyse } from "./analysis/analyse";
+import { arraysAt } from "./array-inputs";
 import { absentOutput, beforeRun, unknownInput, unknownOutput } from "./failure";
 import type { Site } from "./site";
 
@@ -7,18 +9,22 @@ export function checkSiteNames(site: Site): void {
   const analysis = analyse(site.component);
   if (!analysis) return;
   const { scope, result } = site;
+  const arrays = arraysAt(site);
+  const isInput = (name: string): boolean => scope.has(name) || arrays.has(name);
   for (const name of analysis.inputs.required) {
-    if (!scope.has(name)) throw beforeRun(site, unknownInput(site, name));
+    if (!isInput(name)) throw beforeRun(site, unknownInput(site, name));
   }
   if (result.kind !== "record") return;
   const { names, complete } = analysis.returns;
+  const outputs = new Set(result.names);
   for (const name of names) {
     // An input may be handed back, provided that the run finds it unchanged.
-    if (!result.names.includes(name) && !scope.has(name)) {
+    if (!outputs.has(name) && !arrayNamed(name, result.names) && !isInput(name)) {
       throw beforeRun(site, unknownOutput(result.role, name, result.names));
     }
   }
-  const absent = result.names.find((name) => !names.includes(name));
+  const returned = new Set(expandNames(names, result.names));
+  const absent = result.names.find((name) => !returned.has(name));
   if (complete && result.absent === "error" && absent !== undefined) {
     throw beforeRun(site, absentOutput(site, absent));
   }

@@ -1,8 +1,11 @@
 import { PompError, withContext } from "../base/errors";
 import { nearestName, suggestion } from "../base/suggest";
 import { describe, quoted } from "../base/text";
+import { arraysIn, describeShape, splitFlatName, wholeNames } from "../model/arrays/names";
+import type { Shape } from "../model/arrays/names";
 import { formatTime } from "../model/calendar";
 import { namesRead } from "./analysis/analyse";
+import { arraysAt, type ArrayInput } from "./array-inputs";
 import { NOW_T, readSlot, type Site, type Slot } from "./site";
 import { isTimeless } from "./sites";
 import type { Block } from "./types";
@@ -25,14 +28,29 @@ const HEADINGS: [Slot["role"], string][] = [
   ["userdata", "userdata"],
 ];
 
+/** How many elements of one array a failure shows. */
+const MOST_SHOWN = 20;
+
 /** Whatever a component threw or caused, with the component, the time and the values read. */
 export function failure(site: Site, error: unknown, moment: Moment): PompError {
   const { block, i, now, next, reads = namesRead(site.component) } = moment;
+  const arrays = [...arraysAt(site).values()];
+  const elements = new Set(arrays.flatMap((it) => (reads?.has(it.name) ? it.elements : [])));
   const read = [...site.scope]
-    .filter(([name, { role }]) => reads?.has(name) ?? role !== "userdata")
+    .filter(([name, { role }]) => elements.has(name) || (reads?.has(name) ?? role !== "userdata"))
     .map(([name, slot]) => ({ name, role: slot.role, value: readSlot(slot, block, i, now, next) }));
+  const tails = arrays.filter((it) => it.isDeclared).map((it) => it.elements.slice(MOST_SHOWN));
+  const cut = new Set(tails.flat());
+  const counts = new Map(tails.map((tail) => [tail[0], tail.length]));
+  // An element that is not finite is likely to be the cause, so it is shown wherever it lies.
+  const odd = read.find(({ name, value }) => cut.has(name) && !Number.isFinite(value));
   const shown = (role: Slot["role"]): string[] =>
-    read.filter((it) => it.role === role).map((it) => `${it.name} = ${describe(it.value)}`);
+    read
+      .filter((it) => it.role === role)
+      .flatMap((it) => [
+        ...(counts.has(it.name) ? [`… (${counts.get(it.name)} more)`] : []),
+        ...(!cut.has(it.name) || it === odd ? [`${it.name} = ${describe(it.value)}`] : []),
+      ]);
   const details = HEADINGS.filter(([role]) => shown(role).length > 0).map(
     ([role, heading]) => `${heading}: ${shown(role).join(", ")}`,
   );
@@ -60,23 +78,32 @@ export function unknownInput(site: Site, name: string): PompError {
   const { layout, definition } = site.context;
   const refuse = (what: string, hint: string): PompError =>
     new PompError(`reads "${name}", ${what}`, { hint });
-  const timed = layout.covars.includes(name) || name === "t" || name === "dt";
+  const isAmong = (names: readonly string[]): boolean =>
+    names.includes(name) || arraysIn(names).has(name);
+  const whole = arraysAt(site).get(splitFlatName(name)?.name ?? "");
+  if (whole) {
+    return refuse(
+      `but is given "${whole.name}" as ${describeShape(whole.shape)}`,
+      `Read the array ${whole.name}, and take an element from it. Positions count from 0.`,
+    );
+  }
+  const timed = isAmong(layout.covars) || name === "t" || name === "dt";
   if (isTimeless(site.workhorse) && timed) {
     const what = site.workhorse === "partrans" ? "A transform" : "A prior";
     return refuse(
-      layout.covars.includes(name) ? "which is a covariate" : "which is a time",
+      isAmong(layout.covars) ? "which is a covariate" : "which is a time",
       `${what} belongs to the parameters as a whole, not to any one time, so it may read neither ` +
         "covariates nor time. Pass a constant as a parameter or in userdata.",
     );
   }
   if (name === "dt") return refuse("but takes no step", "Only a step function or a map has dt.");
-  if (layout.obs.includes(name)) {
+  if (isAmong(layout.obs)) {
     return refuse(
       "which is an observable",
       "Only dmeasure reads the observations. To use a column as an input, such as a number of tests, give it in a covariateTable and leave it out of obsnames.",
     );
   }
-  if (layout.states.includes(name)) {
+  if (isAmong(layout.states)) {
     return site.workhorse === "dprocess"
       ? refuse("which is a state", `Read ${name}_1 for its earlier value, ${name}_2 for its later.`)
       : refuse("which is a state", `${site.label} is not given the states.`);
@@ -85,7 +112,7 @@ export function unknownInput(site: Site, name: string): PompError {
   if (Object.hasOwn(definition.components.prior ?? {}, name)) {
     return refuse("which has a prior but no value", `Give it a value with ${give}.`);
   }
-  const known = [...site.scope.keys()];
+  const known = wholeNames([...site.scope.keys()]);
   const near = nearestName(name, known);
   const first =
     near === undefined ? `It can read ${quoted(known, 40)}.` : `Did you mean "${near}"?`;
@@ -98,7 +125,7 @@ export function unknownInput(site: Site, name: string): PompError {
 export function unknownOutput(role: string, name: string, known: readonly string[]): PompError {
   const origin = role === "state" ? " The states are those that rinit returns." : "";
   return new PompError(`returns "${name}", which is not among the ${role}s`, {
-    hint: suggestion(name, known) + origin,
+    hint: suggestion(name, wholeNames(known)) + origin,
   });
 }
 
@@ -123,6 +150,21 @@ export function badValue(name: string, value: unknown): PompError {
       typeof value === "number"
         ? "Look for 0 / 0, Infinity - Infinity, or the log or root of a negative number."
         : "Each returned value must be a number.",
+  });
+}
+
+/** A returned value, or the distributions for an observable, in a shape that is not the variable's. */
+export function badShape(name: string, given: Shape, own: Shape): PompError {
+  const [returned, right] = [given, own].map(describeShape);
+  return new PompError(`returned ${returned} for "${name}", which is ${right}`, {
+    hint: "A variable keeps its shape: a state has that of rinit, and an observable that of the data.",
+  });
+}
+
+/** A component has written to an array that is not its own. */
+export function changedInput({ name, role }: ArrayInput): PompError {
+  return new PompError(`changes "${name}", which is an array of ${role}s`, {
+    hint: `A component may change only its arrays of states. Work on a copy, such as [...${name}].`,
   });
 }
 
@@ -153,6 +195,12 @@ export function notRecord(value: unknown, role: string): PompError {
 export function notDistribution(name: string, value: unknown): PompError {
   return new PompError(`returned ${describe(value)} for "${name}", not a distribution`, {
     hint: "measure returns a distribution for each observable, such as { y: dist.poisson(X) }.",
+  });
+}
+
+export function noCovariance(name: string): PompError {
+  return new PompError(`the distribution of "${name}" has no covariance`, {
+    hint: "Give it a covariance matrix under that name, or give the model a vmeasure.",
   });
 }
 

@@ -1,82 +1,75 @@
-import { isRecord } from "../base/check";
 import { PompError } from "../base/errors";
 import { indexOfName, nearestName } from "../base/suggest";
 import { quoted } from "../base/text";
+import { arraysIn, expandNames, flatNames, wholeNames, type Shape } from "../model/arrays/names";
 import type { Model } from "../model/types";
-import { createRng } from "../random/rng";
-import { analyse } from "./analysis/analyse";
-import { isMeasureName, missingComponent } from "./components";
-import { failure, notRecord } from "./failure";
+import { isMeasureName, measurement, missingComponent } from "./components";
 import { snippetsIn } from "./native/snippet";
 import { addressedStates, withSeries } from "./native/snippets/states";
-import { makeClock } from "./run/clock";
-import { inputMaker, NO_RNG } from "./run/inputs";
-import { isEcho } from "./run/results";
-import { checkRoles, isTimeless, sitesOf } from "./sites";
+import { returnedBy, type Returned } from "./returned";
+import { checkRoles, isTimeless } from "./sites";
 import type { Layout, WorkhorseName, WorkhorseRequest } from "./types";
 
-/** The state that a parameter such as `X_0` starts by default. */
+/** The state that a parameter such as `X_0` or `X_0[1]` starts by default. */
 export function stateStartedBy(parameter: string): string | undefined {
-  return /^(.+)[_.]0$/s.exec(parameter)?.[1];
+  const [, state, position] = /^(.+)[_.]0((?:\[\d+\]){0,2})$/s.exec(parameter) ?? [];
+  return state && state + position;
 }
 
-/** What a component returns for the model's parameters at `t0`, on a stream that is thrown away. */
-function trial(
-  model: Model,
-  layout: Layout,
-  workhorse: WorkhorseName,
-  states: Readonly<Record<string, unknown>> = {},
-): Record<string, unknown> {
-  const { definition, calendar } = model;
-  const context = { definition, calendar, layout: { ...layout, varying: [] } };
-  const [site] = sitesOf(context, workhorse);
-  if (typeof site?.component !== "function") return {};
-  const x = Float64Array.from(layout.states, (name) => Number(states[name] ?? 1));
-  const params = Float64Array.from(layout.params, (name) => model.params[name]);
-  const block = { start: 0, count: 1, stride: 1, x, params, varying: new Float64Array(0) };
-  const now = makeClock(context).at(
-    workhorse === "rinit" ? model.t0 : (model.times[0] ?? model.t0),
-  );
+function elementsOf(shapes: ReadonlyMap<string, Shape>): string[] {
+  return [...new Set([...shapes].flatMap(([name, shape]) => flatNames(name, shape)))];
+}
+
+/** The layout, knowing which of the returned variables are arrays. */
+function withArrays(layout: Layout, { shapes, dependsOnValues }: Returned): Layout {
+  const arrays = [...shapes].flatMap(([name, shape]) => (shape.length > 0 ? name : []));
+  if (arrays.length === 0) return layout;
+  return {
+    ...layout,
+    arrays: [...new Set([...(layout.arrays ?? []), ...arrays])],
+    ...(dependsOnValues && { dependsOnValues }),
+  };
+}
+
+/** What `rinit` returns, where a failure can be left to the run, which has the true values. */
+function ifReturned(model: Model, layout: Layout): Returned | undefined {
   try {
-    const rng = site.random ? createRng(0) : NO_RNG;
-    const returned = site.component(inputMaker(site)(block, 0, now), rng);
-    if (!isRecord(returned) || returned instanceof Promise || "logDensity" in returned) {
-      throw notRecord(returned, workhorse === "rinit" ? "state" : "observable");
-    }
-    // Only a spread of `v` hands back every input; a single one is a name in two roles.
-    const spread = [...site.scope.keys()].every((name) => Object.hasOwn(returned, name));
-    const isNew = ([name, value]: [string, unknown]): boolean =>
-      !(spread && isEcho(site, name, value, block, 0, now));
-    return Object.fromEntries(Object.entries(returned).filter(isNew));
+    return returnedBy(model, layout, "rinit");
   } catch (error) {
-    throw failure(site, error, { block, i: 0, now });
+    if (error instanceof PompError) return undefined;
+    throw error;
   }
 }
 
-/** The names that a component returns: from its text if that tells, or else from a trial. */
-export function returnedNames(model: Model, layout: Layout, workhorse: WorkhorseName): string[] {
-  const { definition, calendar } = model;
-  const [site] = sitesOf({ definition, calendar, layout }, workhorse);
-  if (typeof site?.component !== "function") return [];
-  const returns = analyse(site.component)?.returns;
-  if (returns?.complete) return [...returns.names];
-  const states = isMeasureName(workhorse) ? trial(model, layout, "rinit") : {};
-  return Object.keys(trial(model, layout, workhorse, states));
-}
-
-function findStates(model: Model, layout: Layout, needs: readonly WorkhorseName[]): string[] {
+function withStates(model: Model, layout: Layout, needs: readonly WorkhorseName[]): Layout {
   const { components, statenames } = model.definition;
-  if (statenames.length > 0 || needs.every(isTimeless)) return [...statenames];
-  if (typeof components.rinit === "function") return returnedNames(model, layout, "rinit");
-  if (components.rinit !== undefined) {
+  if (needs.every(isTimeless)) return { ...layout, states: statenames };
+  const listed = (known: readonly string[]): string[] =>
+    statenames.length > 0 ? expandNames(statenames, known) : [...known];
+  if (typeof components.rinit === "function") {
+    const returned =
+      statenames.length > 0
+        ? ifReturned(model, { ...layout, states: statenames })
+        : returnedBy(model, layout, "rinit");
+    if (!returned) return { ...layout, states: statenames };
+    return { ...withArrays(layout, returned), states: listed(elementsOf(returned.shapes)) };
+  }
+  if (components.rinit !== undefined && statenames.length === 0) {
     throw new PompError("rinit is C code, so the states cannot be found from it", {
       hint: 'Name them with .with({ statenames: ["S", "I"] }).',
     });
   }
-  const started = new Set(layout.params.flatMap((name) => stateStartedBy(name) ?? []));
-  if (started.size > 0) return [...started];
+  const started = [...new Set(layout.params.flatMap((name) => stateStartedBy(name) ?? []))];
+  if (started.length > 0 || statenames.length > 0) {
+    const states = listed(started);
+    const arrays = layout.arrays?.flatMap((name) => {
+      const state = stateStartedBy(name);
+      return state !== undefined && arraysIn(states).has(state) ? [name, state] : name;
+    });
+    return { ...layout, states, ...(arrays && { arrays }) };
+  }
   if (components.rprocess && needs.includes("rinit")) throw missingComponent("rinit");
-  return [...model.states.names];
+  return { ...layout, states: [...model.states.names] };
 }
 
 /** The states as `rinit` or the `X_0` parameters give them, whatever `statenames` lists. */
@@ -89,14 +82,8 @@ function suppliedStates(model: Model, layout: Layout): string[] | undefined {
       .flatMap((name) => stateStartedBy(name) ?? [])
       .filter(isFree);
   }
-  if (typeof components.rinit !== "function") return undefined;
-  try {
-    return returnedNames(model, layout, "rinit").filter(isFree);
-  } catch (error) {
-    // A run that calls rinit reports the failure, with true values.
-    if (error instanceof PompError) return undefined;
-    throw error;
-  }
+  const returned = typeof components.rinit === "function" ? ifReturned(model, layout) : undefined;
+  return returned && elementsOf(returned.shapes).filter(isFree);
 }
 
 /** As in R pomp, `statenames` need list only the first state of an array that a snippet uses. */
@@ -114,13 +101,21 @@ function withSnippetArrays(model: Model, layout: Layout, needs: readonly Workhor
   return hasMore ? { ...known, states: given } : known;
 }
 
-/** The names that the measurement model returns, or undefined if they cannot be told. */
-function measuredNames(model: Model, layout: Layout): string[] | undefined {
+/** What the measurement model returns, or undefined if that cannot be told. */
+function measured(model: Model, layout: Layout): Returned | undefined {
+  const { components } = model.definition;
+  const workhorses = (["rmeasure", "emeasure", "dmeasure"] as const).filter(
+    (name) => name !== "dmeasure" || !components.dmeasure,
+  );
+  // `measure` may stand in for all three, and is looked at once.
+  const distinct = new Map(workhorses.map((name) => [measurement(components, name)?.label, name]));
   try {
-    const names = (["rmeasure", "emeasure", "dmeasure"] as const)
-      .filter((name) => name !== "dmeasure" || !model.definition.components.dmeasure)
-      .flatMap((name) => returnedNames(model, layout, name));
-    return names.length > 0 ? [...new Set(names)] : undefined;
+    const all = [...distinct.values()].map((name) =>
+      returnedBy(model, layout, name, model.obs.names),
+    );
+    const shapes = new Map(all.flatMap((it) => [...it.shapes]));
+    const dependsOnValues = all.some((it) => it.dependsOnValues);
+    return shapes.size > 0 ? { shapes, dependsOnValues } : undefined;
   } catch (error) {
     // With names to go on, the run itself reports the failure, if it is one, with true values.
     if (layout.obs.length > 0) return undefined;
@@ -128,11 +123,17 @@ function measuredNames(model: Model, layout: Layout): string[] | undefined {
   }
 }
 
-function findObservables(model: Model, layout: Layout, needs: readonly WorkhorseName[]): string[] {
-  const returned = needs.some(isMeasureName) ? measuredNames(model, layout) : undefined;
-  if (returned === undefined) return [...layout.obs];
-  const unmodelled = model.obs.names.filter((name) => !returned.includes(name));
-  const extra = returned.filter((name) => !layout.obs.includes(name));
+function withObservables(model: Model, layout: Layout, needs: readonly WorkhorseName[]): Layout {
+  const found = needs.some(isMeasureName) ? measured(model, layout) : undefined;
+  if (found === undefined) return layout;
+  const elements = elementsOf(found.shapes);
+  const obs = [...new Set([...expandNames(layout.obs, elements), ...elements])];
+  const [returned, data] = [wholeNames(elements), wholeNames(model.obs.names)];
+  const [isReturned, isKnown] = [elements, layout.obs].map((names) => new Set(names));
+  const isModelled = (name: string): boolean =>
+    expandNames([name], model.obs.names).some((flat) => isReturned.has(flat));
+  const unmodelled = data.filter((name) => !isModelled(name));
+  const extra = returned.filter((name) => !isKnown.has(name) && !data.includes(name));
   for (const name of extra) {
     const near = nearestName(name, unmodelled);
     // Any two single letters are one edit apart.
@@ -143,7 +144,7 @@ function findObservables(model: Model, layout: Layout, needs: readonly Workhorse
     }
   }
   const scored = needs.includes("dmeasure") && !model.definition.components.dmeasure;
-  if (scored && unmodelled.length > 0 && unmodelled.length === model.obs.names.length) {
+  if (scored && unmodelled.length > 0 && unmodelled.length === data.length) {
     throw new PompError(
       `measure returns ${quoted(returned)}, but the data hold ${quoted(unmodelled)}`,
       {
@@ -151,12 +152,23 @@ function findObservables(model: Model, layout: Layout, needs: readonly Workhorse
       },
     );
   }
-  return [...layout.obs, ...extra];
+  return { ...withArrays(layout, found), obs };
+}
+
+/** The positions of the accumulators among the states. */
+export function accumulatorColumns(
+  accumvars: readonly string[],
+  states: readonly string[],
+): number[] {
+  return expandNames(accumvars, states).map((name) =>
+    indexOfName("state in accumvars", name, states),
+  );
 }
 
 /** Works out, and checks, the names behind a model's arrays. */
 export function layoutOf(model: Model, { needs, varying = [] }: WorkhorseRequest): Layout {
-  const { paramnames, obsnames, covar, userdata, accumvars } = model.definition;
+  const { obsnames, covar, userdata, accumvars } = model.definition;
+  const paramnames = expandNames(model.definition.paramnames, Object.keys(model.params));
   const unset = paramnames.filter((name) => !Object.hasOwn(model.params, name));
   if (unset.length > 0) {
     throw new PompError(`paramnames lists ${quoted(unset)}, for which params holds no value`, {
@@ -166,16 +178,17 @@ export function layoutOf(model: Model, { needs, varying = [] }: WorkhorseRequest
   const params = [...new Set([...paramnames, ...Object.keys(model.params)])];
   for (const name of varying) indexOfName("parameter", name, params);
 
+  const arrays = [...(model.arrays ?? []), ...(covar?.arrays ?? [])];
   const declared: Layout = {
     states: [],
     params,
     varying: [...varying],
-    obs: [...new Set([...model.obs.names, ...obsnames])],
+    obs: [...new Set([...model.obs.names, ...expandNames(obsnames, model.obs.names)])],
     covars: covar?.columns.names ?? [],
+    ...(arrays.length > 0 && { arrays }),
   };
-  const states = findStates(model, declared, needs);
-  const stated = withSnippetArrays(model, { ...declared, states }, needs);
-  const layout = { ...stated, obs: findObservables(model, stated, needs) };
+  const stated = withSnippetArrays(model, withStates(model, declared, needs), needs);
+  const layout = withObservables(model, stated, needs);
 
   const roles = {
     state: layout.states,
@@ -185,13 +198,15 @@ export function layoutOf(model: Model, { needs, varying = [] }: WorkhorseRequest
     userdata: Object.keys(userdata),
     time: ["t", "dt"],
   };
+  const arraysAmong = (names: readonly string[]): string[] =>
+    [...arraysIn(names).keys()].filter((name) => layout.arrays?.includes(name));
   checkRoles(
     Object.entries(roles).flatMap(([role, names]) =>
-      names.map((name) => [name, { role }] as const),
+      [...arraysAmong(names), ...names].map((name) => [name, { role }] as const),
     ),
   );
   if (needs.includes("rprocess")) {
-    for (const name of accumvars) indexOfName("state in accumvars", name, layout.states);
+    accumulatorColumns(accumvars, layout.states);
   }
   return layout;
 }

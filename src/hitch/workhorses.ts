@@ -84,11 +84,17 @@ const cache = new WeakMap<Definition, Map<string, Workhorses>>();
  */
 export function workhorses(model: Model, request: WorkhorseRequest): Workhorses {
   const { definition, params, obs, states, calendar } = model;
-  const names = [Object.keys(params), obs.names, states.names];
+  const names = [Object.keys(params), obs.names, states.names, model.arrays];
   const key = JSON.stringify([request.needs, request.varying ?? [], names, calendar]);
-  let known = cache.get(definition);
-  if (!known) cache.set(definition, (known = new Map()));
-  let made = known.get(key);
-  if (!made) known.set(key, (made = prepare(model, request).workhorses));
-  return made;
+  const known = cache.get(definition) ?? new Map<string, Workhorses>();
+  cache.set(definition, known);
+  const under = (name: string): Workhorses => {
+    const made = known.get(name) ?? prepare(model, request).workhorses;
+    known.set(name, made);
+    return made;
+  };
+  const made = under(key);
+  if (!made.layout.dependsOnValues) return made;
+  const layout = JSON.stringify(layoutOf(model, request));
+  return layout === JSON.stringify(made.layout) ? made : under(key + layout);
 }

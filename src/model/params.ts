@@ -69,14 +69,13 @@ export function withParams(model: Model, option: string, given: unknown): Model 
       const own = old?.shape ?? (Object.hasOwn(model.params, name) ? [] : undefined);
       if (own && !isSameShape(own, shape)) throw wrongShape(option, name, shape, own);
     } else if (whole === undefined && (shape.length > 0 || (old && arrays.has(name)))) {
-      for (const element of [name, ...(old?.elements ?? [])]) stale.add(element);
+      const keepsPlace = old && isSameShape(old.shape, shape);
+      if (!keepsPlace) for (const element of old?.elements ?? [name]) stale.add(element);
       if (shape.length > 0) arrays.add(name);
       else arrays.delete(name);
     }
   }
-  const kept = Object.entries(model.params).filter(
-    ([name]) => !stale.has(name) || Object.hasOwn(flat, name),
-  );
+  const kept = Object.entries(model.params).filter(([name]) => !stale.has(name));
   for (const name of Object.keys(flat)) {
     const whole = splitFlatName(name)?.name ?? "";
     const shape = shapes.get(whole) ?? arrayNamed(whole, names)?.shape;

@@ -2,8 +2,9 @@ import { checkOptions, checkPositive, invalid, isRecord } from "../base/check";
 import type { Detached } from "../base/detached";
 import { inVerb } from "../base/errors";
 import type { Rng } from "../random/rng";
-import { checkParams } from "./params";
-import type { Component, Inputs, Params, Process, Skeleton, Snippet } from "./types";
+import { nestRecord } from "./arrays/values";
+import { flattenParams } from "./params";
+import type { Component, GillespieEvent, Inputs, Process, Skeleton, Snippet } from "./types";
 
 /** A component as a user writes it: a function of the model's values, C, or a routine's name. */
 export type Code<V, Returns> = ((v: V, rng: Rng) => Returns) | Detached | Snippet | string;
@@ -98,7 +99,7 @@ export function onestep<V extends Inputs = Inputs>(step: Code<V, Changes>): Proc
  * ]);
  */
 export function gillespie<V extends Inputs = Inputs>(
-  events: readonly { rate: Code<V, number>; change: Params }[],
+  events: readonly { rate: Code<V, number>; change: GillespieEvent["change"] }[],
   options: { hmax?: number } = {},
 ): ProcessPlugin<V> {
   return plugin("gillespie", () => {
@@ -112,7 +113,8 @@ export function gillespie<V extends Inputs = Inputs>(
       hmax: hmax === Infinity ? hmax : checkPositive("hmax", hmax),
       events: events.map((event, i) => {
         checkOptions(event, ["rate", "change"]);
-        const change = checkParams(`the change of event ${i}`, event.change);
+        const { flat, shapes } = flattenParams(`the change of event ${i}`, event.change);
+        const change = nestRecord(flat, [...shapes.keys()]);
         return { rate: checkComponent(`the rate of event ${i}`, event.rate), change };
       }),
     };

@@ -11,6 +11,8 @@ export interface InputUse {
   readonly members: ReadonlyMap<ES.Node, string>;
   /** True if `v` is used in any other way, so that it has to exist as an object. */
   readonly whole: boolean;
+  /** True if an object opens with `...v`. */
+  readonly spread: boolean;
 }
 
 /** Whether an expression is assigned to, in any of the language's ways. */
@@ -42,6 +44,7 @@ export function inputUse(parsed: ParsedFunction): InputUse {
   const [required, optional, written] = [0, 1, 2].map(() => new Set<string>());
   const members = new Map<ES.Node, string>();
   let whole = false;
+  let spread = false;
   let uncertain = false;
 
   const takeApart = (pattern: ES.ObjectPattern): void => {
@@ -75,6 +78,7 @@ export function inputUse(parsed: ParsedFunction): InputUse {
     } else if (owner?.type === "ObjectExpression" && parent.type === "SpreadElement") {
       // A `...v` that opens an object only hands the inputs back.
       whole ||= owner.properties[0] !== parent;
+      spread = true;
     } else {
       whole = true;
       // After `"a" in v`, `Object.hasOwn(v, "a")` or `v = …`, the reading of `v.a` proves nothing.
@@ -95,5 +99,5 @@ export function inputUse(parsed: ParsedFunction): InputUse {
 
   if (uncertain) required.clear();
   for (const name of [...written, ...optional]) required.delete(name);
-  return { required, written, members, whole };
+  return { required, written, members, whole, spread };
 }

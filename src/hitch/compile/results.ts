@@ -1,34 +1,38 @@
 // The checks of ../run/results.ts, made on values that are not yet known.
 import { EACH_TIME, Element, fixedIndex } from "../../compiler/ir";
 import type { Atom } from "../../compiler/ir";
-import { eachOption, expect } from "../../compiler/lower/choose";
+import { eachOption, expect, holds } from "../../compiler/lower/choose";
 import { checkLaw, dropCheck, isLaw, lawOf } from "../../compiler/lower/distributions";
-import { elementsOf, lengthOf, orUndefined } from "../../compiler/lower/lists";
-import { eachEntry, ownValue } from "../../compiler/lower/members";
+import { elementAt, elementsOf, lengthOf, orUndefined } from "../../compiler/lower/lists";
+import { eachEntry, hasMember } from "../../compiler/lower/members";
 import { toNumber } from "../../compiler/lower/operators";
 import type { Lowering } from "../../compiler/lower/scope";
 import { Unsupported } from "../../compiler/lower/unsupported";
-import {
-  ABSENT,
-  Fields,
-  Stream,
-  Symbolic,
-  Union,
-  isArray,
-  isNumber,
-} from "../../compiler/lower/values";
+import { Stream, Union, isArray, isNumber } from "../../compiler/lower/values";
 import { numberOf, optionsOf, typeOf, type Cell, type Value } from "../../compiler/lower/values";
 import { AND, BINARY, EQUAL, IS_NAN, MATH, NOT, OR } from "../../compiler/operations";
-import { absentOutput, badDensity, badRate, badValue, notDistribution } from "../failure";
-import { notRecord, twoCovariances, unknownOutput } from "../failure";
+import { arrayNamed, isSameShape, type ArrayVariable } from "../../model/arrays/names";
+import { arraysAt, type ArrayInput } from "../array-inputs";
+import { absentOutput, badDensity, badRate, badShape, badValue, changedInput } from "../failure";
+import {
+  noCovariance,
+  notDistribution,
+  notRecord,
+  twoCovariances,
+  unknownOutput,
+} from "../failure";
 import type { MeasureUse, Result, Site } from "../site";
+import { eachElement, expectLength, isDistribution, isPlainObject } from "./arrays";
+import { listOf, loweredShape } from "./arrays";
 
 /** What the lowering of a result works with. */
 export interface Results {
   readonly lowering: Lowering;
   readonly site: Site;
-  /** The values that the component was given. */
+  /** The values in the site's scope. */
   readonly inputs: ReadonlyMap<string, Value>;
+  /** The arrays that the component was given, as it has left them. */
+  readonly lent: ReadonlyMap<ArrayInput, Value>;
   /** One for each column that the site writes, holding what it is if the component leaves it out. */
   readonly outputs: readonly Cell[];
 }
@@ -43,8 +47,17 @@ function checked({ b }: Lowering, given: Value, isBad: (x: Atom) => Atom, error:
   return value;
 }
 
+/** Fails wherever the value of a plain variable is an array. */
+function refuseArray(lowering: Lowering, name: string, value: Value): void {
+  const list = optionsOf(value).find(isArray);
+  if (list === undefined) return;
+  const given = loweredShape(lowering, list);
+  lowering.b.failIf(holds(lowering.b, value, isArray), () => badShape(name, given, []));
+}
+
 function numberFor(lowering: Lowering, name: string, value: Value): Value {
   const isBad = (x: Atom): Atom => lowering.b.compute(IS_NAN, x);
+  refuseArray(lowering, name, value);
   return checked(lowering, value, isBad, (shown) => badValue(name, shown));
 }
 
@@ -62,11 +75,6 @@ function rate(lowering: Lowering, value: Value): Value {
       b.compute(AND, b.compute(BINARY[">="], x, 0), b.compute(BINARY["<"], x, Infinity)),
     );
   return checked(lowering, value, isBad, badRate);
-}
-
-function isPlainObject(value: Value): boolean {
-  if (value instanceof Symbolic) return value instanceof Fields;
-  return typeof value === "object" && value !== null && !isArray(value) && !isLaw(value);
 }
 
 /** A value that must be an object of values by name. */
@@ -90,19 +98,45 @@ function expectEcho({ b }: Lowering, value: Value, input: Value, error: () => un
   b.failIf(b.compute(NOT, b.compute(OR, b.compute(EQUAL, x, y), areNaN)), error);
 }
 
+/** Fails unless a value is an array with just the numbers that an input has. */
+function expectInput(
+  results: Results,
+  array: ArrayInput,
+  value: Value,
+  error: () => unknown,
+): void {
+  const { lowering, inputs } = results;
+  const compare = (element: Value, k: number): void =>
+    expectEcho(lowering, element, inputs.get(array.elements[k]), error);
+  eachElement(lowering, array, value, compare, () => error);
+}
+
+/** Runs `use` unless the record has a value of its own under `name`, which wins over its array's. */
+function unlessGiven(lowering: Lowering, record: Value, name: string, use: () => void): void {
+  const { b } = lowering;
+  b.branch(toNumber(b, hasMember(lowering, record, name)), () => undefined, use);
+}
+
 function writeRecord(results: Results, result: Result & { kind: "record" }, returned: Value): void {
   const { lowering, site, inputs, outputs } = results;
   const { b } = lowering;
   const { names, role } = result;
   const columns = new Map(names.map((name, j) => [name, j]));
+  const record = expectRecord(lowering, returned, role);
   const write = (name: string, value: Value): void => {
     const j = columns.get(name);
     if (j !== undefined) return b.write(outputs[j], numberFor(lowering, name, value));
+    const array = arrayNamed(name, names);
+    if (array) {
+      return eachElement(lowering, array, value, (element, k) =>
+        unlessGiven(lowering, record, array.elements[k], () => write(array.elements[k], element)),
+      );
+    }
     const error = (): unknown => unknownOutput(role, name, names);
-    if (!inputs.has(name)) b.fail(error);
-    expectEcho(lowering, value, inputs.get(name), error);
+    if (inputs.has(name)) return expectEcho(lowering, value, inputs.get(name), error);
+    expectInput(results, arraysAt(site).get(name) ?? b.fail(error), value, error);
   };
-  eachEntry(lowering, expectRecord(lowering, returned, role), write, { inOrder: false });
+  eachEntry(lowering, record, write, { inOrder: false });
   if (result.absent !== "error") return;
   b.map(outputs, (cell, j) => {
     b.write(
@@ -119,12 +153,18 @@ function writeMeasure(
 ): void {
   const { b } = lowering;
   const { obs } = site.context.layout;
-  const isDistribution = (it: Value): boolean =>
-    isLaw(it) || (isPlainObject(it) && ownValue(lowering, it, "logDensity") !== ABSENT);
+  const columns = new Map(obs.map((name, j) => [name, j]));
+  const record = expectRecord(lowering, returned, "distribution");
+  const addDensity = (name: string, laws: Value, y: Value): void => {
+    const density = logDensity(lowering, lowering.callMethod(laws, "logDensity", [y]), name);
+    const sum = b.compute(BINARY["+"], toNumber(b, outputs[0].value), toNumber(b, density));
+    b.write(outputs[0], numberOf(sum));
+  };
 
-  eachEntry(lowering, expectRecord(lowering, returned, "distribution"), (name, value) => {
-    const j = columnOf(lowering, "observable", name, obs);
-    const laws = expect(b, value, isDistribution, (shown) => notDistribution(name, shown));
+  function writeOne(name: string, j: number, value: Value): void {
+    refuseArray(lowering, name, value);
+    const isRight = (it: Value): boolean => isDistribution(lowering, it);
+    const laws = expect(b, value, isRight, (shown) => notDistribution(name, shown));
     if (use !== "logDensity") {
       const given =
         use === "sample"
@@ -136,18 +176,62 @@ function writeMeasure(
       );
     }
     const y = new Element("obs", fixedIndex(j), EACH_TIME);
-    const add = (): void => {
-      const density = logDensity(lowering, lowering.callMethod(laws, use, [numberOf(y)]), name);
-      b.write(
-        outputs[0],
-        numberOf(b.compute(BINARY["+"], toNumber(b, outputs[0].value), toNumber(b, density))),
-      );
-    };
+    const add = (): void => addDensity(name, laws, numberOf(y));
     const law = laws instanceof Union ? undefined : lawOf(laws);
     const isChecked = law?.check?.guard === b.guard;
     dropCheck(b, law);
     b.branch(b.compute(IS_NAN, y), () => void (isChecked && checkLaw(b, law)), add);
-  });
+  }
+
+  /** One distribution of a whole array. */
+  function writeJoint(array: ArrayVariable, joint: Value): void {
+    const { name, shape, elements } = array;
+    const places = elements.map((flat) => columns.get(flat) as number);
+    const hasMean = isLaw(joint) || lowering.read(joint, "mean") !== undefined;
+    const given = hasMean ? loweredShape(lowering, joint) : [shape[0]];
+    if (!isSameShape(given, shape)) b.fail(() => badShape(name, given, shape));
+    if (use === "logDensity") {
+      const y = places.map((j) => new Element("obs", fixedIndex(j), EACH_TIME));
+      let isMissing: Atom = 1;
+      b.map(y, (it) => (isMissing = b.compute(AND, isMissing, b.compute(IS_NAN, it))));
+      const add = (): void => addDensity(name, joint, listOf(lowering, y.map(numberOf), shape));
+      b.branch(isMissing, () => undefined, add);
+    } else if (use === "variance") {
+      const covariance = lowering.read(joint, "covariance");
+      if (covariance === undefined) b.fail(() => noCovariance(name));
+      const { length } = places;
+      eachElement(lowering, { name, shape: [length, length] }, covariance, (value, k) => {
+        const [row, column] = [Math.floor(k / length), k % length];
+        const cell = outputs[places[row] * obs.length + places[column]];
+        b.write(cell, numberFor(lowering, elements[row], value));
+      });
+    } else {
+      const values =
+        use === "sample"
+          ? lowering.callMethod(joint, use, [new Stream()])
+          : lowering.read(joint, use);
+      eachElement(lowering, array, values, (value, k) =>
+        b.write(outputs[places[k]], numberFor(lowering, elements[k], value)),
+      );
+    }
+  }
+
+  function write(name: string, value: Value): void {
+    const j = columns.get(name);
+    if (j !== undefined) return writeOne(name, j, value);
+    const array = arrayNamed(name, obs) ?? b.fail(() => unknownOutput("observable", name, obs));
+    eachOption(b, value, (it) => {
+      if (isDistribution(lowering, it)) return writeJoint(array, it);
+      expect(b, it, isArray, (shown) => notDistribution(name, shown));
+      expectLength(lowering, name, it, array.shape);
+      b.repeat(array.shape[0], (k) => {
+        const [part, laws] = [`${name}[${k}]`, orUndefined(b, elementAt(lowering, it, k))];
+        unlessGiven(lowering, record, part, () => write(part, laws));
+      });
+    });
+  }
+
+  eachEntry(lowering, record, write);
 }
 
 function writeCovariance({ lowering, site, outputs }: Results, returned: Value): void {
@@ -179,12 +263,27 @@ function writeCovariance({ lowering, site, outputs }: Results, returned: Value):
     for (const cell of [given[i * n + j], outputs[i * n + j], outputs[j * n + i]])
       b.write(cell, value);
   };
+  /** An array's variances, or its covariance matrix. */
+  const writeArray = ({ name, shape, elements }: ArrayVariable, value: Value): void => {
+    const { length } = elements;
+    const isMatrix = shape.length === 1 && loweredShape(lowering, value).length === 2;
+    eachElement(
+      lowering,
+      { name, shape: isMatrix ? [length, length] : shape },
+      value,
+      (entry, k) => {
+        const [row, column] = isMatrix ? [Math.floor(k / length), k % length] : [k, k];
+        write(elements[row], elements[column], entry);
+      },
+    );
+  };
   eachNamed(returned, (first, rows) =>
-    eachOption(b, rows, (row) =>
-      typeOf(row) === "object"
-        ? eachNamed(row, (second, entry) => write(first, second, entry))
-        : write(first, first, row),
-    ),
+    eachOption(b, rows, (row) => {
+      const array = arrayNamed(first, obs);
+      if (array) writeArray(array, row);
+      else if (typeOf(row) !== "object") write(first, first, row);
+      else eachNamed(row, (second, entry) => write(first, second, entry));
+    }),
   );
 }
 
@@ -192,6 +291,9 @@ function writeCovariance({ lowering, site, outputs }: Results, returned: Value):
 export function writeResult(results: Results, returned: Value): void {
   const { lowering, site, outputs } = results;
   const { result } = site;
+  for (const [array, list] of results.lent) {
+    if (array.role !== "state") expectInput(results, array, list, () => changedInput(array));
+  }
   if (result.kind === "record") writeRecord(results, result, returned);
   else if (result.kind === "measure") writeMeasure(results, result.use, returned);
   else if (result.kind === "covariance") writeCovariance(results, returned);

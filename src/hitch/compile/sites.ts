@@ -9,7 +9,7 @@ import {
 } from "../../compiler/ir";
 import type { Atom, Program } from "../../compiler/ir";
 import { newLowering } from "../../compiler/lower/lowering";
-import { makeFields } from "../../compiler/lower/members";
+import { eachEntry, makeFields } from "../../compiler/lower/members";
 import { toNumber } from "../../compiler/lower/operators";
 import type { OuterObjects } from "../../compiler/lower/outer";
 import type { Lowering } from "../../compiler/lower/scope";
@@ -17,12 +17,15 @@ import { Unsupported } from "../../compiler/lower/unsupported";
 import { Stream, numberOf, type Value } from "../../compiler/lower/values";
 import { COPY } from "../../compiler/operations";
 import { optimise } from "../../compiler/optimise/optimise";
+import type { Shape } from "../../model/arrays/names";
 import { computedDefaults } from "../analysis/computed-defaults";
 import { optionalNames } from "../analysis/reach";
+import { givenAt, type ArrayInput } from "../array-inputs";
 import { unknownInput } from "../failure";
 import { NO_RNG } from "../run/inputs";
 import { resultWidth } from "../run/results";
 import { NOW_COVARS, NOW_DT, type Site, type Slot } from "../site";
+import { listOf, loweredShape } from "./arrays";
 import { writeResult } from "./results";
 
 /** One site's function as a program, or those of all the rates of a Gillespie process as one. */
@@ -72,21 +75,32 @@ function blankOutput(
   return workhorse === "dmeasure" ? 0 : NaN;
 }
 
+/** Calls a site's function. Each call gets arrays of its own. */
+function call(
+  lowering: Lowering,
+  site: Site,
+  inputs: Map<string, Value>,
+): { returned: Value; lent: Map<ArrayInput, Value> } {
+  const { plain, arrays } = givenAt(site);
+  const valuesOf = (names: readonly string[]): Value[] => names.map((name) => inputs.get(name));
+  const lent = new Map(arrays.map((it) => [it, listOf(lowering, valuesOf(it.elements), it.shape)]));
+  const v = makeFields(lowering.b, [
+    ...plain.map((name) => [name, inputs.get(name)] as const),
+    ...[...lent].map(([{ name }, list]) => [name, list] as const),
+  ]);
+  v.strictness = { optional: optionalNames(site), hasDefault: computedDefaults(site), refuse: (name) => unknownInput(site, name) };
+  const rng = new Stream(site.random ? undefined : () => NO_RNG.uniform());
+  return { returned: lowering.call(site.component, [v, rng]), lent };
+}
+
 function lowerCall(lowering: Lowering, site: Site, inputs: Map<string, Value>): Atom[] {
   const { b } = lowering;
-  const v = makeFields(b, inputs);
-  v.strictness = {
-    optional: optionalNames(site),
-    hasDefault: computedDefaults(site),
-    refuse: (name) => unknownInput(site, name),
-  };
   const outputs = Array.from({ length: resultWidth(site) }, (_, j) =>
     b.cell(blankOutput(site, inputs, j)),
   );
-  const rng = new Stream(site.random ? undefined : () => NO_RNG.uniform());
-  const returned = lowering.call(site.component, [v, rng]);
+  const { returned, lent } = call(lowering, site, inputs);
   b.site = writeResult;
-  writeResult({ lowering, site, inputs, outputs }, returned);
+  writeResult({ lowering, site, inputs, lent, outputs }, returned);
   return outputs.map(({ value }) => toNumber(b, value));
 }
 
@@ -101,6 +115,25 @@ function lowerRates(lowering: Lowering, sites: readonly Site[], inputs: Map<stri
       1,
     );
   });
+}
+
+/** The shape of each value that a function returns, if that can be told without running it. */
+export function loweredShapes(site: Site): Map<string, Shape> | undefined {
+  const lowering = newLowering(site.context.definition.userdata);
+  try {
+    return lowering.b.attempt(() => {
+      const shapes = new Map<string, Shape>();
+      const { returned } = call(lowering, site, inputsOf(lowering, site));
+      const note = (name: string, value: Value): void => {
+        if (!shapes.get(name)?.length) shapes.set(name, loweredShape(lowering, value));
+      };
+      eachEntry(lowering, returned, note, { inOrder: false });
+      return shapes;
+    }) as Map<string, Shape> | undefined;
+  } catch (error) {
+    if (error instanceof Unsupported) return undefined;
+    throw error;
+  }
 }
 
 /** Runs the functions on unknown inputs, and records what they do. Their outputs lie end to end. */

@@ -1,3 +1,4 @@
+import { expandNames } from "../../model/arrays/names";
 import { emitJavaScript, TEMPORARIES } from "../../compiler/emit/javascript";
 import { enclosed } from "../../compiler/emit/names";
 import { Script } from "../../compiler/emit/script";
@@ -65,7 +66,9 @@ function trajectoryLines(script: Script, step: Part, measure: Part | undefined):
   const stepTime = setTime("bases[k] + (offsets[k] + s) * dt", covars.length);
   // A step that reads neither the time nor a covariate needs them only to explain a failure.
   const isTimed = covars.length > 0 || readsTime(step.program);
-  const accumulators = definition.accumvars.map((name) => states.indexOf(name));
+  const accumulators = expandNames(definition.accumvars, states).map((name) =>
+    states.indexOf(name),
+  );
   script.table("accumulators", Int32Array.from(isFixed ? [] : accumulators));
   const zeroes = isFixed
     ? accumulators.map((j) => `${state(j)} = 0;`)

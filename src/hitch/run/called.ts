@@ -1,7 +1,9 @@
 import type { Component } from "../../model/types";
-import { failure } from "../failure";
+import { givenAt } from "../array-inputs";
+import { changedInput, failure } from "../failure";
 import type { Moment } from "../failure";
 import type { BlockLoop, Site } from "../site";
+import { holdsInput } from "./arrays";
 import { inputMaker, NO_RNG } from "./inputs";
 import { particleOf } from "./process";
 import { resultReader, resultWidth } from "./results";
@@ -16,11 +18,20 @@ export function calledLoop(site: Site, userdata?: Userdata): BlockLoop {
   const readResult = resultReader(site);
   const values = new Float64Array(resultWidth(site));
   const keep = site.result.kind === "record" && site.result.absent === "keep";
+  // A frozen array would ignore a write in silence, unless the function were in strict mode.
+  const readOnly = givenAt(site).arrays.filter(({ role }) => role !== "state");
+  const lent: unknown[] = [];
   return (block, now, out, rng, next) => {
     const { start, count, stride } = block;
     for (let i = start; i < start + count; i++) {
       try {
-        const returned = fn(makeInputs(block, i, now, next), site.random ? rng : NO_RNG);
+        const v = makeInputs(block, i, now, next);
+        for (let a = 0; a < readOnly.length; a++) lent[a] = v[readOnly[a].name];
+        const returned = fn(v, site.random ? rng : NO_RNG);
+        for (let a = 0; a < readOnly.length; a++) {
+          if (!holdsInput(site, readOnly[a], lent[a], block, i, now))
+            throw changedInput(readOnly[a]);
+        }
         readResult(returned, values, block, i, now, rng);
       } catch (error) {
         throw failure(site, error, { block, i, now, next });

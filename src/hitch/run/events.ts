@@ -2,6 +2,7 @@ import { PompError } from "../../base/errors";
 import { limit, raiseLimitHint } from "../../base/limits";
 import { indexOfName } from "../../base/suggest";
 import { assignments, formatCount, formatNumber } from "../../base/text";
+import { expandRecord } from "../../model/arrays/values";
 import type { Process } from "../../model/types";
 import type { Context } from "../site";
 import type { Block } from "../types";
@@ -12,10 +13,12 @@ export function eventChanges(
   process: Process & { kind: "gillespie" },
 ): [number, number][][] {
   return process.events.map(({ change }, e) =>
-    Object.entries(change).map(([name, amount]) => [
-      indexOfName(`state in the change of event ${e + 1}:`, name, layout.states),
-      amount,
-    ]),
+    Object.entries(expandRecord(`the change of event ${e + 1}`, change, layout.states)).map(
+      ([name, amount]) => [
+        indexOfName(`state in the change of event ${e + 1}:`, name, layout.states),
+        amount,
+      ],
+    ),
   );
 }
 

@@ -1,9 +1,12 @@
 import { PompError } from "../../base/errors";
+import type { Nested } from "../../model/arrays/names";
+import { nest } from "../../model/arrays/values";
 import type { Inputs } from "../../model/types";
 import type { Rng } from "../../random/rng";
 import { snapshotValue } from "../../serialise/snapshot";
 import { computedDefaults } from "../analysis/computed-defaults";
 import { optionalNames, mayWriteUserdata } from "../analysis/reach";
+import { givenAt } from "../array-inputs";
 import { unknownInput } from "../failure";
 import { type Site } from "../site";
 import type { Slot } from "../site";
@@ -23,7 +26,7 @@ export const NO_RNG = new Proxy({} as Rng, {
  * The prototype of a site's `v`. It holds each input's name, so that only the reading of an unknown
  * name gets as far as the proxy behind it, which throws.
  */
-function inputPrototype(site: Site): object {
+function inputPrototype(site: Site, given: readonly string[]): object {
   const hasDefault = computedDefaults(site);
   const guard = new Proxy(
     {},
@@ -38,7 +41,7 @@ function inputPrototype(site: Site): object {
       },
     },
   );
-  const names = [...site.scope.keys(), ...optionalNames(site)];
+  const names = [...given, ...optionalNames(site)];
   const blank = { value: undefined, writable: true };
   return Object.create(guard, Object.fromEntries(names.map((key) => [key, blank])));
 }
@@ -55,20 +58,28 @@ export type InputMaker = (
  * code is generated, since setting names one by one in a loop takes several times as long.
  */
 export function inputMaker(site: Site, userdata = ownUserdata(site)): InputMaker {
-  const inputs = [...site.scope];
-  const values = inputs.map(([name]) => userdata[name]);
-  const valueOf = (slot: Slot, j: number): string => {
+  const { plain, arrays } = givenAt(site);
+  const values = plain.map((name) => userdata[name]);
+  const valueOf = (name: string, j = 0): string => {
+    const slot = site.scope.get(name) as Slot;
     if (slot.from === "userdata") return `values[${j}]`;
     if (slot.from === "now") return `now[${slot.index}]`;
     if (slot.from === "params") return `block.params[${slot.index}]`;
     return `${slot.from === "next" ? "next" : `block.${slot.from}`}[${slot.index} * block.stride + i]`;
   };
-  const assignments = inputs.map(
-    ([name, slot], j) => `this[${JSON.stringify(name)}] = ${valueOf(slot, j)};`,
-  );
+  const literal = (value: Nested<string>): string =>
+    Array.isArray(value) ? `[${value.map(literal).join(", ")}]` : valueOf(value);
+  const entries = [
+    ...plain.map((name, j) => [name, valueOf(name, j)]),
+    ...arrays.map(({ name, elements, shape }) => [name, literal(nest(elements, shape))]),
+  ];
+  const assignments = entries.map(([name, value]) => `this[${JSON.stringify(name)}] = ${value};`);
   const text = `"use strict"; return function (block, i, now, next = block.x) { ${assignments.join(" ")} };`;
   const Inputs = new Function("values", text)(values);
-  Inputs.prototype = inputPrototype(site);
+  Inputs.prototype = inputPrototype(
+    site,
+    entries.map(([name]) => name),
+  );
   return (block, i, now, next) => new Inputs(block, i, now, next);
 }
 

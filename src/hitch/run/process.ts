@@ -1,6 +1,6 @@
 import { PompError } from "../../base/errors";
 import { missingComponent } from "../components";
-import { stateStartedBy } from "../layout";
+import { accumulatorColumns, stateStartedBy } from "../layout";
 import type { Schedule } from "../schedule";
 import { NOW_DT, type Context, type BlockLoop } from "../site";
 import type { Block, Workhorses } from "../types";
@@ -8,8 +8,9 @@ import type { Clock } from "./clock";
 
 /** Starts each state `X` from the parameter `X_0`. */
 export function defaultRinit({ layout }: Context): Workhorses["rinit"] {
+  const started = layout.params.map(stateStartedBy);
   const sources = layout.states.map((state) => {
-    const index = layout.params.findIndex((name) => stateStartedBy(name) === state);
+    const index = started.indexOf(state);
     if (index < 0) {
       const { headline, hint } = missingComponent("rinit");
       throw new PompError(`${headline}, and no parameter "${state}_0" to start "${state}"`, {
@@ -48,7 +49,7 @@ export function withAccumulators(
   { layout, definition }: Context,
   advance: Workhorses["rprocess"],
 ): Workhorses["rprocess"] {
-  const columns = definition.accumvars.map((name) => layout.states.indexOf(name));
+  const columns = accumulatorColumns(definition.accumvars, layout.states);
   if (columns.length === 0) return advance;
   return (block, timeline, k, rng) => {
     const { start, count, stride, x } = block;

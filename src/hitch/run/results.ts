@@ -1,11 +1,14 @@
 import { isList, isRecord } from "../../base/check";
+import { arrayNamed, isSameShape, type ArrayVariable } from "../../model/arrays/names";
 import type { Distribution } from "../../random/distribution";
 import type { Rng } from "../../random/rng";
 import { isObject } from "../../values/well-known";
-import { absentOutput, badDensity, badRate, badValue, notRecord } from "../failure";
-import { notDistribution, twoCovariances, unknownOutput } from "../failure";
+import { arraysAt } from "../array-inputs";
+import { absentOutput, badDensity, badRate, badShape, badValue, notRecord } from "../failure";
+import { noCovariance, notDistribution, twoCovariances, unknownOutput } from "../failure";
 import { NOW_COVARS, readSlot, type MeasureUse, type Result, type Site } from "../site";
 import type { Block } from "../types";
+import { drawnShape, eachElement, holdsInput, isDistribution } from "./arrays";
 
 /**
  * Checks what a component returned for one particle, and puts it in `values`, one for each of the
@@ -30,8 +33,8 @@ export function resultWidth({ result, context }: Site): number {
 }
 
 function numberFor(name: string, value: unknown): number {
-  if (typeof value !== "number" || Number.isNaN(value)) throw badValue(name, value);
-  return value;
+  if (typeof value === "number" && !Number.isNaN(value)) return value;
+  throw isList(value) ? badShape(name, drawnShape(value), []) : badValue(name, value);
 }
 
 function logDensity(value: unknown, name?: string): number {
@@ -49,7 +52,9 @@ export function isEcho(
   const slot = site.scope.get(name);
   // The component may have been given a copy of `userdata`.
   if (slot?.role === "userdata" && isObject(slot.value)) return isObject(value);
-  return slot !== undefined && Object.is(value, readSlot(slot, ...where));
+  if (slot) return Object.is(value, readSlot(slot, ...where));
+  const array = arraysAt(site).get(name);
+  return array !== undefined && holdsInput(site, array, value, ...where);
 }
 
 /** A name that is not returned is left as NaN in `values`. */
@@ -59,19 +64,23 @@ function recordReader(site: Site, result: Result & { kind: "record" }): ResultRe
   return (returned, values, block, i, now) => {
     if (!isRecord(returned) || returned instanceof Promise) throw notRecord(returned, role);
     for (let j = 0; j < names.length; j++) values[j] = NaN;
-    let found = 0;
     for (const name of Object.keys(returned)) {
       const j = columns.get(name);
-      if (j !== undefined) {
-        values[j] = numberFor(name, returned[name]);
-        found++;
+      const array = j === undefined ? arrayNamed(name, names) : undefined;
+      if (j !== undefined) values[j] = numberFor(name, returned[name]);
+      else if (array) {
+        eachElement(array, returned[name], (value, k) => {
+          const flat = array.elements[k];
+          // A flat name wins over its array's.
+          if (!Object.hasOwn(returned, flat))
+            values[columns.get(flat) as number] = numberFor(flat, value);
+        });
       } else if (!isEcho(site, name, returned[name], block, i, now)) {
         throw unknownOutput(role, name, names);
       }
     }
-    if (absent === "error" && found < names.length) {
-      throw absentOutput(site, names[values.findIndex(Number.isNaN)]);
-    }
+    const missed = absent === "error" ? values.findIndex(Number.isNaN) : -1;
+    if (missed >= 0) throw absentOutput(site, names[missed]);
   };
 }
 
@@ -87,31 +96,81 @@ function clearCovariance(values: Float64Array, n: number): void {
   for (let j = 0; j < n; j++) values[j * n + j] = NaN;
 }
 
-function distributionFor(name: string, value: unknown): Distribution & Record<string, unknown> {
-  if (isRecord(value) && "logDensity" in value) return value as never;
-  throw notDistribution(name, value);
-}
-
 function measureReader({ context: { layout } }: Site, use: MeasureUse): ResultReader {
-  const n = layout.obs.length;
+  const { obs } = layout;
+  const n = obs.length;
+  const columns = new Map(obs.map((name, j) => [name, j]));
   const firstObservation = NOW_COVARS + layout.covars.length;
-  return (returned, values, _block, _i, now, rng) => {
+  let values: Float64Array, now: Float64Array, rng: Rng;
+
+  function readOne(name: string, j: number, value: unknown): void {
+    if (isList(value)) throw badShape(name, drawnShape(value), []);
+    if (!isDistribution(value)) throw notDistribution(name, value);
+    if (use === "logDensity") {
+      const y = now[firstObservation + j];
+      if (!Number.isNaN(y)) values[0] += logDensity(value.logDensity(y), name);
+    } else {
+      const given = use === "sample" ? value.sample(rng) : value[use];
+      values[use === "variance" ? j * n + j : j] = numberFor(name, given);
+    }
+  }
+
+  /** One distribution of a whole array. */
+  function readJoint(
+    array: ArrayVariable,
+    joint: Distribution<unknown> & Record<string, unknown>,
+  ): void {
+    const { name, shape, elements } = array;
+    const places = elements.map((flat) => columns.get(flat) as number);
+    const given = joint.mean === undefined ? [shape[0]] : drawnShape(joint);
+    if (!isSameShape(given, shape)) throw badShape(name, given, shape);
+    if (use === "logDensity") {
+      const y = places.map((j) => now[firstObservation + j]);
+      if (!y.every(Number.isNaN)) values[0] += logDensity(joint.logDensity(y), name);
+    } else if (use === "variance") {
+      if (joint.covariance === undefined) throw noCovariance(name);
+      const { length } = places;
+      eachElement({ ...array, shape: [length, length] }, joint.covariance, (value, k) => {
+        const [a, b] = [Math.floor(k / length), k % length];
+        values[places[a] * n + places[b]] = numberFor(elements[a], value);
+      });
+    } else {
+      eachElement(array, use === "sample" ? joint.sample(rng) : joint.mean, (value, k) => {
+        values[places[k]] = numberFor(elements[k], value);
+      });
+    }
+  }
+
+  function read(name: string, value: unknown): void {
+    const j = columns.get(name);
+    if (j !== undefined) return readOne(name, j, value);
+    const array = arrayNamed(name, obs);
+    if (!array) throw unknownOutput("observable", name, obs);
+    if (isDistribution(value)) return readJoint(array, value);
+    if (!isList(value)) throw notDistribution(name, value);
+    const [length, width] = array.shape;
+    if (value.length !== length) throw badShape(name, drawnShape(value), array.shape);
+    for (let k = 0; k < length; k++) {
+      const part = width === undefined ? array.elements[k] : `${name}[${k}]`;
+      if (!overridden(part)) read(part, value[k]);
+    }
+  }
+
+  let record: Record<string, unknown>;
+  /** A flat name wins over its array's. */
+  const overridden = (name: string): boolean => Object.hasOwn(record, name);
+
+  return (returned, into, _block, _i, moment, stream) => {
     if (!isRecord(returned) || "logDensity" in returned || returned instanceof Promise) {
       throw notRecord(returned, "distribution");
     }
+    record = returned;
+    values = into;
+    now = moment;
+    rng = stream;
     if (use === "variance") clearCovariance(values, n);
     else values.fill(use === "logDensity" ? 0 : NaN);
-    for (const name of Object.keys(returned)) {
-      const j = observableIndex(layout.obs, name);
-      const distribution = distributionFor(name, returned[name]);
-      if (use === "logDensity") {
-        const y = now[firstObservation + j];
-        if (!Number.isNaN(y)) values[0] += logDensity(distribution.logDensity(y), name);
-      } else {
-        const value = use === "sample" ? distribution.sample(rng) : distribution[use];
-        values[use === "variance" ? j * n + j : j] = numberFor(name, value);
-      }
-    }
+    for (const name of Object.keys(returned)) read(name, returned[name]);
   };
 }
 
@@ -124,10 +183,24 @@ function covarianceReader({ context: { layout } }: Site): ResultReader {
     if (!isList(value) || value.length !== n) throw notRecord(value, "variance");
     return Object.fromEntries(obs.map((name, j) => [name, value[j]]));
   };
+  /** An array's variances, or its covariance matrix, as a row for each of its elements. */
+  const rowsOf = ([name, value]: [string, unknown]): [string, unknown][] => {
+    const array = arrayNamed(name, obs);
+    if (!array) return [[name, value]];
+    const { elements, shape } = array;
+    const rows = elements.map((flat): [string, Record<string, unknown>] => [flat, {}]);
+    const { length } = elements;
+    const isMatrix = shape.length === 1 && drawnShape(value).length === 2;
+    eachElement(isMatrix ? { ...array, shape: [length, length] } : array, value, (entry, k) => {
+      const [a, b] = isMatrix ? [Math.floor(k / length), k % length] : [k, k];
+      rows[a][1][elements[b]] = entry;
+    });
+    return rows;
+  };
   return (returned, values) => {
     clearCovariance(values, n);
     const given = new Set<number>();
-    for (const [first, row] of Object.entries(named(returned))) {
+    for (const [first, row] of Object.entries(named(returned)).flatMap(rowsOf)) {
       const a = observableIndex(obs, first);
       const entries =
         typeof row === "object" ? Object.entries(named(row)) : [[first, row] as const];

@@ -8,7 +8,7 @@ import {
   isRecord,
 } from "../../base/check";
 import { PompError, withContext } from "../../base/errors";
-import { indexOfName } from "../../base/suggest";
+import { accumulatorColumns } from "../../hitch/layout";
 import { assignments, quoted } from "../../base/text";
 import { checkSteps, wholeSteps } from "../../hitch/schedule";
 import type { Block, Workhorses } from "../../hitch/types";
@@ -166,9 +166,7 @@ export function flowOf(
 ): Columns {
   const skeleton = model.definition.components.skeleton as Skeleton;
   const { states } = horses.layout;
-  const accumulators = model.definition.accumvars.map((name) =>
-    indexOfName("state in accumvars", name, states),
-  );
+  const accumulators = accumulatorColumns(model.definition.accumvars, states);
   const setting = { model, horses, block: { ...block, x: block.x.slice() }, accumulators };
   if (skeleton.kind === "map")
     checkSteps((times[times.length - 1] - t0) / skeleton.deltaT, skeleton);

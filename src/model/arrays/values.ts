@@ -69,7 +69,7 @@ export function wrongShape(option: string, name: string, given: Shape, own: Shap
  */
 export function expandRecord<T>(
   option: string,
-  record: Readonly<Record<string, Nested<T>>>,
+  record: Readonly<Record<string, T | ArrayLike<T> | ArrayLike<ArrayLike<T>>>>,
   known: readonly string[],
   isOne: (value: unknown) => boolean = () => false,
 ): Record<string, T> {

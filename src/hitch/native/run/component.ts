@@ -1,3 +1,4 @@
+import { expandNames } from "../../../model/arrays/names";
 import { readsTime } from "../../javascript/places";
 import { resultWidth } from "../../run/results";
 import type { Site } from "../../site";
@@ -55,10 +56,10 @@ function blanksOf(site: Site): Float64Array {
   const { layout, definition } = site.context;
   const blanks = new Float64Array(resultWidth(site)).fill(NaN);
   if (isObservation(site)) new BigUint64Array(blanks.buffer).fill(MISSING);
+  const accumulators = new Set(expandNames(definition.accumvars, layout.states));
   for (let j = 0; j < blanks.length; j++) {
     if (isCovariance(site) && j % (layout.obs.length + 1) !== 0) blanks[j] = 0;
-    if (site.workhorse === "rinit" && definition.accumvars.includes(layout.states[j]))
-      blanks[j] = 0;
+    if (site.workhorse === "rinit" && accumulators.has(layout.states[j])) blanks[j] = 0;
   }
   return blanks;
 }

@@ -1,3 +1,4 @@
+import { expandNames } from "../../../model/arrays/names";
 import { isList } from "../../../base/check";
 import { eventChanges } from "../../run/events";
 import type { Context } from "../../site";
@@ -71,7 +72,9 @@ export function nativeModel(context: Context, compiled: readonly NativeComponent
   const process = definition.components.rprocess;
   const eventLimits = Float64Array.of(process?.kind === "gillespie" ? process.hmax : 0, 0);
   const widest = Math.max(...compiled.map(widthOf));
-  const accumulators = definition.accumvars.filter((name) => states.includes(name));
+  const accumulators = expandNames(definition.accumvars, states).filter((name) =>
+    states.includes(name),
+  );
   const [x, next, rowParams, rowCovars] = [states, states, params, covars].map(
     ({ length }) => new Float64Array(length),
   );

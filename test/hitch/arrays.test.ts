@@ -1,0 +1,83 @@
+import { expect, test } from "vitest";
+import { discreteTime, dist, pomp } from "pomp-ts";
+import { testArrayComponents } from "../support/array-components";
+
+testArrayComponents("compiled", (base, options) => base.with(options));
+
+// A bound function has no text, so it can only be called.
+const called = (it) => (typeof it === "function" ? it.bind(null) : it);
+testArrayComponents("called as written", (base, { rprocess, ...options }) => {
+  const entries = Object.entries(options).map(([name, it]) => [name, called(it)]);
+  const events = rprocess.events?.map((event) => ({ ...event, rate: called(event.rate) }));
+  return base.with({
+    ...Object.fromEntries(entries),
+    rprocess: events ? { ...rprocess, events } : { ...rprocess, step: called(rprocess.step) },
+  });
+});
+
+const empty = pomp({ time: [1, 2] }, { t0: 0 });
+
+test("coef gives arrays, and a flat name changes one element", () => {
+  const model = empty.with({
+    params: {
+      a: 1,
+      rho: [0.1, 0.2],
+      M: [
+        [1, 2],
+        [3, 4],
+      ],
+    },
+  });
+  expect(model.withCoef({ "rho[1]": 0.5 }).coef()).toEqual({
+    a: 1,
+    rho: [0.1, 0.5],
+    M: [
+      [1, 2],
+      [3, 4],
+    ],
+  });
+  expect([model.coef("rho"), model.coef("M[1]"), model.coef("M[1][0]")]).toEqual([
+    [0.1, 0.2],
+    [3, 4],
+    3,
+  ]);
+  expect(model.with({ params: { rho: [1, 2, 3], M: 0, a: [5] } }).coef()).toEqual({
+    rho: [1, 2, 3],
+    M: 0,
+    a: [5],
+  });
+  expect(() => model.withCoef({ "rho[2]": 1 })).toThrow(/"rho" is an array of 2/);
+  expect(() => model.withCoef({ rho: [1, NaN] })).toThrow(/"rho\[1\]"/);
+  expect(() => model.withCoef({ M: [[1, 2], [3]] })).toThrow(/"M\[1\]" is an array of 1/);
+});
+
+test("a parameter may set the length of a state", () => {
+  const model = empty.with({
+    params: { n: 2 },
+    rinit: ({ n }) => ({ X: Array(n).fill(1) }),
+    rprocess: discreteTime(({ X }) => ({ X: X.map((x, i) => x + i) })),
+    measure: ({ X }) => ({ y: X.map((x) => dist.poisson(x)) }),
+  });
+  expect(model.simulate({ seed: 1 }).states("X")).toEqual([
+    [1, 1],
+    [2, 3],
+  ]);
+  expect(model.simulate({ seed: 1, params: { n: 3 } }).obs("y")).toHaveLength(3);
+});
+
+test("a shape past the limit is refused", () => {
+  const model = empty.with({
+    rinit: () => ({ X: Array(2e5).fill(0) }),
+    rprocess: discreteTime((v) => v),
+  });
+  expect(() => model.simulate()).toThrow(/"X" has 200,000 elements[^]*POMP_MAX_ELEMENTS/);
+});
+
+test("an array's name may have one role only", () => {
+  const model = empty.with({
+    params: { X: 1 },
+    rinit: () => ({ X: [1, 2] }),
+    rprocess: discreteTime(() => ({})),
+  });
+  expect(() => model.simulate()).toThrow(/"X" is both a state and a parameter/);
+});
