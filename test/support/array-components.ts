@@ -60,23 +60,45 @@ export function testArrayComponents(way, adapt) {
     });
 
     test("the likelihood of an array skips its missing elements", () => {
-      const model = make(counts({ "y[0]": [3, NaN], "y[1]": [5, 9] }), {
-        params: { rho: [0.5, 2] },
-        covar: covariateTable({ time: [0, 2], "w[0]": [1, 1], "w[1]": [0, 2] }),
-        rinit: () => ({ X: [4, 3] }),
-        rprocess: discreteTime(({ X }) => ({ X })),
-        measure: ({ X, rho, w }) => ({ y: X.map((x, i) => dist.poisson(rho[i] * x * w[i])) }),
-      });
+      const model = make(
+        counts({
+          y: [
+            [3, 5],
+            [NaN, 9],
+          ],
+        }),
+        {
+          params: { rho: [0.5, 2] },
+          covar: covariateTable({
+            time: [0, 2],
+            w: [
+              [1, 0],
+              [1, 2],
+            ],
+          }),
+          rinit: () => ({ X: [4, 3] }),
+          rprocess: discreteTime(({ X }) => ({ X })),
+          measure: ({ X, rho, w }) => ({ y: X.map((x, i) => dist.poisson(rho[i] * x * w[i])) }),
+        },
+      );
       const exact = poisson(3, 2) + poisson(5, 6) + poisson(9, 12);
       expect(model.pfilter({ Np: 5, seed: 1 }).logLik()).toBeCloseTo(exact, 10);
     });
 
     test("dmeasure reads the observations as an array", () => {
-      const model = make(counts({ "y[0]": [3, 1], "y[1]": [5, 9] }), {
-        rinit: () => ({ X: 1 }),
-        rprocess: discreteTime(({ X }) => ({ X })),
-        dmeasure: ({ y }) => -y.reduce((sum, it) => sum + it, 0),
-      });
+      const model = make(
+        counts({
+          y: [
+            [3, 5],
+            [1, 9],
+          ],
+        }),
+        {
+          rinit: () => ({ X: 1 }),
+          rprocess: discreteTime(({ X }) => ({ X })),
+          dmeasure: ({ y }) => -y.reduce((sum, it) => sum + it, 0),
+        },
+      );
       expect(model.pfilter({ Np: 5, seed: 1 }).logLik()).toBeCloseTo(-18, 10);
     });
 

@@ -88,7 +88,11 @@ function call(
     ...plain.map((name) => [name, inputs.get(name)] as const),
     ...[...lent].map(([{ name }, list]) => [name, list] as const),
   ]);
-  v.strictness = { optional: optionalNames(site), hasDefault: computedDefaults(site), refuse: (name) => unknownInput(site, name) };
+  v.strictness = {
+    optional: optionalNames(site),
+    hasDefault: computedDefaults(site),
+    refuse: (name) => unknownInput(site, name),
+  };
   const rng = new Stream(site.random ? undefined : () => NO_RNG.uniform());
   return { returned: lowering.call(site.component, [v, rng]), lent };
 }
