@@ -119,6 +119,11 @@ export function priorParts<Place>(
     }).flat();
   }
   const at = places.filter((place): place is Place => place !== null);
+  if (JointMember.nameOf(value) === "mvNormal" && value.logDensity(value.mean) === Infinity) {
+    throw new PompError(`the prior of "${name}" has a singular covariance, and so no density`, {
+      hint: "Estimate only the elements that are free, and compute the others where they are used.",
+    });
+  }
   if (at.length === places.length) return [{ joint: true, distribution: value, at }];
   if (at.length === 0) return [];
   const own = `${name}[${places.indexOf(null)}]`;

@@ -20,6 +20,7 @@ import {
   type ModelProposal,
 } from "./sampling/accept-reject";
 import { WIDEST } from "./sampling/assessment";
+import { freeSpace } from "./sampling/free-space";
 import { priorDensity } from "./sampling/parameter-space";
 import { toleranceEffects } from "./sampling/widening";
 import { distancesOf, toleranceFor } from "./sampling/distance";
@@ -222,8 +223,11 @@ function proposalsFor(
     const share = (1 - SPREAD) * models[m].probability + SPREAD / models.length;
     if (!settings.perturbable[m]) return { share, kernel: null };
     const { model, space } = candidate;
+    const [free, logPrior] = [freeSpace(space), priorDensity(model, space)];
     const around = (parents: WeightedSample): ModelProposal["kernel"] =>
-      perturbationKernel(parents, space, priorDensity(model, space));
+      perturbationKernel({ ...parents, draws: free.narrow(parents.draws) }, free.space, (row) =>
+        logPrior(free.widen(row)),
+      );
     const near = sampleOf(survivors, m, candidate);
     const enough = sampleSize(near) >= parentsNeeded(space.estimated.length);
     const kernel = (enough ? around(near) : null) ?? around(sampleOf(particles, m, candidate));

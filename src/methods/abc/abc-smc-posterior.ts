@@ -1,6 +1,7 @@
 // The posterior that a run of ABC-SMC gives, and the verdict on it.
 
 import { normalise } from "../../numeric/weights";
+import { simplexesOf } from "../posterior/simplex";
 import { ESS_SOUND, sampleSize, type SampleVerdict } from "../posterior/weighted";
 import type { SmcOutcome } from "./abc-smc";
 import { SLOW, wholeTally, type SmcState } from "./abc-smc-generations";
@@ -37,7 +38,8 @@ export function smcPosterior(
   const matched = matchedOf(evolution, datvals);
   const { weights } = matched;
   const plain = { estimated, draws: matched.draws, weights, assessment: assess(matched, size) };
-  if (!adjusting || plain.assessment.outside !== undefined) return plain;
+  const isSparse = simplexesOf(model).some((simplex) => simplex.sparse);
+  if (!adjusting || isSparse || plain.assessment.outside !== undefined) return plain;
   const adjusted = adjustDraws(matched, space, { loose: false, allows: priorTest(model, space) });
   if (adjusted.draws.every((x, k) => x === matched.draws[k])) return plain;
   // However thin a ridge has become, no parameter has been narrowed by more than its widening.

@@ -46,7 +46,7 @@ export function abcStepper(
 ): AbcStepper {
   const simulator = probeSimulator(model, probes, ["dprior"]);
   const { horses, datvals } = simulator;
-  const proposer = proposerOf(proposal, horses.layout.params, model.arrays);
+  const proposer = proposerOf(proposal, horses.layout.params, model);
   const guard = domainGuard(model, horses.layout.params);
   const candidate = new Float64Array(horses.layout.params.length);
   const values = new Float64Array(datvals.length);

@@ -3,6 +3,7 @@ import { PompError } from "../../base/errors";
 import { counted, formatCount, quoted } from "../../base/text";
 import type { Model } from "../../model/types";
 import { hasDependentPrior, priorDraws } from "../posterior/prior";
+import { describeSparse, simplexesOf } from "../posterior/simplex";
 import type { WeightedSample } from "../posterior/weighted";
 import type { RejectionBasis } from "./abc-rejection";
 import { distancesOf } from "./sampling/distance";
@@ -57,6 +58,12 @@ export function adjuster(model: Model, space: ParameterSpace): (near: Neighbourh
 /** The adjusted posterior of a rejection run. */
 export function adjustKept(basis: RejectionBasis, warn: (text: string) => void): Adjusted {
   const { model, space, kept, datvals } = basis;
+  const sparse = simplexesOf(model).find((simplex) => simplex.sparse);
+  if (sparse) {
+    throw new PompError(`the draws cannot be adjusted, because ${describeSparse(sparse)}`, {
+      hint: "Use them as they are, with a small tolerance.",
+    });
+  }
   const [count, terms] = [countOf(kept), datvals.length + 1];
   const probes = counted(datvals.length, "probe");
   const remedy = `Keep at least ${formatCount(DRAWS_PER_TERM * terms)}, or use fewer probes.`;

@@ -143,7 +143,7 @@ function syntheticEstimator(
 function bslStepper(model: Model, settings: BslSettings): Stepper<Float64Array, BslState> {
   const simulator = probeSimulator(model, settings.probes, ["dprior"]);
   const { horses, labels } = simulator;
-  const proposer = proposerOf(settings.proposal, horses.layout.params, model.arrays);
+  const proposer = proposerOf(settings.proposal, horses.layout.params, model);
   const estimate = syntheticEstimator(simulator, settings);
   const guard = domainGuard(model, horses.layout.params);
   const move = pseudoMarginalMove<BslState>(horses, proposer, (params, rng, state) =>

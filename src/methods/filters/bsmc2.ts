@@ -16,6 +16,7 @@ import type { Findings, Method, Run } from "../driver/method";
 import type { Direction } from "../driver/transform";
 import { withOthersHeld } from "../driver/transform";
 import { priorDraws, warnOfSplitPrior, withPriorParams } from "../posterior/prior";
+import { withSimplexScales } from "../posterior/simplex";
 import {
   atSampleMean,
   sampleWarnings,
@@ -208,7 +209,7 @@ function* bsmc2Plan(given: Model, options: Bsmc2Options, run: Run): Plan<Finding
   const whole = varying.filter((_, c) => still[c]);
   const confined = hasComponent(model, "dprior");
   const config = {
-    model: withOthersHeld(model, varying),
+    model: withOthersHeld(withSimplexScales(model), varying),
     counts,
     varying,
     whole,

@@ -16,6 +16,7 @@ import { checkJoinable } from "../posterior/mcmc/concat";
 import { changedParams } from "../posterior/mcmc/continue";
 import { readStarts, type StartOptions } from "../posterior/mcmc/starts";
 import { priorDraws, withPriorParams } from "../posterior/prior";
+import { withSimplexScales } from "../posterior/simplex";
 import { checkEnds, judgeSteps } from "./mif2-diagnosis";
 import { limitsOf, pressedParams } from "./mif2-prior-limits";
 import { resolveRwSd, withGroupMates, type RwSd } from "./mif2-rw-sd";
@@ -109,7 +110,9 @@ function resume(
 ): Chain<Mif2State>[] {
   const { model, sds, counts } = search;
   const set = changedParams(previous, model, filter.horses);
-  const [scale, oldScale] = [model, previous.model].map((m) => m.definition.components.partrans);
+  const [scale, oldScale] = [model, withSimplexScales(previous.model)].map(
+    (m) => m.definition.components.partrans,
+  );
   const sameScale = scale === oldScale || fingerprint(scale) === fingerprint(oldScale);
   const intact =
     set.length === 0 &&
@@ -210,7 +213,8 @@ export function* runSearches(
   previous?: Mif2Outcome,
 ): Plan<Searches> {
   const tuned = options.rwSd === undefined;
-  const model = tuned ? withPriorParams(given) : given;
+  const filled = tuned ? withPriorParams(given) : given;
+  const model = withSimplexScales(filled);
   const iterations = checkCount("Nmif", options.Nmif ?? (tuned ? 50 : 1), 0);
   const counts = particleCounts(options.Np, model);
   if (counts[0] !== counts.at(-1)) {
@@ -268,7 +272,7 @@ export function* runSearches(
   const moved = [...sds.names, ...(previous?.estimated ?? [])];
   const found: Findings<Mif2Outcome> = {
     kind: "mif2",
-    model: atBestSearch(model, names, chains),
+    model: atBestSearch(filled, names, chains),
     names,
     estimated: names.filter((name) => moved.includes(name)),
     varying: sds.names,

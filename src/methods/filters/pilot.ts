@@ -17,6 +17,7 @@ import { guidedMove } from "../posterior/mcmc/guide";
 import type { PosteriorMap, WalkSpace } from "../posterior/mcmc/guided-walk";
 import { walkSpace, mapPosterior, guidedWalk } from "../posterior/mcmc/guided-walk";
 import { priorDraws } from "../posterior/prior";
+import { closeShares, freeNames, placesOf, simplexesOf } from "../posterior/simplex";
 import { ParticleFilter } from "./particle-filter/filter";
 
 /** A whole set of parameters, with its log prior density and its estimated log likelihood. */
@@ -117,7 +118,7 @@ function setsOf(
 
 function spaceOf({ model, start }: PilotRequest, all: readonly string[]): WalkSpace {
   const draws = priorDraws(model, 500);
-  return walkSpace(setsOf(draws, start, all), all, draws.names);
+  return walkSpace(setsOf(draws, start, all), all, freeNames(draws.names, simplexesOf(model)));
 }
 
 /** The largest rise in the power, up to `most`, that keeps enough of the members' effective size. */
@@ -237,6 +238,7 @@ class Sampler {
   *move(members: Member[], power: number, rng: Rng): Plan<number> {
     const moved = new Set<number>();
     const { places, whole } = this.space;
+    const shares = placesOf(simplexesOf(this.shared.model), this.filter.layout.params);
     let jumping = true;
     for (let sweep = 0; sweep < MOST_SWEEPS && moved.size < MOVED * members.length; sweep++) {
       const guide: Guide | undefined = jumping
@@ -249,6 +251,7 @@ class Sampler {
         differenceStep(this.space, members, set, rng);
         return 0;
       });
+      for (const set of sets) closeShares(set, shares);
       let accepted = 0;
       (yield* this.score(sets)).forEach((candidate, i) => {
         const { logLik, logPrior } = members[i];

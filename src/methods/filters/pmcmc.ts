@@ -80,7 +80,7 @@ function pmcmcStepper(
   const { proposal, counts, traced } = settings[chain];
   const filter = new ParticleFilter({ model, counts, needs: ["dprior"] }, threading);
   const { horses, layout } = filter;
-  const proposer = proposerOf(proposal, layout.params, model.arrays);
+  const proposer = proposerOf(proposal, layout.params, model);
   const ancestry = traced.length > 0 ? new Ancestry(filter.sizes) : undefined;
   const size = layout.params.length;
   const candidatePath = new Float64Array(traced.length * counts.length);

@@ -19,6 +19,7 @@ import { inheritParticles, particleCounts } from "../filters/particle-filter/cou
 import { checkForDegeneracy } from "../filters/particle-filter/degeneracy";
 import { FAILURE_ADVICE } from "../filters/particle-filter/failures";
 import { paramsAt } from "../posterior/mcmc/chains";
+import { withSimplexScales } from "../posterior/simplex";
 import { profileRows } from "./designs";
 import {
   adjustProfile,
@@ -57,7 +58,9 @@ function readFocus(given: unknown, model: Model): string {
     );
   }
   indexOfName("parameter", parameter, Object.keys(model.params));
-  const group = transformsOf(model).barycentric.find((names) => names.includes(parameter));
+  const group = transformsOf(withSimplexScales(model)).barycentric.find((names) =>
+    names.includes(parameter),
+  );
   if (!group) return parameter;
   throw new PompError(`"${parameter}" cannot be held alone, because ${quoted(group)} sum to one`, {
     hint: "Write the model so that it is a free parameter, and the others share what it leaves.",

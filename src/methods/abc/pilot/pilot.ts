@@ -16,6 +16,7 @@ import {
   type PosteriorMap,
 } from "../../posterior/mcmc/guided-walk";
 import type { Proposal, RandomWalk } from "../../posterior/mcmc/proposals";
+import { freeNames, simplexesOf } from "../../posterior/simplex";
 import { robustScales } from "../sampling/distance";
 import type { ObservedProbes } from "../sampling/simulation-tally";
 import {
@@ -183,7 +184,8 @@ export function* pilot(request: PilotRequest, run: Run): Plan<PilotFindings> {
   const { datvals } = simulator;
   const first = yield* scatterDraws(request, drawCount(estimated.length), run);
   const prior = first.map(({ params }) => params);
-  const space = walkSpace(prior, simulator.horses.layout.params, estimated);
+  const free = freeNames(estimated, simplexesOf(request.model));
+  const space = walkSpace(prior, simulator.horses.layout.params, free);
   // A function may keep to a lattice or a surface, and without a prior there is no cloud to map.
   const mappable =
     typeof proposal !== "function" && space.places.every((j) => variance(columnOf(first, j)) > 0);
@@ -235,6 +237,6 @@ export function* pilot(request: PilotRequest, run: Run): Plan<PilotFindings> {
     starts: spreadOutStarts(draws, request.chains),
     simulations: stage.simulations,
     doubts,
-    reach: zipRecord(estimated, ranges),
+    reach: zipRecord(free, ranges),
   };
 }

@@ -21,9 +21,11 @@ import {
   warnOfSplitPrior,
   withPriorParams,
 } from "../../posterior/prior";
+import { closeShares } from "../../posterior/simplex";
 import { picker } from "../../posterior/weighted";
 import { distanceOf, robustScales } from "./distance";
 import type { Draws } from "./draws";
+import { freeSpace } from "./free-space";
 import { requireSpace, type ParameterSpace } from "./parameter-space";
 import { PerturbationProposer, type PerturbationKernel } from "./perturbation-kernel";
 import { newTally, tallyRow, type ObservedProbes, type SimulationTally } from "./simulation-tally";
@@ -56,6 +58,9 @@ class CandidateSampler {
   readonly simulator: ProbeSimulator;
   readonly params: Float64Array;
   readonly places: number[];
+  /** Those that a kernel proposes, and the groups of shares in which the last follows. */
+  private readonly free: number[];
+  private readonly shares: number[][];
   private readonly origin: Float64Array;
   private readonly held: Float64Array;
   private readonly drawable: boolean;
@@ -68,6 +73,8 @@ class CandidateSampler {
     this.simulator = probeSimulator(model, probes, priorNeeds(model));
     const names = this.simulator.horses.layout.params;
     this.places = space.estimated.map((name) => names.indexOf(name));
+    this.free = freeSpace(space).columns.map((j) => this.places[j]);
+    this.shares = (space.simplexes ?? []).map((group) => group.map((j) => this.places[j]));
     this.origin = paramVector(names, space.origin);
     this.held = paramVector(names, space.held);
     this.params = this.origin.slice();
@@ -81,14 +88,15 @@ class CandidateSampler {
     this.logWeight = 0;
     params.set(proposer ? this.held : this.origin);
     if (proposer) {
-      if (!proposer.propose(params, this.places, rng)) return false;
+      if (!proposer.propose(params, this.free, rng)) return false;
+      closeShares(params, this.shares);
     } else {
       if (this.drawable) simulator.horses.rprior(params, rng);
       if (!this.vetted) return true;
     }
     const logPrior = simulator.horses.dprior(params);
     if (!(logPrior > -Infinity)) return false;
-    if (proposer) this.logWeight = proposer.logWeight(logPrior, params, this.places, rng);
+    if (proposer) this.logWeight = proposer.logWeight(logPrior, params, this.free, rng);
     return this.logWeight > -Infinity;
   }
 }
@@ -148,7 +156,8 @@ const drawTask = defineTask("abc draws", ({ candidates, probes, seed }: DrawSour
     ...span
   }: DrawRequest & Span): DrawResult {
     const proposers = proposals.map(
-      ({ kernel }, m) => kernel && new PerturbationProposer(kernel, candidates[m].space.whole),
+      ({ kernel }, m) =>
+        kernel && new PerturbationProposer(kernel, freeSpace(candidates[m].space).space.whole),
     );
     const pick = proposals.length > 1 ? picker(proposals.map(({ share }) => share)) : () => 0;
     const [models, logWeights, params, values, seen]: number[][] = [[], [], [], [], []];

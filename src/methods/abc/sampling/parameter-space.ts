@@ -10,6 +10,7 @@ import { choleskyRows, covariance } from "../../../numeric/linalg";
 import type { Support } from "../../../random/distribution";
 import { streamOf } from "../../../random/streams";
 import { priorDraws, priorSupports, unboundedByDprior } from "../../posterior/prior";
+import { describeSparse, placesOf, simplexesOf } from "../../posterior/simplex";
 
 /** What the prior draws, and where. */
 export interface ParameterSpace {
@@ -19,6 +20,8 @@ export interface ParameterSpace {
   readonly supports: readonly Support[];
   /** For each of them, whether its prior is even between two bounds. Files from version 1 do not say. */
   readonly flat?: readonly boolean[];
+  /** The positions of the shares of each Dirichlet prior, of which the last follows from the others. */
+  readonly simplexes?: readonly (readonly number[])[];
   /** The parameters that `rprior` reads, whatever estimates the model holds later. */
   readonly origin: Params;
   /** One draw of them all, for the values of those that do not vary. */
@@ -73,8 +76,10 @@ export function spaceOf(model: Model): ParameterSpace {
   const estimated = horses.layout.params.filter(
     (name) => names.includes(name) || (!rprior && mayVary(prior.get(name))),
   );
+  const simplexes = placesOf(simplexesOf(model), estimated).filter((group) => !group.includes(-1));
   return {
     estimated,
+    ...(simplexes.length > 0 && { simplexes }),
     whole: estimated.map((name) =>
       (values[names.indexOf(name)] ?? [held[name]]).every(Number.isInteger),
     ),
@@ -111,6 +116,8 @@ export function priorDensity(
 /** Why the prior has no density by which to weight perturbed proposals; undefined if it has. */
 export function densityFault(model: Model, space: ParameterSpace): string | undefined {
   if (!hasComponent(model, "dprior")) return "the model has rprior but no dprior";
+  const sparse = simplexesOf(model).find((simplex) => simplex.sparse);
+  if (sparse) return describeSparse(sparse);
   const { names, values } = priorDraws(model, TRIAL_DRAWS);
   const sorted = values.map((draws) => draws.slice().sort());
   const isSmooth = (name: string): boolean => !space.whole[space.estimated.indexOf(name)];

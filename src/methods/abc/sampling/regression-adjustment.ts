@@ -15,6 +15,7 @@ import { normalise } from "../../../numeric/weights";
 import type { Support } from "../../../random/distribution";
 import { clusterOf, modesOf } from "./clusters";
 import { pickRows, positions } from "./draws";
+import { freeSpace } from "./free-space";
 import { fromLine, isInside, linksOf, logStretch, toLine, WHOLE_LINE } from "./links";
 import { drawsNeeded, localFit, type LocalFit } from "./local-fit";
 import { basisOf, cloudAt, columnAt, locationScale, sizeOf, type Cloud } from "./location-scale";
@@ -269,6 +270,7 @@ export function adjustDraws(
   space: ParameterSpace,
   { loose, allows }: { loose: boolean; allows?: ((row: Float64Array) => boolean) | null },
 ): Adjustment {
+  if (space.simplexes) return adjustShares(matched, space, loose, allows);
   const size = space.whole.length;
   const draws = matched.draws.slice();
   const weights = matched.weights.slice();
@@ -315,6 +317,31 @@ export function adjustDraws(
     lost,
     stranded: stranded / sumOf(matched.weights),
   };
+}
+
+/** Adjusts all but one share of each simplex. A draw must leave something for the last. */
+function adjustShares(
+  matched: Required<MatchedDraws>,
+  whole: ParameterSpace,
+  loose: boolean,
+  allows?: ((row: Float64Array) => boolean) | null,
+): Adjustment {
+  const { space, narrow, widen } = freeSpace(whole);
+  const isAllowed = (free: Float64Array): boolean => {
+    const row = widen(free);
+    const isInside = whole.simplexes?.every((group) => group.every((j) => row[j] > 0));
+    return Boolean(isInside) && (allows?.(row) ?? true);
+  };
+  const before = narrow(matched.draws);
+  const found = adjustDraws({ ...matched, draws: before }, space, { loose, allows: isAllowed });
+  const isSame =
+    found.draws.length === before.length && found.draws.every((x, k) => x === before[k]);
+  // A draw that stayed where it was may have a last share that is lost in rounding.
+  const shares = new Set(whole.simplexes?.flat());
+  const draws = widen(found.draws).map((x, k) =>
+    x < 0 && shares.has(k % whole.estimated.length) ? Number.MIN_VALUE : x,
+  );
+  return { ...found, draws: isSame ? matched.draws : draws };
 }
 
 /** Some of the draws, with weights that add up to 1. */

@@ -88,15 +88,14 @@ export function continueChains<State extends McmcState, Settings extends { propo
   const retargeted = (i: number): boolean => targets.some((name) => differs(i, name));
   const chains = resumeChains(previous, model, horses, retargeted, run).map((chain, i) => {
     const state = { ...chain.state };
-    if (differs(i, "proposal")) state.learnt = proposerOf(settings[i].proposal, names).start();
+    if (differs(i, "proposal"))
+      state.learnt = proposerOf(settings[i].proposal, names, model).start();
     return {
       ...chain,
       state: renew(state, (name) => differs(i, name), chain !== previous.chains[i]),
     };
   });
-  const moved = given.proposal
-    ? movedBy(given.proposal, names, chains[0].state.params, model.arrays)
-    : [];
+  const moved = given.proposal ? movedBy(given.proposal, names, chains[0].state.params, model) : [];
   const estimated = names.filter(
     (name) => previous.estimated.includes(name) || moved.includes(name),
   );

@@ -12,9 +12,11 @@ import { normalQuantile } from "../../../numeric/special";
 import type { Rng } from "../../../random/rng";
 import { streamOf } from "../../../random/streams";
 import { priorDraws } from "../prior";
+import { closeShares, placesOf, simplexesOf } from "../simplex";
 import { flatWalk } from "./array-walks";
 import { guidedMove, type Guide } from "./guide";
 import type { AdaptationOptions, Proposal, RandomWalk } from "./proposals";
+import { checkSumsKept, onSimplexes } from "./simplex-walks";
 
 type Settings = Readonly<Required<AdaptationOptions>>;
 
@@ -168,23 +170,32 @@ function guidedWalker(walk: RandomWalk, guide: Guide, names: readonly string[]):
   };
 }
 
-/** `names` are the parameters' names, in the order of the vectors, and `arrays` the model's. */
-export function proposerOf(
-  proposal: Proposal,
-  names: readonly string[],
-  arrays?: readonly string[],
-): Proposer {
-  if (typeof proposal !== "function") {
-    const walk = flatWalk(proposal, names);
-    return walk.guide ? guidedWalker(walk, walk.guide, names) : walker(walk, names);
-  }
+function simplexWalker(given: RandomWalk, names: readonly string[], model?: Model): Proposer {
+  const { walk, groups } = onSimplexes(given, model ? simplexesOf(model) : []);
+  const plain = walk.guide ? guidedWalker(walk, walk.guide, names) : walker(walk, names);
+  if (groups.length === 0) return plain;
+  const places = groups.map((group) => group.map((name) => names.indexOf(name)));
+  return {
+    ...plain,
+    propose(from, to, learnt, rng) {
+      const hastings = plain.propose(from, to, learnt, rng);
+      closeShares(to, places);
+      return hastings;
+    },
+  };
+}
+
+/** `names` are the names of the model's parameters, in the order of the vectors. */
+export function proposerOf(proposal: Proposal, names: readonly string[], model?: Model): Proposer {
+  if (typeof proposal !== "function") return simplexWalker(flatWalk(proposal, names), names, model);
+  const shares = placesOf(model ? simplexesOf(model) : [], names);
   return {
     start: () => null,
     propose(from, to, _, rng) {
       to.set(from);
       try {
         const params = zipRecord(names, from);
-        const returned = proposal(nestRecord(params, arrays) as Params, rng);
+        const returned = proposal(nestRecord(params, model?.arrays) as Params, rng);
         const role = "what it returns";
         const changed = checkParams(
           role,
@@ -193,6 +204,7 @@ export function proposerOf(
         for (const [name, value] of Object.entries(changed)) {
           to[indexOfName("parameter", name, names)] = value;
         }
+        checkSumsKept(from, to, shares, names);
       } catch (error) {
         const details = ["component: proposal", `parameters: ${assignments(names, from)}`];
         throw withContext(error, { details });
@@ -208,11 +220,12 @@ export function movedBy(
   proposal: Proposal,
   names: readonly string[],
   from: Float64Array,
-  arrays?: readonly string[],
+  model: Model,
 ): string[] {
-  const proposer = proposerOf(proposal, names, arrays);
+  const proposer = proposerOf(proposal, names, model);
   if (typeof proposal !== "function") {
-    const moving = new Set(flatWalk(proposal, names).names);
+    const { walk, groups } = onSimplexes(flatWalk(proposal, names), simplexesOf(model));
+    const moving = new Set([...walk.names, ...groups.flat()]);
     return names.filter((name) => moving.has(name));
   }
   const rng = streamOf(0, "proposal trial");
@@ -232,9 +245,7 @@ export function estimatedBy(
   names: readonly string[],
   base: Float64Array,
 ): readonly string[] {
-  const estimated = proposal
-    ? movedBy(proposal, names, base, model.arrays)
-    : priorDraws(model, 200).names;
+  const estimated = proposal ? movedBy(proposal, names, base, model) : priorDraws(model, 200).names;
   if (estimated.length > 0) return estimated;
   if (proposal) throw new PompError("the proposal moves no parameter");
   throw new PompError(
