@@ -33,6 +33,12 @@ export function nearestName(name: string, known: readonly string[]): string | un
   return best;
 }
 
+/** Short names, and numbered ones such as `beta1` and `beta2`, are near each other by design. */
+export function isSlipFor(name: string, meant: string): boolean {
+  const [a, b] = [name, meant].map(plainName);
+  return a === b || (a.length > 3 && a.replace(/\d/g, "") !== b.replace(/\d/g, ""));
+}
+
 /** What to tell someone who wrote `name`: the nearest known name, or else all of them. */
 export function suggestion(name: string, known: readonly string[]): string {
   const nearest = nearestName(name, known);

@@ -7,6 +7,7 @@ export type { Pomp } from "./model/pomp";
 export type { CovariateTable } from "./model/covariate-table";
 export { examples } from "./examples/examples";
 export { hitch } from "./workhorses/hitch";
+export { compartments } from "../model/flows";
 export { parmat } from "../model/param-sets";
 export { discreteTime, euler, gillespie, map, onestep, vectorfield } from "../model/plugins";
 export type { Inputs, Params } from "../model/types";

@@ -24,7 +24,7 @@ export function checkSiteNames(site: Site): void {
     }
   }
   const returned = new Set(expandNames(names, result.names));
-  const absent = result.names.find((name) => !returned.has(name));
+  const absent = result.names.find((name) => !returned.has(name) && !result.zeroed?.has(name));
   if (complete && result.absent === "error" && absent !== undefined) {
     throw beforeRun(site, absentOutput(site, absent));
   }

@@ -1,4 +1,5 @@
 import { PompError } from "../base/errors";
+import { flowsOf } from "../model/flows";
 import type { Component, Components, Model } from "../model/types";
 import { withUnvaluedAsNaN } from "./run/prior-room";
 import type { WorkhorseName } from "./types";
@@ -8,6 +9,11 @@ export type MeasureName = (typeof MEASURED)[number];
 
 export function isMeasureName(name: string): name is MeasureName {
   return (MEASURED as readonly string[]).includes(name);
+}
+
+/** Priors and transforms are functions of one whole set of parameters, and of nothing else. */
+export function isTimeless(workhorse: WorkhorseName): boolean {
+  return workhorse === "rprior" || workhorse === "dprior" || workhorse === "partrans";
 }
 
 /** The component behind one of the four measurement workhorses, under the user's name for it. */
@@ -27,11 +33,12 @@ export function priorFor(components: Components, name: "rprior" | "dprior"): Com
   return replaced ? undefined : components.prior;
 }
 
-/** Whether the user supplied a component, directly or through `measure` or `prior`. */
+/** Whether the user supplied a component, directly or through `measure`, `prior` or flows. */
 export function hasComponent(model: Pick<Model, "definition">, name: WorkhorseName): boolean {
   const { components } = model.definition;
   if (isMeasureName(name)) return measurement(components, name) !== undefined;
   if ((name === "rprior" || name === "dprior") && priorFor(components, name)) return true;
+  if (name === "skeleton" && flowsOf({ components }).length > 0) return true;
   return components[name] !== undefined;
 }
 
@@ -52,7 +59,7 @@ const SUPPLY: Partial<Record<WorkhorseName, string>> = {
   rinit: ".with({ rinit: () => ({ X: 1 }) }), or with a parameter X_0 for each state X",
   dinit: ".with({ dinit: ({ X }) => logDensity })",
   rprocess:
-    ".with({ rprocess: euler(step, { deltaT }) }), or with discreteTime, onestep or gillespie",
+    ".with({ rprocess: euler(step, { deltaT }) }), or with discreteTime, onestep, gillespie or compartments",
   dprocess: ".with({ dprocess: ({ X_1, X_2, t_1, t_2 }) => logDensity })",
   rmeasure: `.with({ ${MEASURE} }), or as rmeasure`,
   dmeasure: `.with({ ${MEASURE} }), or as dmeasure`,

@@ -7,7 +7,7 @@ import { formatTime } from "../model/calendar";
 import { namesRead } from "./analysis/analyse";
 import { arraysAt, type ArrayInput } from "./array-inputs";
 import { NOW_T, readSlot, type Site, type Slot } from "./site";
-import { isTimeless } from "./sites";
+import { isTimeless } from "./components";
 import type { Block } from "./types";
 
 /** Where a component failed. The block must still hold the values that the component read. */
@@ -33,6 +33,8 @@ const MOST_SHOWN = 20;
 
 /** Whatever a component threw or caused, with the component, the time and the values read. */
 export function failure(site: Site, error: unknown, moment: Moment): PompError {
+  const own = site.explain?.(moment);
+  if (own) return own;
   const { block, i, now, next, reads = namesRead(site.component) } = moment;
   const arrays = [...arraysAt(site).values()];
   const elements = new Set(arrays.flatMap((it) => (reads?.has(it.name) ? it.elements : [])));

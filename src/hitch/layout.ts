@@ -3,11 +3,12 @@ import { indexOfName, nearestName } from "../base/suggest";
 import { quoted } from "../base/text";
 import { arraysIn, expandNames, flatNames, wholeNames, type Shape } from "../model/arrays/names";
 import type { Model } from "../model/types";
-import { isMeasureName, measurement, missingComponent } from "./components";
+import { isMeasureName, isTimeless, measurement, missingComponent } from "./components";
+import { withCounts } from "./flows/wiring";
 import { snippetsIn } from "./native/snippet";
 import { addressedStates, withSeries } from "./native/snippets/states";
 import { returnedBy, type Returned } from "./returned";
-import { checkRoles, isTimeless } from "./sites";
+import { checkRoles } from "./sites";
 import type { Layout, WorkhorseName, WorkhorseRequest } from "./types";
 
 /** The state that a parameter such as `X_0` or `X_0[1]` starts by default. */
@@ -187,7 +188,8 @@ export function layoutOf(model: Model, { needs, varying = [] }: WorkhorseRequest
     covars: covar?.columns.names ?? [],
     ...(arrays.length > 0 && { arrays }),
   };
-  const stated = withSnippetArrays(model, withStates(model, declared, needs), needs);
+  const started = withSnippetArrays(model, withStates(model, declared, needs), needs);
+  const stated = needs.every(isTimeless) ? started : withCounts(model.definition, started);
   const layout = withObservables(model, stated, needs);
 
   const roles = {

@@ -1,7 +1,9 @@
 import { counted, formatNumber, quoted } from "../base/text";
+import { expandNames } from "../model/arrays/names";
 import { rowAt } from "../model/covariates";
 import type { Covariates, Definition, Process } from "../model/types";
 import { namesRead } from "./analysis/analyse";
+import { namesReadBy } from "./analysis/readers";
 
 /** Whether a table changes only at observation times, where the rates are refreshed anyway. */
 function changesAtTimes(
@@ -15,18 +17,28 @@ function changesAtTimes(
 }
 
 function staleRates(
-  { events, hmax }: Process & { kind: "gillespie" },
+  process: Process & { kind: "gillespie" },
   covar: Covariates | null,
   t0: number,
   times: Float64Array,
 ): string[] {
-  if (hmax < Infinity) return [];
+  if (process.hmax < Infinity) return [];
   const moving = ["t", ...(covar && !changesAtTimes(covar, t0, times) ? covar.columns.names : [])];
-  const read = moving.filter((name) => events.some(({ rate }) => namesRead(rate)?.has(name)));
+  const lists =
+    "flows" in process
+      ? process.flows.map(namesReadBy)
+      : process.events.map(({ rate }) => namesRead(rate));
+  const names = new Set(
+    expandNames(
+      lists.flatMap((list) => [...(list ?? [])]),
+      moving,
+    ),
+  );
+  const read = moving.filter((name) => names.has(name));
   if (read.length === 0) return [];
   return [
     `The rates depend on ${quoted(read)}, but with no hmax they are refreshed only at events and ` +
-      "observations, so a change in between is missed. Give gillespie an hmax that is short against such changes.",
+      `observations, so a change in between is missed. Give ${"flows" in process ? "compartments" : "gillespie"} an hmax that is short against such changes.`,
   ];
 }
 

@@ -1,5 +1,7 @@
+import type { PompError } from "../base/errors";
 import type { Component, Model } from "../model/types";
 import type { Rng } from "../random/rng";
+import type { Moment } from "./failure";
 import type { Block, Layout, WorkhorseName } from "./types";
 
 /** Positions in `now`, the values that all particles share at one moment. */
@@ -32,8 +34,12 @@ export type Result =
       readonly names: readonly string[];
       /** A name that is not returned is left as it is in `out`, set to NaN, or an error. */
       readonly absent: "keep" | "missing" | "error";
+      /** The names that are 0 if they are not returned, whatever `absent` says. */
+      readonly zeroed?: ReadonlySet<string>;
     }
-  | { readonly kind: "density" | "rate" }
+  | { readonly kind: "density" }
+  /** The rate of one event, or an array with those of `count` events. */
+  | { readonly kind: "rate"; readonly count?: number }
   | { readonly kind: "covariance" }
   | { readonly kind: "measure"; readonly use: MeasureUse };
 
@@ -47,6 +53,8 @@ export interface Site {
   readonly scope: ReadonlyMap<string, Slot>;
   readonly result: Result;
   readonly context: Context;
+  /** For a component that stands for several of the user's: the failure of the one to blame. */
+  readonly explain?: (moment: Moment) => PompError | undefined;
 }
 
 /** What all the sites of one set of workhorses have in common. It holds no data. */

@@ -1,7 +1,10 @@
 import { PompError } from "../base/errors";
+import { flowsOf } from "../model/flows";
 import type { Component } from "../model/types";
 import { stubError, isStub } from "../values/stubs";
-import { isMeasureName, measurement, type MeasureName } from "./components";
+import { isMeasureName, isTimeless, measurement, type MeasureName } from "./components";
+import type { RoutineName } from "./flows/routines";
+import { flowSite } from "./flows/site";
 import { NOW_COVARS, NOW_DT, NOW_T, NOW_T2 } from "./site";
 import type { Context, MeasureUse, Result, Site, Slot } from "./site";
 import type { WorkhorseName } from "./types";
@@ -14,11 +17,6 @@ const USES: Record<MeasureName, MeasureUse> = {
   emeasure: "mean",
   vmeasure: "variance",
 };
-
-/** Priors and transforms are functions of one whole set of parameters, and of nothing else. */
-export function isTimeless(workhorse: WorkhorseName): boolean {
-  return workhorse === "rprior" || workhorse === "dprior" || workhorse === "partrans";
-}
 
 function inputsOf({ layout, definition }: Context, workhorse: WorkhorseName): Entry[] {
   const time = (name: string, index: number): Entry => [name, { role: "time", from: "now", index }];
@@ -90,8 +88,8 @@ export function sitesOf(context: Context, workhorse: WorkhorseName): Site[] {
     checkRoles(inputs);
     return [{ label, workhorse, component, random, scope: new Map(inputs), result, context }];
   };
-  const states = (absent: "keep" | "error"): Result => {
-    return { kind: "record", role: "state", names: layout.states, absent };
+  const states = (absent: "keep" | "error", zeroed?: readonly string[]): Result => {
+    return { kind: "record", role: "state", names: layout.states, absent, zeroed: new Set(zeroed) };
   };
   const params: Result = {
     kind: "record",
@@ -100,6 +98,11 @@ export function sitesOf(context: Context, workhorse: WorkhorseName): Site[] {
     absent: "keep",
   };
   const dt: Entry[] = [["dt", { role: "time", from: "now", index: NOW_DT }]];
+  const fromFlows = (routine: RoutineName): Site[] => [
+    flowSite(context, routine, (label, component, result, isStep) => {
+      return site(label, component, result, isStep ? { random: true, more: dt } : {})[0];
+    }),
+  ];
 
   if (isMeasureName(workhorse)) {
     const { label = workhorse, component } = measurement(components, workhorse) ?? {};
@@ -124,9 +127,11 @@ export function sitesOf(context: Context, workhorse: WorkhorseName): Site[] {
   }
   switch (workhorse) {
     case "rinit":
-      return site(workhorse, components.rinit, states("error"), { random: true });
+      return site(workhorse, components.rinit, states("error", layout.counts), { random: true });
     case "rprocess": {
       const process = components.rprocess;
+      if (process && "flows" in process)
+        return fromFlows(process.kind === "euler" ? "step" : "eventRates");
       return process?.kind === "gillespie"
         ? process.events.flatMap(({ rate }, e) =>
             site(`rprocess (the rate of event ${e + 1})`, rate, { kind: "rate" }),
@@ -134,6 +139,7 @@ export function sitesOf(context: Context, workhorse: WorkhorseName): Site[] {
         : site(workhorse, process?.step, states("keep"), { random: true, more: dt });
     }
     case "skeleton":
+      if (!components.skeleton && flowsOf(definition).length > 0) return fromFlows("field");
       return components.skeleton?.kind === "map"
         ? site(workhorse, components.skeleton.f, states("keep"), { more: dt })
         : site(workhorse, components.skeleton?.f, states("error"));

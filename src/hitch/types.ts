@@ -6,6 +6,8 @@ export interface Layout {
   /** With C snippets: the names as `params` and `rinit` give them, which is R pomp's order. */
   readonly supplied?: { readonly params: readonly string[]; readonly states?: readonly string[] };
   /** Declared `paramnames` first, then the rest in the model's order. */
+  /** The states that count flows. They start at 0 unless `rinit` gives them. */
+  readonly counts?: readonly string[];
   readonly params: readonly string[];
   /** The parameters that differ from particle to particle. */
   readonly varying: readonly string[];

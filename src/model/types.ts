@@ -65,7 +65,25 @@ export interface GillespieEvent {
   readonly change: Readonly<Record<string, Numbers>>;
 }
 
+/** A flow's rate or noise: a name, a number, or a number for each of its elements. */
+export type Quantity = string | number | number[] | number[][];
+
+export interface Flow {
+  /** Empty for arrivals. */
+  readonly from: readonly string[];
+  readonly to?: string;
+  readonly rate: Quantity | ((v: Inputs) => unknown);
+  readonly count?: string | readonly string[];
+  readonly noise?: Quantity;
+}
+
+/** What `compartments` gives. Hitching makes its step or its events, once the shapes are known. */
+export type FlowProcess =
+  | { readonly kind: "euler"; readonly flows: readonly Flow[]; readonly deltaT: number }
+  | { readonly kind: "gillespie"; readonly flows: readonly Flow[]; readonly hmax: number };
+
 export type Process =
+  | FlowProcess
   | { readonly kind: "euler" | "discreteTime"; readonly step: Component; readonly deltaT: number }
   | { readonly kind: "onestep"; readonly step: Component }
   | {
@@ -139,6 +157,8 @@ export interface NativeOptions {
 export interface Definition {
   readonly components: Components;
   readonly accumvars: readonly string[];
+  /** Those of `accumvars` that are there only as the counts of flows, and go when the flows do. */
+  readonly impliedAccumvars?: readonly string[];
   readonly covar: Covariates | null;
   readonly userdata: Readonly<Record<string, unknown>>;
   readonly backend: "js" | "native";

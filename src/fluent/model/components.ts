@@ -2,6 +2,7 @@ import { checkNames, checkOptions, invalid, isRecord } from "../../base/check";
 import { PompError } from "../../base/errors";
 import { isPriorValue } from "../../hitch/run/prior-entries";
 import { checkNoCycle } from "../../hitch/run/prior-walk";
+import { readFlows } from "../../model/flows";
 import { checkComponent } from "../../model/plugins";
 import type { Components, Prior, Process, Skeleton, Transforms } from "../../model/types";
 import { wellKnownAs } from "../../values/well-known";
@@ -14,12 +15,13 @@ function readProcess(name: string, value: unknown): Process {
   if (!["euler", "discreteTime", "onestep", "gillespie"].includes(kindOf(value) as string)) {
     throw invalid(
       name,
-      "euler(…), discreteTime(…), onestep(…) or gillespie(…)",
+      "euler(…), discreteTime(…), onestep(…), gillespie(…) or compartments(…)",
       value,
       "Wrap the step, as in rprocess: euler(step, { deltaT: 0.1 }).",
     );
   }
   const process = value as Process;
+  if ("flows" in process) return { ...process, flows: readFlows(process.flows, process.kind) };
   if (process.kind !== "gillespie") return { ...process, step: checkComponent(name, process.step) };
   const events = process.events.map(({ rate, change }) => ({
     rate: checkComponent(name, rate),

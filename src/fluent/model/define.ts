@@ -8,12 +8,14 @@ import {
   isRecord,
 } from "../../base/check";
 import { indexOfName } from "../../base/suggest";
+import { checkFlows } from "../../hitch/flows/check";
 import { compileEarly } from "../../hitch/native/backend";
 import { hitchedWith, snippetsIn } from "../../hitch/native/snippet";
 import { checkLabelOrder, withLabels } from "../../model/arrays/labels";
 import { matchCovariates } from "../../model/arrays/match-covariates";
 import { arraysIn } from "../../model/arrays/names";
 import { alignCovariates } from "../../model/covariates";
+import { accumulatorsOf } from "../../model/flows";
 import { withoutParams, withParams } from "../../model/params";
 import type { Covariates, Definition, Model, NativeOptions } from "../../model/types";
 import { snapshotValue } from "../../serialise/snapshot";
@@ -112,9 +114,12 @@ export function withDefinition(
     if (!table) throw invalid("covar", "a covariateTable(…)", value);
     return alignCovariates(table, calendar);
   });
+  const components = withComponents(old.components, given);
+  const implied = given.accumvars === undefined ? old.impliedAccumvars : undefined;
+  const listed = accumvars.filter((name) => !implied?.includes(name));
   return {
-    components: withComponents(old.components, given),
-    accumvars,
+    components,
+    ...accumulatorsOf(listed, components),
     covar: withCovarnames(covar && matchCovariates(covar, { by, labels }), given.covarnames),
     userdata: entry("userdata", (value) => {
       if (!isRecord(value)) throw invalid("userdata", "an object", value);
@@ -155,6 +160,7 @@ export function withOptions(model: Model, given: Given): Model {
       ? withDefinition(labelled, withHitched(model.definition, rest))
       : model.definition,
   };
+  if (rest.rprocess) checkFlows(changed);
   if (redefined) compileEarly(changed);
   return changed;
 }

@@ -1,6 +1,7 @@
 import { counted } from "../../base/text";
 import type { SummaryTable, View } from "../../charts/view";
 import { namesRead } from "../../hitch/analysis/analyse";
+import { hasComponent } from "../../hitch/components";
 import {
   briefNames,
   covariatePlaces,
@@ -39,12 +40,14 @@ function formOf(component: Component): string {
 function describeComponent(components: Components, name: keyof Components, places: Places): string {
   const { rprocess, skeleton, prior, partrans } = components;
   if (name === "rprocess" && rprocess) {
-    if (rprocess.kind === "gillespie")
-      return `gillespie, ${counted(rprocess.events.length, "event")}`;
+    if ("events" in rprocess) return `gillespie, ${counted(rprocess.events.length, "event")}`;
     const step = "deltaT" in rprocess ? `, deltaT ${Number(rprocess.deltaT.toPrecision(4))}` : "";
+    if ("flows" in rprocess)
+      return `compartments, ${counted(rprocess.flows.length, "flow")}, ${rprocess.kind}${step}`;
     return `${rprocess.kind}${step}, ${formOf(rprocess.step)}`;
   }
-  if (name === "skeleton" && skeleton) return `${skeleton.kind}, ${formOf(skeleton.f)}`;
+  if (name === "skeleton")
+    return skeleton ? `${skeleton.kind}, ${formOf(skeleton.f)}` : "vectorfield, from the flows";
   if (name === "prior" && prior) return briefNames(Object.keys(prior), places).join(", ");
   if (name === "partrans" && partrans) {
     const { log, logit, barycentric, toEst } = partrans;
@@ -65,7 +68,9 @@ export function summariseModel(model: Model): ModelSummary {
   const { times, t0, obs, states, params, definition } = model;
   const places = placesIn(model);
   const { components, accumvars, covar, userdata, backend } = definition;
-  const given = COMPONENT_NAMES.filter((name) => components[name] !== undefined);
+  const given = COMPONENT_NAMES.filter((name) =>
+    name === "skeleton" ? hasComponent({ definition }, name) : components[name] !== undefined,
+  );
   const settings = {
     accumvars: briefNames(accumvars, places).join(", "),
     covar: covar

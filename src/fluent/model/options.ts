@@ -39,7 +39,7 @@ export interface PartransOptions<V = Inputs> {
 
 /** The components, which read `V`. `null` restores an entry's default. */
 export interface ComponentOptions<V> {
-  /** `euler(…)`, `discreteTime(…)`, `onestep(…)` or `gillespie(…)`. */
+  /** `euler(…)`, `discreteTime(…)`, `onestep(…)`, `gillespie(…)` or `compartments(…)`. */
   rprocess?: ProcessPlugin<V> | null;
   /** The log density of one transition, from the states `X_1` at `t_1` to `X_2` at `t_2`. */
   dprocess?: Code<V, number> | null;

@@ -1,4 +1,4 @@
-import { checkOptions } from "../../base/check";
+import { checkChoice, checkOptions } from "../../base/check";
 import { inVerb } from "../../base/errors";
 import { PANEL_OPTIONS, type PanelOptions } from "../../charts/drawing/variables";
 import { modelChart } from "../../charts/model/model";
@@ -17,6 +17,7 @@ import type { Row } from "../presenting/rows";
 import { Verbs } from "../verbs";
 import { EMPTY_DEFINITION, MODEL_OPTIONS, withOptions } from "./define";
 import { modelView, summariseModel, type ModelSummary } from "./describe";
+import { flowDiagram } from "./flow-diagram";
 import type { Named, WithOptions } from "./options";
 
 /**
@@ -43,13 +44,19 @@ export class Pomp<Known = unknown> extends Verbs<Known, Outcome> {
   }
 
   /**
-   * A panel for each observable and state, on one zoomable time axis.
+   * A panel for each observable and state, on one zoomable time axis. With `type: "flows"`, a
+   * diagram of the flows of `compartments`.
    *
    * @example
    * flu.simulate({ seed: 1 }).plot({ variables: ["cases", "I"], nc: 2 });
    */
-  plot(options: PanelOptions = {}): Chart {
-    return chartOf(options, PANEL_OPTIONS, () => modelChart(this.outcome.model, options));
+  plot(options: PanelOptions & { type?: "series" | "flows" } = {}): Chart {
+    const { model } = this.outcome;
+    return chartOf(options, [...PANEL_OPTIONS, "type"], () =>
+      checkChoice("type", options.type ?? "series", ["series", "flows"]) === "flows"
+        ? flowDiagram(model, options)
+        : modelChart(model, options),
+    );
   }
 
   protected view(): View {

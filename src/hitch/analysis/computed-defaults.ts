@@ -2,6 +2,7 @@
 // cannot tell which of its expressions reads a name, so the rule goes by the name's form alone.
 import type * as ES from "estree";
 import { propertyKey, staticKey, variableOf, type ParsedFunction } from "../../closure/parse";
+import { flowsOf } from "../../model/flows";
 import type { Site } from "../site";
 import { analyse } from "./analyse";
 import { functionsOf } from "./reach";
@@ -49,10 +50,10 @@ function speltNames({ parents }: ParsedFunction): string[] {
 
 /** Tells whether a name that the model lacks reads as `undefined`. One that is spelt out never does. */
 export function computedDefaults(site: Site): (name: string) => boolean {
-  const [functions, own] = [functionsOf(site), analyse(site.component)?.parsed];
-  const forms = functions.flatMap((parsed) =>
-    defaultedForms(parsed, parsed.source === own?.source),
-  );
+  const functions = functionsOf(site);
+  const rates = flowsOf(site.context.definition).map(({ rate }) => rate);
+  const own = [site.component, ...rates].map((it) => analyse(it)?.parsed.source);
+  const forms = functions.flatMap((parsed) => defaultedForms(parsed, own.includes(parsed.source)));
   if (forms.length === 0) return () => false;
   const pattern = new RegExp(`^(?:${forms.join("|")})$`);
   const spelt = new Set(functions.flatMap(speltNames));

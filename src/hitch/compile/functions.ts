@@ -36,7 +36,12 @@ function compile(sites: readonly Site[]): Compilation {
 
 function compileRates({ definition }: Context, rates: readonly Site[]): Compilation[] {
   const process = definition.components.rprocess;
-  if (process?.kind === "gillespie" && rates.length === process.events.length && rates.length > 0) {
+  if (
+    process &&
+    "events" in process &&
+    rates.length === process.events.length &&
+    rates.length > 0
+  ) {
     const together = compile(rates);
     if (!(together.result instanceof Unsupported)) return [together];
   }

@@ -297,6 +297,9 @@ export function writeResult(results: Results, returned: Value): void {
   if (result.kind === "record") writeRecord(results, result, returned);
   else if (result.kind === "measure") writeMeasure(results, result.use, returned);
   else if (result.kind === "covariance") writeCovariance(results, returned);
-  else
+  else if (result.kind === "rate" && result.count !== undefined) {
+    const { b } = lowering;
+    b.map(outputs, (cell, e) => b.write(cell, rate(lowering, lowering.read(returned, e))));
+  } else
     lowering.b.write(outputs[0], (result.kind === "rate" ? rate : logDensity)(lowering, returned));
 }

@@ -69,6 +69,7 @@ function blankOutput(
   j: number,
 ): Value {
   if (result.kind === "record" && result.absent !== "missing") {
+    if (result.zeroed?.has(result.names[j])) return 0;
     return result.absent === "keep" ? inputs.get(result.names[j]) : undefined;
   }
   if (workhorse === "vmeasure") return j % (context.layout.obs.length + 1) === 0 ? NaN : 0;
@@ -110,15 +111,12 @@ function lowerCall(lowering: Lowering, site: Site, inputs: Map<string, Value>): 
 
 /** Rates never overwrite the inputs, so each is written as soon as it is known. */
 function lowerRates(lowering: Lowering, sites: readonly Site[], inputs: Map<string, Value>): void {
-  lowering.b.map(sites, (site, e) => {
-    const [rate] = lowerCall(lowering, site, inputs);
-    lowering.b.emit(
-      { kind: "write" },
-      [],
-      [new Element("out", fixedIndex(e), EACH_PARTICLE), rate],
-      1,
-    );
-  });
+  const { b } = lowering;
+  const write = (rate: Atom, e: number): void =>
+    void b.emit({ kind: "write" }, [], [new Element("out", fixedIndex(e), EACH_PARTICLE), rate], 1);
+  // There is a site for each event, or one for them all.
+  if (sites.length === 1) b.map(lowerCall(lowering, sites[0], inputs), write);
+  else b.map(sites, (site, e) => write(lowerCall(lowering, site, inputs)[0], e));
 }
 
 /** The shape of each value that a function returns, if that can be told without running it. */

@@ -41,7 +41,7 @@ export function jsBackend(
     } else if (
       process?.kind === "gillespie" &&
       site.result.kind === "rate" &&
-      sites.length === process.events.length
+      ("flows" in process || sites.length === process.events.length)
     ) {
       const rates = result.mayBailOut
         ? sites.map((rate) => calledLoop(rate))

@@ -145,17 +145,18 @@ function processLines(
   ];
 }
 
-/** Writes each loop's rate for one particle. */
+/** Writes the rates for one particle: one from each loop, or all from the only one. */
 function caller(
   loops: readonly BlockLoop[],
 ): (block: Block, i: number, now: Float64Array, rates: Float64Array) => void {
   let out = new Float64Array(0);
   return (block, i, now, rates) => {
-    if (out.length < block.stride) out = new Float64Array(block.stride);
+    const width = rates.length / loops.length;
+    if (out.length < width * block.stride) out = new Float64Array(width * block.stride);
     const one = particleOf(block, i);
     for (let e = 0; e < loops.length; e++) {
       loops[e](one, now, out, undefined as never);
-      rates[e] = out[i];
+      for (let j = 0; j < width; j++) rates[e * width + j] = out[j * block.stride + i];
     }
   };
 }

@@ -3,7 +3,7 @@ import type { Library, Offer, SiteSet } from "../backend";
 import type { Compilation } from "../compile/functions";
 import { needsUserdata } from "../compile/functions";
 import type { Site } from "../site";
-import { isTimeless } from "../sites";
+import { isTimeless } from "../components";
 import { snippetsIn } from "./snippet";
 
 /** Most models have no use for the rest of this folder. A plain `require` finds it in joined.js. */

@@ -4,6 +4,7 @@ import { indexOfName } from "../../base/suggest";
 import { assignments, formatCount, formatNumber } from "../../base/text";
 import { expandRecord } from "../../model/arrays/values";
 import type { Process } from "../../model/types";
+import { changesOf, wire } from "../flows/wiring";
 import type { Context } from "../site";
 import type { Block } from "../types";
 
@@ -12,6 +13,7 @@ export function eventChanges(
   { layout }: Context,
   process: Process & { kind: "gillespie" },
 ): [number, number][][] {
+  if ("flows" in process) return changesOf(wire(process.flows, layout.states));
   return process.events.map(({ change }, e) =>
     Object.entries(expandRecord(`the change of event ${e + 1}`, change, layout.states)).map(
       ([name, amount]) => [

@@ -6,12 +6,12 @@ import { NOW_DT, type Context, type BlockLoop } from "../site";
 import type { Block, Workhorses } from "../types";
 import type { Clock } from "./clock";
 
-/** Starts each state `X` from the parameter `X_0`. */
+/** Starts each state `X` from the parameter `X_0`. A flow's count needs none. */
 export function defaultRinit({ layout }: Context): Workhorses["rinit"] {
   const started = layout.params.map(stateStartedBy);
   const sources = layout.states.map((state) => {
     const index = started.indexOf(state);
-    if (index < 0) {
+    if (index < 0 && !layout.counts?.includes(state)) {
       const { headline, hint } = missingComponent("rinit");
       throw new PompError(`${headline}, and no parameter "${state}_0" to start "${state}"`, {
         hint,
@@ -23,7 +23,8 @@ export function defaultRinit({ layout }: Context): Workhorses["rinit"] {
     for (let j = 0; j < sources.length; j++) {
       const { index, column } = sources[j];
       for (let i = start; i < start + count; i++) {
-        x[j * stride + i] = column < 0 ? params[index] : varying[column * stride + i];
+        x[j * stride + i] =
+          index < 0 ? 0 : column < 0 ? params[index] : varying[column * stride + i];
       }
     }
   };

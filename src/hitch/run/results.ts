@@ -27,6 +27,7 @@ export type ResultReader = (
 export function resultWidth({ result, context }: Site): number {
   const n = context.layout.obs.length;
   if (result.kind === "record") return result.names.length;
+  if (result.kind === "rate") return result.count ?? 1;
   if (result.kind === "covariance") return n * n;
   if (result.kind !== "measure" || result.use === "logDensity") return 1;
   return result.use === "variance" ? n * n : n;
@@ -63,7 +64,7 @@ function recordReader(site: Site, result: Result & { kind: "record" }): ResultRe
   const columns = new Map(names.map((name, j) => [name, j]));
   return (returned, values, block, i, now) => {
     if (!isRecord(returned) || returned instanceof Promise) throw notRecord(returned, role);
-    for (let j = 0; j < names.length; j++) values[j] = NaN;
+    for (let j = 0; j < names.length; j++) values[j] = result.zeroed?.has(names[j]) ? 0 : NaN;
     for (const name of Object.keys(returned)) {
       const j = columns.get(name);
       const array = j === undefined ? arrayNamed(name, names) : undefined;
@@ -232,9 +233,12 @@ export function resultReader(site: Site): ResultReader {
         values[0] = logDensity(returned);
       };
     case "rate":
-      return (rate, values) => {
-        if (typeof rate !== "number" || !(rate >= 0 && rate < Infinity)) throw badRate(rate);
-        values[0] = rate;
+      return (returned, values) => {
+        for (let e = 0; e < values.length; e++) {
+          const rate = result.count === undefined ? returned : (returned as unknown[])[e];
+          if (typeof rate !== "number" || !(rate >= 0 && rate < Infinity)) throw badRate(rate);
+          values[e] = rate;
+        }
       };
   }
 }

@@ -1,5 +1,6 @@
 import { isRecord } from "../../base/check";
 import { PompError } from "../../base/errors";
+import { readFlows } from "../../model/flows";
 import type { Definition } from "../../model/types";
 import { makeStub, UNTRUSTED, noteOriginal } from "../../values/stubs";
 import { isObject } from "../../values/well-known";
@@ -55,6 +56,8 @@ function sanitiseGroup(group: unknown, component: (value: unknown) => unknown): 
       if (!Array.isArray(value)) throw malformed();
       return value.map((event) => sanitiseGroup(event, component));
     }
+    // A flow's strings are names, which are looked up and never run, and it can hold no C.
+    if (key === "flows") return readFlows(value, group.kind === "euler" ? "euler" : "gillespie");
     // These are written into generated code, where text in place of a number would be run.
     const numbers = key === "change" ? Object.values(value ?? {}) : [value];
     const isNumeric = key === "change" || key === "deltaT" || key === "hmax";

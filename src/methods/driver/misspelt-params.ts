@@ -1,22 +1,15 @@
-import { nearestName, plainName } from "../../base/suggest";
-import { namesRead } from "../../hitch/analysis/analyse";
+import { isSlipFor, nearestName } from "../../base/suggest";
+import { readersOf } from "../../hitch/analysis/readers";
 import { stateStartedBy } from "../../hitch/layout";
 import { splitFlatName } from "../../model/arrays/names";
-import { functionsOf } from "../../model/functions";
 import type { Components, Model } from "../../model/types";
 
 /** Every name that any component reads; undefined if the text of one does not tell. */
 function allNamesRead(components: Components): Set<string> | undefined {
-  const lists = functionsOf(components).map(namesRead);
+  const lists = readersOf(components);
   return lists.includes(undefined)
     ? undefined
     : new Set(lists.flatMap((list) => [...(list ?? [])]));
-}
-
-/** Short names, and numbered ones such as `beta1` and `beta2`, are near each other by design. */
-function isSlipFor(name: string, meant: string): boolean {
-  const [a, b] = [name, meant].map(plainName);
-  return a === b || (a.length > 3 && a.replace(/\d/g, "") !== b.replace(/\d/g, ""));
 }
 
 /**

@@ -14,7 +14,7 @@ import { checkSteps, wholeSteps } from "../../hitch/schedule";
 import type { Block, Workhorses } from "../../hitch/types";
 import { formatTime } from "../../model/calendar";
 import { rowAt } from "../../model/covariates";
-import type { Columns, Model, Skeleton } from "../../model/types";
+import type { Columns, Model } from "../../model/types";
 import type { Regrowth } from "../../numeric/ode/regrowth";
 import { Solver, type OdeSettings } from "../../numeric/ode/solver";
 
@@ -164,14 +164,15 @@ export function flowOf(
   settings: OdeSettings,
   { block, t0, times, warn }: InitialValueProblem,
 ): Columns {
-  const skeleton = model.definition.components.skeleton as Skeleton;
+  // A skeleton that comes from flows is a vector field, and is not among the components.
+  const { skeleton } = model.definition.components;
   const { states } = horses.layout;
   const accumulators = accumulatorColumns(model.definition.accumvars, states);
   const setting = { model, horses, block: { ...block, x: block.x.slice() }, accumulators };
-  if (skeleton.kind === "map")
+  if (skeleton?.kind === "map")
     checkSteps((times[times.length - 1] - t0) / skeleton.deltaT, skeleton);
   const advance =
-    skeleton.kind === "map"
+    skeleton?.kind === "map"
       ? iterated(setting, t0, skeleton.deltaT)
       : integrated(setting, settings, warn);
   const x = block.x.slice();

@@ -1,7 +1,7 @@
 import { failure, twoCovariances } from "../../failure";
 import { resultWidth } from "../../run/results";
 import type { BlockLoop, Site } from "../../site";
-import { isTimeless } from "../../sites";
+import { isTimeless } from "../../components";
 import type { Block } from "../../types";
 import { draws } from "./component";
 import { checkBlock, checkColumns, checkLength, driver, settle } from "./driver";

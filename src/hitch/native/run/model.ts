@@ -5,7 +5,7 @@ import type { Context } from "../../site";
 import { NOW_COVARS } from "../../site";
 import { runtimeLibrary } from "../build/libraries";
 import { routineIn } from "../routines";
-import { componentStruct, type NativeComponent, sitesIn, widthOf } from "./component";
+import { componentStruct, type NativeComponent, widthOf } from "./component";
 import { Report } from "./report";
 import { struct, type Field, columns } from "./struct";
 
@@ -61,13 +61,15 @@ function changeFields(context: Context, hasEvents: boolean): Field[] {
 export function nativeModel(context: Context, compiled: readonly NativeComponent[]): NativeModel {
   const { layout, definition } = context;
   const { states, params, obs, covars, varying } = layout;
-  const events = compiled.map(({ site }) => Number(/event (\d+)/.exec(site.label)?.[1] ?? 0));
+  const events = compiled.map(({ site }) =>
+    site.result.kind === "rate" ? Number(/event (\d+)/.exec(site.label)?.[1] ?? 1) : 0,
+  );
   const components = compiled.map((it, id) => componentStruct(it, id, events[id]));
   const ids = [...compiled.keys()]
     .filter((id) => events[id] > 0)
     .sort((a, b) => events[a] - events[b]);
   const rates = ids.map((id) => components[id]);
-  const eventCount = ids.flatMap((id) => sitesIn(compiled[id])).length;
+  const eventCount = ids.reduce((count, id) => count + widthOf(compiled[id]), 0);
   const isTogether = ids.length === 1 && compiled[ids[0]].lanes !== undefined;
   const process = definition.components.rprocess;
   const eventLimits = Float64Array.of(process?.kind === "gillespie" ? process.hmax : 0, 0);

@@ -1,6 +1,6 @@
 import type { SiteSet } from "../../backend";
 import type { Site } from "../../site";
-import { isTimeless } from "../../sites";
+import { isTimeless } from "../../components";
 import { snippetsIn } from "../snippet";
 import { expandedCode, runsOf, type Run } from "./arrays";
 import { allSnippets } from "./library";

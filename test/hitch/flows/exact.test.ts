@@ -1,0 +1,3 @@
+import { exactSuite } from "./exact-suite";
+
+exactSuite("js");
