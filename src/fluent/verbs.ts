@@ -61,6 +61,7 @@ import type { Named, Resumable, Seeded, VerbOptions, WithOptions } from "./model
 import type { KnownOf, Pomp } from "./model/pomp";
 import { attachOutcome, modelOf, outcomeOf, wrapModel } from "./outcomes";
 import { perform } from "./perform";
+import type { AnyArrays, ArrayEntry } from "./model/table-types";
 import { csvOf, type RowOptions } from "./presenting/long-rows";
 import type { Row } from "./presenting/rows";
 import { saveValue } from "./saving/save";
@@ -170,10 +171,18 @@ export abstract class Verbs<Known, O extends Outcome> extends Displayable {
     Covar extends string = never,
     Userdata = unknown,
     Key extends string = never,
+    CovarArrays extends ArrayEntry = never,
   >(
-    options: WithOptions<Known, Param, Prior, State, Covar, Userdata, Key>,
+    options: WithOptions<Known, Param, Prior, State, Covar, Userdata, Key, CovarArrays>,
   ): Pomp<
-    Known & Named<Param> & Named<Prior> & Named<State> & Named<Covar> & Userdata & Unheld<Userdata>
+    Known &
+      Named<Param> &
+      Named<Prior> &
+      Named<State> &
+      Named<Covar> &
+      AnyArrays<CovarArrays> &
+      Userdata &
+      Unheld<Userdata>
   > {
     return access.derive("with", () =>
       withOptions(this.outcome.model, options as Record<string, unknown>),

@@ -6,9 +6,10 @@ import { covariatesChart } from "../../charts/model/model";
 import type { View } from "../../charts/view";
 import { nestRecord } from "../../model/arrays/values";
 import { exportTime, formatTime, toTime, type Time } from "../../model/calendar";
+import { zipRecord } from "../../model/columns";
 import { lookup } from "../../model/covariates";
 import { makeCovariates, type CovariateOptions } from "../../model/data/read-covariates";
-import type { ColumnNames, Data } from "../../model/data/sources";
+import type { Data } from "../../model/data/sources";
 import type { Covariates } from "../../model/types";
 import { Chart } from "../../notebook/chart";
 import { Displayable, presented } from "../../notebook/displayable";
@@ -18,6 +19,14 @@ import { registerCodec } from "../../values/codecs";
 import { csvOf, isLong, longRows, type LongRow, type RowOptions } from "../presenting/long-rows";
 import { compactView } from "../presenting/arrays";
 import { saveValue } from "../saving/save";
+import type {
+  AnyArrays,
+  ArrayEntries,
+  ArrayEntry,
+  ByNames,
+  PlainNames,
+  VariableNames,
+} from "./table-types";
 
 /** The span of a covariate table, and the range and mean of each covariate over its rows. */
 export interface CovariateSummary<Name extends string = string> {
@@ -30,22 +39,32 @@ export interface CovariateSummary<Name extends string = string> {
   covariates: Record<Name, { min: number; mean: number; max: number }>;
 }
 
-/** The numeric columns of one table or of an array of tables. */
-type BoundNames<D> = D extends readonly (infer Part)[]
-  ? Part extends Data
-    ? ColumnNames<Part>
-    : ColumnNames<Part[]>
-  : ColumnNames<D>;
+/** One table, or each of an array of tables. */
+type Parts<D> = D extends readonly (infer Part)[] ? (Part extends Data ? Part : Part[]) : D;
+
+type ArraysIn<D, Times, By> = D extends unknown
+  ? ArrayEntries<D, VariableNames<D, Times, By>, By>
+  : never;
+
+/** The table that `covariateTable` makes of these tables. */
+type TableOf<D, Times, By> = CovariateTable<
+  PlainNames<VariableNames<D, Times, By>, ArraysIn<D, Times, By>>,
+  ArraysIn<D, Times, By>
+>;
 
 const records = new WeakMap<object, Covariates>();
 
 /**
- * Time-varying inputs to a model, made by `covariateTable`.
+ * Time-varying inputs to a model, made by `covariateTable`. `Name` is the covariates that are
+ * numbers, and `Arrays` has the name and the type of each that is an array.
  *
  * @example
  * covariateTable({ time: [0, 10], rain: [0, 5] }).lookup(4); // { rain: 2 }
  */
-export class CovariateTable<Name extends string = string> extends Displayable {
+export class CovariateTable<
+  Name extends string = string,
+  Arrays extends ArrayEntry = never,
+> extends Displayable {
   readonly #covar: Covariates;
 
   /** @internal */
@@ -59,7 +78,7 @@ export class CovariateTable<Name extends string = string> extends Displayable {
    * Each covariate at time `t`, which may be a date if the table is dated. A number then counts
    * the table's `timeUnit` from its first date.
    */
-  lookup(t: Time): Record<Name, number> {
+  lookup(t: Time): Record<Name, number> & AnyArrays<Arrays> {
     const { calendar, columns } = this.#covar;
     const values = new Float64Array(columns.names.length);
     const time = inVerb("lookup", () => toTime("t", t, calendar));
@@ -67,7 +86,7 @@ export class CovariateTable<Name extends string = string> extends Displayable {
     return nestRecord(
       this.#byName((j) => values[j]),
       this.#covar.arrays,
-    ) as Record<Name, number>;
+    ) as Record<Name, number> & AnyArrays<Arrays>;
   }
 
   /** One row for each time, with dates as ISO 8601 text. */
@@ -94,14 +113,14 @@ export class CovariateTable<Name extends string = string> extends Displayable {
   }
 
   /** The table's span, and each covariate's range and mean over the rows. */
-  summary(): CovariateSummary<Name> {
+  summary(): CovariateSummary<Name | `${Arrays[0]}[${string}]`> {
     const { times, calendar, columns, order } = this.#covar;
     const summary = {
       rows: times.length,
       start: exportTime(times[0], calendar),
       end: exportTime(times[times.length - 1], calendar),
       order,
-      covariates: this.#byName((j) => rangeAndMean(columns.values[j])),
+      covariates: zipRecord(columns.names, columns.values.map(rangeAndMean)),
     };
     return presented(summary, () => textView(this.#covar));
   }
@@ -123,6 +142,11 @@ export class CovariateTable<Name extends string = string> extends Displayable {
     return Object.fromEntries(entries) as Record<Name, T>;
   }
 }
+
+/** A table with any covariates, for a place that does not pass their names on. */
+export type AnyCovariateTable = Pick<CovariateTable, "toCsv" | "save"> & {
+  lookup(t: Time): object;
+};
 
 function rangeAndMean(values: Float64Array): { min: number; mean: number; max: number } {
   return {
@@ -163,19 +187,26 @@ registerCodec({
 /**
  * A lookup table of time-varying covariates, for a model's `covar`. Every component but the prior
  * and the transforms reads them by name, interpolated at the present time. `data` is any table that
- * `pomp` takes, or an array of tables to bind side by side. A repeated time is a jump.
+ * `pomp` takes, or an array of tables to bind side by side. A repeated time is a jump. With `by`, a
+ * long table gives arrays, which a model matches to its data by label.
  *
  * @example
  * const term = covariateTable({ day: [0, 17, 24], open: [1, 0, 1] }, { times: "day", order: "constant" });
  * term.lookup(20); // { open: 0 }
  */
-export function covariateTable<D extends Data, TimeName extends string = "time" | "t">(
+export function covariateTable<
+  D extends Data,
+  TimeName extends string = "time" | "t",
+  By extends ByNames | undefined = undefined,
+>(
   data: D,
-  options?: Omit<CovariateOptions, "times"> & {
+  options?: Omit<CovariateOptions, "times" | "by"> & {
+    /** For a long table, the column that says which group a row belongs to, or two such columns. */
+    readonly by?: By;
     /** The name of the time column, or the times themselves. */
     readonly times?: TimeName | (ArrayLike<Time> & object);
   },
-): CovariateTable<Exclude<BoundNames<D>, string extends TimeName ? never : TimeName>> {
+): TableOf<Parts<D>, string extends TimeName ? never : TimeName, By> {
   const warn = (text: string): void => printWarning(`covariateTable: ${text}`);
   return inVerb("covariateTable", () => new CovariateTable(makeCovariates(data, options, warn)));
 }

@@ -4,7 +4,8 @@ import type { Changes, Code, ProcessPlugin, SkeletonPlugin } from "../../model/p
 import type { Inputs, PriorValue } from "../../model/types";
 import type { Probes } from "../../probes/types";
 import type { Distribution } from "../../random/distribution";
-import type { CovariateTable } from "./covariate-table";
+import type { AnyCovariateTable, CovariateTable } from "./covariate-table";
+import type { ArrayEntry, ArraysNamed } from "./table-types";
 
 /**
  * What a component reads. The names in `Known` complete in a cell. Any other is taken for a number,
@@ -107,12 +108,13 @@ export interface WithOptions<
   Covar extends string = string,
   Userdata = unknown,
   Key extends string = never,
+  CovarArrays extends ArrayEntry = never,
 >
   extends
     SettingOptions,
     ComponentOptions<
       ValuesInCall<
-        Known,
+        Known & ArraysNamed<Shielded<CovarArrays>>,
         Shielded<Param | Prior | State | Covar>,
         Shielded<Key>,
         Shielded<Userdata>
@@ -122,7 +124,12 @@ export interface WithOptions<
   params?: { readonly [N in Param]: number } | null;
   /** Returns every state at `t0`. Default: parameters named `X_0` start the states `X`. */
   rinit?: Code<
-    ValuesInCall<Known, Shielded<Param | Prior | Covar>, Shielded<Key>, Shielded<Userdata>>,
+    ValuesInCall<
+      Known & ArraysNamed<Shielded<CovarArrays>>,
+      Shielded<Param | Prior | Covar>,
+      Shielded<Key>,
+      Shielded<Userdata>
+    >,
     { readonly [N in State]: number }
   > | null;
   /**
@@ -140,7 +147,7 @@ export interface WithOptions<
       }
     | null;
   /** Covariates, from `covariateTable(…)`. */
-  covar?: CovariateTable<Covar> | null;
+  covar?: CovariateTable<Covar, CovarArrays> | null;
   /** Any other values for the components to read, merged by name into the present ones. */
   userdata?: (Userdata & { readonly [N in Key]: unknown }) | null;
 }
@@ -156,8 +163,10 @@ type Informed<Known, Own> = {
 
 /** What a verb takes beside its own options: all that `.with()` does, for this one call. */
 export type VerbOptions<Known, Own> = Informed<Known, Own> &
-  Omit<WithOptions<Known>, keyof Own | "params"> &
-  ("params" extends keyof Own ? unknown : { params?: GivenParams }) & {
+  Omit<WithOptions<Known>, keyof Own | "params" | "covar"> & {
+    /** Covariates, from `covariateTable(…)`. */
+    covar?: AnyCovariateTable | null;
+  } & ("params" extends keyof Own ? unknown : { params?: GivenParams }) & {
     /** How many threads to use. Default: the available cores, for work large enough to repay them. */
     threads?: number;
   };

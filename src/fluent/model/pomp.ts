@@ -4,9 +4,10 @@ import { PANEL_OPTIONS, type PanelOptions } from "../../charts/drawing/variables
 import { modelChart } from "../../charts/model/model";
 import type { View } from "../../charts/view";
 import type { Outcome } from "../../methods/driver/method";
+import type { Unheld } from "../../model/arrays/types";
 import { joinColumns, NO_COLUMNS } from "../../model/columns";
 import { DATA_OPTIONS, readData, type DataOptions } from "../../model/data/read";
-import type { ColumnNames, Data } from "../../model/data/sources";
+import type { Data } from "../../model/data/sources";
 import type { Chart } from "../../notebook/chart";
 import { presented } from "../../notebook/displayable";
 import { printWarning } from "../../notebook/messages";
@@ -15,10 +16,20 @@ import { chartOf } from "../presenting/chart";
 import { seriesRows, type LongRow, type RowOptions } from "../presenting/long-rows";
 import type { Row } from "../presenting/rows";
 import { Verbs } from "../verbs";
+import type { AnyCovariateTable } from "./covariate-table";
 import { EMPTY_DEFINITION, MODEL_OPTIONS, withOptions } from "./define";
 import { modelView, summariseModel, type ModelSummary } from "./describe";
 import { flowDiagram } from "./flow-diagram";
-import type { Named, WithOptions } from "./options";
+import type { Named, Shielded, WithOptions } from "./options";
+import type {
+  AnyArrays,
+  ArrayEntries,
+  ArrayEntry,
+  ByNames,
+  Listed,
+  PlainNames,
+  VariableNames,
+} from "./table-types";
 
 /**
  * A partially observed Markov process: a time series, and a model of how it arose. `Known` holds
@@ -74,6 +85,64 @@ registerKind("pomp", Pomp);
  */
 export type KnownOf<Self> = Self extends { readonly model: Pomp<infer Known> } ? Known : unknown;
 
+/** The observables `Name` of a table, as components read them. */
+type Observed<D, Name, By = undefined> = Named<PlainNames<Name, ArrayEntries<D, Name, By>>> &
+  AnyArrays<ArrayEntries<D, Name, By>>;
+
+/** The observables of a long table: those in `obsnames`, or else all that its type has. */
+type ObservedBy<D, Times, By, Names> = Observed<
+  D,
+  [Listed<Names>] extends [never] ? VariableNames<D, Times, By> : Listed<Names>,
+  By
+>;
+
+/**
+ * Starts a model from a long table, which has a row for each time and group. `by` names the column
+ * of groups, or two, and each other numeric column becomes an array with an element for each group.
+ *
+ * @example
+ * pomp({ week: [1, 1, 2], age: ["0-4", "65+", "65+"], cases: [3, 4, 6] }, { by: "age" });
+ */
+export function pomp<
+  D extends Data,
+  Times extends string,
+  By extends ByNames,
+  Names extends string = never,
+  Param extends string = never,
+  Prior extends string = never,
+  State extends string = never,
+  Covar extends string = never,
+  Userdata = unknown,
+  Key extends string = never,
+  CovarArrays extends ArrayEntry = never,
+>(
+  data: D,
+  options: Omit<DataOptions, "times" | "by" | "obsnames"> & {
+    /** The name of the time column. */
+    readonly times?: Times;
+    /** The column that says which group a row belongs to, or two such columns. */
+    readonly by: By;
+    readonly obsnames?: Names | readonly Names[];
+  } & WithOptions<
+      Shielded<ObservedBy<D, Listed<Times>, By, Names>>,
+      Param,
+      Prior,
+      State,
+      Covar,
+      Userdata,
+      Key,
+      CovarArrays
+    >,
+): Pomp<
+  ObservedBy<D, Listed<Times> | "time" | "t", By, Names> &
+    Named<Param> &
+    Named<Prior> &
+    Named<State> &
+    Named<Covar> &
+    AnyArrays<CovarArrays> &
+    Userdata &
+    Unheld<Userdata>
+>;
 /**
  * Starts a model from a time series: an array of rows, an object of columns, or an Arquero or Arrow
  * table. `times` names the time column; the other numeric columns are the observables. The options
@@ -85,11 +154,14 @@ export type KnownOf<Self> = Self extends { readonly model: Pomp<infer Known> } ?
  */
 export function pomp<D extends Data, Times extends string = "time" | "t">(
   data: D,
-  options: DataOptions & { times?: Times | DataOptions["times"] } & Omit<
-      WithOptions,
-      keyof DataOptions
-    > = {},
-): Pomp<Named<Exclude<ColumnNames<D> & string, Times>>> {
+  options?: DataOptions & { times?: Times | DataOptions["times"] } & Omit<
+      WithOptions<
+        Shielded<AnyArrays<ArrayEntries<D, VariableNames<D, Times, undefined>, undefined>>>
+      >,
+      keyof DataOptions | "covar"
+    > & { covar?: AnyCovariateTable | null },
+): Pomp<Observed<D, VariableNames<D, Times, undefined>>>;
+export function pomp(data: Data, options: DataOptions = {}): Pomp {
   return inVerb("pomp", () => {
     checkOptions(options, [...new Set([...DATA_OPTIONS, ...MODEL_OPTIONS])]);
     const warnings: string[] = [];
