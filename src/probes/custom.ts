@@ -5,7 +5,6 @@ import { counted, describe, quoted } from "../base/text";
 import { arraysIn, flatNames, wholeNames, type ArrayVariable } from "../model/arrays/names";
 import { flatValues, nest, shapeOf as shapeOfValue } from "../model/arrays/values";
 import type { Columns } from "../model/types";
-import { isObject } from "../values/well-known";
 import type { Probe, ProbeData } from "./types";
 
 /** The form of a probe's result on the data, which it must keep: no keys, positions, or names. */
@@ -46,7 +45,8 @@ export class CustomProbe {
     });
     try {
       const returned = probe(watched);
-      this.nested = isObject(returned) && Object.values(returned).some(isList);
+      this.nested =
+        (isRecord(returned) || isList(returned)) && Object.values(returned).some(isList);
       const result = this.flat(returned);
       this.shape = shapeOf(result);
       this.datvals = new Float64Array(this.labels(undefined).length);
@@ -101,7 +101,7 @@ export class CustomProbe {
   }
 
   private flat(result: unknown): unknown {
-    if (!this.nested || !isObject(result)) return result;
+    if (!this.nested || !(isRecord(result) || isList(result))) return result;
     const entries = Object.entries(isList(result) ? { "": result } : result).flatMap(
       ([name, value]) => {
         const shape = shapeOfValue(name || "the result", value);

@@ -2,6 +2,7 @@ import { isRecord } from "../../../base/check";
 import { PompError, withContext } from "../../../base/errors";
 import { indexOfName } from "../../../base/suggest";
 import { assignments, quoted } from "../../../base/text";
+import type { Nested } from "../../../model/arrays/names";
 import { expandRecord, nestRecord } from "../../../model/arrays/values";
 import { zipRecord } from "../../../model/columns";
 import { checkParams } from "../../../model/params";
@@ -185,17 +186,30 @@ function simplexWalker(given: RandomWalk, names: readonly string[], model?: Mode
   };
 }
 
+/** Makes the function from a vector of parameters to their record, as `coef()` gives it. */
+function recordMaker(
+  names: readonly string[],
+  arrays?: readonly string[],
+): (values: Float64Array) => Params {
+  const places = nestRecord(zipRecord(names, [...names.keys()]), arrays);
+  const read = (at: Nested<number>, values: Float64Array): unknown =>
+    typeof at === "number" ? values[at] : at.map((inner) => read(inner, values));
+  const entries = Object.entries(places);
+  return (values) =>
+    Object.fromEntries(entries.map(([name, at]) => [name, read(at, values)])) as Params;
+}
+
 /** `names` are the names of the model's parameters, in the order of the vectors. */
 export function proposerOf(proposal: Proposal, names: readonly string[], model?: Model): Proposer {
   if (typeof proposal !== "function") return simplexWalker(flatWalk(proposal, names), names, model);
   const shares = placesOf(model ? simplexesOf(model) : [], names);
+  const recordOf = recordMaker(names, model?.arrays);
   return {
     start: () => null,
     propose(from, to, _, rng) {
       to.set(from);
       try {
-        const params = zipRecord(names, from);
-        const returned = proposal(nestRecord(params, model?.arrays) as Params, rng);
+        const returned = proposal(recordOf(from), rng);
         const role = "what it returns";
         const changed = checkParams(
           role,
@@ -231,9 +245,13 @@ export function movedBy(
   const rng = streamOf(0, "proposal trial");
   const to = from.slice();
   const moved = names.map(() => false);
-  for (let trial = 0; trial < 50 * names.length; trial++) {
+  // An array counts once, and then once more for each of its elements that is seen to move.
+  const whole = Object.keys(nestRecord(zipRecord(names, from), model.arrays)).length;
+  for (let trial = 0, seen = 0; trial < 50 * Math.min(names.length, whole + seen); trial++) {
     proposer.propose(from, to, null, rng);
-    to.forEach((value, j) => (moved[j] ||= value !== from[j]));
+    for (let j = 0; j < to.length; j++) {
+      if (!moved[j] && to[j] !== from[j]) [moved[j], seen] = [true, seen + 1];
+    }
   }
   return names.filter((_, j) => moved[j]);
 }
