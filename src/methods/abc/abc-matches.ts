@@ -4,7 +4,8 @@
 /** The probe values that held a chain at iterations 0, `stride`, 2 `stride`, …, row after row. */
 export interface MatchLog {
   stride: number;
-  values: number[];
+  /** It has room for more rows. A plain array would be far slower to copy from job to job. */
+  values: Float64Array;
   /** Those of the latest accepted simulation; NaN until there is one. */
   readonly latest: Float64Array;
 }
@@ -17,16 +18,22 @@ export function newMatchLog(width: number, iterations = 0): MatchLog {
   while (iterations >= stride * MOST_ROWS) stride *= 2;
   return {
     stride,
-    values: Array<number>(width * (Math.floor(iterations / stride) + 1)).fill(NaN),
+    values: new Float64Array(width * (Math.floor(iterations / stride) + 1)).fill(NaN),
     latest: new Float64Array(width).fill(NaN),
   };
 }
 
 export function logIteration(log: MatchLog, iteration: number): void {
   if (iteration % log.stride !== 0) return;
-  const { latest } = log;
-  for (let j = 0; j < latest.length; j++) log.values.push(latest[j]);
+  const width = log.latest.length;
+  const at = width * (iteration / log.stride);
+  if (at >= log.values.length) {
+    const longer = new Float64Array(Math.min(2 * at, width * (MOST_ROWS + 1))).fill(NaN);
+    longer.set(log.values);
+    log.values = longer;
+  }
+  log.values.set(log.latest, at);
   if (iteration < log.stride * MOST_ROWS) return;
-  log.values = log.values.filter((_, k) => Math.floor(k / latest.length) % 2 === 0);
+  for (let to = width; 2 * to <= at; to += width) log.values.copyWithin(to, 2 * to, 2 * to + width);
   log.stride *= 2;
 }
