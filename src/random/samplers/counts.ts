@@ -69,9 +69,14 @@ export function drawLeaving(state: State, size: number, hazard: number): number 
 
 /** `drawPoisson` of the request. */
 export function findPoisson(state: State): void {
-  request[0] = Infinity;
-  request[1] = 0;
-  findCount(state, nextWord(state), BY_CHANCE);
+  const word = nextWord(state);
+  const k = request[2] < SEARCH_BELOW ? lookUpPoisson(word) : expandPoisson(word);
+  if (k >= 0) request[0] = k;
+  else {
+    request[0] = Infinity;
+    request[1] = 0;
+    findCount(state, word, BY_CHANCE);
+  }
 }
 
 /** `drawLeaving` of the request. */
@@ -150,6 +155,15 @@ function expandByHazard(word: number): number {
   const mean = request[0] * p;
   const k = quantileByExpansion(roughNormal(word), 2.6e-6, mean, p);
   return mean >= SEARCH_BELOW + ROUNDING && k < 2 ** 31 ? k | 0 : -1;
+}
+
+function lookUpPoisson(word: number): number {
+  return request[2] < SEARCH_BELOW - ROUNDING ? tabulatedCount(request[2], 0, word) : -1;
+}
+
+function expandPoisson(word: number): number {
+  const k = quantileByExpansion(roughNormal(word), 2.6e-6, request[2], 0);
+  return request[2] >= SEARCH_BELOW + ROUNDING && k < 2 ** 31 ? k | 0 : -1;
 }
 
 function expandByMean(word: number): void {
