@@ -1,5 +1,6 @@
 // Components that use distributions of arrays, for comparing the ways in which they can run.
 import { dist, onestep, pomp } from "pomp-ts";
+import { expectClose } from "../support/close";
 
 // prettier-ignore
 const outer = dist.mvNormal([0, 1], [[2, 0.5], [0.5, 1]]);
@@ -62,3 +63,45 @@ export const REFUSED = [
   [({ A }) => dist.mvNormal([0, 0], [[1, A + 2], [A + 2, 1]]).mean[0], /not positive semidefinite/],
   [({ A }) => dist.dirichlet([1, A + 1]).cdf(1), /no cdf or quantile/],
 ];
+
+/** The second row is missing in part, and the third altogether. */
+const observed = (y) =>
+  pomp(
+    [y, [y[0], NaN, NaN], [NaN, NaN, NaN]].flatMap((row, k) =>
+      row.map((y, kind) => ({ time: k + 1, kind, y })),
+    ),
+    { by: "kind", t0: 0 },
+  ).with({ params: { w: [1, 2, 3] }, rinit: () => ({ N: 8 }) });
+
+/** Each is a model with a joint `measure`, that distribution, and that of its first element. */
+export const MEASURED = [
+  [({ N, w }) => ({ y: dist.multinomial(N, w) }), [2, 1, 5], dist.binomial(8, 1 / 6)],
+  [
+    ({ N, w }) => ({ y: dist.eulerMultinomial(N, w, 0.1) }),
+    [2, 1, 1],
+    dist.binomial(8, (1 - Math.exp(-0.6)) / 6),
+  ],
+  [({ N, w }) => ({ y: dist.dirichlet(w.map((x) => N * x)) }), [0.2, 0.3, 0.5], dist.beta(8, 40)],
+  [
+    ({ N, w }) => ({
+      y: dist.mvNormal(
+        w,
+        w.map((a) => w.map((b) => N * Math.min(a, b))),
+      ),
+    }),
+    [2, 1, 5],
+    dist.normal(1, Math.sqrt(8)),
+  ],
+].map(([measure, y, first]) => ({
+  model: observed(y).with({ measure }),
+  law: measure({ N: 8, w: [1, 2, 3] }).y,
+  y,
+  first,
+}));
+
+export function expectMeasured({ model, law, y, first }) {
+  const x = { N: 8 };
+  expectClose(model.dmeasure({ x }), [law.logDensity(y), first.logDensity(y[0]), 0], 1e-10);
+  const [covariance] = [model.vmeasure({ x, times: 1 })].flat();
+  expectClose(Object.values(covariance).flatMap(Object.values), law.covariance.flat(), 1e-10);
+}

@@ -49,3 +49,16 @@ test("a cell knows the types of cdf and quantile", () => {
     expect.stringMatching(/'length' does not exist on type 'number'/),
   ]);
 });
+
+test.each([false, true])("a distribution of an array has its types (strict: %s)", (strict) => {
+  const code = `
+    declare const rng: Rng;
+    const shares: number[] = rng.dirichlet(Float64Array.of(1, 2));
+    const law = dist.mvNormal(shares, dist.multinomial(3, shares).covariance);
+    const log: number = law.logDensity(rng.mvNormal(law.mean, law.covariance)) + law.variance[0];
+    let exits = dist.eulerMultinomial(rng.multinomial(3, shares)[0], shares, 1);
+    const entry: number = exits.covariance[0][1];
+    exits = dist.dirichlet(shares) as Distribution<number[]>;`;
+  expect(problemsOf(code, strict)).toEqual([]);
+  expect(problemsOf("const x: number = dist.dirichlet([1, 2]).mean;", strict)).toHaveLength(1);
+});

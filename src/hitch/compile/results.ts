@@ -12,6 +12,8 @@ import { Stream, Union, isArray, isNumber } from "../../compiler/lower/values";
 import { numberOf, optionsOf, typeOf, type Cell, type Value } from "../../compiler/lower/values";
 import { AND, BINARY, EQUAL, IS_NAN, MATH, NOT, OR } from "../../compiler/operations";
 import { arrayNamed, isSameShape, type ArrayVariable } from "../../model/arrays/names";
+import { dist } from "../../random/dist";
+import { exitsDensity } from "../../random/joint/exits";
 import { arraysAt, type ArrayInput } from "../array-inputs";
 import { absentOutput, badDensity, badRate, badShape, badValue, changedInput } from "../failure";
 import {
@@ -146,6 +148,14 @@ function writeRecord(results: Results, result: Result & { kind: "record" }, retu
   });
 }
 
+/** As `jointDensity`, for any distribution. */
+function densityOf(lowering: Lowering, laws: Value, y: Value): Value {
+  const law = laws instanceof Union ? undefined : lawOf(laws);
+  if (law?.family !== "eulerMultinomial" || !isArray(y))
+    return lowering.callMethod(laws, "logDensity", [y]);
+  return lowering.inline(exitsDensity, [dist.multinomial, laws, y, ...law.args.map(numberOf)]);
+}
+
 function writeMeasure(
   { lowering, site, outputs }: Results,
   use: MeasureUse,
@@ -156,7 +166,7 @@ function writeMeasure(
   const columns = new Map(obs.map((name, j) => [name, j]));
   const record = expectRecord(lowering, returned, "distribution");
   const addDensity = (name: string, laws: Value, y: Value): void => {
-    const density = logDensity(lowering, lowering.callMethod(laws, "logDensity", [y]), name);
+    const density = logDensity(lowering, densityOf(lowering, laws, y), name);
     const sum = b.compute(BINARY["+"], toNumber(b, outputs[0].value), toNumber(b, density));
     b.write(outputs[0], numberOf(sum));
   };

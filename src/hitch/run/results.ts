@@ -1,6 +1,9 @@
 import { isList, isRecord } from "../../base/check";
 import { arrayNamed, isSameShape, type ArrayVariable } from "../../model/arrays/names";
+import { dist } from "../../random/dist";
 import type { Distribution } from "../../random/distribution";
+import { exitsDensity } from "../../random/joint/exits";
+import { describeDistribution } from "../../random/member";
 import type { Rng } from "../../random/rng";
 import { isObject } from "../../values/well-known";
 import { arraysAt } from "../array-inputs";
@@ -97,6 +100,13 @@ function clearCovariance(values: Float64Array, n: number): void {
   for (let j = 0; j < n; j++) values[j * n + j] = NaN;
 }
 
+function jointDensity(joint: Distribution<unknown>, y: number[]): number {
+  const { name, args = [] } = describeDistribution(joint) ?? {};
+  if (name !== "eulerMultinomial") return joint.logDensity(y);
+  const [size, rates, dt] = args as [number, number[], number];
+  return exitsDensity(dist.multinomial, joint as Distribution<number[]>, y, size, dt, ...rates);
+}
+
 function measureReader({ context: { layout } }: Site, use: MeasureUse): ResultReader {
   const { obs } = layout;
   const n = obs.length;
@@ -127,7 +137,7 @@ function measureReader({ context: { layout } }: Site, use: MeasureUse): ResultRe
     if (!isSameShape(given, shape)) throw badShape(name, given, shape);
     if (use === "logDensity") {
       const y = places.map((j) => now[firstObservation + j]);
-      if (!y.every(Number.isNaN)) values[0] += logDensity(joint.logDensity(y), name);
+      if (!y.every(Number.isNaN)) values[0] += logDensity(jointDensity(joint, y), name);
     } else if (use === "variance") {
       if (joint.covariance === undefined) throw noCovariance(name);
       const { length } = places;

@@ -3,13 +3,14 @@
 import { PompError } from "../../base/errors";
 import { quoted } from "../../base/text";
 import { priorFor } from "../../hitch/components";
-import { isJoint, priorByElement } from "../../hitch/run/prior-entries";
 import { withStandIns } from "../../hitch/run/prior-room";
 import { drawPart, priorWalk } from "../../hitch/run/prior-walk";
+import { arraysIn } from "../../model/arrays/names";
 import { transformsOf } from "../../model/arrays/transforms";
 import type { Model } from "../../model/types";
 import { JointMember } from "../../random/joint/joint-member";
 import { streamOf } from "../../random/streams";
+import { hasDependentPrior } from "./prior";
 
 export interface Simplex {
   /** The share that follows comes last. It has the largest alpha, and so loses the fewest digits. */
@@ -23,18 +24,18 @@ export const LEAST_ALPHA = 0.2;
 
 function findSimplexes(given: Model): Simplex[] {
   const prior = priorFor(given.definition.components, "dprior");
-  const entries = prior ? [...priorByElement(given).values()] : [];
-  if (!prior || !entries.some((entry) => typeof entry === "function" || isJoint(entry))) return [];
+  if (!prior || arraysIn(Object.keys(given.params)).size === 0) return [];
   const { params } = withStandIns(given);
   const [all, values] = [Object.keys(params), Float64Array.from(Object.values(params))];
   const rng = streamOf(0, "simplexes");
+  const isDependent = hasDependentPrior(given);
   const found: Simplex[] = [];
   priorWalk(
     prior,
     all,
     given.definition.userdata,
   )(values, (part) => {
-    drawPart(part, values, all, rng);
+    if (isDependent) drawPart(part, values, all, rng);
     const { name, args = [] } = JointMember.describe(part.distribution) ?? {};
     if (!part.joint || name !== "dirichlet" || part.at.length < 2) return true;
     const alpha = args[0] as number[];

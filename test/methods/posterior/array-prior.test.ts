@@ -1,8 +1,9 @@
 import { inspect } from "node:util";
 import { describe, expect, it } from "vitest";
-import { dist, pomp, probeMean } from "pomp-ts";
+import { dist, mvnDiagRw, pomp, probeMean } from "pomp-ts";
 import { outcomeOf } from "#lib/fluent/outcomes";
 import { priorSupports, priorToDraw, withPriorParams } from "#lib/methods/posterior/prior";
+import { printed } from "../../support/printed";
 
 const bare = pomp({ time: [1], y: [1], z: [-2] }, { t0: 0 });
 const recordOf = (model) => outcomeOf(model).model;
@@ -135,5 +136,55 @@ describe("a prior on an array with no value", () => {
     const model = filled(bare.with({ params: { "x[0]": 1 }, prior: { x: one, "w[0]": one } }));
     expect(Object.keys(model.params)).toEqual(["x[0]", "x", "w[0]"]);
     expect(model.arrays).toBeUndefined();
+  });
+});
+
+describe("a fit with a prior on an array", () => {
+  const model = bare.with({
+    params: { mu: [0, 0], held: [1, 1, 1] },
+    measure: ({ mu }) => ({ y: dist.normal(mu[0], 1), z: dist.normal(mu[1], 1) }),
+    prior: { mu: dist.normal(0, 1) },
+  });
+  const run = { seed: 1, threads: 1 };
+
+  it("summarises the elements, and holds their means as an array", () => {
+    const fit = printed(() => model.pmcmc({ Np: 10, Nmcmc: 2000, ...run })).result;
+    const { params } = fit.summary();
+    expect(Object.keys(params)).toEqual(["mu[0]", "mu[1]"]);
+    [0.5, -1].forEach((mean, k) => {
+      expect(Math.abs(fit.model.coef().mu[k] - mean)).toBeLessThan(4 * params[`mu[${k}]`].mcse);
+    });
+  });
+
+  it("keeps a search within each element's support", () => {
+    const boxed = model.with({ prior: { mu: dist.uniform(-1, 0.5) } });
+    const { mu } = printed(() =>
+      boxed.mif2({ rwSd: { mu: 0.3 }, Np: 200, Nmif: 30, ...run }),
+    ).result.coef();
+    expect(mu.every((x) => x >= -1 && x <= 0.5)).toBe(true);
+    expect(mu[0] - mu[1]).toBeGreaterThan(0.5);
+  });
+
+  it("warns once of an array that the proposal leaves fixed", () => {
+    const both = model.with({ prior: { mu: dist.normal(0, 1), held: dist.normal(0, 1) } });
+    const fit = printed(() =>
+      both.pmcmc({ Np: 10, proposal: mvnDiagRw({ "mu[0]": 1 }), ...run }),
+    ).result;
+    expect(fit.warnings.flatMap((text) => /"(.*)" has a prior/.exec(text)?.[1] ?? [])).toEqual([
+      "mu[1]",
+      "held",
+    ]);
+  });
+
+  it("has a calibration for each element", () => {
+    const probes = [probeMean("y"), probeMean("z")];
+    const checked = printed(() =>
+      model
+        .abcRejection({ probes, nsim: 5000, ...run })
+        .adjust()
+        .calibration({ tests: 100, threads: 1 }),
+    ).result;
+    const { params } = checked.summary();
+    expect(Object.keys(params)).toEqual(["mu[0]", "mu[1]"]);
   });
 });

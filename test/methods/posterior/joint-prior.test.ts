@@ -12,11 +12,10 @@ const sum = (values) => values.reduce((all, x) => all + x, 0);
 /** Thirty individuals in three classes, so that the posterior is dirichlet([8, 16, 12]). */
 const classes = pomp({ time: [1], a: [6], b: [13], c: [11] }, { t0: 0 }).with({
   rmeasure: (v, rng) => {
-    const [a, b, c] = rng.multinomial(30, [v["p[0]"], v["p[1]"], v["p[2]"]]);
+    const [a, b, c] = rng.multinomial(30, v.p);
     return { a, b, c };
   },
-  dmeasure: (v) =>
-    dist.multinomial(30, [v["p[0]"], v["p[1]"], v["p[2]"]]).logDensity([v.a, v.b, v.c]),
+  dmeasure: (v) => dist.multinomial(30, v.p).logDensity([v.a, v.b, v.c]),
   prior: { p: dist.dirichlet([2, 3, 1]) },
 });
 const SHARES_EXACT = [8, 16, 12].map((a, k) => [
@@ -27,7 +26,7 @@ const SHARES_EXACT = [8, 16, 12].map((a, k) => [
 
 /** With covariance C and unit noise, the posterior has covariance V = (C⁻¹ + I)⁻¹ and mean V y. */
 const pair = pomp({ time: [1], a: [2], b: [-1] }, { t0: 0 }).with({
-  measure: (v) => ({ a: dist.normal(v["m[0]"], 1), b: dist.normal(v["m[1]"], 1) }),
+  measure: (v) => ({ a: dist.normal(v.m[0], 1), b: dist.normal(v.m[1], 1) }),
   // prettier-ignore
   prior: { m: dist.mvNormal([0, 0], [[2, 1], [1, 2]]) },
 });
@@ -89,8 +88,7 @@ describe("a Dirichlet prior", () => {
     { time: [1, 2, 3], a: [2, 1, 3], b: [4, 5, 4], c: [4, 4, 3] },
     { t0: 0 },
   ).with({
-    dmeasure: (v) =>
-      dist.multinomial(10, [v["p[0]"], v["p[1]"], v["p[2]"]]).logDensity([v.a, v.b, v.c]),
+    dmeasure: (v) => dist.multinomial(10, v.p).logDensity([v.a, v.b, v.c]),
     prior: { p: dist.dirichlet([2, 3, 1]) },
   });
 

@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { model, REFUSED } from "../../hitch/joint-cases";
+import { expectMeasured, MEASURED, model, REFUSED } from "../../hitch/joint-cases";
 import { expectClose } from "../../support/close";
 
 const native = model.with({ backend: "native" });
@@ -25,6 +25,10 @@ describe("distributions of arrays in native code", () => {
         4 * Math.sqrt(gaps.reduce((sum, gap) => sum + gap * gap, 0)),
       );
     }
+  });
+
+  it.each(MEASURED)("give measure the density and covariance of $law", (each) => {
+    expectMeasured({ ...each, model: each.model.with({ backend: "native" }) });
   });
 
   it.each(REFUSED)("refuse %s", (dmeasure, message) => {
