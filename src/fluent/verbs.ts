@@ -34,7 +34,14 @@ import type { FlowSettings } from "../methods/trajectories/flow";
 import { trajMatch, trajObjfun } from "../methods/trajectories/traj-match";
 import { trajectory, type TrajectoryOptions } from "../methods/trajectories/trajectory";
 import type { TrajectorySummary } from "../methods/trajectories/trajectory-summary";
-import type { GivenParams, Shaped, Unheld } from "../model/arrays/types";
+import type {
+  ArrayName,
+  EachOf,
+  GivenParams,
+  GivenValue,
+  Shaped,
+  Unheld,
+} from "../model/arrays/types";
 import type { Time } from "../model/calendar";
 import { readColumns, type Variable } from "../model/columns";
 import type { Columns } from "../model/types";
@@ -57,7 +64,7 @@ import type { ProbeResult } from "./matching/probe";
 import type { SpectResult, SpectSummary } from "./matching/spect";
 import * as access from "./model/access";
 import { withOptions } from "./model/define";
-import type { Named, Resumable, Seeded, VerbOptions, WithOptions } from "./model/options";
+import type { Named, NamedAs, Resumable, Seeded, VerbOptions, WithOptions } from "./model/options";
 import type { KnownOf, Pomp } from "./model/pomp";
 import { attachOutcome, modelOf, outcomeOf, wrapModel } from "./outcomes";
 import { perform } from "./perform";
@@ -172,13 +179,26 @@ export abstract class Verbs<Known, O extends Outcome> extends Displayable {
     Userdata = unknown,
     Key extends string = never,
     CovarArrays extends ArrayEntry = never,
+    ParamValues = unknown,
+    StateValues = unknown,
   >(
-    options: WithOptions<Known, Param, Prior, State, Covar, Userdata, Key, CovarArrays>,
+    options: WithOptions<
+      Known,
+      Param,
+      Prior,
+      State,
+      Covar,
+      Userdata,
+      Key,
+      CovarArrays,
+      ParamValues,
+      StateValues
+    >,
   ): Pomp<
     Known &
-      Named<Param> &
-      Named<Prior> &
-      Named<State> &
+      NamedAs<Param, ParamValues> &
+      Named<Exclude<Prior, Param | keyof Known>> &
+      NamedAs<State, StateValues> &
       Named<Covar> &
       AnyArrays<CovarArrays> &
       Userdata &
@@ -190,15 +210,24 @@ export abstract class Verbs<Known, O extends Outcome> extends Displayable {
   }
 
   /**
-   * The parameters: all, some or one. With `transform`, on the estimation scale.
+   * The parameters: all, some or one. An array comes as an array. With `transform`, on the estimation scale.
    *
    * @example
    * flu.coef("R0"); // 2
    * flu.coef(["R0", "rho"]); // { R0: 2, rho: 0.5 }
    */
-  coef(options?: { transform?: boolean }): Record<string, number>;
+  coef<Self>(this: Self, options?: { transform?: boolean }): Shaped<KnownOf<Self>>;
+  coef<Self, N extends ArrayName<KnownOf<Self>>>(
+    this: Self,
+    name: N,
+    options?: { transform?: boolean },
+  ): EachOf<KnownOf<Self>, N, number>;
   coef(name: string, options?: { transform?: boolean }): number;
-  coef(names: readonly string[], options?: { transform?: boolean }): Record<string, number>;
+  coef<Self>(
+    this: Self,
+    names: readonly string[],
+    options?: { transform?: boolean },
+  ): Shaped<KnownOf<Self>>;
   coef(first?: unknown, second?: unknown): unknown {
     return inVerb("coef", () => access.coef(this.outcome.model, first, second));
   }
@@ -210,10 +239,10 @@ export abstract class Verbs<Known, O extends Outcome> extends Displayable {
    * @example
    * flu.withCoef({ R0: 3 }).coef("R0"); // 3
    */
-  withCoef<Param extends string>(
-    values: { readonly [N in Param]: number },
+  withCoef<Param extends string, Given = unknown>(
+    values: Given & { readonly [N in Param]: GivenValue },
     options: { transform?: boolean; replace?: boolean } = {},
-  ): Pomp<Known & Named<Param>> {
+  ): Pomp<Known & NamedAs<Param, Given>> {
     return access.derive("withCoef", () => access.withCoef(this.outcome.model, values, options));
   }
 
@@ -234,24 +263,31 @@ export abstract class Verbs<Known, O extends Outcome> extends Displayable {
   }
 
   /**
-   * The observations: all, some or one, by name or by position from 0. A missing value is NaN.
+   * The observations: all, some or one, by name or by position from 0. An array's name gives a
+   * series for each element. A missing value is NaN.
    *
    * @example
    * flu.obs("cases").slice(0, 3); // [1, 1, 0]
    */
   obs(variables?: readonly Variable[]): Record<string, number[]>;
+  obs<Self, N extends ArrayName<KnownOf<Self>>>(this: Self, variable: N): EachOf<KnownOf<Self>, N>;
   obs(variable: Variable): number[];
   obs(which?: Variable | readonly Variable[]): unknown {
     return inVerb("obs", () => readColumns("observable", this.ownSeries("obs"), which));
   }
 
   /**
-   * The states of a simulation: all, some or one, by name or by position from 0.
+   * The states of a simulation: all, some or one, by name or by position from 0. An array's name
+   * gives a series for each element.
    *
    * @example
    * flu.simulate({ seed: 1 }).states("I");
    */
   states(variables?: readonly Variable[]): Record<string, number[]>;
+  states<Self, N extends ArrayName<KnownOf<Self>>>(
+    this: Self,
+    variable: N,
+  ): EachOf<KnownOf<Self>, N>;
   states(variable: Variable): number[];
   states(which?: Variable | readonly Variable[]): unknown {
     return inVerb("states", () => readColumns("state", this.ownSeries("states"), which));

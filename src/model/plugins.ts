@@ -2,6 +2,7 @@ import { checkOptions, checkPositive, invalid, isRecord } from "../base/check";
 import type { Detached } from "../base/detached";
 import { inVerb } from "../base/errors";
 import type { Rng } from "../random/rng";
+import type { AnyInputs, GivenValue } from "./arrays/types";
 import { nestRecord } from "./arrays/values";
 import { flattenParams } from "./params";
 import type { Component, GillespieEvent, Inputs, Process, Skeleton, Snippet } from "./types";
@@ -9,8 +10,8 @@ import type { Component, GillespieEvent, Inputs, Process, Skeleton, Snippet } fr
 /** A component as a user writes it: a function of the model's values, C, or a routine's name. */
 export type Code<V, Returns> = ((v: V, rng: Rng) => Returns) | Detached | Snippet | string;
 
-/** Values by name, where a branch may leave some out. */
-export type Changes = Readonly<Record<string, number | undefined>>;
+/** Numbers or arrays by name, where a branch may leave some out. */
+export type Changes = Readonly<Record<string, GivenValue | undefined>>;
 
 /**
  * A plugin whose functions read `V`. It cannot be called: the signature carries `V` from `.with()`,
@@ -48,7 +49,7 @@ function deltaTOf(options: { deltaT?: number }, standard?: number): number {
  * @example
  * euler(({ I, gamma, dt }, rng) => ({ I: I - rng.binomial(I, 1 - Math.exp(-gamma * dt)) }), { deltaT: 0.1 });
  */
-export function euler<V extends Inputs = Inputs>(
+export function euler<V extends AnyInputs = AnyInputs>(
   step: Code<V, Changes>,
   options: { deltaT: number },
 ): ProcessPlugin<V> {
@@ -66,7 +67,7 @@ export function euler<V extends Inputs = Inputs>(
  * @example
  * discreteTime(({ N, r, sigma }, rng) => ({ N: r * N * Math.exp(-N + rng.normal(0, sigma)) }));
  */
-export function discreteTime<V extends Inputs = Inputs>(
+export function discreteTime<V extends AnyInputs = AnyInputs>(
   step: Code<V, Changes>,
   options: { deltaT?: number } = {},
 ): ProcessPlugin<V> {
@@ -83,7 +84,7 @@ export function discreteTime<V extends Inputs = Inputs>(
  * @example
  * onestep(({ x, sigma, dt }, rng) => ({ x: x + rng.normal(0, sigma * Math.sqrt(dt)) }));
  */
-export function onestep<V extends Inputs = Inputs>(step: Code<V, Changes>): ProcessPlugin<V> {
+export function onestep<V extends AnyInputs = AnyInputs>(step: Code<V, Changes>): ProcessPlugin<V> {
   return plugin("onestep", () => ({ kind: "onestep", step: checkComponent("the step", step) }));
 }
 
@@ -98,7 +99,7 @@ export function onestep<V extends Inputs = Inputs>(step: Code<V, Changes>): Proc
  *   { rate: ({ death, N }) => death * N, change: { N: -1 } },
  * ]);
  */
-export function gillespie<V extends Inputs = Inputs>(
+export function gillespie<V extends AnyInputs = AnyInputs>(
   events: readonly { rate: Code<V, number>; change: GillespieEvent["change"] }[],
   options: { hmax?: number } = {},
 ): ProcessPlugin<V> {
@@ -127,7 +128,7 @@ export function gillespie<V extends Inputs = Inputs>(
  * @example
  * map(({ N, r }) => ({ N: r * N * Math.exp(-N) }));
  */
-export function map<V extends Inputs = Inputs>(
+export function map<V extends AnyInputs = AnyInputs>(
   f: Code<V, Changes>,
   options: { deltaT?: number } = {},
 ): SkeletonPlugin<V> {
@@ -144,7 +145,9 @@ export function map<V extends Inputs = Inputs>(
  * @example
  * vectorfield(({ N, r, K }) => ({ N: r * N * (1 - N / K) }));
  */
-export function vectorfield<V extends Inputs = Inputs>(f: Code<V, Changes>): SkeletonPlugin<V> {
+export function vectorfield<V extends AnyInputs = AnyInputs>(
+  f: Code<V, Changes>,
+): SkeletonPlugin<V> {
   return plugin("vectorfield", () => ({
     kind: "vectorfield",
     f: checkComponent("the vector field", f),

@@ -1,11 +1,9 @@
 import type { Distribution } from "../random/distribution";
 import type { Rng } from "../random/rng";
+import type { GivenParams } from "./arrays/types";
 
 /** Values by name: parameters, states or one row of observations. */
 export type Params = Readonly<Record<string, number>>;
-
-/** A number, an array of numbers, or an array of such arrays. */
-export type Numbers = number | ArrayLike<number> | ArrayLike<ArrayLike<number>>;
 
 /** Named columns of one length. NaN is a missing value. Nothing writes to a column once made. */
 export interface Columns {
@@ -62,7 +60,7 @@ export type Component = ((v: Inputs, rng: Rng) => unknown) | Snippet | string;
 export interface GillespieEvent {
   readonly rate: Component;
   /** What the event adds to each state that it changes. One number goes to all of an array. */
-  readonly change: Readonly<Record<string, Numbers>>;
+  readonly change: GivenParams;
 }
 
 /** A flow's rate or noise: a name, a number, or a number for each of its elements. */

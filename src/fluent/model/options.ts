@@ -1,5 +1,11 @@
 import type { GivenProposal } from "../../methods/posterior/mcmc/proposals";
-import type { GivenParams } from "../../model/arrays/types";
+import type {
+  AnyInputs,
+  GivenParams,
+  GivenValue,
+  ReadAs,
+  Unlisted,
+} from "../../model/arrays/types";
 import type { Changes, Code, ProcessPlugin, SkeletonPlugin } from "../../model/plugins";
 import type { Inputs, PriorValue } from "../../model/types";
 import type { Probes } from "../../probes/types";
@@ -9,23 +15,45 @@ import type { ArrayEntry, ArraysNamed } from "./table-types";
 
 /**
  * What a component reads. The names in `Known` complete in a cell. Any other is taken for a number,
- * since a parameter may come later; hitching catches one that is misspelt.
+ * or in a model with arrays for anything, since a parameter may come later. Hitching catches one that
+ * is misspelt.
  */
-export type Values<Known> = Known & { t: number; dt: number } & Inputs;
+export type Values<Known> = Known & { t: number; dt: number } & Record<string, Unlisted<Known>>;
 
 /** Numbers under these names. */
 export type Named<Name extends string> = string extends Name ? unknown : { [N in Name]: number };
+
+/** The numbers and arrays under these names, which were given the values `Given`. */
+export type NamedAs<Name extends string, Given> = string extends Name
+  ? unknown
+  : { [N in Name]: ReadAs<N, Given> };
 
 /** `T`, but nothing is inferred from this place. tslab's TypeScript has no `NoInfer`. */
 export type Shielded<T> = [T][T extends unknown ? 0 : never];
 
 /**
- * `Values`, with the numbers and user data of the call that is being written. Each is a mapped type,
- * since a name that is not yet inferred would otherwise hide all the others from a plugin.
+ * `Values`, with the names and values of the call that is being written. Each is a mapped type that is
+ * written out here, since a name that is not yet inferred would otherwise hide all the others from a
+ * plugin.
  */
-export type ValuesInCall<Known, Name extends string, Key extends string, Userdata> = Values<
-  Known & { [N in Name]: number } & { [N in Key]: Userdata[N & keyof Userdata] }
->;
+export type ValuesInCall<
+  Known,
+  Name extends string,
+  Key extends string,
+  Userdata,
+  Param extends string = never,
+  ParamValues = never,
+  State extends string = never,
+  StateValues = never,
+> = Known & { [N in Exclude<Name, Param | keyof Known>]: number } & {
+  [N in Key]: Userdata[N & keyof Userdata];
+} & { [N in Param]: ReadAs<N, ParamValues> } & { [N in State]: ReadAs<N, StateValues> } & {
+  t: number;
+  dt: number;
+} & { [N in string]: Unlisted<Known> | Unlisted<ParamValues> | Unlisted<StateValues> };
+
+/** A distribution for a number or for a whole array, or an array of these. */
+export type Measured = Distribution | Distribution<number[]> | readonly Measured[];
 
 /** How parameters go to the scale on which they are estimated, and back. */
 export interface PartransOptions<V = Inputs> {
@@ -38,16 +66,22 @@ export interface PartransOptions<V = Inputs> {
   fromEst?: Code<V, Changes>;
 }
 
+/**
+ * TypeScript checks a plugin before it has looked at what an `rinit` with arguments returns in the same
+ * call. So a name that is not known there may be a state of any shape.
+ */
+type InPlugin<V> = V & AnyInputs;
+
 /** The components, which read `V`. `null` restores an entry's default. */
 export interface ComponentOptions<V> {
   /** `euler(…)`, `discreteTime(…)`, `onestep(…)`, `gillespie(…)` or `compartments(…)`. */
-  rprocess?: ProcessPlugin<V> | null;
+  rprocess?: ProcessPlugin<InPlugin<V>> | null;
   /** The log density of one transition, from the states `X_1` at `t_1` to `X_2` at `t_2`. */
   dprocess?: Code<V, number> | null;
   /** The log density of the initial states. */
   dinit?: Code<V, number> | null;
   /** Returns a distribution for each observable. Gives the next four, and skips missing values. */
-  measure?: Code<V, Readonly<Record<string, Distribution | undefined>>> | null;
+  measure?: Code<V, Readonly<Record<string, Measured | undefined>>> | null;
   /** Returns one draw of each observable. */
   rmeasure?: Code<V, Changes> | null;
   /** Returns the log density of the observations. */
@@ -57,7 +91,7 @@ export interface ComponentOptions<V> {
   /** Returns the variance of each observable, or their covariance matrix. */
   vmeasure?: Code<V, object> | null;
   /** `map(…)` or `vectorfield(…)`: the model without its noise. */
-  skeleton?: SkeletonPlugin<V> | null;
+  skeleton?: SkeletonPlugin<InPlugin<V>> | null;
   /** Returns one draw of the parameters that have a prior. */
   rprior?: Code<V, Changes> | null;
   /** Returns the log prior density. Default: flat. */
@@ -109,28 +143,36 @@ export interface WithOptions<
   Userdata = unknown,
   Key extends string = never,
   CovarArrays extends ArrayEntry = never,
+  ParamValues = unknown,
+  StateValues = unknown,
 >
   extends
     SettingOptions,
     ComponentOptions<
       ValuesInCall<
         Known & ArraysNamed<Shielded<CovarArrays>>,
-        Shielded<Param | Prior | State | Covar>,
+        Shielded<Prior | Covar>,
         Shielded<Key>,
-        Shielded<Userdata>
+        Shielded<Userdata>,
+        Shielded<Param>,
+        Shielded<ParamValues>,
+        Shielded<State>,
+        Shielded<StateValues>
       >
     > {
   /** Merged by name into the present parameters. */
-  params?: { readonly [N in Param]: number } | null;
+  params?: (ParamValues & { readonly [N in Param]: GivenValue }) | null;
   /** Returns every state at `t0`. Default: parameters named `X_0` start the states `X`. */
   rinit?: Code<
     ValuesInCall<
       Known & ArraysNamed<Shielded<CovarArrays>>,
-      Shielded<Param | Prior | Covar>,
+      Shielded<Prior | Covar>,
       Shielded<Key>,
-      Shielded<Userdata>
+      Shielded<Userdata>,
+      Shielded<Param>,
+      Shielded<ParamValues>
     >,
-    { readonly [N in State]: number }
+    StateValues & { readonly [N in State]: GivenValue }
   > | null;
   /**
    * For each parameter to estimate, a distribution, or a function from other parameters to one.
@@ -142,7 +184,14 @@ export interface WithOptions<
         readonly [N in Prior]:
           | PriorValue
           | ((
-              values: ValuesInCall<Known, Shielded<Param>, Shielded<Key>, Shielded<Userdata>>,
+              values: ValuesInCall<
+                Known,
+                never,
+                Shielded<Key>,
+                Shielded<Userdata>,
+                Shielded<Param>,
+                Shielded<ParamValues>
+              >,
             ) => PriorValue);
       }
     | null;

@@ -20,7 +20,7 @@ import type { AnyCovariateTable } from "./covariate-table";
 import { EMPTY_DEFINITION, MODEL_OPTIONS, withOptions } from "./define";
 import { modelView, summariseModel, type ModelSummary } from "./describe";
 import { flowDiagram } from "./flow-diagram";
-import type { Named, Shielded, WithOptions } from "./options";
+import type { Named, NamedAs, Shielded, WithOptions } from "./options";
 import type {
   AnyArrays,
   ArrayEntries,
@@ -115,6 +115,8 @@ export function pomp<
   Userdata = unknown,
   Key extends string = never,
   CovarArrays extends ArrayEntry = never,
+  ParamValues = unknown,
+  StateValues = unknown,
 >(
   data: D,
   options: Omit<DataOptions, "times" | "by" | "obsnames"> & {
@@ -131,13 +133,15 @@ export function pomp<
       Covar,
       Userdata,
       Key,
-      CovarArrays
+      CovarArrays,
+      ParamValues,
+      StateValues
     >,
 ): Pomp<
   ObservedBy<D, Listed<Times> | "time" | "t", By, Names> &
-    Named<Param> &
-    Named<Prior> &
-    Named<State> &
+    NamedAs<Param, ParamValues> &
+    Named<Exclude<Prior, Param>> &
+    NamedAs<State, StateValues> &
     Named<Covar> &
     AnyArrays<CovarArrays> &
     Userdata &

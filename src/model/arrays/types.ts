@@ -46,3 +46,20 @@ export type ArrayName<Known> = keyof ArraysOf<Known> & keyof Known & string;
 
 /** A `T`, by default a series, for each element of the array `Name`. */
 export type EachOf<Known, Name extends keyof Known, T = number[]> = Elementwise<Known[Name], T>;
+
+/* eslint-disable @typescript-eslint/no-explicit-any -- the run checks what the types cannot tell */
+
+type AsRead<V> = 0 extends 1 & V ? any : Elementwise<V, number>;
+
+/** What a component reads under `Name`, one of the names that were given the values `Given`. */
+export type ReadAs<Name, Given> = Name extends keyof Given ? AsRead<Given[Name]> : number;
+
+/** What a name that is not known is taken for: a number, unless any of `Known` holds an array. */
+export type Unlisted<Known> = [Known extends unknown ? keyof ArraysOf<Known> : never] extends [
+  never,
+]
+  ? number
+  : any;
+
+/** Values by name, of which any may be an array. */
+export type AnyInputs = Record<string, any>;

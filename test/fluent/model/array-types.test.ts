@@ -1,0 +1,90 @@
+import { createRequire } from "node:module";
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { ROOT } from "../../support/notebooks";
+
+const ts = createRequire(import.meta.url)("@tslab/typescript-for-tslab");
+
+const CELL = `
+import { discreteTime, dist, euler, gillespie, pomp, vectorfield, type Pomp } from "./dist/index";
+type Same<A, B> = (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false;
+declare function is<Expected>(): <A>(value: A, ...wrong: Same<A, Expected> extends true ? [] : [never]) => void;
+const [contacts, size] = [[[1, 2], [3, 4]], [10, 20]];
+const empty = pomp({ time: [1, 2] }, { t0: 0 });
+
+const seir = empty.with({
+  params: { beta: 0.03, gamma: 0.25, rho: [0.1, 0.2], M: [[1, 2]] },
+  userdata: { contacts, size },
+  rinit: ({ size, rho }) => (is<number[]>()(rho), { S: size.map((n) => n - 10), I: Array(2).fill(1), C: new Float64Array(2), n: 0 }),
+  rprocess: euler(({ S, I, C, n, M, beta, contacts, size, dt }, rng) => {
+    is<number[][]>()(M); is<number>()(beta);
+    const force = contacts.map((row) => beta * row.reduce((sum, c, j) => sum + (c * I[j]) / size[j], 0));
+    S[0] -= rng.binomial(S[0], force[0] * dt);
+    return { S, I, C };
+  }, { deltaT: 0.25 }),
+  accumvars: ["C"],
+  measure: ({ S, I, C, n, rho }) => (is<number[]>()(S), is<number[]>()(I), is<number[]>()(C), is<number>()(n), is<number[]>()(rho), { cases: C.map((n, i) => dist.poisson(rho[i] * n + 0.1)) }),
+  prior: { beta: dist.logUniform(0.01, 0.1), rho: dist.beta(2, 5) },
+});
+is<number[]>()(seir.coef("rho"));
+is<number[][]>()(seir.coef().M);
+is<number>()(seir.coef("rho[0]"));
+is<number>()(seir.coef().beta);
+const sim = seir.simulate({ seed: 1 });
+is<number[][]>()(sim.states("S"));
+is<number[]>()(sim.states("S[0]"));
+is<number[]>()(sim.states("n"));
+seir.with({ params: seir.coef() }).withCoef({ rho: [1, 2] }).withCoef(seir.coef());
+const later = seir.with({
+  prior: { rho: dist.beta(1, 1) },
+  skeleton: vectorfield(({ S, rho }) => (is<number[]>()(rho), { S: S.map((n) => -n) })),
+  rprocess: gillespie([{ rate: ({ S }) => S[0], change: { S: [-1, 1] } }]),
+  dprocess: ({ S_1, S_2 }) => S_1.length + S_2[0],
+  measure: ({ S }) => ({ y: dist.multinomial(10, S) }),
+});
+is<number[]>()(later.coef("rho"));
+const anyModel: Pomp = later;
+empty.with({ params: { X_0: [1, 2] }, rprocess: discreteTime(({ X }) => ({ X: X.map((x: number) => x + 1) })) });
+empty.with({ params: { N: 1 }, rinit: ({ N }) => ({ A: [N, N] }), rprocess: discreteTime(({ A }) => ({ A: A.slice() })) });
+empty.with({ rinit: () => ({ A: [1, 2] }), rprocess: discreteTime(({ A }) => (is<number[]>()(A), { A })) });
+const step = discreteTime(({ S }: { S: number[] }) => ({ S }));
+seir.with({ rprocess: step });
+seir.with({ rprocess: discreteTime((v: Record<string, number>) => ({ n: v.n })) });
+
+const long = pomp([{ week: 1, age: "a", cases: 1 }], { by: "age", params: { rho: [1] }, rinit: ({ rho }) => ({ S: rho }) });
+is<number[][]>()(long.simulate().states("S"));
+is<number[][]>()(long.obs("cases"));
+
+const plain = empty.with({
+  params: { a: 1 },
+  userdata: { size },
+  rinit: ({ a }) => ({ X: a }),
+  rprocess: discreteTime(({ X, a, later }) => (is<number>()(a), { X: X * later })),
+});
+plain.with({ dmeasure: ({ X, other }) => (is<number>()(other), X) });
+const values: Record<string, number> = plain.coef();
+// @ts-expect-error A parameter is a number or an array.
+empty.with({ params: { a: "1" } });
+`;
+
+test.each([false, true])("a cell sees arrays as arrays (strict: %s)", (strict) => {
+  const file = join(ROOT, "cell.ts");
+  const options = {
+    strict,
+    skipLibCheck: true,
+    target: ts.ScriptTarget.ES2022,
+    lib: ["lib.es2022.d.ts"],
+    moduleResolution: ts.ModuleResolutionKind.NodeJs,
+    types: [],
+  };
+  const host = ts.createCompilerHost(options);
+  host.readFile = (path) => (path === file ? CELL : ts.sys.readFile(path));
+  const program = ts.createProgram([file], options, host);
+  const problems = program
+    .getSemanticDiagnostics(program.getSourceFile(file))
+    .map(
+      (it) =>
+        `${CELL.slice(it.start - 20, it.start + 30)}: ${ts.flattenDiagnosticMessageText(it.messageText, " ").slice(0, 400)}`,
+    );
+  expect(problems).toEqual([]);
+});
