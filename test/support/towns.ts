@@ -12,7 +12,9 @@ export function townsModel(count, weeks = 20) {
     .with({
       params: { a: 0.7, tau: 1, mu: townNames(count).map((_, i) => 5 + 3 * Math.sin(i / 5)) },
       rinit: ({ mu }) => ({ x: mu.map(() => 0) }),
-      rprocess: discreteTime(({ x, a }, rng) => ({ x: x.map((value) => a * value + rng.normal(0, 1)) })),
+      rprocess: discreteTime(({ x, a }, rng) => ({
+        x: x.map((value) => a * value + rng.normal(0, 1)),
+      })),
       measure: ({ x, mu, tau }) => ({ y: x.map((value, i) => dist.normal(mu[i] + value, tau)) }),
       prior: { a: dist.uniform(0, 1), mu: dist.normal(5, 3) },
     })

@@ -11,14 +11,17 @@ const verbs = {
   mif2: (model) => model.mif2({ Np: 300, Nmif: 2, rwSd: { a: 0.01 }, seed: 1 }),
   pmcmc: (model) => model.pmcmc({ Np: 300, Nmcmc: 3, proposal: mvnDiagRw({ a: 0.01 }), seed: 1 }),
   bsmc2: (model) => model.bsmc2({ Np: 300, prior: { a: dist.uniform(0.6, 0.8) }, seed: 1 }),
-  profile: (model) => model.profile({ parameter: "a", values: [0.6, 0.7, 0.8], rwSd: {}, Np: 300, reps: 2, seed: 1 }),
+  profile: (model) =>
+    model.profile({ parameter: "a", values: [0.6, 0.7, 0.8], rwSd: {}, Np: 300, reps: 2, seed: 1 }),
 };
 
 describe.each(Object.entries(verbs))("%s", (_, run) => {
   it("warns once that 40 units are too many, and names the remedies", () => {
     const warnings = degenerate(run(many));
     expect(warnings).toHaveLength(1);
-    expect(warnings[0]).toMatch(/up to 40 observed values.*more particles.*pooled units.*enkf or eakf.*abc or bsl/);
+    expect(warnings[0]).toMatch(
+      /up to 40 observed values.*more particles.*pooled units.*enkf or eakf.*abc or bsl/,
+    );
   });
 
   it("does not warn of 2 units", () => {
