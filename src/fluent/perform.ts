@@ -116,6 +116,7 @@ export function prepareCall<O extends Outcome>(
       : openCheckpoint(checkString("checkpoint", given.checkpoint), call, chosen, warn);
   const seed = file?.seed ?? chosen;
 
+  let sawArrays = false;
   function* plan(run: Run, advise: () => void): Plan<O> {
     misspeltParams(model).forEach(warn);
     const findings = yield* method.plan(model, own, run, previous);
@@ -123,6 +124,7 @@ export function prepareCall<O extends Outcome>(
     file?.finish();
     const outcome: Outcome = {
       ...findings,
+      ...(sawArrays && !findings.model.arrays && { model: { ...findings.model, arrays: [] } }),
       options: method.keptOptions?.(findings, own) ?? own,
       seed: method.deterministic ? undefined : run.seed,
       warnings: [...warnings],
@@ -145,6 +147,7 @@ export function prepareCall<O extends Outcome>(
       },
       checkpoint: checkpointIn(host?.checkpoint, file),
       warn,
+      sawArrays: () => void (sawArrays = true),
       say: verbose ? (text) => printLine(`${method.verb}: ${text}`) : undefined,
     };
     return { run, plan: plan(run, advise), close: () => progress.finish() };

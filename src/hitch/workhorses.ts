@@ -84,7 +84,7 @@ const cache = new WeakMap<Definition, Map<string, Workhorses>>();
  */
 export function workhorses(model: Model, request: WorkhorseRequest): Workhorses {
   const { definition, params, obs, states, calendar } = model;
-  const names = [Object.keys(params), obs.names, states.names, model.arrays];
+  const names = [Object.keys(params), obs.names, states.names, model.arrays ?? []];
   const key = JSON.stringify([request.needs, request.varying ?? [], names, calendar]);
   const known = cache.get(definition) ?? new Map<string, Workhorses>();
   cache.set(definition, known);

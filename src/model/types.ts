@@ -181,7 +181,8 @@ export interface Model {
   readonly definition: Definition;
   /**
    * The parameters and observables that were given as arrays. `params` and `obs` hold their elements
-   * under flat names, and this tells those from plain numbers with names such as `x[0]`.
+   * under flat names, and this tells those from plain numbers with names such as `x[0]`. It is empty, and
+   * not absent, in a result whose only arrays are states.
    */
   readonly arrays?: readonly string[];
   /** The columns by which a long table was made into arrays. */

@@ -28,6 +28,8 @@ export interface Interval {
 export const MOST_LISTED = 16;
 const MOST_INTERVALS = 1000;
 const ROW_HEIGHT = 14;
+/** Warmer than the grey of a burn-in, with which it shares a legend. */
+const PRIOR_COLOR = "#efe7d8";
 
 export function intervalsHeight(count: number): number {
   return count > MOST_LISTED ? 170 : Math.max(70, ROW_HEIGHT * count);
@@ -110,14 +112,7 @@ export function intervalsPanel(name: string, all: readonly Interval[]): Panel {
     const scale = position(along, { title: name, range, log }, length);
     const layer = [
       ...(hasPrior
-        ? [
-            bar(
-              "prior025",
-              "prior975",
-              COLORS.shade,
-              step > 8 ? Math.min(11, step - 2) : step + 0.5,
-            ),
-          ]
+        ? [bar("prior025", "prior975", PRIOR_COLOR, step > 8 ? Math.min(11, step - 2) : step + 0.5)]
         : []),
       bar("q025", "q975", outer, hasData ? thick : Math.min(2.5, thick)),
       bar("q25", "q75", inner, thick),
@@ -150,7 +145,7 @@ export function intervalsPanel(name: string, all: readonly Interval[]): Panel {
       { label: "central 50%", color: inner, symbol: "area" },
       { label: "median", color: hasData ? COLORS.model : COLORS.data, symbol: "point" },
     ];
-    if (hasPrior) keys.push({ label: "95% of the prior", color: COLORS.shade, symbol: "area" });
+    if (hasPrior) keys.push({ label: "95% of the prior", color: PRIOR_COLOR, symbol: "area" });
     if (hasData) keys.push({ label: "the data's value", color: COLORS.data, symbol: "diamond" });
     if (misfits.some(Number.isFinite))
       keys.push({ label: "misfit", color: COLORS.alert, symbol: "diamond" });

@@ -55,7 +55,7 @@ export function labelAxis({
   const step = pixels / labels.length;
   const width = labelWidth(labels) + 8;
   const slanted = field === "x" && width > Math.max(step, 34);
-  const room = field === "y" ? LINE_HEIGHT : slanted ? 1.5 * LINE_HEIGHT : width;
+  const room = field === "y" || slanted ? LINE_HEIGHT : width;
   const stride = strideFor(room / step, rowLength);
   const axis = {
     title: title ? literal(title) : null,

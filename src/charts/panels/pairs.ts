@@ -1,4 +1,4 @@
-import { NO_PLACES, withLabel, type Places } from "../../model/arrays/places";
+import { NO_PLACES, ownLabel, type Places } from "../../model/arrays/places";
 import { figure, firstFew, type Heading, type Panel } from "../drawing/figure";
 import type { Spec } from "../view";
 import { histogramPanel } from "./histogram";
@@ -63,7 +63,7 @@ export function pairsChart({
     }
     return histogramPanel({
       name: names[row],
-      caption: count > 1 ? withLabel(names[row], places) : undefined,
+      caption: count > 1 ? (ownLabel(places.get(names[row])) ?? names[row]) : undefined,
       samples: [{ values: pooled(crowds.map((group) => group.columns[row])), weights }],
       marks: groups
         .filter(({ marked }) => marked)

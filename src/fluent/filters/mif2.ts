@@ -20,6 +20,7 @@ import { summariseSearches, type Mif2Summary } from "../../methods/filters/mif2-
 import type { PassResult } from "../../methods/filters/particle-filter/filter";
 import { checkChainIndex, withVarying } from "../../methods/posterior/mcmc/chains";
 import { placesIn } from "../../model/arrays/places";
+import { abridgeCall } from "../../model/arrays/sentences";
 import { zipRecord } from "../../model/columns";
 import type { Chart } from "../../notebook/chart";
 import { presented } from "../../notebook/displayable";
@@ -64,7 +65,7 @@ function summaryView(outcome: Mif2Outcome): View {
   return compactView(outcome.model, {
     title: `IF2: ${counted(chains.length, "search", "searches")} of ${lengths.length > 1 ? `${lengths.join(", ")} iterations` : counted(Nmif, "iteration")}, with ${describeParticles(outcome.counts)}`,
     notes: [
-      verdict,
+      abridgeCall(verdict, places),
       `The steps have cooled to ${formatNumber(100 * cooled, 2)}% of ${first}. Each loglik is that of the perturbed model; for the estimate's own, run .pfilter({ reps: 10 }).`,
     ],
     tables: [hasArray ? turned(table) : table],

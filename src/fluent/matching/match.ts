@@ -30,8 +30,14 @@ interface Fit {
   plot(options?: object): Chart;
 }
 
-function summaryView({ model, kind, valueName, optimum, fit }: MatchOutcome): View {
-  const shown = viewOf(wrap<Fit>(fit));
+/** The fit as a result of its own, which knows of the model's arrays. */
+function fitOf({ model, fit }: MatchOutcome): Fit {
+  return wrap({ ...fit, model: { arrays: model.arrays, ...fit.model } });
+}
+
+function summaryView(outcome: MatchOutcome): View {
+  const { model, kind, valueName, optimum } = outcome;
+  const shown = viewOf(fitOf(outcome));
   const own = compactView(model, {
     title: `${kind}: ${valueName} ${formatNumber(bestTrial(optimum).value, 5)}`,
     tables: [estimatesTable(optimum, "estimate")],
@@ -77,14 +83,14 @@ export class MatchResult<Known = unknown, FitSummary = object> extends Verbs<Kno
 
   /** The summary of the fit at the estimates, and how the search ended. */
   summary(): FitSummary & MatchSummary {
-    const { optimum, fit } = this.outcome;
+    const { optimum } = this.outcome;
     const search: MatchSummary = {
       est: [...optimum.shape.names],
       value: this.value,
       counts: [optimum.trials.length, NaN],
       convergence: optimum.convergence,
     };
-    const summary = { ...(wrap<Fit>(fit).summary() as FitSummary), ...search };
+    const summary = { ...(fitOf(this.outcome).summary() as FitSummary), ...search };
     return presented(summary, () => summaryView(this.outcome));
   }
 
@@ -102,7 +108,7 @@ export class MatchResult<Known = unknown, FitSummary = object> extends Verbs<Kno
           caption: valueName,
           places: placesIn(this.outcome.model),
         });
-      return wrap<Fit>(fit).plot(options).spec;
+      return fitOf(this.outcome).plot(options).spec;
     });
   }
 

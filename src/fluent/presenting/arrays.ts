@@ -16,43 +16,47 @@ type TableRow = SummaryTable["rows"][number];
 /** An array with more elements than this is shown in part. */
 export const MOST_LISTED = 8;
 
-/** What earns an element its row: the highest score in a column. A score of NaN is higher still. */
-const WORST: readonly (readonly [column: string, reason: string, score: (x: number) => number])[] =
-  [
-    ["rhat", "highest rhat", (x) => x],
-    ["ess", "least ess", (x) => -x],
-    ["essTail", "least essTail", (x) => -x],
-    ["widening", "most widening", (x) => x || 0],
-    ["p-value", "least p-value", (x) => -x],
-    ["R²", "least R²", (x) => -x],
-    ["acf1", "largest acf1", (x) => Math.abs(x) || 0],
-  ];
+type Score = (value: number) => number;
 
-function highest(rows: readonly TableRow[], score: (row: TableRow) => number): number {
-  const scores = rows.map(score);
-  const undefinedAt = scores.findIndex(Number.isNaN);
-  return undefinedAt >= 0 ? undefinedAt : scores.indexOf(scores.reduce((a, b) => Math.max(a, b)));
-}
+/** What earns an element its row: the highest score in a column. */
+const WORST: readonly (readonly [column: string, reason: string, score: Score])[] = [
+  ["rhat", "highest rhat", (x) => x],
+  ["ess", "least ess", (x) => -x],
+  ["essTail", "least essTail", (x) => -x],
+  ["widening", "most widening", (x) => x],
+  ["p-value", "least p-value", (x) => -x],
+  ["R²", "least R²", (x) => -x],
+  ["acf1", "largest acf1", Math.abs],
+];
 
 /** The rows to show of one array, each with its reasons: the ends, the extremes and the worst. */
 function notable(rows: readonly TableRow[], columns: readonly string[]): Map<number, string[]> {
   const reasons = new Map<number, string[]>([0, 1, rows.length - 1].map((i) => [i, []]));
-  const mark = (j: number, reason: string, score: (x: number) => number): void => {
-    if (rows.every((row) => Object.is(row[j], rows[0][j]))) return;
-    const i = highest(rows, (row) => score(typeof row[j] === "number" ? row[j] : NaN));
+  const add = (i: number, reason: string): unknown =>
     reasons.set(i, [...(reasons.get(i) ?? []), reason]);
+  const valuesOf = (column: string): number[] =>
+    rows
+      .map((row) => row[columns.indexOf(column, 1)])
+      .map((cell) => (typeof cell === "number" ? cell : NaN));
+  const mark = (column: string, reason: string, score: Score): void => {
+    const scores = valuesOf(column).map(score);
+    const top = scores.reduce((most, x) => (x > most ? x : most), -Infinity);
+    if (scores.includes(top) && scores.some((x) => x !== top)) add(scores.indexOf(top), reason);
   };
-  const centre = columns.findIndex(
-    (_, j) => j > 0 && rows.some((row) => typeof row[j] === "number"),
+  const main = ["mean", ...columns.slice(1)].find((column) =>
+    valuesOf(column).some(Number.isFinite),
   );
-  const main = columns.includes("mean") ? columns.indexOf("mean") : centre;
-  if (main > 0 && !WORST.some(([column]) => column === columns[main])) {
-    mark(main, `least ${columns[main]}`, (x) => (Number.isNaN(x) ? -Infinity : -x));
-    mark(main, `greatest ${columns[main]}`, (x) => (Number.isNaN(x) ? -Infinity : x));
+  if (main !== undefined && !WORST.some(([column]) => column === main)) {
+    const which = main.includes(" ") ? `for ${main}` : main;
+    mark(main, `least ${which}`, (x) => -x);
+    mark(main, `greatest ${which}`, (x) => x);
   }
-  for (const [column, reason, score] of WORST) {
-    if (columns.includes(column)) mark(columns.indexOf(column), reason, score);
-  }
+  for (const [column, reason, score] of WORST) mark(column, reason, score);
+  // Forecast errors should have an sd of 1.
+  if (columns.includes("acf1")) mark("sd", "sd furthest from 1", (x) => Math.abs(Math.log(x)));
+  // An element that never moved is worse than any figure, but must not hide the worst of them.
+  const still = columns.includes("rhat") ? valuesOf("rhat").findIndex(Number.isNaN) : -1;
+  if (still >= 0) add(still, "no rhat");
   return reasons;
 }
 

@@ -16,6 +16,7 @@ export function harness(model: Model, request: WorkhorseRequest, run?: Run): Har
   const horses = workhorses(model, request);
   const timeline = horses.timeline(model.t0, model.times);
   for (const text of [...horses.notes, ...timeline.warnings]) run?.warn(text);
+  if (horses.layout.arrays?.length) run?.sawArrays?.();
   return { horses, timeline };
 }
 

@@ -28,6 +28,8 @@ export interface Run {
   readonly checkpoint: Checkpoint;
   /** Printed once, and kept in the result's `.warnings`. */
   warn(text: string): void;
+  /** Hears that the hitched model has arrays, which for its states nothing else would record. */
+  readonly sawArrays?: () => void;
   /** Prints a line; present only with `verbose: true`. */
   readonly say?: (text: string) => void;
 }

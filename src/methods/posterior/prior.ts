@@ -1,10 +1,10 @@
 import { PompError } from "../../base/errors";
-import { formatCount } from "../../base/text";
+import { formatCount, quoted } from "../../base/text";
 import { distributionsIn, priorByElement } from "../../hitch/run/prior-entries";
 import { withStandIns } from "../../hitch/run/prior-room";
 import { drawPart, priorWalk } from "../../hitch/run/prior-walk";
 import { hasComponent, workhorses } from "../../hitch/workhorses";
-import { arraysIn } from "../../model/arrays/names";
+import { groupByArray, placesIn } from "../../model/arrays/places";
 import { splitRows, zipRecord } from "../../model/columns";
 import { paramVector } from "../../model/params";
 import type { Columns, Model, Params } from "../../model/types";
@@ -148,15 +148,15 @@ export function warnOfPriorGaps(model: Model, estimated: readonly string[], run:
       "The model has rprior but no dprior, so the chains use a flat prior. Give dprior too.",
     );
   } else warnIfUnbounded(model, estimated, run);
-  const fixed = new Set(priorByElement(model).keys());
-  for (const name of estimated) fixed.delete(name);
-  for (const { name, elements } of arraysIn(Object.keys(model.params)).values()) {
-    if (!model.arrays?.includes(name) || !elements.every((flat) => fixed.has(flat))) continue;
-    for (const flat of elements) fixed.delete(flat);
-    fixed.add(name);
-  }
-  for (const name of fixed) {
-    run.warn(`"${name}" has a prior, but the proposal does not move it, so it stays fixed.`);
+  const fixed = [...priorByElement(model).keys()].filter((name) => !estimated.includes(name));
+  const places = placesIn(model);
+  for (const { name, items } of groupByArray(fixed, String, places)) {
+    const names = items.length === places.get(items[0])?.array.elements.length ? [name] : items;
+    run.warn(
+      names.length === 1
+        ? `"${names[0]}" has a prior, but the proposal does not move it, so it stays fixed.`
+        : `${quoted(names)} have a prior, but the proposal does not move them, so they stay fixed.`,
+    );
   }
 }
 

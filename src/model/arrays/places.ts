@@ -19,6 +19,8 @@ export type Arrayed = Partial<
 
 /** The places of a model's elements, and of those among `names`, such as a filter's states. */
 export function placesIn(model: Arrayed, names: readonly string[] = []): Places {
+  // Without any of these, a state named `x[0]` is a plain number.
+  if (!model.arrays && !model.by && !model.labels) return NO_PLACES;
   const { params = {}, obs, states, arrays = [], by = [] } = model;
   const given = new Set([...Object.keys(params), ...(obs?.names ?? [])]);
   const all = [...new Set([...given, ...(states?.names ?? []), ...names])];

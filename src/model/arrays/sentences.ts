@@ -28,3 +28,18 @@ export function labelText(text: string, places: Places): string {
     return [...shown, ...(left > 0 ? [`and ${formatCount(left)} more`] : [])].join(", ");
   });
 }
+
+/** `"rho[3]": 0.1`, as the key and value of an option. */
+const ENTRY = /"([^"]+)": [^,{}]*[^,{} ]/g;
+const ENTRIES = new RegExp(`${ENTRY.source}(?:, ${ENTRY.source}){8,}`, "g");
+
+/** A verdict for display, with long runs of elements cut from any call that it suggests. */
+export function abridgeCall(verdict: string, places: Places): string {
+  const short = verdict.replace(ENTRIES, (run: string) => {
+    const entries = [...run.matchAll(ENTRY)];
+    return entries.every(([, name]) => places.has(name))
+      ? `${entries[0][0]}, ${entries[1][0]}, …`
+      : run;
+  });
+  return short === verdict ? verdict : `${short} The whole call is in summary().verdict.`;
+}

@@ -167,7 +167,7 @@ test("many probes of an array are intervals, with the misfits marked", () => {
     { element: 49, data: 2, misfit: 2 },
   ]);
   expect(captionsOf(probesChart(many, { type: "pairs", variables: "mean(cases)" }))).toContain(
-    "mean(cases[49]) (town 1)",
+    "town 1",
   );
   expect(textsOf(toSvg(probesChart(probed(outbreaks([towns(2)])))))).toContain(
     "mean(cases[0]) (town 2)",

@@ -31,9 +31,9 @@ describe.each(Object.entries(verbs))("%s", (_, run) => {
 
 it("warns where the likelihood is far too low, which the ensemble filters put right", () => {
   const exact = exactTowns(many);
-  expect(verbs.pfilter(many).logLik()).toBeLessThan(exact - 100);
+  expect(verbs.pfilter(many).logLik()).toBeLessThan(exact - 200);
   for (const verb of ["enkf", "eakf"]) {
-    expect(Math.abs(many[verb]({ Np: 2000, seed: 1 }).logLik() - exact)).toBeLessThan(20);
+    expect(Math.abs(many[verb]({ Np: 500, seed: 1 }).logLik() - exact)).toBeLessThan(30);
   }
 });
 

@@ -1,4 +1,4 @@
-import { counted } from "../../../base/text";
+import { counted, formatNumber } from "../../../base/text";
 import { groupByArray, placesIn } from "../../../model/arrays/places";
 import { formatTime } from "../../../model/calendar";
 import type { Model } from "../../../model/types";
@@ -11,11 +11,10 @@ export function describeObservation(model: Model, k: number): string {
   const { timeName, times, calendar, obs } = model;
   const groups = groupByArray([...obs.names.keys()], (j) => obs.names[j], placesIn(model));
   const values = groups.map(({ name, isArray, items }) => {
-    const first = items
-      .slice(0, MOST_VALUES)
-      .map((j) => obs.values[j][k])
-      .join(", ");
-    return `${name} = ${isArray ? `[${first}${items.length > MOST_VALUES ? ", …" : ""}]` : first}`;
+    const first = items.slice(0, MOST_VALUES).map((j) => obs.values[j][k]);
+    if (!isArray) return `${name} = ${first[0]}`;
+    const more = items.length > MOST_VALUES ? ", …" : "";
+    return `${name} = [${first.map((value) => formatNumber(value)).join(", ")}${more}]`;
   });
   const observed = values.length > 0 ? ` (${values.join(", ")})` : "";
   return `${timeName} ${formatTime(times[k], calendar)}${observed}`;
