@@ -58,10 +58,15 @@ describe("with 100 elements", () => {
     expect(load(path).plot().spec).toEqual(fit.plot().spec);
   });
 
-  it("a warning is given once for a whole array", () => {
-    const fit = model.pmcmc({ Np: 5, Nmcmc: 1, proposal: mvnDiagRw({ a: 0.1 }), seed });
+  it("a warning is given once for all the elements of an array", () => {
+    const fit = model.pmcmc({
+      Np: 5,
+      Nmcmc: 1,
+      proposal: mvnDiagRw({ a: 0.1, "mu[99]": 0.1 }),
+      seed,
+    });
     expect(fit.warnings.filter((text) => text.includes("a prior"))).toEqual([
-      expect.stringMatching(/^"mu\[0\]" \(town 100\), .* and 97 more have a prior/),
+      expect.stringMatching(/^"mu\[0\]" \(town 100\), .* and 96 more have a prior/),
     ]);
   });
 

@@ -13,8 +13,9 @@ import { ParticleFilter, type PassResult } from "./filter";
 
 /** Weights that are worth fewer particles than this, and than a tenth of them all, have collapsed. */
 const COLLAPSED = 5;
-/** A collapse at a smaller share of the times, or at only one of several, points to outliers instead. */
-const OFTEN = 0.1;
+/** A collapse at a smaller share of the times, or at fewer of them, points to outliers instead. */
+const OFTEN = 1 / 7;
+const FEWEST = 3;
 
 /** Whether the model has arrays, and more than one value to weigh at a time. */
 function hasUnits({ obs }: Model, { arrays = [] }: Layout): boolean {
@@ -33,7 +34,8 @@ function describeDegeneracy(
   const collapsed = widths.filter(
     (width, k) => width > 1 && ess[k] < Math.min(COLLAPSED, 1 + counts[k] / 10),
   );
-  if (collapsed.length < Math.max(Math.min(2, observed), 1, OFTEN * observed)) return undefined;
+  if (collapsed.length < Math.max(Math.min(FEWEST, observed), 1, OFTEN * observed))
+    return undefined;
   const native =
     model.definition.backend === "js" ? ' (backend: "native" may run them faster)' : "";
   return (
