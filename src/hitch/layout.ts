@@ -91,7 +91,9 @@ function suppliedStates(model: Model, layout: Layout): string[] | undefined {
 function withSnippetArrays(model: Model, layout: Layout, needs: readonly WorkhorseName[]): Layout {
   const { components, native } = model.definition;
   if (snippetsIn(components).length === 0) return layout;
-  const addressed = needs.every(isTimeless) ? [] : addressedStates(model.definition);
+  const addressed = needs.every(isTimeless)
+    ? []
+    : addressedStates(model.definition).filter((name) => layout.states.includes(name));
   const given = addressed.length > 0 ? suppliedStates(model, layout) : undefined;
   const known = { ...layout, supplied: { params: Object.keys(model.params), states: given } };
   // The routines of a library count on the places that statenames gives.

@@ -11,7 +11,7 @@ import type { Inputs, PriorValue } from "../../model/types";
 import type { Probes } from "../../probes/types";
 import type { Distribution } from "../../random/distribution";
 import type { AnyCovariateTable, CovariateTable } from "./covariate-table";
-import type { ArrayEntry, ArraysNamed } from "./table-types";
+import type { ArrayEntry } from "./table-types";
 
 /**
  * What a component reads. The names in `Known` complete in a cell. Any other is taken for a number,
@@ -38,6 +38,7 @@ export type Shielded<T> = [T][T extends unknown ? 0 : never];
  */
 export type ValuesInCall<
   Known,
+  Arrays extends ArrayEntry,
   Name extends string,
   Key extends string,
   Userdata,
@@ -45,7 +46,9 @@ export type ValuesInCall<
   ParamValues = never,
   State extends string = never,
   StateValues = never,
-> = Known & { [N in Exclude<Name, Param | keyof Known>]: number } & {
+> = Known & { [E in Arrays as E[0]]: E[1] } & {
+  [N in Exclude<Name, Param | keyof Known>]: number;
+} & {
   [N in Key]: Userdata[N & keyof Userdata];
 } & { [N in Param]: ReadAs<N, ParamValues> } & { [N in State]: ReadAs<N, StateValues> } & {
   t: number;
@@ -150,7 +153,8 @@ export interface WithOptions<
     SettingOptions,
     ComponentOptions<
       ValuesInCall<
-        Known & ArraysNamed<Shielded<CovarArrays>>,
+        Known,
+        Shielded<CovarArrays>,
         Shielded<Prior | Covar>,
         Shielded<Key>,
         Shielded<Userdata>,
@@ -165,7 +169,8 @@ export interface WithOptions<
   /** Returns every state at `t0`. Default: parameters named `X_0` start the states `X`. */
   rinit?: Code<
     ValuesInCall<
-      Known & ArraysNamed<Shielded<CovarArrays>>,
+      Known,
+      Shielded<CovarArrays>,
       Shielded<Prior | Covar>,
       Shielded<Key>,
       Shielded<Userdata>,
@@ -186,6 +191,7 @@ export interface WithOptions<
           | ((
               values: ValuesInCall<
                 Known,
+                never,
                 never,
                 Shielded<Key>,
                 Shielded<Userdata>,

@@ -68,7 +68,7 @@ export type ArrayEntries<D, Name, By> = Extract<Entries<D, Name, By>, ArrayEntry
 export type PlainNames<Name, Arrays extends ArrayEntry> = Exclude<Name, Arrays[0]> & string;
 
 /** Arrays under their names. */
-export type ArraysNamed<Arrays extends ArrayEntry> = { [E in Arrays as E[0]]: E[1] };
+type ArraysNamed<Arrays extends ArrayEntry> = { [E in Arrays as E[0]]: E[1] };
 
 /** `ArraysNamed`, which adds nothing to a type if there are none. */
 export type AnyArrays<Arrays extends ArrayEntry> = [Arrays] extends [never]

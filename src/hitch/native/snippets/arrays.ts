@@ -79,7 +79,7 @@ export function runsOf(site: Site): Run[] {
   const { code } = site.component as Snippet;
   const [taken, takenHere] = [expandedCode(site), code].map(addressedNames);
   const addressed = bindingsOf(site, wordsOf(code)).filter(
-    (it) => taken.has(it.name) && !it.hidden && namesBehind(site, it).held.length > 0,
+    (it) => taken.has(it.name) && !it.hidden && !it.shape && namesBehind(site, it).held.length > 0,
   );
   const runs = addressed
     .map((first) => runFrom(site, first, addressed))

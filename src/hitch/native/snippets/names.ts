@@ -1,8 +1,10 @@
 import { PompError } from "../../../base/errors";
+import { arraysIn, expandNames, type Shape } from "../../../model/arrays/names";
 import type { Snippet } from "../../../model/types";
 import { NOW_COVARS, type Site, type Slot } from "../../site";
+import { arrayBindings } from "./c-arrays";
 import { spelt } from "./states";
-import { addressedNames, bareCode, calledNames, declarationsIn } from "./text";
+import { addressedNames, bareCode, calledNames, declarationsIn, withMacros, wordsOf } from "./text";
 
 /** A name that a snippet can use, and the element of the frame that it stands for. */
 export interface Binding {
@@ -14,6 +16,8 @@ export interface Binding {
   readonly role: string;
   readonly array: "out" | "x" | "x2" | "params" | "covars" | "y";
   readonly index: number;
+  /** For an array, which starts at `index`. */
+  readonly shape?: Shape;
   /** The snippet has a variable of its own by this name. */
   readonly hidden?: boolean;
 }
@@ -112,7 +116,8 @@ function isUnlisted(site: Site, binding: Binding): boolean {
   // A local variable must not take the place of an observable that is to be set.
   const observed = binding.array === "y" ? obsnames : [];
   const list = { parameter: paramnames, state: statenames }[binding.role] ?? observed;
-  return list.length > 0 && !list.includes(namesBehind(site, binding).held[binding.index]);
+  const { held } = namesBehind(site, binding);
+  return list.length > 0 && !expandNames(list, held).includes(held[binding.index]);
 }
 
 /** Whether the code declares a name, and takes its address only where that declaration holds. */
@@ -131,8 +136,21 @@ function isLocal(name: string, code: string, declared: { name: string; end: numb
 
 /** The names of a snippet at this site. A dot becomes `_`; a name that C cannot spell is left out. */
 export function bindingsOf(site: Site, mentioned: ReadonlySet<string>): Binding[] {
+  const { code } = site.component as Snippet;
+  const [called, declared] = [calledNames(code), declarationsIn(code)];
+  const { layout, definition } = site.context;
+  const elements = modelBindings(site);
+  // Plain numbers with names such as `x[0]` leave the name `x` free for the user's own C.
+  const own = [...declared, ...declarationsIn(definition.native.globals ?? "")];
+  const words = new Set([...mentioned, ...wordsOf(withMacros(code, definition.native.globals))]);
+  const isUsed = (name: string): boolean =>
+    words.has(spelt(name)) &&
+    (Boolean(layout.arrays?.includes(name)) ||
+      arraysIn(layout.states).has(name) ||
+      !own.some((it) => it.name === spelt(name)));
+
   const bindings = new Map<string, Binding>();
-  for (const binding of modelBindings(site)) {
+  for (const binding of [...elements, ...arrayBindings(site, elements, isUsed)]) {
     const name = spelt(binding.name);
     if (!isIdentifier(name) || /^(pomp_|__)/.test(name)) continue;
     const rival = bindings.get(name);
@@ -145,10 +163,9 @@ export function bindingsOf(site: Site, mentioned: ReadonlySet<string>): Binding[
     }
     bindings.set(name, binding);
   }
-  const { code } = site.component as Snippet;
-  const [called, declared] = [calledNames(code), declarationsIn(code)];
   return [...bindings].flatMap(([name, binding]) => {
     if (!mentioned.has(name) || !isUnlisted(site, binding)) return { ...binding, name };
-    return called.has(name) ? [] : { ...binding, name, hidden: isLocal(name, code, declared) };
+    const hidden = isLocal(name, code, declared);
+    return called.has(name) || (hidden && binding.shape) ? [] : { ...binding, name, hidden };
   });
 }

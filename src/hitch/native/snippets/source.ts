@@ -1,5 +1,6 @@
 import type { Snippet } from "../../../model/types";
 import type { Site } from "../../site";
+import { valueAt } from "./c-arrays";
 import { bindingsOf, type Binding } from "./names";
 import { placesOf } from "./places";
 import { rMathFor } from "./r-math";
@@ -60,13 +61,15 @@ function routine(site: Site, { marker, code, bindings }: Passage, allocates: boo
     ...times.map(([name, field]) => `  double ${name} = pomp_given->${field};`),
     ...(bindings.some(({ name }) => name === "lik") ? ["  int give_log = 1;"] : []),
     ...(site.result.kind === "rate" ? ["  int j = pomp_given->event;"] : []),
-    ...bindings.flatMap(({ name, hidden }) => [
-      `#pragma push_macro("${name}")`,
-      `#undef ${name}`,
-      hidden
-        ? `  const double ${name} = *(${addresses.get(name)});`
-        : `#define ${name} (*(${addresses.get(name)}))`,
-    ]),
+    ...bindings.flatMap((binding) => {
+      const { name, hidden } = binding;
+      const value = valueAt(addresses.get(name) as string, binding);
+      return [
+        `#pragma push_macro("${name}")`,
+        `#undef ${name}`,
+        hidden ? `  const double ${name} = ${value};` : `#define ${name} ${value}`,
+      ];
+    }),
     // A snippet may return early, and its copies must still be written back.
     ...(after.length > 0 ? ["#define return goto pomp_done"] : []),
     "  {",
