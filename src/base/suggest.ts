@@ -41,7 +41,10 @@ export function isSlipFor(name: string, meant: string): boolean {
 
 /** What to tell someone who wrote `name`: the nearest known name, or else all of them. */
 export function suggestion(name: string, known: readonly string[]): string {
-  const nearest = nearestName(name, known);
+  // A list that holds the elements of an array, such as `S[0]`, takes the array's name as well.
+  const arrays = new Set(known.flatMap((each) => /^(.+?)(?:\[0\]){1,2}$/.exec(each)?.[1] ?? []));
+  arrays.delete(name);
+  const nearest = nearestName(name, known) ?? nearestName(name, [...arrays]);
   if (nearest !== undefined) return `Did you mean "${nearest}"?`;
   return known.length > 0 ? `The choices are ${quoted(known, 40)}.` : "There are none to choose.";
 }

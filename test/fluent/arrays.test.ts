@@ -214,6 +214,10 @@ describe("steps", () => {
     );
   });
 
+  test("a misspelt array is answered with its name", () => {
+    expect(() => model.mif2({ rwSd: { tua: 0.1 }, Np: 10 })).toThrow('Did you mean "tau"?');
+  });
+
   test("under a flat name, an array of sizes has one for each observation", () => {
     const run = (sizes) => model.mif2({ rwSd: rwSd(sizes), Np: 20, Nmif: 2, seed }).toCsv();
     const first = model.time().map((_, k) => (k === 0 ? 0.1 : 0));
