@@ -16,12 +16,12 @@ export function compareWithPeers({ names, backends, repeats, peers, cpu }) {
   const details = [];
   const ratios = [];
   for (const workload of names) {
+    const { twin = workload } = workloads[workload];
     const [times, latest] = [{}, {}];
     const add = (engine, seconds) => (times[engine] ??= []).push(...seconds);
     // A machine's speed drifts, so the engines take turns.
     for (let turn = 0; turn < ROUNDS; turn++) {
-      for (const entry of Object.entries(version ? timePeers(workload, repeats) : {}))
-        add(...entry);
+      for (const entry of Object.entries(version ? timePeers(twin, repeats) : {})) add(...entry);
       for (const backend of backends) {
         if (backend === "snippets" && workloads[workload].isStructured) continue;
         latest[backend] = inChild("measure.mjs", workload, backend, repeats);

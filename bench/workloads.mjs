@@ -1,6 +1,7 @@
 // The calls of peers/time.R. Each takes the models, and gives a model and the call to be timed.
 import { readFileSync } from "node:fs";
 import * as pomp from "pomp-ts";
+import * as asFlows from "./compartment-models.mjs";
 import {
   fluProbes,
   fluScale,
@@ -94,10 +95,15 @@ export const workloads = {
   ),
 };
 
+// The same calls on the same models, written with `compartments`. `twin` names the peers' workload.
+for (const [name, make] of Object.entries(asFlows)) {
+  workloads[`${name}-flows`] = { ...workloads[name], make, twin: name };
+}
+
 /** A workload's model: on the `js` or `native` backend, or written as C `snippets`. */
 export async function modelFor(name, backend) {
   const models = await import(backend === "snippets" ? "./snippet-models.mjs" : "./models.mjs");
-  const { model: key, isStructured } = workloads[name];
-  const model = (isStructured ? structured : models)[key]();
+  const { model: key, isStructured, make } = workloads[name];
+  const model = (make ?? (isStructured ? structured : models)[key])();
   return backend === "native" ? model.with({ backend }) : model;
 }

@@ -38,7 +38,7 @@ export type Result =
       readonly zeroed?: ReadonlySet<string>;
     }
   | { readonly kind: "density" }
-  /** The rate of one event, or an array with those of `count` events. */
+  /** The rate of one event, or an array with those of `count` events, which the component has checked. */
   | { readonly kind: "rate"; readonly count?: number }
   | { readonly kind: "covariance" }
   | { readonly kind: "measure"; readonly use: MeasureUse };

@@ -32,7 +32,7 @@ function functionText(fn: object): string {
       [...owners, "Math"].includes(owner) ? "" : all,
     )
     .replace(/\s+/g, " ")
-    .replace(/^\(([\w *]+)\) \//, "$1 /");
+    .replace(/^\(([\w *]+)\)( ?\/)/, "$1$2");
   const isPlain = body.type !== "BlockStatement" && !formula.includes("=>");
   if (isPlain && formula.length <= LONGEST_FORMULA) return formula;
   const names = [...required].slice(0, 6);

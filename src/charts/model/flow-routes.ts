@@ -110,7 +110,7 @@ function labelPlaces({ points, stops }: Course, { width, height }: Link): Box[] 
 
 /** Routes the short links first, and gives each the course that runs into least. */
 export function routeLinks(boxes: readonly Box[], links: readonly Link[]): Route[] {
-  const routes = new Array<Route>(links.length);
+  const routes = new Array<Route & { course: Course }>(links.length);
   const [drawn, labels] = [[] as Point[], [] as Box[]];
   const cellOf = (x: number, y: number): string => `${Math.round(x / 6)} ${Math.round(y / 6)}`;
   const taken = new Set<string>();
@@ -143,7 +143,12 @@ export function routeLinks(boxes: readonly Box[], links: readonly Link[]): Route
       return labelPlaces(course, link).map((label, choice) => {
         const covered = [...boxes, ...labels].filter((other) => overlaps(other, label)).length;
         const isCrossed = [points, drawn].some((all) => all.some((p) => contains(label, p, 2)));
-        return { points, label, cost: cost + 0.3 * choice + 60 * covered + (isCrossed ? 25 : 0) };
+        return {
+          course,
+          points,
+          label,
+          cost: cost + 0.3 * choice + 60 * covered + (isCrossed ? 25 : 0),
+        };
       });
     });
     const best = options.reduce((a, b) => (b.cost < a.cost ? b : a));
@@ -161,5 +166,13 @@ export function routeLinks(boxes: readonly Box[], links: readonly Link[]): Route
         taken.add(cellOf(x + dx, y + dy));
     }
   }
+  // A later arrow may have crossed an earlier label, which then moves along its own arrow if it can.
+  routes.forEach((route, l) => {
+    const others = [...boxes, ...routes.flatMap((it) => (it === route ? [] : it.label))];
+    const isClear = (label: Box): boolean =>
+      !others.some((other) => overlaps(other, label)) && !drawn.some((p) => contains(label, p, 2));
+    const label = [route.label, ...labelPlaces(route.course, links[l])].find(isClear);
+    if (label) routes[l] = { ...route, label };
+  });
   return routes;
 }

@@ -309,7 +309,7 @@ export function writeResult(results: Results, returned: Value): void {
   else if (result.kind === "covariance") writeCovariance(results, returned);
   else if (result.kind === "rate" && result.count !== undefined) {
     const { b } = lowering;
-    b.map(outputs, (cell, e) => b.write(cell, rate(lowering, lowering.read(returned, e))));
+    b.map(outputs, (cell, e) => b.write(cell, lowering.read(returned, e)));
   } else
     lowering.b.write(outputs[0], (result.kind === "rate" ? rate : logDensity)(lowering, returned));
 }

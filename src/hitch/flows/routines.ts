@@ -84,6 +84,14 @@ function eachMove(plan: Plan, flow: PlannedFlow, source: Source, v: Values): num
   return flow.moves.map(({ element }) => elements[elements.length === 1 ? 0 : element]);
 }
 
+function checkedRates(plan: Plan, flow: PlannedFlow, v: Values): number[] {
+  const rates = eachMove(plan, flow, flow.rate, v);
+  // Moves that share a rate need one look at it.
+  const isShared = typeof flow.rate !== "function" && flow.rate.length === 1;
+  for (const rate of isShared ? rates.slice(0, 1) : rates) demand(rate >= 0 && rate < Infinity);
+  return rates;
+}
+
 function outputsOf(plan: Plan, start: readonly number[], moved: readonly number[]): Values {
   const balance = (j: number): number => {
     let value = start[j];
@@ -101,14 +109,7 @@ function step(plan: Plan, v: Values, rng: Rng): Values {
   const dt = v.dt as number;
   const x = plan.states.map((path) => read(v, path));
   const rates = plan.flows.flatMap((flow) => {
-    const own = eachMove(plan, flow, flow.rate, v);
-    // Moves that share a rate need one look at it.
-    own.forEach((rate, k) => {
-      if (k === 0 || typeof flow.rate === "function" || flow.rate.length > 1) {
-        demand(rate >= 0);
-        demand(rate < Infinity);
-      }
-    });
+    const own = checkedRates(plan, flow, v);
     if (flow.noise === undefined) return own;
     const sigmas = eachMove(plan, flow, flow.noise, v);
     return own.map((rate, k) => (rate * rng.gammaWhiteNoise(sigmas[k], dt)) / dt);
@@ -130,12 +131,14 @@ function step(plan: Plan, v: Values, rng: Rng): Values {
   return outputsOf(plan, x, moved);
 }
 
-/** The rate of each move as a whole. Whoever takes them refuses one that is negative. */
+/** The rate of each move as a whole. */
 function eventRates(plan: Plan, v: Values): number[] {
   const x = plan.states.map((path) => read(v, path));
-  for (const { state } of plan.exits) demand(Math.abs(Math.floor(x[state])) === x[state]);
+  // One test for all the counts, since it is made at every event. Only a whole one from 0 adds nothing.
+  const excess = plan.exits.map(({ state }) => Math.abs(x[state]) - Math.floor(x[state]));
+  if (excess.length > 0) demand(excess.reduce((sum, it) => sum + it) === 0);
   return plan.flows.flatMap((flow) =>
-    eachMove(plan, flow, flow.rate, v).map((rate, k) =>
+    checkedRates(plan, flow, v).map((rate, k) =>
       flow.moves[k].from < 0 ? rate : rate * x[flow.moves[k].from],
     ),
   );
@@ -168,6 +171,7 @@ const ROUTINES = {
   elementsOf,
   callApart,
   eachMove,
+  checkedRates,
   outputsOf,
   step,
   eventRates,
