@@ -8,7 +8,8 @@ import { ROOT } from "../support/notebooks";
 const chartOf = (flows, more = {}) =>
   bare({ rprocess: compartments(flows, { deltaT: 1 }), ...more }).plot({ type: "flows" });
 
-const chain = (n) => Array.from({ length: n }, (_, i) => ({ from: `X${i}`, to: `X${i + 1}`, rate: "k" }));
+const chain = (n) =>
+  Array.from({ length: n }, (_, i) => ({ from: `X${i}`, to: `X${i + 1}`, rate: "k" }));
 
 const FLOWS = {
   seirs: [
@@ -32,7 +33,11 @@ const FLOWS = {
   ],
   long: [...chain(14), { from: "X14", to: "X0", rate: 0.5 }],
   wordy: [
-    ...chain(7).map((flow) => ({ ...flow, rate: "aRateWithAVeryLongName", count: "aCountWithALongName" })),
+    ...chain(7).map((flow) => ({
+      ...flow,
+      rate: "aRateWithAVeryLongName",
+      count: "aCountWithALongName",
+    })),
     { from: "X0", to: "X7", rate: "anotherRateWithALongName" },
     { from: "X3", to: "X5", rate: "anotherRateWithALongName" },
     { to: "X0", rate: "arrivalsWithAVeryLongName" },
@@ -40,26 +45,34 @@ const FLOWS = {
   alone: [{ from: "N", rate: 1 }],
 };
 
-test.each(Object.keys(FLOWS))("the %s diagram is valid, and its arrows join the right boxes", async (name) => {
-  const { spec } = chartOf(FLOWS[name]);
-  await expectValidChart(spec);
-  const [boxes, shafts, , titles] = spec.concat[0].layer.map(({ data }) => data.values);
-  const boxAt = (point, margin) =>
-    titles[
-      boxes.findIndex(
-        ({ x, y, x2, y2 }) =>
-          point.x > x - margin && point.x < x2 + margin && point.y > y - margin && point.y < y2 + margin,
-      )
-    ]?.text;
-  const wanted = FLOWS[name].flatMap(({ from, to }) => [from].flat().map((it) => [it, to]));
-  const drawn = wanted.map((_, a) => shafts.filter(({ arrow }) => arrow === a));
-  expect(drawn.map((points) => [boxAt(points[0], 16), boxAt(points.at(-1), 16)])).toEqual(wanted);
-  expect(shafts.filter((point) => boxAt(point, 0))).toEqual([]);
-});
+test.each(Object.keys(FLOWS))(
+  "the %s diagram is valid, and its arrows join the right boxes",
+  async (name) => {
+    const { spec } = chartOf(FLOWS[name]);
+    await expectValidChart(spec);
+    const [boxes, shafts, , titles] = spec.concat[0].layer.map(({ data }) => data.values);
+    const boxAt = (point, margin) =>
+      titles[
+        boxes.findIndex(
+          ({ x, y, x2, y2 }) =>
+            point.x > x - margin &&
+            point.x < x2 + margin &&
+            point.y > y - margin &&
+            point.y < y2 + margin,
+        )
+      ]?.text;
+    const wanted = FLOWS[name].flatMap(({ from, to }) => [from].flat().map((it) => [it, to]));
+    const drawn = wanted.map((_, a) => shafts.filter(({ arrow }) => arrow === a));
+    expect(drawn.map((points) => [boxAt(points[0], 16), boxAt(points.at(-1), 16)])).toEqual(wanted);
+    expect(shafts.filter((point) => boxAt(point, 0))).toEqual([]);
+  },
+);
 
 test("the manual's picture is that of its example", async () => {
   const svg = chartOf(FLOWS.seirs).toSvg();
-  expect(textsOf(svg)).toEqual(expect.arrayContaining(["beta * I / N", "noise: sd", "count: C", "mu * N"]));
+  expect(textsOf(svg)).toEqual(
+    expect.arrayContaining(["beta * I / N", "noise: sd", "count: C", "mu * N"]),
+  );
   await expect(svg).toMatchFileSnapshot(join(ROOT, "docs/seirs-flows.svg"));
 });
 
@@ -72,7 +85,12 @@ test("an array is one box, with its labels and the names that a long rate reads"
   const more = { labels: ["young", "old"], rinit: () => ({ S: [9, 9], I: [1, 1], D: 0 }) };
   const texts = textsOf(await expectValidChart(chartOf(flows, more).spec));
   expect(texts).toEqual(
-    expect.arrayContaining(["f(I, beta)", "0.1 to 0.3", "ageing", "S, I: a compartment for each of young, old."]),
+    expect.arrayContaining([
+      "f(I, beta)",
+      "0.1 to 0.3",
+      "ageing",
+      "S, I: a compartment for each of young, old.",
+    ]),
   );
   expect(texts).not.toContain("S[0]");
 });
@@ -80,7 +98,9 @@ test("an array is one box, with its labels and the names that a long rate reads"
 test("names stay text", async () => {
   const names = ["<b>&", "constructor", "if", "a.b'c"];
   const flows = names.slice(1).map((to, i) => ({ from: names[i], to, rate: to }));
-  expect(textsOf(await expectValidChart(chartOf(flows).spec))).toEqual(expect.arrayContaining(names));
+  expect(textsOf(await expectValidChart(chartOf(flows).spec))).toEqual(
+    expect.arrayContaining(names),
+  );
 });
 
 test("what cannot be drawn is refused", () => {

@@ -39,9 +39,9 @@ function curve(controls: readonly Point[], ends: readonly Box[]): Point[] {
 function between(from: Box, to: Box): Course[] {
   const [dx, dy] = [to.x - from.x, to.y - from.y];
   const length = Math.hypot(dx, dy);
-  return [0, 34, -34, 85, -85, 125, -125, 170, -170].map((bow) => {
+  return [0, 34, -34, 60, -60, 85, -85, 125, -125, 170, -170, 230, -230].map((bow) => {
     const [nx, ny] = [(dy / length) * bow, (-dx / length) * bow];
-    const share = Math.abs(bow) > 50 ? 0.12 : 1 / 3;
+    const share = Math.abs(bow) > 70 ? 0.12 : 1 / 3;
     const at = (t: number): Point => [from.x + t * dx + nx, from.y + t * dy + ny];
     const points = curve([[from.x, from.y], at(share), at(1 - share), [to.x, to.y]], [from, to]);
     return {

@@ -8,11 +8,12 @@ import { textWidth, wrapText } from "../drawing/text-width";
 import { COLORS, PAGE_WIDTH } from "../drawing/theme";
 import type { Spec } from "../view";
 import { flowGraph, type Arrow } from "./flow-graph";
-import { NAME_FONT_SIZE, placeBoxes, type Box, type Point } from "./flow-layout";
+import { NAME_FONT_SIZE, placeBoxes, type Box, type Link, type Point } from "./flow-layout";
 import { routeLinks, type Route } from "./flow-routes";
 
 const [MOST_BOXES, MOST_ARROWS] = [60, 200];
 const [FONT_SIZE, LINE_HEIGHT, LABEL_WIDTH] = [12, 14, 112];
+const WIDEST = PAGE_WIDTH - 16;
 const INK = "#444444";
 
 interface Line {
@@ -51,6 +52,31 @@ function arrayNotes(model: Labelled, arrays: readonly ArrayVariable[]): string[]
   );
 }
 
+function corners({ x, y, width, height }: Box, shift = 0): [Point, Point] {
+  return [
+    [x - width / 2 + shift, y - height / 2 - shift],
+    [x + width / 2 + shift, y + height / 2 - shift],
+  ];
+}
+
+type Arrangement = { boxes: Box[]; routes: Route[] } & Record<"left" | "right" | "top" | "bottom", number>;
+
+/** The boxes and arrows, with their bounds. The boxes get less room until the arrows fit the page too. */
+function arrange(names: readonly string[], links: readonly Link[], room = WIDEST - 20): Arrangement {
+  const boxes = placeBoxes(names, links, room);
+  const routes = routeLinks(boxes, links);
+  const all = [
+    ...boxes.flatMap((box) => corners(box)),
+    ...routes.flatMap(({ points, label }) => [...points, ...corners(label)]),
+  ];
+  const [[left, right], [top, bottom]] = [0, 1].map((d) => [
+    Math.min(...all.map((point) => point[d])) - 10,
+    Math.max(...all.map((point) => point[d])) + 10,
+  ]);
+  if (right - left > WIDEST && room > WIDEST / 2) return arrange(names, links, room - 80);
+  return { boxes, routes, left, right, top, bottom };
+}
+
 /** A layer whose rows hold pixels and colours as they are. */
 function layer(mark: Spec, values: readonly object[], channels: Spec = {}): Spec {
   const pixels = (field: string): Spec => ({
@@ -70,7 +96,7 @@ function arrowLayers(routes: readonly Route[], at: (point: Point) => object): Sp
   );
   const heads = routes.map(({ points }) => {
     const [[x0, y0], [x1, y1]] = points.slice(-2);
-    return { ...at([x1, y1]), angle: Math.round((Math.atan2(y1 - y0, x1 - x0) * 180) / Math.PI) };
+    return { ...at([x1, y1]), angle: (360 + Math.round((Math.atan2(y1 - y0, x1 - x0) * 180) / Math.PI)) % 360 };
   });
   const head = "M0.5,0L-1.3,0.75L-1.3,-0.75Z";
   return [
@@ -104,22 +130,7 @@ export function flowsChart(
     return { ...arrow, width, height: LINE_HEIGHT * lines[a].length };
   });
   const shown = names.map((name) => shortened(name, 18));
-  const arrivals = links.filter(({ from }) => from === undefined).map(({ width }) => width + 30);
-  const boxes = placeBoxes(shown, links, PAGE_WIDTH - 70 - Math.max(0, ...arrivals));
-  const routes = routeLinks(boxes, links);
-
-  const corners = ({ x, y, width, height }: Box, shift = 0): [Point, Point] => [
-    [x - width / 2 + shift, y - height / 2 - shift],
-    [x + width / 2 + shift, y + height / 2 - shift],
-  ];
-  const all = [
-    ...boxes.flatMap((box) => corners(box)),
-    ...routes.flatMap(({ points, label }) => [...points, ...corners(label)]),
-  ];
-  const [[left, right], [top, bottom]] = [0, 1].map((d) => [
-    Math.min(...all.map((point) => point[d])) - 10,
-    Math.max(...all.map((point) => point[d])) + 10,
-  ]);
+  const { boxes, routes, left, right, top, bottom } = arrange(shown, links);
   const at = ([x, y]: Point): { x: number; y: number } => {
     return { x: Math.round(10 * (x - left)) / 10, y: Math.round(10 * (y - top)) / 10 };
   };
@@ -163,7 +174,7 @@ export function flowsChart(
     }),
   ];
   const spec = { width: Math.ceil(right - left), height: Math.ceil(bottom - top), layer: layers };
-  const total = arrivals.length > 0 ? ", or in total for arrivals" : "";
+  const total = arrows.some(({ from }) => from === undefined) ? ", or in total for arrivals" : "";
   return figure({
     title: "Flows between compartments",
     notes: [
