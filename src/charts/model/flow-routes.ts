@@ -15,6 +15,7 @@ interface Course {
 
 const SAMPLES = 96;
 const CLEARANCE = 5;
+const SQUARE = 24;
 
 function contains({ x, y, width, height }: Box, [px, py]: Point, margin = 0): boolean {
   return Math.abs(px - x) < width / 2 + margin && Math.abs(py - y) < height / 2 + margin;
@@ -108,71 +109,99 @@ function labelPlaces({ points, stops }: Course, { width, height }: Link): Box[] 
   });
 }
 
-/** Routes the short links first, and gives each the course that runs into least. */
-export function routeLinks(boxes: readonly Box[], links: readonly Link[]): Route[] {
-  const routes = new Array<Route & { course: Course }>(links.length);
-  const [drawn, labels] = [[] as Point[], [] as Box[]];
-  const cellOf = (x: number, y: number): string => `${Math.round(x / 6)} ${Math.round(y / 6)}`;
-  const taken = new Set<string>();
-  const lengthOf = ({ from, to }: Link): number => {
-    // An arrow from or to the outside keeps its usual direction, and longer ones go round it.
-    if (from === undefined || to === undefined || from === to) return 1000;
-    const [a, b] = [boxes[from], boxes[to]];
-    const length = Math.hypot(a.x - b.x, a.y - b.y) + (to < from ? 1 : 0);
-    const isBlocked = between(a, b)[0].points.some((p) => boxes.some((it) => contains(it, p)));
-    return isBlocked ? 1000 + length : length;
-  };
-  const lengths = links.map(lengthOf);
-  for (const l of [...links.keys()].sort((a, b) => lengths[a] - lengths[b])) {
-    const link = links[l];
-    const [from, to] = [link.from, link.to].map((n) => (n === undefined ? undefined : boxes[n]));
-    const courses =
-      from && to
-        ? from === to
-          ? loops(from)
-          : between(from, to)
-        : outside((from ?? to) as Box, !from, link.width);
-    const options = courses.flatMap((course) => {
-      const { points } = course;
-      const count = (isHit: (point: Point) => boolean): number => points.filter(isHit).length;
-      const cost =
-        course.cost +
-        40 * count((p) => boxes.some((box) => box !== from && box !== to && contains(box, p, 8))) +
-        6 * count((p) => labels.some((label) => contains(label, p, 2))) +
-        3 * count(([x, y]) => taken.has(cellOf(x, y)));
-      return labelPlaces(course, link).map((label, choice) => {
-        const covered = [...boxes, ...labels].filter((other) => overlaps(other, label)).length;
-        const isCrossed = [points, drawn].some((all) => all.some((p) => contains(label, p, 2)));
-        return {
-          course,
-          points,
-          label,
-          cost: cost + 0.3 * choice + 60 * covered + (isCrossed ? 25 : 0),
-        };
-      });
-    });
-    const best = options.reduce((a, b) => (b.cost < a.cost ? b : a));
-    routes[l] = best;
-    labels.push(best.label);
-    for (const [x, y] of best.points) {
-      drawn.push([x, y]);
-      for (const [dx, dy] of [
-        [0, 0],
-        [4, 0],
-        [-4, 0],
-        [0, 4],
-        [0, -4],
-      ])
-        taken.add(cellOf(x + dx, y + dy));
+/** What has been drawn so far, filed by the squares of a grid so that a clash is quickly found. */
+class Drawn<T> {
+  private readonly squares = new Map<number, T[]>();
+
+  private *keysOf({ x, y, width, height }: Box): Generator<number> {
+    const [left, right, top, bottom] = [
+      x - width / 2,
+      x + width / 2,
+      y - height / 2,
+      y + height / 2,
+    ];
+    for (let i = Math.floor(left / SQUARE); i <= right / SQUARE; i++) {
+      for (let j = Math.floor(top / SQUARE); j <= bottom / SQUARE; j++) yield 1000 * j + i;
     }
   }
+
+  add(place: Box, item: T): void {
+    for (const key of this.keysOf(place))
+      this.squares.set(key, [...(this.squares.get(key) ?? []), item]);
+  }
+
+  /** Whether `isHit` holds for anything in the square of a point. */
+  at([x, y]: Point, isHit: (item: T) => boolean): boolean {
+    const key = 1000 * Math.floor(y / SQUARE) + Math.floor(x / SQUARE);
+    return this.squares.get(key)?.some(isHit) ?? false;
+  }
+
+  /** The same for all the squares that a rectangle touches. */
+  within(place: Box, isHit: (item: T) => boolean): boolean {
+    for (const key of this.keysOf(place)) if (this.squares.get(key)?.some(isHit)) return true;
+    return false;
+  }
+}
+
+function widened(box: Box, margin: number): Box {
+  return { ...box, width: box.width + 2 * margin, height: box.height + 2 * margin };
+}
+
+function coursesOf(boxes: readonly Box[], link: Link): Course[] {
+  const [from, to] = [link.from, link.to].map((n) => (n === undefined ? undefined : boxes[n]));
+  if (from && to) return from === to ? loops(from) : between(from, to);
+  return outside((from ?? to) as Box, !from, link.width);
+}
+
+/** Clear straight arrows come first, the shortest first; then those to the outside; then the rest. */
+function turnOf(boxes: readonly Box[], { from, to }: Link, [straight]: readonly Course[]): number {
+  if (from === undefined || to === undefined || from === to) return 1000;
+  const [a, b] = [boxes[from], boxes[to]];
+  const length = Math.hypot(a.x - b.x, a.y - b.y) + (to < from ? 1 : 0);
+  const isBlocked = straight.points.some((point) => boxes.some((box) => contains(box, point)));
+  return isBlocked ? 1000 + length : length;
+}
+
+/** Gives each link in turn the course, and the place for its label, that run into least. */
+export function routeLinks(boxes: readonly Box[], links: readonly Link[]): Route[] {
+  const [solids, labels, lines] = [new Drawn<Box>(), new Drawn<Box>(), new Drawn<Point>()];
+  for (const box of boxes) solids.add(widened(box, 8), box);
+  const isCovered = (label: Box, own?: Box): boolean =>
+    [solids, labels].some((all) => all.within(label, (it) => it !== own && overlaps(it, label)));
+  const isCrossed = (label: Box): boolean => lines.within(label, (p) => contains(label, p, 2));
+
+  function bestOf(link: Link, courses: readonly Course[]): Route & { course: Course } {
+    const ends = [link.from, link.to].map((n) => boxes[n ?? -1]);
+    const costAt = (p: Point): number =>
+      40 * +solids.at(p, (box) => !ends.includes(box) && contains(box, p, 8)) +
+      6 * +labels.at(p, (label) => contains(label, p, 2)) +
+      3 * +lines.at(p, ([x, y]) => Math.abs(x - p[0]) < 5 && Math.abs(y - p[1]) < 5);
+    let best = { cost: Infinity, course: courses[0], label: boxes[0] };
+    for (const course of courses) {
+      const own = course.points.reduce((sum, point) => sum + costAt(point), course.cost);
+      if (own >= best.cost) continue;
+      labelPlaces(course, link).forEach((label, choice) => {
+        const isStruck = isCrossed(label) || course.points.some((p) => contains(label, p, 2));
+        const cost = own + 0.3 * choice + 60 * +isCovered(label) + 25 * +isStruck;
+        if (cost < best.cost) best = { cost, course, label };
+      });
+    }
+    return { ...best, points: best.course.points };
+  }
+
+  const courses = links.map((link) => coursesOf(boxes, link));
+  const turns = links.map((link, l) => turnOf(boxes, link, courses[l]));
+  const routes = new Array<Route & { course: Course }>(links.length);
+  for (const l of [...links.keys()].sort((a, b) => turns[a] - turns[b])) {
+    const { points, label } = (routes[l] = bestOf(links[l], courses[l]));
+    labels.add(widened(label, 3), label);
+    for (const [x, y] of points) lines.add({ x, y, width: 10, height: 10 }, [x, y]);
+  }
   // A later arrow may have crossed an earlier label, which then moves along its own arrow if it can.
-  routes.forEach((route, l) => {
-    const others = [...boxes, ...routes.flatMap((it) => (it === route ? [] : it.label))];
-    const isClear = (label: Box): boolean =>
-      !others.some((other) => overlaps(other, label)) && !drawn.some((p) => contains(label, p, 2));
-    const label = [route.label, ...labelPlaces(route.course, links[l])].find(isClear);
-    if (label) routes[l] = { ...route, label };
+  return routes.map(({ course, points, label: first }, l) => {
+    const isClear = (place: Box): boolean => !isCovered(place, first) && !isCrossed(place);
+    const label = [first, ...labelPlaces(course, links[l])].find(isClear) ?? first;
+    labels.add(widened(label, 3), label);
+    return { points, label };
   });
-  return routes;
 }

@@ -59,10 +59,17 @@ function corners({ x, y, width, height }: Box, shift = 0): [Point, Point] {
   ];
 }
 
-type Arrangement = { boxes: Box[]; routes: Route[] } & Record<"left" | "right" | "top" | "bottom", number>;
+type Arrangement = { boxes: Box[]; routes: Route[] } & Record<
+  "left" | "right" | "top" | "bottom",
+  number
+>;
 
 /** The boxes and arrows, with their bounds. The boxes get less room until the arrows fit the page too. */
-function arrange(names: readonly string[], links: readonly Link[], room = WIDEST - 20): Arrangement {
+function arrange(
+  names: readonly string[],
+  links: readonly Link[],
+  room = WIDEST - 20,
+): Arrangement {
   const boxes = placeBoxes(names, links, room);
   const routes = routeLinks(boxes, links);
   const all = [
@@ -96,7 +103,10 @@ function arrowLayers(routes: readonly Route[], at: (point: Point) => object): Sp
   );
   const heads = routes.map(({ points }) => {
     const [[x0, y0], [x1, y1]] = points.slice(-2);
-    return { ...at([x1, y1]), angle: (360 + Math.round((Math.atan2(y1 - y0, x1 - x0) * 180) / Math.PI)) % 360 };
+    return {
+      ...at([x1, y1]),
+      angle: (360 + Math.round((Math.atan2(y1 - y0, x1 - x0) * 180) / Math.PI)) % 360,
+    };
   });
   const head = "M0.5,0L-1.3,0.75L-1.3,-0.75Z";
   return [
