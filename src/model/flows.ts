@@ -2,7 +2,7 @@
 import { checkChoice, checkNames, checkNumber, checkOptions } from "../base/check";
 import { checkPositive, invalid, isList, isRecord } from "../base/check";
 import { inVerb, PompError, withContext } from "../base/errors";
-import type { GivenValue } from "./arrays/types";
+import type { AnyInputs, GivenValue } from "./arrays/types";
 import { flatValues, nest, shapeOf } from "./arrays/values";
 import type { ProcessPlugin } from "./plugins";
 import type { Definition, Flow, FlowProcess, Inputs, Quantity } from "./types";
@@ -117,7 +117,7 @@ export function readFlows(given: unknown, method: FlowProcess["kind"]): Flow[] {
  *   { deltaT: 0.25 },
  * );
  */
-export function compartments<V extends Inputs = Inputs>(
+export function compartments<V extends AnyInputs = Inputs>(
   flows: readonly FlowOptions<V>[],
   options: CompartmentsOptions = {},
 ): ProcessPlugin<V> {

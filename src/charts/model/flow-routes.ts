@@ -48,7 +48,7 @@ function between(from: Box, to: Box): Course[] {
     return {
       points,
       stops: [0.5, 0.35, 0.65, 0.2, 0.8],
-      cost: Math.abs(bow) / 20 + (ny > 0 ? 0.5 : 0),
+      cost: Math.abs(bow) / 20 + (bow / 45) ** 2 + (ny > 0 ? 0.5 : 0),
     };
   });
 }
@@ -174,7 +174,7 @@ export function routeLinks(boxes: readonly Box[], links: readonly Link[]): Route
     const ends = [link.from, link.to].map((n) => boxes[n ?? -1]);
     const costAt = (p: Point): number =>
       40 * +solids.at(p, (box) => !ends.includes(box) && contains(box, p, 8)) +
-      6 * +labels.at(p, (label) => contains(label, p, 2)) +
+      3 * +labels.at(p, (label) => contains(label, p, 2)) +
       3 * +lines.at(p, ([x, y]) => Math.abs(x - p[0]) < 5 && Math.abs(y - p[1]) < 5);
     let best = { cost: Infinity, course: courses[0], label: boxes[0] };
     for (const course of courses) {

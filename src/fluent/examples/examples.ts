@@ -1,4 +1,5 @@
 import { inVerb } from "../../base/errors";
+import { ages, type Ages, type AgesOptions } from "./ages";
 import { gompertz, type Gompertz, type GompertzOptions } from "./gompertz";
 import { ou2, type Ou2, type Ou2Options } from "./ou2";
 import { ricker, type Ricker, type RickerOptions } from "./ricker";
@@ -51,6 +52,16 @@ export const examples = Object.freeze({
    * examples.sir({ pop: 500_000 }).obs("reports");
    */
   sir: (options: SirOptions = {}): Sir => inVerb("sir", () => sir(options)),
+
+  /**
+   * An SEIR epidemic in four age groups that mix by an invented contact matrix, written with arrays
+   * and `compartments`. Time is in days. `cases` is negative binomial with mean `rho * C` in each
+   * group, each week for 24 weeks.
+   *
+   * @example
+   * examples.ages({ beta: 0.05 }).plot({ type: "flows" });
+   */
+  ages: (options: AgesOptions = {}): Ages => inVerb("ages", () => ages(options)),
 
   /**
    * Logistic growth (Verhulst 1838) with noise: `dn = r n (1 - n / K) dt + sigma n dW`, in Euler

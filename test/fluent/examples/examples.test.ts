@@ -149,6 +149,22 @@ describe("the examples' processes", () => {
     expect(() => model.dprocess({ x, times: [0, 2] })).toThrow(/one unit apart/);
   });
 
+  it("ages has labelled groups, whose attack rates solve the final-size equation", () => {
+    const model = examples.ages({ rho: 0.2, times: [2000] });
+    expect(model.coef("rho")).toEqual([0.2, 0.2, 0.2, 0.2]);
+    const rows = model.toRows({ long: true }).filter(({ variable }) => variable === "cases");
+    expect(rows.map(({ label }) => label)).toEqual(["0-4", "5-17", "18-64", "65+"]);
+    const size = [6000, 16_000, 60_000, 18_000];
+    const left = model
+      .trajectory()
+      .states("S")
+      .map(([n]) => n);
+    const contactsOfAdults = [0.4, 1.2, 8, 0.9];
+    const exposure = contactsOfAdults.reduce((sum, c, j) => sum + c * (1 - left[j] / size[j]), 0);
+    expectClose(left[2], (size[2] - 10) * Math.exp((-0.04 / 0.25) * exposure), 1e-4);
+    expect(left[2]).toBeLessThan(size[2] / 2);
+  });
+
   it("names a bad option", () => {
     expect(() => examples.ricker({ sgima: 1 })).toThrow(/^ricker: .*"sigma"/s);
     expect(() => examples.gompertz({ K: "2" })).toThrow(/K must be a finite number/);

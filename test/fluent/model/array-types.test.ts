@@ -6,7 +6,7 @@ import { ROOT } from "../../support/notebooks";
 const ts = createRequire(import.meta.url)("@tslab/typescript-for-tslab");
 
 const CELL = `
-import { discreteTime, dist, euler, gillespie, pomp, vectorfield, type Pomp } from "./dist/index";
+import { compartments, discreteTime, dist, euler, examples, gillespie, pomp, vectorfield, type Pomp } from "./dist/index";
 type Same<A, B> = (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false;
 declare function is<Expected>(): <A>(value: A, ...wrong: Same<A, Expected> extends true ? [] : [never]) => void;
 const [contacts, size] = [[[1, 2], [3, 4]], [10, 20]];
@@ -63,6 +63,22 @@ const plain = empty.with({
 });
 plain.with({ dmeasure: ({ X, other }) => (is<number>()(other), X) });
 const values: Record<string, number> = plain.coef();
+empty.with({
+  params: { beta: 0.03, gamma: [1, 2] },
+  userdata: { contacts },
+  rinit: () => ({ S: [9, 9], I: [1, 1], R: 0 }),
+  rprocess: compartments([
+    { from: "S", to: "I", rate: ({ I, R, beta, contacts }) => (is<number[]>()(I), is<number>()(R), contacts.map((row) => beta * row[0] * I[0])), count: "C" },
+    { from: ["S", "I"], to: "R", rate: "gamma", noise: 0.1 },
+  ], { deltaT: 0.25 }),
+  measure: ({ C }) => ({ cases: C.map((n: number) => dist.poisson(n)) }),
+}).plot({ type: "flows" });
+empty.with({
+  params: { mu: 1, N_0: 5 },
+  rprocess: compartments([{ from: "N", rate: ({ mu, N }) => (is<number>()(mu), mu * N), count: "C" }], { method: "gillespie" }),
+  measure: ({ C }) => ({ y: dist.poisson(C) }),
+});
+is<number[][]>()(examples.ages().obs("cases"));
 // @ts-expect-error A parameter is a number or an array.
 empty.with({ params: { a: "1" } });
 `;
