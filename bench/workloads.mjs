@@ -1,6 +1,7 @@
 // The calls of peers/time.R. Each takes the models, and gives a model and the call to be timed.
 import { readFileSync } from "node:fs";
 import * as pomp from "pomp-ts";
+import * as asArrays from "./array-models.mjs";
 import * as asFlows from "./compartment-models.mjs";
 import {
   fluProbes,
@@ -95,9 +96,11 @@ export const workloads = {
   ),
 };
 
-// The same calls on the same models, written with `compartments`. `twin` names the peers' workload.
-for (const [name, make] of Object.entries(asFlows)) {
-  workloads[`${name}-flows`] = { ...workloads[name], make, twin: name };
+// The same calls on the same models, written in other ways. `twin` names the peers' workload.
+for (const [form, models] of Object.entries({ arrays: asArrays, flows: asFlows })) {
+  for (const [name, make] of Object.entries(models)) {
+    workloads[`${name}-${form}`] = { ...workloads[name], make, twin: name };
+  }
 }
 
 /** A workload's model: on the `js` or `native` backend, or written as C `snippets`. */

@@ -17,9 +17,9 @@ const COLLAPSED = 5;
 const OFTEN = 1 / 7;
 const FEWEST = 3;
 
-/** Whether the model has arrays, and more than one value to weigh at a time. */
-function hasUnits({ obs }: Model, { arrays = [] }: Layout): boolean {
-  return arrays.length > 0 && obs.names.length > 1;
+/** Whether the model has arrays, states to filter, and more than one value to weigh at a time. */
+function hasUnits({ obs }: Model, { arrays = [], states }: Layout): boolean {
+  return arrays.length > 0 && states.length > 0 && obs.names.length > 1;
 }
 
 /** The warning for a filter whose weights keep collapsing; undefined for any other. */
