@@ -1,17 +1,21 @@
 import { expect, test } from "vitest";
+import * as withArrays from "../../../bench/array-models.mjs";
 import { structured, structuredFilters } from "../../../bench/models.mjs";
 import { expectClose } from "../../support/close";
 
-const cases = Object.keys(structuredFilters).flatMap((name) => [
-  [name, "js"],
-  [name, "native"],
-]);
+const cases = Object.entries({ flat: structured, "with arrays": withArrays }).flatMap(
+  ([form, models]) =>
+    Object.keys(models).flatMap((name) => [
+      [name, form, "js", models[name]],
+      [name, form, "native", models[name]],
+    ]),
+);
 
 test.each(cases)(
-  "%s has R pomp's likelihood on the %s backend, on any number of threads",
-  (name, backend) => {
+  "%s, %s, has R pomp's likelihood on the %s backend, on any number of threads",
+  (name, _, backend, make) => {
     const { Np, meanLogLik, sd, filters } = structuredFilters[name];
-    const model = structured[name]().with({ backend });
+    const model = make().with({ backend });
     const [one, many] = [1, 2].map((threads) => model.pfilter({ Np, seed: 1, threads }));
     expectClose(one.logLik(), meanLogLik, 0, 4.5 * sd * Math.sqrt(1 + 1 / filters));
     expect(many.toRows()).toEqual(one.toRows());
