@@ -39,7 +39,8 @@ function chainEffects(outcome: AbcOutcome, burnin?: number): ToleranceEffect[] {
   });
   const { scale } = settings[0];
   const matched = { draws: Float64Array.from(draws), values: Float64Array.from(values) };
-  return toleranceEffects({ ...matched, datvals, scale }, places.length);
+  // A chain has few distinct draws. A bend too faint to pass a test in them can hide half of a shift.
+  return toleranceEffects({ ...matched, datvals, scale }, places.length, { bent: true });
 }
 
 /**

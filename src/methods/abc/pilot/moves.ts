@@ -93,6 +93,41 @@ export function* scatterDraws(
   });
 }
 
+const simulateTask = defineTask(
+  "abc pilot simulate",
+  ({ model, probes, seed }: Pick<FirstRound, "model" | "probes" | "seed">) => {
+    const simulator = probeSimulator(model, probes, []);
+    return ({ first, sets }: { first: number; sets: readonly Float64Array[] }): Float64Array[] => {
+      const rng = streamOf(seed, "abc pilot simulate", first);
+      return sets.map((params) => {
+        const values = new Float64Array(simulator.labels.length);
+        simulator.simulate(params, 1, rng, values);
+        return values;
+      });
+    };
+  },
+);
+
+/** The probes of one simulation at each of `sets`. The count of those `before` names their streams. */
+export function* simulateAt(
+  { model, probes, simulator }: PilotModel,
+  sets: readonly Float64Array[],
+  before: number,
+  run: Run,
+): Plan<Float64Array[]> {
+  const blocks = Array.from({ length: Math.ceil(sets.length / PILOT_BLOCK) }, (_, block) => ({
+    first: before + block * PILOT_BLOCK,
+    sets: sets.slice(block * PILOT_BLOCK, (block + 1) * PILOT_BLOCK),
+  }));
+  const shared = { model, probes, seed: run.seed };
+  const outputs = yield* mapTask(
+    { task: simulateTask, shared, seconds: sets.length * simulator.seconds },
+    blocks,
+    () => run.progress.update(0, "tuning, in the tails"),
+  );
+  return outputs.flat();
+}
+
 /** How one round moves its seeds. */
 export interface Moves {
   readonly settings: AbcSettings;

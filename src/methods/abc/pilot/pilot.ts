@@ -9,6 +9,7 @@ import type { Plan } from "../../../parallel/task";
 import { streamOf } from "../../../random/streams";
 import type { Run } from "../../driver/method";
 import type { McmcOutcome } from "../../posterior/mcmc/chains";
+import type { Guide } from "../../posterior/mcmc/guide";
 import {
   guidedWalk,
   mapPosterior,
@@ -30,6 +31,7 @@ import {
   type Stage,
 } from "./descent";
 import { scatterDraws, valuesOf, type PilotDraw, type PilotModel } from "./moves";
+import { coverTails } from "./tails";
 
 /** The share of a cluster's weight that stays with it as it was, in case the regression misleads. */
 const KEPT = 0.3;
@@ -179,6 +181,25 @@ function chainInflation({ clusters, points: { size } }: PosteriorMap, hitRate: n
   return size <= 2 && clusters.length > 1 ? 1 + 1.35 * (1 - hitRate) : inflationFor(hitRate, size);
 }
 
+/** The walk for the chains, and the simulations that it took. A `sharp` one is for chains with no tolerance. */
+function* finalWalk(
+  expedition: Expedition,
+  stage: Stage,
+  sharp: boolean,
+  run: Run,
+): Plan<{ walk: RandomWalk; simulations: number }> {
+  const { space, simulator } = expedition;
+  const cloud = stage.draws.map(({ params }) => params);
+  const map = mapPosterior(cloud, space, streamOf(run.seed, "abc pilot map"));
+  if (sharp) {
+    const clusters = adjustedClusters(map, stage.draws, simulator.datvals);
+    return { walk: guidedWalk(map, { clusters }), simulations: 0 };
+  }
+  const walk = guidedWalk(map, { inflation: chainInflation(map, stage.hitRate) });
+  const { guide, simulations } = yield* coverTails(expedition, stage, walk.guide as Guide, run);
+  return { walk: { ...walk, guide }, simulations };
+}
+
 export function* pilot(request: PilotRequest, run: Run): Plan<PilotFindings> {
   const { simulator, estimated, proposal } = request;
   const { datvals } = simulator;
@@ -222,20 +243,14 @@ export function* pilot(request: PilotRequest, run: Run): Plan<PilotFindings> {
     const [low, high] = quantiles(columnOf(draws, j), [NEGLIGIBLE, 1 - NEGLIGIBLE]);
     return [low, high];
   });
-  function finalWalk(): RandomWalk {
-    const cloud = draws.map(({ params }) => params);
-    const map = mapPosterior(cloud, space, streamOf(run.seed, "abc pilot map"));
-    return request.sharp
-      ? guidedWalk(map, { clusters: adjustedClusters(map, draws, datvals) })
-      : guidedWalk(map, { inflation: chainInflation(map, stage.hitRate) });
-  }
+  const final = proposal ? undefined : yield* finalWalk(expedition, stage, !!request.sharp, run);
   return {
     scale: stage.scale,
     epsilon: request.epsilon ?? stage.epsilon,
-    walk: proposal ? null : finalWalk(),
+    walk: final?.walk ?? null,
     moves: proposal ? undefined : movesFor(stage.acceptance, estimated.length),
     starts: spreadOutStarts(draws, request.chains),
-    simulations: stage.simulations,
+    simulations: stage.simulations + (final?.simulations ?? 0),
     doubts,
     reach: zipRecord(free, ranges),
   };

@@ -15,6 +15,8 @@ export interface Cloud {
   /** A column for each probe, of its scaled gaps from the data; then some of the gaps between logs. */
   readonly gaps: readonly Float64Array[];
   readonly weights: Float64Array;
+  /** The mean has a bend whether or not a test calls for it, if the draws can afford one. */
+  readonly bent?: boolean;
 }
 
 /** Some rows of a column, and then a row for the data. */
@@ -24,8 +26,9 @@ export function columnAt(values: ArrayLike<number>, rows: readonly number[]): Fl
   return picked;
 }
 
-export function cloudAt({ probes, gaps, weights }: Cloud, rows: readonly number[]): Cloud {
-  return { probes, gaps: gaps.map((gap) => columnAt(gap, rows)), weights: columnAt(weights, rows) };
+export function cloudAt(cloud: Cloud, rows: readonly number[]): Cloud {
+  const { gaps, weights } = cloud;
+  return { ...cloud, gaps: gaps.map((gap) => columnAt(gap, rows)), weights: columnAt(weights, rows) };
 }
 
 /** The effective number of simulations. */
@@ -202,6 +205,7 @@ export function locationScale({
   probes,
   gaps,
   weights,
+  bent,
 }: Cloud): (y: Float64Array) => LocationScale {
   const count = weights.length;
   const data = count - 1;
@@ -228,7 +232,7 @@ export function locationScale({
       let basis = start;
       let rest = basis.residuals(y);
       while (chosen.length < most) {
-        const term = bestTerm(basis, curves, rest);
+        const term = bent && chosen.length === 0 ? bend : bestTerm(basis, curves, rest);
         if (!term) break;
         if (basis === linear) basis = linear.copy();
         if (!basis.add(term)) break;

@@ -104,15 +104,15 @@ function mergedWeights({ draws, values, weights, datvals }: MatchedDraws): Float
   return merged;
 }
 
-/** The effect of the tolerance on each of `size` parameters. */
-export function toleranceEffects(matched: MatchedDraws, size: number): ToleranceEffect[] {
+/** The effect of the tolerance on each of `size` parameters. For `bent`, see `Cloud`. */
+export function toleranceEffects(matched: MatchedDraws, size: number, { bent = false } = {}): ToleranceEffect[] {
   const weights = mergedWeights(matched);
   const distinct = positions(weights.length, (i) => weights[i] > 0);
   const stride = Math.max(1, distinct.length / MOST_DRAWS);
   const rows = positions(Math.round(distinct.length / stride)).map(
     (i) => distinct[Math.floor(i * stride)],
   );
-  const cloud = cloudOf(matched, weights, rows);
+  const cloud = { ...cloudOf(matched, weights, rows), bent };
   return positions(size).map((j) => {
     if (rows.length > 0 && cloud.gaps.length === 0) return NO_EFFECT;
     if (sizeOf(cloud) < drawsNeeded(cloud.gaps.length)) return UNKNOWN_EFFECT;

@@ -1,7 +1,7 @@
 // Where a pilot run has mapped the posterior, a chain need not creep across it. It can jump to a
 // draw from that map, and the Hastings ratio (Hastings 1970) makes up for the map's errors.
 
-import { solveLower } from "../../../numeric/linalg";
+import { dot, solveLower } from "../../../numeric/linalg";
 import type { Rng } from "../../../random/rng";
 
 /** One part of a posterior, such as a mode or a stretch of a ridge, on the scales of its guide. */
@@ -30,7 +30,7 @@ export function toScale(x: number, scale: GuideScale): number {
   return scale === "log" ? Math.log(x) : Math.log(x / (1 - x));
 }
 
-function fromScale(y: number, scale: GuideScale): number {
+export function fromScale(y: number, scale: GuideScale): number {
   if (scale === "natural") return y;
   return scale === "log" ? Math.exp(y) : 1 / (1 + Math.exp(-y));
 }
@@ -39,6 +39,30 @@ function fromScale(y: number, scale: GuideScale): number {
 export function logSlope(x: number, scale: GuideScale): number {
   if (scale === "natural") return 0;
   return -Math.log(scale === "log" ? x : x * (1 - x));
+}
+
+/** Heavy tails keep a chain from sticking, but in many dimensions they waste most jumps. */
+const degreesOfFreedom = (size: number): number => 3 + size;
+
+/** The log density of a region at `y`, but for a constant that all regions share. */
+export function regionLogDensity({ centre, root }: Region, y: Float64Array): number {
+  const size = y.length;
+  const df = degreesOfFreedom(size);
+  const gap = y.map((x, j) => x - centre[j]);
+  solveLower(Float64Array.from(root), gap);
+  const logVolume = centre.reduce((sum, _, j) => sum + Math.log(root[j * size + j]), 0);
+  return -logVolume - ((df + size) / 2) * Math.log(1 + dot(gap, gap) / df);
+}
+
+/** A draw from a region, on the scales of its guide. */
+export function drawFromRegion({ centre, root }: Region, rng: Rng): Float64Array {
+  const size = centre.length;
+  const df = degreesOfFreedom(size);
+  const length = Math.sqrt(df / rng.gamma(df / 2, 2));
+  const normals = centre.map(() => length * rng.normal(0, 1));
+  return Float64Array.from(centre, (x, i) =>
+    normals.reduce((sum, z, j) => (j <= i ? sum + root[i * size + j] * z : sum), x),
+  );
 }
 
 /** The share of a guide's moves that are jumps. The others are steps shaped like the region. */
@@ -57,8 +81,7 @@ export function guidedMove(
   whole: readonly boolean[],
 ): (from: Float64Array, to: Float64Array, rng: Rng) => number {
   const size = places.length;
-  // Heavy tails keep a chain from sticking, but in many dimensions they waste most jumps.
-  const df = 3 + size;
+  const df = degreesOfFreedom(size);
   const roots = regions.map(({ root }) => Float64Array.from(root));
   const weights = Float64Array.from(regions, ({ weight }) => weight);
   const heights = roots.map((root, k) =>
