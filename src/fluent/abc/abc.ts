@@ -78,6 +78,7 @@ export class AbcResult<Known = unknown> extends McmcResult<
     return {
       name: "ABC",
       iterations: "Nabc",
+      usual: 40_000,
       whenStuck: "Try a larger epsilon, smaller proposal steps or fewer probes.",
       whenApart: whenApart(proposal),
       score: "distance",

@@ -157,7 +157,7 @@ export class PmcmcResult<Known = unknown> extends McmcResult<Known, PmcmcOutcome
       name: "PMCMC",
       iterations: "Nmcmc",
       whenStuck: pilotFilters
-        ? "Try more particles."
+        ? "Try more particles. If the data fix only a combination of parameters, make that combination a parameter, or hold one of them fixed."
         : "Try more particles, or smaller proposal steps.",
       whenApart: whenApart(proposal),
       score: "log likelihood",

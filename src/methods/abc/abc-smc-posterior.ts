@@ -95,7 +95,12 @@ export function judgeSmc(outcome: SmcOutcome, assessment: Assessment): SampleVer
     (sum, { widening }) => sum + Math.log2(Math.max(1, widening || 1)),
     0,
   );
-  const generations = 3 + (acceptance > SLOW ? Math.ceil(halvings) : 0);
+  // Under a prior that conflicts with the data, each generation comes only a little nearer to them.
+  const conflicts = acceptance <= SLOW && assessment.outside !== undefined;
+  const generations = conflicts ? 7 : 3 + (acceptance > SLOW ? Math.ceil(halvings) : 0);
+  const first = conflicts
+    ? "If the probes are roughly normal, use bsl(), which needs no match. "
+    : "";
   const fewer =
     labels.length > 2 * estimated.length ? ", or fewer probes, such as learnProbes() makes" : "";
   const tighter =
@@ -109,7 +114,9 @@ export function judgeSmc(outcome: SmcOutcome, assessment: Assessment): SampleVer
     ess,
     chosen: options.epsilon !== undefined && options.scale !== undefined,
     shortfall: shortfallOf(outcome, Np),
-    tighten: `Try .continue({ ${tighter} })${fewer}.`,
+    tighten: `${first}Try .continue({ ${tighter} })${fewer}.`,
+    sharpen: (factor) =>
+      `Try .continue({ Np: ${rounded(Math.min(6, factor) * Np)}, ${tighter} })${fewer}.`,
     enlarge: `Try .continue({ Np: ${more}${options.epsilon === undefined ? ", generations: 1" : ""} }).`,
   });
 }

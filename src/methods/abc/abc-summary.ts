@@ -77,9 +77,11 @@ function judgeTolerance(
       Math.abs(shift) * widening > MOST.shift && Math.abs(shift) > (gross ? 2.5 : 3) * shiftError,
   );
   // Accepted simulations may also lie to one side of the data by chance, which a longer run mends.
-  const biased = effects.findIndex(
-    ({ shift }, j) => shifted[j] && Math.abs(shift) * Math.sqrt(sizes[j]) > 3.5,
-  );
+  // That moves only the share of a parameter's variance that the probes explain, taken as at least a half.
+  const biased = effects.findIndex(({ shift, widening }, j) => {
+    const explained = Math.max(0.5, 1 - 1 / widening ** 2);
+    return shifted[j] && Math.abs(shift) > 3.5 * Math.sqrt(explained / sizes[j]);
+  });
   if (biased >= 0 || effects.some(({ widening }) => widening > MOST.widening)) {
     const unsaid = biased >= 0 && !effects.some(isShifted);
     const moves = unsaid ? ` It also moves the mean of "${estimated[biased]}".` : "";

@@ -85,6 +85,6 @@ export function tailWarnings(run: Pick<McmcOutcome, "names" | "estimated" | "cha
   if (tailed.length === 0) return [];
   return [
     `The sd of ${quoted(tailed)} rests on a few far draws, where the probes may be far from normal. ` +
-      "Trust the median more than the sd or the ends of an interval.",
+      "Trust the median more than the sd or the ends of an interval, or try abcSmc().",
   ];
 }

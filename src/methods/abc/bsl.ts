@@ -234,7 +234,8 @@ function bslCautions(chains: readonly Chain<BslState>[], observed: ObservedProbe
     warnings.push(
       "The data lie outside what the model produced, if the probes are taken together: they were never " +
         `within ${formatNumber(Math.sqrt(closest), 2)} standard deviations of the simulations. The model or ` +
-        "the prior may be wrong, or the chains have not found the posterior.",
+        "the prior may be wrong, or the chains have not found the posterior. Try better starts, or no " +
+        "proposal, so that a pilot run chooses them.",
     );
   }
   return warnings;

@@ -1,7 +1,9 @@
 import { formatNumber } from "../../base/text";
 import { zipRecord } from "../../model/columns";
+import type { SampleVerdict } from "../posterior/weighted";
 import { wholeTally } from "./abc-smc-generations";
 import { accuracyOf, finalPosteriors, mostProbable, type CompareOutcome } from "./compare-models";
+import { comparisonFault } from "./compare-models-verdict";
 
 export interface ModelStanding {
   readonly prior: number;
@@ -12,7 +14,7 @@ export interface ModelStanding {
   readonly bayesFactor: number;
 }
 
-export interface ComparisonSummary {
+export interface ComparisonSummary extends SampleVerdict {
   readonly models: Record<string, ModelStanding>;
   /** The name of the most probable model. */
   readonly best: string;
@@ -20,7 +22,6 @@ export interface ComparisonSummary {
   readonly confusion: Record<string, Record<string, number>>;
   readonly epsilon: number;
   readonly simulations: number;
-  readonly verdict: string;
 }
 
 /** A model's marginal likelihood, up to a factor that all share. */
@@ -36,7 +37,9 @@ export function summariseComparison(outcome: CompareOutcome): ComparisonSummary 
     return { prior: priors[m], probability, mcse, bayesFactor };
   });
   const empty = names.filter((_, m) => standings[m].probability === 0);
+  const fault = comparisonFault(outcome);
   const sentences = [
+    ...(fault ? [`Not converged: ${fault}`] : []),
     `Given these probes, "${names[best]}" is the most probable model, with probability ${formatNumber(standings[best].probability, 3)}.`,
     ...empty.map(
       (name) =>
@@ -54,6 +57,7 @@ export function summariseComparison(outcome: CompareOutcome): ComparisonSummary 
     ),
     epsilon: evolution.generations[evolution.generations.length - 1].epsilon,
     simulations: wholeTally(evolution).simulations + confusionSimulations,
+    converged: !fault,
     verdict: sentences.join(" "),
   };
 }

@@ -65,6 +65,11 @@ function populationSize({ seconds }: ParticleFilter, p: number): number {
   return Math.max(120 + 25 * p, Math.floor(Math.min(MOST_MEMBERS, SWEEP_SECONDS / seconds) / p));
 }
 
+/**
+ * However costly the filters, the first stage weighs this many draws of the prior. That costs little
+ * in the end, since it can then raise the power as far as two or three stages would.
+ */
+const LEAST_FIRST_DRAWS = 1000;
 /** The most populations to draw from the prior, in search of parameters that can give the data. */
 const MOST_DRAWS = 40;
 const MOST_STAGES = 200;
@@ -121,10 +126,11 @@ function spaceOf({ model, start }: PilotRequest, all: readonly string[]): WalkSp
   return walkSpace(setsOf(draws, start, all), all, freeNames(draws.names, simplexesOf(model)));
 }
 
-/** The largest rise in the power, up to `most`, that keeps enough of the members' effective size. */
-function nextRise(members: readonly Member[], most: number): number {
+/** The largest rise in the power, up to `most`, that leaves enough effective members to renew `size` of them. */
+function nextRise(members: readonly Member[], most: number, size: number): number {
+  const wanted = KEPT * Math.min(size, members.length);
   const enough = (rise: number): boolean =>
-    normalise(members.map(({ logLik }) => rise * logLik)).ess >= KEPT * members.length;
+    normalise(members.map(({ logLik }) => rise * logLik)).ess >= wanted;
   if (enough(most)) return most;
   let [low, high] = [-700, Math.log(most)];
   for (let round = 0; round < 18; round++) {
@@ -219,7 +225,8 @@ class Sampler {
     const { model, start } = this.shared;
     const members: Member[] = [];
     for (let round = 0; round < MOST_DRAWS && members.length < size / 3; round++) {
-      const draws = priorDraws(model, size, streamOf(this.run.seed, "pilot prior", round));
+      const count = round === 0 ? Math.max(size, LEAST_FIRST_DRAWS) : size;
+      const draws = priorDraws(model, count, streamOf(this.run.seed, "pilot prior", round));
       const sets = setsOf(draws, start, this.filter.layout.params);
       if (round === 0) sets[0] = start;
       members.push(...(yield* this.score(sets)).filter(({ logLik }) => logLik > -Infinity));
@@ -282,7 +289,7 @@ export function* runPilot(request: PilotRequest, run: Run): Plan<Pilot | undefin
   sampler.filters = stage.filters;
   while (stage.power < 1 && stage.stalls < MOST_STALLS && stage.index < MOST_STAGES) {
     const rng = streamOf(run.seed, "pilot", stage.index);
-    const rise = nextRise(stage.members, 1 - stage.power);
+    const rise = nextRise(stage.members, 1 - stage.power, size);
     const power: number = rise === 1 - stage.power ? 1 : stage.power + rise;
     const members = resample(stage.members, rise, size, rng);
     const stalls: number =

@@ -119,6 +119,8 @@ export interface Evidence {
   /** What to do for a smaller tolerance, and for more effective draws. */
   readonly tighten: string;
   readonly enlarge: string;
+  /** What to do for both at once, if the draws must be `factor` times as many. */
+  readonly sharpen?: (factor: number) => string;
 }
 
 export function judgeAbcSample(evidence: Evidence): SampleVerdict {
@@ -145,8 +147,10 @@ export function judgeAbcSample(evidence: Evidence): SampleVerdict {
     return no(`the effective sample size is only ${formatNumber(ess, 2)}`, enlarge);
   if (assessment.effects.some(({ widening }) => Number.isNaN(widening)))
     return no("the draws are too few for so many probes", enlarge);
-  if (!chosen && assessment.effects.some(({ shiftError }) => shiftError > MOST_SHIFT_ERROR)) {
-    const remedy = ess < ESS_AMPLE ? enlarge : tighten;
+  const error = Math.max(...assessment.effects.map(({ shiftError }) => shiftError));
+  if (!chosen && error > MOST_SHIFT_ERROR) {
+    const factor = 2 * (error / MOST_SHIFT_ERROR) ** 2;
+    const remedy = evidence.sharpen?.(factor) ?? (ess < ESS_AMPLE ? enlarge : tighten);
     return no("too few simulations came near the data to show where the posterior lies", remedy);
   }
   return {

@@ -28,7 +28,11 @@ export function columnAt(values: ArrayLike<number>, rows: readonly number[]): Fl
 
 export function cloudAt(cloud: Cloud, rows: readonly number[]): Cloud {
   const { gaps, weights } = cloud;
-  return { ...cloud, gaps: gaps.map((gap) => columnAt(gap, rows)), weights: columnAt(weights, rows) };
+  return {
+    ...cloud,
+    gaps: gaps.map((gap) => columnAt(gap, rows)),
+    weights: columnAt(weights, rows),
+  };
 }
 
 /** The effective number of simulations. */

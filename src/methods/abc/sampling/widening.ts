@@ -105,7 +105,11 @@ function mergedWeights({ draws, values, weights, datvals }: MatchedDraws): Float
 }
 
 /** The effect of the tolerance on each of `size` parameters. For `bent`, see `Cloud`. */
-export function toleranceEffects(matched: MatchedDraws, size: number, { bent = false } = {}): ToleranceEffect[] {
+export function toleranceEffects(
+  matched: MatchedDraws,
+  size: number,
+  { bent = false } = {},
+): ToleranceEffect[] {
   const weights = mergedWeights(matched);
   const distinct = positions(weights.length, (i) => weights[i] > 0);
   const stride = Math.max(1, distinct.length / MOST_DRAWS);

@@ -17,6 +17,8 @@ export interface Verdict {
 export interface Advice {
   /** The option that counts iterations, such as `Nabc`. */
   readonly iterations: string;
+  /** The iterations that one chain usually needs, if not 3,000. */
+  readonly usual?: number;
   /** What to try when almost nothing is accepted. */
   readonly whenStuck: string;
   /** What to try when the chains cannot cross between modes. */
@@ -30,6 +32,7 @@ export interface Evidence {
   readonly figures: Diagnostics & { readonly sd: number };
 }
 
+const USUAL = 3000;
 const RHAT_LIMIT = 1.05;
 const ESS_LEAST = 100;
 /** Below this, the ends of a 95% interval still wander from seed to seed. */
@@ -121,10 +124,15 @@ function mixingFault(
 
   const { name, figures } = evidence.reduce((a, b) => (b.figures.rhat > a.figures.rhat ? b : a));
   const ess = leastEss(evidence);
-  const stuck = acceptanceRate(outcome.chains) < 0.01 && !(ess >= ESS_SETTLED);
-  const remedy = stuck
-    ? advice.whenStuck
-    : `Try ${longer(outcome, advice, Math.min(10, ESS_AMPLE / ess))}.`;
+  const more = `Try ${longer(outcome, advice, Math.min(10, ESS_AMPLE / ess))}.`;
+  const slow = !(ess >= ESS_SETTLED);
+  const long = longestOf(outcome) >= (advice.usual ?? USUAL) / 2;
+  const remedy =
+    slow && acceptanceRate(outcome.chains) < 0.01
+      ? advice.whenStuck
+      : slow && long
+        ? `${more} If the effective sample size does not grow with that, the chains are stuck. ${advice.whenStuck}`
+        : more;
   if (!(figures.rhat < RHAT_LIMIT)) {
     return `R-hat of "${name}" is ${figures.rhat.toFixed(3)}, above ${RHAT_LIMIT}. ${remedy}`;
   }
@@ -147,7 +155,9 @@ function describeSuccess(
     ess < ESS_AMPLE
       ? `For steadier intervals, try ${longer(outcome, advice, ESS_AMPLE / ess - 1)}.`
       : "",
-    outcome.chains.length === 1 ? "One chain cannot reveal another mode; try chains: 4." : "",
+    outcome.chains.length === 1
+      ? "One chain cannot reveal another mode; try chains: 4, from starts that lie far apart."
+      : "",
   ]
     .filter(Boolean)
     .join(" ");
@@ -161,18 +171,16 @@ export function judgeChains(
   const { doubts = [], cautions = [] } = outcome;
   const no = (...sentences: string[]): Verdict => ({
     converged: false,
-    verdict: [...sentences, ...cautions].join(" "),
+    verdict: sentences.join(" "),
   });
   const longest = longestOf(outcome);
-  if (longest < ESS_LEAST) {
-    const remedy = `Try ${longer(outcome, advice, 10)}.`;
-    return no(`Too short to judge: ${counted(longest, "iteration")}. ${remedy}`, ...doubts);
-  }
-  // No longer run makes up for the tuning, so that comes first.
-  if (doubts.length > 0) return no(TUNING_FELL_SHORT, ...doubts);
+  const short = longest < ESS_LEAST && `Too short to judge: ${counted(longest, "iteration")}.`;
+  // No longer run makes up for the tuning, or for a method that does not suit, so none is offered.
+  if (doubts.length > 0) return no(short || TUNING_FELL_SHORT, ...doubts, ...cautions);
+  if (cautions.length > 0)
+    return no(short || "Not converged: the method may not suit this problem.", ...cautions);
+  if (short) return no(short, `Try .continue({ ${advice.iterations}: ${advice.usual ?? USUAL} }).`);
   const fault = mixingFault(outcome, evidence, advice);
   if (fault) return no(`Not converged: ${fault}`);
-  if (cautions.length > 0)
-    return no("Not converged: the chains have mixed, but that is not enough.");
   return { converged: true, verdict: describeSuccess(outcome, evidence, advice) };
 }
