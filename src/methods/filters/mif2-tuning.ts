@@ -67,8 +67,8 @@ function launchesOf(pilot: Pilot, filter: ParticleFilter, steps: number): Launch
     mean(Float64Array.from(members.slice(0, 5), ({ logLik }) => logLik));
   // A cluster of a few points gives no sizes of its own, so it takes the largest one's.
   const clusters = pilot.map.clusters
-    .map(({ members }) =>
-      members.map((i) => pilot.members[pilot.map.copies[i][0]]).sort((a, b) => b.logLik - a.logLik),
+    .map(({ rows }) =>
+      rows.map((i) => pilot.members[pilot.map.copies[i][0]]).sort((a, b) => b.logLik - a.logLik),
     )
     .sort((a, b) => height(b) - height(a));
   const largest = clusters.reduce((a, b) => (b.length > a.length ? b : a));

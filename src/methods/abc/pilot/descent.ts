@@ -182,8 +182,8 @@ function prepareMoves(
   const cloud = inside.map(({ params }) => params);
   const map = mapPosterior(cloud, space, rng);
   const regions = confine ? map.clusters.length : 1;
-  for (const { members } of regions > 1 ? map.clusters : []) {
-    const places = members.flatMap((member) => map.copies[member]);
+  for (const { rows } of regions > 1 ? map.clusters : []) {
+    const places = rows.flatMap((row) => map.copies[row]);
     for (const i of places) weights[i] = Math.max(1, (LEAST_SHARE * inside.length) / places.length);
   }
   const inflation = inflationFor(hitRate, space.places.length);

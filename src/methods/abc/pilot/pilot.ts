@@ -1,6 +1,6 @@
 import { counted, formatNumber } from "../../../base/text";
 import { zipRecord } from "../../../model/columns";
-import { pointsAt, type Cluster } from "../../../numeric/clusters";
+import { pointsAt, type Cluster } from "../../../numeric/clusters/cluster";
 import { LeastSquares } from "../../../numeric/least-squares";
 import { cholesky, column, scatter } from "../../../numeric/linalg";
 import { variance } from "../../../numeric/moments";
@@ -41,8 +41,9 @@ function adjustCluster(
   cluster: Cluster,
   map: PosteriorMap,
   gaps: readonly Float64Array[],
-): Cluster[] {
-  const { rows, weights, size } = pointsAt(map.points, cluster.members);
+): Omit<Cluster, "logVolume">[] {
+  const size = cluster.mean.length;
+  const { points: rows, weights } = pointsAt(map.points, cluster.rows);
   const [count, terms] = [weights.length, gaps[0].length + 1];
   if (count < 3 * (terms + size)) return [cluster];
   const roots = weights.map(Math.sqrt);
@@ -60,13 +61,13 @@ function adjustCluster(
     response.forEach((residual, i) => (residuals[i * size + j] = residual));
     return centre + coefficients[0];
   });
-  const divisor = cluster.weight * (1 - terms / count);
+  const divisor = cluster.mass * (1 - terms / count);
   const covariance = scatter(residuals, new Float64Array(size)).map((sum) => sum / divisor);
-  const root = cholesky(covariance, size);
-  if (!root) return [cluster];
+  const lower = cholesky(covariance, size);
+  if (!lower) return [cluster];
   return [
-    { ...cluster, weight: (1 - KEPT) * cluster.weight, mean, covariance, root },
-    { ...cluster, weight: KEPT * cluster.weight },
+    { rows: cluster.rows, mass: (1 - KEPT) * cluster.mass, mean, lower },
+    { ...cluster, mass: KEPT * cluster.mass },
   ];
 }
 
@@ -75,9 +76,9 @@ function adjustedClusters(
   map: PosteriorMap,
   draws: readonly PilotDraw[],
   datvals: Float64Array,
-): Cluster[] {
+): Omit<Cluster, "logVolume">[] {
   return map.clusters.flatMap((cluster) => {
-    const gaps = cluster.members.map((member) =>
+    const gaps = cluster.rows.map((member) =>
       draws[map.copies[member][0]].values.map((value, k) => value - datvals[k]),
     );
     return adjustCluster(cluster, map, gaps);
@@ -177,7 +178,8 @@ function movesFor(acceptance: number, size: number): number {
  * A posterior that is not one normal has tails that the particles miss, where a long chain sticks
  * unless its jumps cover them. With one or two parameters, jumps that wide cost little.
  */
-function chainInflation({ clusters, points: { size } }: PosteriorMap, hitRate: number): number {
+function chainInflation({ clusters, scales }: PosteriorMap, hitRate: number): number {
+  const size = scales.length;
   return size <= 2 && clusters.length > 1 ? 1 + 1.35 * (1 - hitRate) : inflationFor(hitRate, size);
 }
 

@@ -18,6 +18,7 @@ import {
   type Guide,
   type Region,
 } from "../../posterior/mcmc/guide";
+import { closeShares, placesOf, simplexesOf } from "../../posterior/simplex";
 import { distanceOf } from "../sampling/distance";
 import type { Expedition, Stage } from "./descent";
 import { simulateAt } from "./moves";
@@ -100,6 +101,7 @@ export function* coverTails(
   const { horses, datvals } = simulator;
   const { scales } = guide;
   const guard = domainGuard(model, horses.layout.params);
+  const simplexes = placesOf(simplexesOf(model), horses.layout.params);
   const rng = streamOf(run.seed, "abc pilot tails");
   const regions = [...guide.regions];
   const counts = regions.map(({ weight }) => Math.ceil(weight * FIRST_DRAWS));
@@ -115,6 +117,7 @@ export function* coverTails(
       slope += logSlope(x, scales[j]);
       params[place] = space.whole[j] ? Math.round(x) : x;
     });
+    closeShares(params, simplexes);
     const allowed =
       Number.isFinite(slope + sumOf(point)) && !guard.excludes(draws[0].params, params);
     return { params, logPrior: allowed ? horses.dprior(params) - slope : -Infinity };

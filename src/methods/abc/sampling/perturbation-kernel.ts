@@ -1,6 +1,7 @@
 // Proposes from a mixture of Student's t distributions that is fitted to the particles, a few for each
 // mode or stretch of ridge. The proposal that gives the most effective draws for a simulation is the
 // geometric mean of the posterior and the prior (Alsing et al. 2018), and the mixture leans that way.
+import { standardise, type Cluster } from "../../../numeric/clusters/cluster";
 import { column, dot } from "../../../numeric/linalg";
 import { logGamma } from "../../../numeric/special";
 import { weightedQuantiles } from "../../../numeric/weighted-quantile";
@@ -8,7 +9,7 @@ import { normalise } from "../../../numeric/weights";
 import type { Support } from "../../../random/distribution";
 import type { Rng } from "../../../random/rng";
 import { picker, type WeightedSample } from "../../posterior/weighted";
-import { clusterOf, piecesOf, standardise, type Cluster, type Points } from "./clusters";
+import { pieceOf, piecesOf, type Points } from "./pieces";
 import { positions } from "./draws";
 import { bestLinks, fromLine, isInside, logStretch, toLine, WHOLE_LINE } from "./links";
 import type { ParameterSpace } from "./parameter-space";
@@ -150,7 +151,7 @@ function tailComponents(
   const mass = rows.reduce((sum, i) => sum + weights[i], 0) / everything.mass;
   if (mass < TAIL.leastMass) return [];
   const mean = everything.mean.map((_, j) => points[rows[0] * links.length + j]);
-  const tail = (rows.length > 2 * links.length && clusterOf(all, rows)) || { ...everything, mean };
+  const tail = (rows.length > 2 * links.length && pieceOf(all, rows)) || { ...everything, mean };
   const share = Math.min(TAIL.mostShare, 2 * Math.sqrt(mass));
   return componentsOf([tail], [1], share, { reach: MARGIN, df: ROVING_DF, typical: false });
 }
@@ -170,7 +171,7 @@ export function perturbationKernel(
   );
   const points = draws.map((x, k) => toLine(x, links[k % size]));
   const all = { points, weights, floors: whole.map((is) => (is ? WHOLE_VARIANCE : 0)) };
-  const everything = clusterOf(all, positions(weights.length));
+  const everything = pieceOf(all, positions(weights.length));
   if (!everything) return null;
   const logPriors = weights.map((_, i) => {
     const row = draws.subarray(i * size, (i + 1) * size);

@@ -13,7 +13,7 @@ import {
 import { sumOf } from "../../../numeric/moments";
 import { normalise } from "../../../numeric/weights";
 import type { Support } from "../../../random/distribution";
-import { clusterOf, modesOf } from "./clusters";
+import { modesOf, pieceOf } from "./pieces";
 import { pickRows, positions } from "./draws";
 import { freeSpace } from "./free-space";
 import { fromLine, isInside, linksOf, logStretch, toLine, WHOLE_LINE } from "./links";
@@ -226,7 +226,7 @@ function modeRows({ draws, weights }: Required<MatchedDraws>, space: ParameterSp
     weights,
     floors: space.whole.map((is) => (is ? WHOLE_VARIANCE : 0)),
   };
-  const everything = clusterOf(all, positions(weights.length));
+  const everything = pieceOf(all, positions(weights.length));
   return everything
     ? modesOf(all, everything).map(({ rows }) => [...rows])
     : [positions(weights.length)];

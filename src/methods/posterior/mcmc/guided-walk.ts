@@ -1,11 +1,7 @@
 // From points that are spread like a posterior to a proposal that suits it.
 
-import {
-  findClusters,
-  pointsAt,
-  type Cluster,
-  type WeightedPoints,
-} from "../../../numeric/clusters";
+import { pointsAt, type Cluster, type WeightedPoints } from "../../../numeric/clusters/cluster";
+import { findClusters } from "../../../numeric/clusters/search";
 import { cholesky, column, columnMeans, covariance } from "../../../numeric/linalg";
 import { mean, variance } from "../../../numeric/moments";
 import type { Rng } from "../../../random/rng";
@@ -87,7 +83,7 @@ export function mapPosterior(
     copies,
     ({ length }) => (length * copies.length) / cloud.length,
   );
-  const points = { rows, weights, size };
+  const points = { points: rows, weights };
   const fallback = rows.slice(0, size).map((x) => (BLIND_STEP * x) ** 2 || BLIND_STEP ** 2);
   return { space, scales, natural, points, copies, clusters: findClusters(points, fallback) };
 }
@@ -101,7 +97,8 @@ const LEAST_WHOLE_VARIANCE = 0.5;
 /** A plain walk that would suit some of the points, were they normal (Gelman et al. 1996). */
 function plainSteps(map: PosteriorMap, members: readonly number[]): number[][] {
   const { space } = map;
-  const { rows, weights, size } = pointsAt({ ...map.points, rows: map.natural }, members);
+  const size = space.places.length;
+  const { points: rows, weights } = pointsAt({ ...map.points, points: map.natural }, members);
   const spread = covariance(rows, size, weights);
   return space.places.map((_, i) => {
     const row = spread.subarray(i * size, (i + 1) * size);
@@ -114,9 +111,10 @@ function plainSteps(map: PosteriorMap, members: readonly number[]): number[][] {
 }
 
 /** The Cholesky factor of the covariance of the whole cloud. */
-function wholeRoot({ points: { rows, weights, size }, clusters }: PosteriorMap): Float64Array {
-  const root = clusters.length > 1 ? cholesky(covariance(rows, size, weights), size) : null;
-  return root ?? clusters[0].root;
+function wholeRoot({ points: { points, weights }, scales, clusters }: PosteriorMap): Float64Array {
+  const size = scales.length;
+  const root = clusters.length > 1 ? cholesky(covariance(points, size, weights), size) : null;
+  return root ?? clusters[0].lower;
 }
 
 /** Clusters that fill less than this share of the whole cloud's volume leave it mostly empty. */
@@ -124,25 +122,26 @@ const SPARSE = 0.3;
 
 function isSparse(map: PosteriorMap): boolean {
   const whole = wholeRoot(map);
-  const { size } = map.points;
-  const volume = ({ root }: Cluster): number =>
-    root.reduce((product, x, k) => (k % (size + 1) === 0 ? (product * x) / whole[k] : product), 1);
+  const size = map.scales.length;
+  const volume = ({ lower }: Cluster): number =>
+    lower.reduce((product, x, k) => (k % (size + 1) === 0 ? (product * x) / whole[k] : product), 1);
   return map.clusters.reduce((sum, cluster) => sum + volume(cluster), 0) < SPARSE;
 }
 
 /** Twice as wide as the whole cloud. In many dimensions jumps there nearly all miss, so they are rarer. */
 function wideRegion(map: PosteriorMap): Region {
-  const { rows, weights, size } = map.points;
+  const { points, weights } = map.points;
+  const size = map.scales.length;
   return {
     weight: 0.3 / (1 + size),
-    centre: Array.from(columnMeans(rows, size, weights)),
+    centre: Array.from(columnMeans(points, size, weights)),
     root: Array.from(wholeRoot(map), (entry) => 2 * entry),
   };
 }
 
 export interface GuideOptions {
   readonly inflation?: number;
-  readonly clusters?: readonly Cluster[];
+  readonly clusters?: readonly Omit<Cluster, "logVolume">[];
   readonly confined?: boolean;
 }
 
@@ -155,14 +154,14 @@ export function guidedWalk(
   { inflation = 1, clusters = map.clusters, confined = false }: GuideOptions,
 ): RandomWalk {
   const { names, whole } = map.space;
-  const total = clusters.reduce((sum, { weight }) => sum + weight, 0);
-  const regions = clusters.map(({ members, weight, mean, root }) => {
+  const total = clusters.reduce((sum, { mass }) => sum + mass, 0);
+  const regions = clusters.map(({ rows, mass, mean, lower }) => {
     // A spread that rests on few points may be much too small.
-    const factor = Math.sqrt(inflation * (1 + (names.length + 2) / (members.length + 2)));
+    const factor = Math.sqrt(inflation * (1 + (names.length + 2) / (rows.length + 2)));
     return {
-      weight: ((1 - EQUAL_SHARE) * weight) / total + EQUAL_SHARE / clusters.length,
+      weight: ((1 - EQUAL_SHARE) * mass) / total + EQUAL_SHARE / clusters.length,
       centre: Array.from(mean),
-      root: Array.from(root, (entry) => factor * entry),
+      root: Array.from(lower, (entry) => factor * entry),
     };
   });
   const wide = wideRegion(map);
@@ -171,11 +170,11 @@ export function guidedWalk(
   // Long plain steps are the best way out of a far tail, but are wasted between modes or off a ridge.
   const sparse = isSparse(map);
   const share = confined || sparse ? 0.9 : 0.8 - 0.4 / names.length;
-  const largest = map.clusters.reduce((a, b) => (b.weight > a.weight ? b : a));
+  const largest = map.clusters.reduce((a, b) => (b.mass > a.mass ? b : a));
   return {
     kind: "mvnRw",
     names,
-    covariance: plainSteps(map, sparse ? largest.members : map.copies.map((_, i) => i)),
+    covariance: plainSteps(map, sparse ? largest.rows : map.copies.map((_, i) => i)),
     whole: names.filter((_, j) => whole[j]),
     guide: confined
       ? { share, scales, regions, confined }

@@ -1,25 +1,10 @@
 // Splits a cloud of points, again and again, for as long as two normals describe a part clearly
 // better than one. That separates modes, and cuts a curved ridge into straight pieces.
 
-import { PompError } from "../base/errors";
-import { cholesky, columnMeans, scatter, solveLower } from "./linalg";
-
-/** Distinct points, as rows of `size` numbers, and how much each counts. */
-export interface WeightedPoints {
-  readonly rows: Float64Array;
-  readonly weights: Float64Array;
-  readonly size: number;
-}
-
-export interface Cluster {
-  readonly members: readonly number[];
-  /** The sum of its members' weights. */
-  readonly weight: number;
-  readonly mean: Float64Array;
-  readonly covariance: Float64Array;
-  /** The Cholesky factor of the covariance. */
-  readonly root: Float64Array;
-}
+import { PompError } from "../../base/errors";
+import { columnMeans, scatter } from "../linalg";
+import { sumOf } from "../moments";
+import { axesOf, fitCluster, pointsAt, type Cluster, type WeightedPoints } from "./cluster";
 
 const MOST_CLUSTERS = 32;
 /** The gain in log likelihood that a split must make, beyond what its parameters explain. */
@@ -27,40 +12,27 @@ const CLEAR_GAIN = 6;
 /** Keeps a flat cloud from closing a direction. */
 const RIDGE = 1e-13;
 
-/** Some of the points, as points of their own. */
-export function pointsAt(points: WeightedPoints, members: readonly number[]): WeightedPoints {
-  const { size } = points;
-  const rows = new Float64Array(members.length * size);
-  members.forEach((member, i) => {
-    for (let j = 0; j < size; j++) rows[i * size + j] = points.rows[member * size + j];
-  });
-  return { rows, weights: Float64Array.from(members, (i) => points.weights[i]), size };
-}
-
 /** Fewer points than this cannot give a covariance of their own. */
 const leastMembers = (size: number): number => size + 5;
 
-/** The normal that fits some points; null if they lie flat. `lent` is added to its covariance. */
-function clusterOf(
-  points: WeightedPoints,
-  members: readonly number[],
-  lent?: Float64Array,
-): Cluster | null {
-  const { rows, weights, size } = pointsAt(points, members);
-  const weight = weights.reduce((sum, w) => sum + w, 0);
-  const mean = columnMeans(rows, size, weights);
-  const covariance = scatter(rows, mean, weights).map(
-    (sum, k) => (sum / weight) * (k % (size + 1) === 0 ? 1 + RIDGE : 1) + (lent?.[k] ?? 0),
+/** The covariance of points about their mean, to which `lent` is added. */
+function spreadOf(own: WeightedPoints, mean: Float64Array, lent?: Float64Array): Float64Array {
+  const mass = sumOf(own.weights);
+  return scatter(own.points, mean, own.weights).map(
+    (sum, k) => (sum / mass) * (k % (mean.length + 1) === 0 ? 1 + RIDGE : 1) + (lent?.[k] ?? 0),
   );
-  const root = cholesky(covariance, size);
-  return root && { members, weight, mean, covariance, root };
 }
 
+const clusterOf = (
+  all: WeightedPoints,
+  rows: readonly number[],
+  lent?: Float64Array,
+): Cluster | null => fitCluster(all, rows, (own, mean) => spreadOf(own, mean, lent));
+
 /** The log likelihood, but for a constant, less twice what fitting gains by chance (as in AICc). */
-function scoreOf({ members, weight, root }: Cluster, size: number): number {
-  let score = weight * Math.log(weight);
-  for (let j = 0; j < size; j++) score -= weight * Math.log(root[j * size + j]);
-  const count = members.length;
+function scoreOf({ rows, mass, logVolume }: Cluster, size: number): number {
+  const score = mass * (Math.log(mass) - logVolume);
+  const count = rows.length;
   if (count < leastMembers(size)) return score - 2 * size;
   return score - (count * size * (size + 3)) / (count - size - 2);
 }
@@ -89,40 +61,29 @@ function bestCut(sorted: readonly number[]): number {
   return best;
 }
 
-/** The members' values along each variable, and along what the earlier variables leave of it. */
-function axesOf(points: WeightedPoints, { members, mean, root }: Cluster): Float64Array[] {
-  const { size } = points;
-  const axes = Array.from({ length: 2 * size - 1 }, () => new Float64Array(members.length));
-  const gap = new Float64Array(size);
-  members.forEach((member, i) => {
-    for (let j = 0; j < size; j++) axes[j][i] = gap[j] = points.rows[member * size + j] - mean[j];
-    solveLower(root, gap);
-    for (let j = 1; j < size; j++) axes[size + j - 1][i] = gap[j];
-  });
-  return axes;
-}
-
 interface Split {
   readonly parts: readonly Cluster[];
   readonly gain: number;
 }
 
 function bestSplit(points: WeightedPoints, whole: Cluster): Split {
-  const { size } = points;
+  const size = whole.mean.length;
   const least = leastMembers(size);
   let best: Split = { parts: [], gain: -Infinity };
-  if (whole.members.length < 2 * least) return best;
-  for (const axis of axesOf(points, whole)) {
+  if (whole.rows.length < 2 * least) return best;
+  const { gaps, rests } = axesOf(points, whole);
+  for (const axis of [...gaps, ...rests.slice(1)]) {
     const order = Array.from(axis, (_, i) => i).sort((a, b) => axis[a] - axis[b]);
-    const members = order.map((i) => whole.members[i]);
+    const members = order.map((i) => whole.rows[i]);
     for (const cut of [bestCut(order.map((i) => axis[i])), order.length >> 1]) {
       const [few, many] = [members.slice(0, cut), members.slice(cut)].sort(
         (a, b) => a.length - b.length,
       );
       const large = clusterOf(points, many);
-      const small =
-        large && clusterOf(points, few, few.length < least ? large.covariance : undefined);
-      if (!large || !small) continue;
+      if (!large) continue;
+      const lent = few.length < least ? spreadOf(pointsAt(points, many), large.mean) : undefined;
+      const small = clusterOf(points, few, lent);
+      if (!small) continue;
       const gain = scoreOf(large, size) + scoreOf(small, size) - scoreOf(whole, size);
       if (gain > best.gain) best = { parts: [large, small], gain };
     }
@@ -135,11 +96,11 @@ function bestSplit(points: WeightedPoints, whole: Cluster): Split {
  * few or too flat for a covariance borrow the variances in `fallback`.
  */
 export function findClusters(points: WeightedPoints, fallback: Float64Array): Cluster[] {
-  const { size } = points;
+  const size = fallback.length;
   const all = Array.from(points.weights, (_, i) => i);
   const whole = all.length >= leastMembers(size) ? clusterOf(points, all) : null;
   if (!whole) {
-    const { rows, weights } = points;
+    const { points: rows, weights } = points;
     const own = scatter(rows, columnMeans(rows, size, weights), weights);
     const lent = own.map((sum, k) =>
       k % (size + 1) === 0 ? sum / all.length || fallback[k / (size + 1)] : 0,

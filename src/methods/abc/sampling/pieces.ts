@@ -1,55 +1,40 @@
 // Cuts weighted points in two, again and again, wherever two normals describe them better than one.
 
-import { cholesky, columnMeans, covariance, dot, solveLower } from "../../../numeric/linalg";
-import { sumOf } from "../../../numeric/moments";
+import {
+  axesOf,
+  fitCluster,
+  standardise,
+  type Cluster,
+  type WeightedPoints,
+} from "../../../numeric/clusters/cluster";
+import { covariance, dot } from "../../../numeric/linalg";
 import { sampleSize } from "../../posterior/weighted";
 import { pickRows, positions } from "./draws";
 
-export interface Points {
-  /** A row of coordinates for each point. */
-  readonly points: Float64Array;
-  readonly weights: Float64Array;
+export interface Points extends WeightedPoints {
   /** What is added to the variance of each coordinate. */
   readonly floors: readonly number[];
 }
 
-/** Some of the points, with the normal that fits them. */
-export interface Cluster {
-  readonly rows: readonly number[];
-  /** Their total weight, and their effective number. */
-  readonly mass: number;
+/** A cluster, with the effective number of its points. */
+export interface Piece extends Cluster {
   readonly ess: number;
-  readonly mean: Float64Array;
-  /** The Cholesky factor of their covariance, and the log of its determinant. */
-  readonly lower: Float64Array;
-  readonly logVolume: number;
 }
 
 /** Null if the rows are too few or too alike to give a shape. */
-export function clusterOf({ points, weights, floors }: Points, rows: number[]): Cluster | null {
+export function pieceOf(all: Points, rows: number[]): Piece | null {
+  const { weights, floors } = all;
   const size = floors.length;
-  const own = pickRows(weights, weights.length, rows);
-  const ess = sampleSize({ weights: own });
+  const ess = sampleSize({ weights: pickRows(weights, weights.length, rows) });
   if (ess < size + 2) return null;
-  const values = pickRows(points, weights.length, rows);
-  const spread = covariance(values, size, own);
-  floors.forEach((floor, j) => (spread[j * size + j] = (1 + 1e-12) * spread[j * size + j] + floor));
-  const lower = cholesky(spread, size);
-  if (!lower) return null;
-  const logVolume = floors.reduce((sum, _, j) => sum + Math.log(lower[j * size + j]), 0);
-  return { rows, mass: sumOf(own), ess, mean: columnMeans(values, size, own), lower, logVolume };
-}
-
-/** Writes to `out` the point at `at`, in the coordinates that make a normal the standard one. */
-export function standardise(
-  { mean, lower }: Pick<Cluster, "mean" | "lower">,
-  points: Float64Array,
-  at: number,
-  out: Float64Array,
-): Float64Array {
-  for (let j = 0; j < out.length; j++) out[j] = points[at + j] - mean[j];
-  solveLower(lower, out);
-  return out;
+  const cluster = fitCluster(all, rows, (own) => {
+    const spread = covariance(own.points, size, own.weights);
+    floors.forEach(
+      (floor, j) => (spread[j * size + j] = (1 + 1e-12) * spread[j * size + j] + floor),
+    );
+    return spread;
+  });
+  return cluster && { ...cluster, ess };
 }
 
 /** Where to cut along one direction. */
@@ -98,39 +83,41 @@ function bestThreshold(
 }
 
 /** The best cut along each coordinate, and along each that is left when the earlier ones are known. */
-function thresholdsOf({ points, weights, floors }: Points, cluster: Cluster): Threshold[] {
-  const { rows, mean, lower } = cluster;
+function thresholdsOf(all: Points, piece: Piece): Threshold[] {
+  const { weights, floors } = all;
+  const { rows, lower } = piece;
   const size = floors.length;
   const own = pickRows(weights, weights.length, rows);
-  const standard = rows.map((i) => standardise(cluster, points, i * size, new Float64Array(size)));
+  const { gaps, rests } = axesOf(all, piece);
   return floors.flatMap((floor, j) => {
-    const cut = (sd: number, value: (k: number) => number): Threshold => {
-      const along = new Float64Array(rows.length).map((_, k) => value(k));
-      return bestThreshold(along, own, leastOf(size), 1e-12 + floor / sd ** 2);
-    };
+    const cut = (sd: number, along: Float64Array): Threshold =>
+      bestThreshold(along, own, leastOf(size), 1e-12 + floor / sd ** 2);
     const sd = Math.hypot(...lower.subarray(j * size, j * size + j + 1));
-    const plain = cut(sd, (k) => (points[rows[k] * size + j] - mean[j]) / sd);
+    const plain = cut(
+      sd,
+      gaps[j].map((gap) => gap / sd),
+    );
     const given = lower[j * size + j];
-    return given > 0.9 * sd ? [plain] : [plain, cut(given, (k) => standard[k][j])];
+    return given > 0.9 * sd ? [plain] : [plain, cut(given, rests[j])];
   });
 }
 
 /** The fewest points of a cluster in so many dimensions. */
 const leastOf = (size: number): number => 6 + 2 * size;
 
-type Pair = readonly [Cluster, Cluster];
+type Pair = readonly [Piece, Piece];
 
-function divided(all: Points, { rows }: Cluster, isFirst: (k: number) => boolean): Pair | null {
+function divided(all: Points, { rows }: Piece, isFirst: (k: number) => boolean): Pair | null {
   const sides = rows.map((_, k) => isFirst(k));
   const [a, b] = [true, false].map((side) => {
     const own = rows.filter((_, k) => sides[k] === side);
-    return own.length < leastOf(all.floors.length) ? null : clusterOf(all, own);
+    return own.length < leastOf(all.floors.length) ? null : pieceOf(all, own);
   });
   return a && b && [a, b];
 }
 
 /** What a pair gains over its whole in mean log density, beyond what it would gain by chance. */
-function gainOf(pair: Pair | null, whole: Cluster): number {
+function gainOf(pair: Pair | null, whole: Piece): number {
   if (!pair) return -Infinity;
   const size = whole.mean.length;
   const terms = (size * (size + 3)) / 2 + 1;
@@ -141,9 +128,9 @@ function gainOf(pair: Pair | null, whole: Cluster): number {
 }
 
 /** The pair after each point has gone to the normal under which it is likelier. */
-function reassigned(all: Points, whole: Cluster, pair: Pair): Pair | null {
+function reassigned(all: Points, whole: Piece, pair: Pair): Pair | null {
   const work = new Float64Array(all.floors.length);
-  const logDensity = (cluster: Cluster, row: number): number => {
+  const logDensity = (cluster: Piece, row: number): number => {
     standardise(cluster, all.points, row * work.length, work);
     return Math.log(cluster.mass) - cluster.logVolume - dot(work, work) / 2;
   };
@@ -151,7 +138,7 @@ function reassigned(all: Points, whole: Cluster, pair: Pair): Pair | null {
   return divided(all, whole, (k) => logDensity(pair[0], rows[k]) > logDensity(pair[1], rows[k]));
 }
 
-function bestPair(all: Points, whole: Cluster): Pair | null {
+function bestPair(all: Points, whole: Piece): Pair | null {
   const thresholds = thresholdsOf(all, whole).sort((a, b) => b.gain - a.gain || 0);
   // A curved ridge shows in no one direction, and is best cut in the middle.
   const cuts = [thresholds[0], ...thresholds.slice(0, 4).map((cut) => ({ ...cut, at: 0 }))];
@@ -168,7 +155,7 @@ function bestPair(all: Points, whole: Cluster): Pair | null {
 /** Halves of an even spread have a separation of 1.7. */
 const APART = 3;
 
-function separatePair(all: Points, whole: Cluster): Pair | null {
+function separatePair(all: Points, whole: Piece): Pair | null {
   const { along, at, separation } = thresholdsOf(all, whole).reduce((a, b) =>
     b.separation > a.separation ? b : a,
   );
@@ -177,17 +164,17 @@ function separatePair(all: Points, whole: Cluster): Pair | null {
 
 const DEEPEST = 5;
 
-function leaves(all: Points, whole: Cluster, cut: typeof bestPair, depth = 0): Cluster[] {
+function leaves(all: Points, whole: Piece, cut: typeof bestPair, depth = 0): Piece[] {
   const pair = depth < DEEPEST ? cut(all, whole) : null;
   return pair ? pair.flatMap((part) => leaves(all, part, cut, depth + 1)) : [whole];
 }
 
 /** Pieces of a cluster that are each nearly normal: its modes, and stretches of its curved ridges. */
-export function piecesOf(all: Points, whole: Cluster): Cluster[] {
+export function piecesOf(all: Points, whole: Piece): Piece[] {
   return leaves(all, whole, bestPair);
 }
 
 /** The parts of a cluster that have empty space between them. */
-export function modesOf(all: Points, whole: Cluster): Cluster[] {
+export function modesOf(all: Points, whole: Piece): Piece[] {
   return leaves(all, whole, separatePair);
 }
