@@ -38,9 +38,20 @@ function chainEffects(outcome: AbcOutcome, burnin?: number): ToleranceEffect[] {
     }
   });
   const { scale } = settings[0];
-  const matched = { draws: Float64Array.from(draws), values: Float64Array.from(values) };
-  // A chain has few distinct draws. A bend too faint to pass a test in them can hide half of a shift.
-  return toleranceEffects({ ...matched, datvals, scale }, places.length, { bent: true });
+  const matched = {
+    draws: Float64Array.from(draws),
+    values: Float64Array.from(values),
+    datvals,
+    scale,
+  };
+  // A chain has few distinct draws, and a bend too faint to pass a test in them can hide half of a
+  // shift. A fit that is made to bend is less precise, so it counts only where it is sure of more.
+  const bent = toleranceEffects(matched, places.length, { bent: true });
+  return toleranceEffects(matched, places.length).map((effect, j) => {
+    const { shift, shiftError } = bent[j];
+    const more = Math.abs(shift) > Math.max(Math.abs(effect.shift), 3 * shiftError);
+    return more ? { ...effect, shift, shiftError } : effect;
+  });
 }
 
 /**

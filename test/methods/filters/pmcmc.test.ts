@@ -32,7 +32,7 @@ describe("pmcmc", () => {
   });
 
   it("gives R pomp's posterior for the school outbreak, with a proposal of its own choosing", () => {
-    const { params } = flu.pmcmc({ Np: 30, Nmcmc: 3000, seed: 1 }).summary();
+    const { params } = flu.pmcmc({ Np: 30, Nmcmc: 4000, seed: 1 }).summary();
     expect(Object.keys(params)).toEqual(["R0", "rho"]);
     for (const [name, { mean, sd }] of Object.entries(estimates.fluPosteriorByPmcmc)) {
       expect(params[name].ess).toBeGreaterThan(60);

@@ -239,7 +239,7 @@ const MOST_ROUNDS = 150;
 const MOST_TIED_ROUNDS = 10;
 
 /** Below this acceptance rate, chains of a usual length would not mix; far below it, none would. */
-const LEAST_ACCEPTANCE = { tuned: 0.015, given: 0.002 };
+export const LEAST_ACCEPTANCE = { tuned: 0.015, given: 0.002 };
 
 /** Proposals that miss far more often than the draws do are a sign that the map needs more points. */
 const isPoorlyMapped = ({ acceptance, hitRate }: Stage): boolean => acceptance < 0.25 * hitRate;

@@ -20,7 +20,7 @@ import {
 } from "../../posterior/mcmc/guide";
 import { closeShares, placesOf, simplexesOf } from "../../posterior/simplex";
 import { distanceOf } from "../sampling/distance";
-import type { Expedition, Stage } from "./descent";
+import { LEAST_ACCEPTANCE, type Expedition, type Stage } from "./descent";
 import { simulateAt } from "./moves";
 
 /** The draws from the guide as it is, the regions that are then added, and the draws from each. */
@@ -92,12 +92,14 @@ function reweighted(regions: readonly Region[], shares: Float64Array): Region[] 
 /** The guide, with regions added wherever the posterior reaches beyond it. */
 export function* coverTails(
   expedition: Expedition,
-  { scale, epsilon, draws }: Stage,
+  { scale, epsilon, draws, acceptance }: Stage,
   guide: Guide,
   run: Run,
 ): Plan<{ guide: Guide; simulations: number }> {
   const { model, simulator, space } = expedition;
-  if (space.places.length > MOST_PARAMETERS) return { guide, simulations: 0 };
+  // A chain that can hardly move has no jumps to spare for where it would match still less.
+  const affordable = space.places.length <= MOST_PARAMETERS && acceptance >= LEAST_ACCEPTANCE.tuned;
+  if (!affordable) return { guide, simulations: 0 };
   const { horses, datvals } = simulator;
   const { scales } = guide;
   const guard = domainGuard(model, horses.layout.params);
