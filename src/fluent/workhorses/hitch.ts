@@ -8,6 +8,7 @@ import { libraryFor } from "../../hitch/native/backend";
 import { hitchedWith, snippetsIn } from "../../hitch/native/snippet";
 import type { Site } from "../../hitch/site";
 import { sitesOf } from "../../hitch/sites";
+import { flowsOf } from "../../model/flows";
 import { checkComponent, map, onestep, type Code } from "../../model/plugins";
 import type { Definition, Inputs } from "../../model/types";
 import { isObject } from "../../values/well-known";
@@ -86,14 +87,20 @@ function checkAgainstLists(site: Site, options: Given): void {
 
 function libraryOf(definition: Definition, options: Given): Library | null {
   const layout = {
-    states: definition.statenames,
+    states: [...new Set([...definition.statenames, ...(definition.impliedAccumvars ?? [])])],
     params: definition.paramnames,
     varying: [],
     obs: definition.obsnames,
     covars: checkNames("covarnames", options.covarnames ?? []),
   };
   const context = { definition, calendar: null, layout };
-  const sites = WORKHORSE_NAMES.flatMap((name) => sitesOf(context, name));
+  // Flows need the shapes of a model's states, and are checked when they are given to one.
+  const isFromFlows = (name: string): boolean =>
+    flowsOf(definition).length > 0 &&
+    (name === "rprocess" || (name === "skeleton" && !definition.components.skeleton));
+  const sites = WORKHORSE_NAMES.flatMap((name) =>
+    isFromFlows(name) ? [] : sitesOf(context, name),
+  );
   for (const site of sites) checkAgainstLists(site, options);
   return libraryFor({ ...context, sites });
 }

@@ -86,9 +86,9 @@ function eachMove(plan: Plan, flow: PlannedFlow, source: Source, v: Values): num
 
 function checkedRates(plan: Plan, flow: PlannedFlow, v: Values): number[] {
   const rates = eachMove(plan, flow, flow.rate, v);
-  // Moves that share a rate need one look at it.
+  // Moves that share a rate need one look at it. The one comparison refuses NaN and infinity too.
   const isShared = typeof flow.rate !== "function" && flow.rate.length === 1;
-  for (const rate of isShared ? rates.slice(0, 1) : rates) demand(rate >= 0 && rate < Infinity);
+  for (const rate of isShared ? rates.slice(0, 1) : rates) demand(Math.abs(rate) - rate === 0);
   return rates;
 }
 
@@ -134,9 +134,8 @@ function step(plan: Plan, v: Values, rng: Rng): Values {
 /** The rate of each move as a whole. */
 function eventRates(plan: Plan, v: Values): number[] {
   const x = plan.states.map((path) => read(v, path));
-  // One test for all the counts, since it is made at every event. Only a whole one from 0 adds nothing.
-  const excess = plan.exits.map(({ state }) => Math.abs(x[state]) - Math.floor(x[state]));
-  if (excess.length > 0) demand(excess.reduce((sum, it) => sum + it) === 0);
+  // Only a whole number from 0 passes. It is one comparison, since it is made at every event.
+  for (const { state } of plan.exits) demand(Math.abs(x[state]) - Math.floor(x[state]) === 0);
   return plan.flows.flatMap((flow) =>
     checkedRates(plan, flow, v).map((rate, k) =>
       flow.moves[k].from < 0 ? rate : rate * x[flow.moves[k].from],

@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { compartments, covariateTable, dist, euler, load, vectorfield } from "pomp-ts";
+import { compartments, covariateTable, dist, euler, hitch, load, vectorfield } from "pomp-ts";
 import { expectClose } from "../../support/close";
 import { scratchFolders } from "../../support/notebooks";
 import { bare, messageOf } from "../support";
@@ -91,6 +91,12 @@ describe("rates", () => {
     const mean = [...sims].reduce((sum, sim) => sum + sim.states("A")[2], 0) / 2000;
     expectClose(mean, 1.5, 0, 4.5 * Math.sqrt(1.5 / 2000));
   });
+});
+
+test("flows may be hitched apart from a model", () => {
+  const { funs } = hitch({ rprocess: flowing([{ from: "A", rate: "a", count: "C" }]) });
+  const end = bare({ params: { a: 50, A_0: 9 }, ...funs }).rprocess({ times: 1, seed: 1 });
+  expect(end).toEqual({ A: 0, C: 9 });
 });
 
 describe("counts", () => {
