@@ -117,7 +117,7 @@ export function readFlows(given: unknown, method: FlowProcess["kind"]): Flow[] {
  *   { deltaT: 0.25 },
  * );
  */
-export function compartments<V extends AnyInputs = Inputs>(
+export function compartments<V extends AnyInputs = AnyInputs>(
   flows: readonly FlowOptions<V>[],
   options: CompartmentsOptions = {},
 ): ProcessPlugin<V> {

@@ -2,7 +2,7 @@ import { invalid, isRecord } from "../base/check";
 import { PompError } from "../base/errors";
 import { arrayNamed, arraysIn, describeShape, flatNames, isSameShape } from "./arrays/names";
 import { splitFlatName, type Shape } from "./arrays/names";
-import { expandRecord, flatValues, shapeOf, wrongShape } from "./arrays/values";
+import { expandRecord, flatValues, nest, shapeOf, wrongShape } from "./arrays/values";
 import type { Model, Params } from "./types";
 
 /** A private copy of `{ name: number }`. Infinite values are allowed, missing ones are not. */
@@ -52,9 +52,37 @@ export function paramsFor(model: Pick<Model, "params">, option: string, given: u
   return flat;
 }
 
-/** The model with a user's parameters merged in by name. A new value may have a new shape. */
-export function withParams(model: Model, option: string, given: unknown): Model {
-  const { flat, shapes } = flattenParams(option, given);
+/** The parameters, with a number under the name of one of the model's arrays in each of its elements. */
+function filled({ params, arrays = [] }: Model, given: unknown): unknown {
+  if (arrays.length === 0 || !isRecord(given) || given instanceof Map) return given;
+  const names = Object.keys(params);
+  const entries = Object.entries(given).map(([name, value]) => {
+    const isDeclared = arrays.includes(splitFlatName(name)?.name ?? name);
+    const array = isDeclared && typeof value === "number" ? arrayNamed(name, names) : undefined;
+    return [
+      name,
+      array
+        ? nest(
+            array.elements.map(() => value),
+            array.shape,
+          )
+        : value,
+    ];
+  });
+  return Object.fromEntries(entries);
+}
+
+/**
+ * The model with a user's parameters merged in by name. A new array may have a new shape. A number
+ * fills the array of its name, or takes its place if `fills` is false.
+ */
+export function withParams(
+  model: Model,
+  option: string,
+  given: unknown,
+  { fills = true } = {},
+): Model {
+  const { flat, shapes } = flattenParams(option, fills ? filled(model, given) : given);
   const declared = model.arrays ?? [];
   if (declared.length === 0 && [...shapes.values()].every((shape) => shape.length === 0))
     return mergeParams(model, flat);

@@ -41,11 +41,15 @@ test("coef gives arrays, and a flat name changes one element", () => {
     [3, 4],
     3,
   ]);
-  expect(model.with({ params: { rho: [1, 2, 3], M: 0, a: [5] } }).coef()).toEqual({
-    rho: [1, 2, 3],
-    M: 0,
-    a: [5],
+  const params = { rho: [1, 2, 3], M: 0, a: [5] };
+  expect(model.with({ params }).coef()).toEqual({
+    ...params,
+    M: [
+      [0, 0],
+      [0, 0],
+    ],
   });
+  expect(model.with({ params, dmeasure: ({ M }) => M }).coef()).toEqual(params);
   expect(() => model.withCoef({ "rho[2]": 1 })).toThrow(/"rho" is an array of 2/);
   expect(() => model.withCoef({ rho: [1, NaN] })).toThrow(/"rho\[1\]"/);
   expect(() => model.withCoef({ M: [[1, 2], [3]] })).toThrow(/"M\[1\]" is an array of 1/);

@@ -154,8 +154,14 @@ export function withOptions(model: Model, given: Given): Model {
   const redefined =
     Object.values(rest).some((value) => value !== undefined) ||
     (labels !== undefined && model.definition.covar?.by !== undefined);
+  // A number that comes with new code is for that code, and not for an array that the old code read.
+  const fills = COMPONENT_NAMES.every(
+    (name) => !rest[name] || name === "prior" || name === "partrans",
+  );
   const changed = {
-    ...(params === null ? withoutParams(labelled) : withParams(labelled, "params", params ?? {})),
+    ...(params === null
+      ? withoutParams(labelled)
+      : withParams(labelled, "params", params ?? {}, { fills })),
     definition: redefined
       ? withDefinition(labelled, withHitched(model.definition, rest))
       : model.definition,

@@ -3,6 +3,7 @@
 import { PompError } from "../../../base/errors";
 import { counted, formatCount } from "../../../base/text";
 import type { Layout } from "../../../hitch/types";
+import { flowsOf } from "../../../model/flows";
 import { paramVector } from "../../../model/params";
 import type { Model, Params } from "../../../model/types";
 import { streamOf } from "../../../random/streams";
@@ -38,13 +39,16 @@ function describeDegeneracy(
     return undefined;
   const native =
     model.definition.backend === "js" ? ' (backend: "native" may run them faster)' : "";
+  // The ensemble filters make fractions of the states, which flows of individuals refuse.
+  const ensembles =
+    flowsOf(model.definition).length > 0 ? "" : "enkf or eakf if the states may be fractions, ";
   return (
     `The particle filter has degenerated: at ${formatCount(collapsed.length)} of ${counted(observed, "time")}, ` +
     `its ${counted(mostOf(counts), "particle")} were worth fewer than ${COLLAPSED}, so the likelihood is ` +
     `noisy and probably far too low. Each particle must fit up to ${formatCount(mostOf(collapsed))} observed ` +
     "values at once, and the particles needed grow exponentially with that number. " +
     `First check the parameters, since a poor fit does the same. Then try more particles${native}, ` +
-    "fewer or pooled units, enkf or eakf, which do not weigh particles, or abc or bsl with probes."
+    `fewer or pooled units, ${ensembles}or abc or bsl with probes.`
   );
 }
 
