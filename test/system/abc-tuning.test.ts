@@ -31,3 +31,21 @@ it("abc gives up on a ring too thin to map, and converges on its radius and angl
   });
   expect(polar.summary().converged).toBe(true);
 });
+
+// By quadrature, the shape has a posterior mean of 3.408 and an sd of 1.171. The two probes are so
+// correlated that the tuned tolerance raises that mean by about 0.3 sd, along a curve.
+it.each([3, 6, 7])("abc says that its tolerance moves the shape of a gamma (seed %i)", (seed) => {
+  const y = [4.1, 7.9, 2.6, 5.5, 11.8, 3.4, 6.2, 9.1, 1.7, 4.8, 6.9, 14.2, 3.9, 5.1, 8.3];
+  const { params, converged, verdict } = pomp({ time: y.map((_, i) => i + 1), y }, { t0: 0 })
+    .abc({
+      params: { shape: 1, scale: 1 },
+      measure: ({ shape, scale }) => ({ y: dist.gamma(shape, scale) }),
+      prior: { shape: dist.logNormal(0, 1.5), scale: dist.logNormal(0, 1.5) },
+      probes: [probeMean("y"), probeMean("y", { transform: Math.log })],
+      ...run,
+      seed,
+    })
+    .summary();
+  expect((params.shape.mean - 3.408) / 1.171).toBeGreaterThan(0.25);
+  expect([converged, verdict]).toEqual([false, expect.stringMatching(/mean of "shape"/)]);
+});

@@ -67,7 +67,7 @@ const ESS_TO_TELL = 50;
 const GROSS = { shift: 0.75, ess: 15 };
 
 const WHEN_LOOSE =
-  "If the probes are roughly normal, try bsl(), which has no tolerance. Otherwise try a smaller epsilon with a larger Nabc.";
+  "If the probes are roughly normal, try bsl(), which has no tolerance. Otherwise try abcSmc(), which corrects for its tolerance.";
 
 const UNLOGGED = "To learn how much the tolerance widens the posterior, continue this run.";
 

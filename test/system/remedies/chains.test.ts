@@ -88,12 +88,11 @@ describe("abc", () => {
     expectRight(many.abc({ ...run, probes: y, scale: 1, epsilon: 0.5 }), { a: [10, 1] });
   });
 
-  it("is moved by its tolerance until that is smaller", () => {
+  it("is moved by its tolerance, for which abcSmc corrects", () => {
     const { model, probes } = meansModel(1, normal(4, 1));
-    const loose = model.abc({ probes, Nabc: 100_000, chains: 4, ...run });
-    expectFault(loose, /lowers the mean.*smaller epsilon with a larger Nabc/);
-    const tight = loose.abc({ ...run, epsilon: loose.epsilon / 2, Nabc: 400_000 });
-    expectRight(tight, { m0: [7, Math.SQRT1_2] });
+    const loose = model.abc({ probes, Nabc: 20_000, chains: 4, ...run });
+    expectFault(loose, /lowers the mean.*try abcSmc\(\)/);
+    expectRight(model.abcSmc({ probes, ...run }), { m0: [7, Math.SQRT1_2] });
   });
 
   it("cannot match a probe until that is left out", () => {

@@ -11,11 +11,11 @@ vi.spyOn(process.stderr, "write").mockReturnValue(true);
 const { normal, uniform } = dist;
 const run = { seed: 1, threads: 1 };
 
-/** Of `count` observations, only the first depends on `a`. Its posterior is normal(0, √½). */
-function withNoise(count: number) {
+/** Of `count` observations, each with this `sd`, only the first depends on `a`. */
+function withNoise(count: number, sd = 1) {
   const time = Array.from({ length: count }, (_, i) => i + 1);
   const model = pomp({ time, y: time.map(() => 0) }).with({
-    measure: ({ a, t }) => ({ y: normal(t === 1 ? a : 0, 1) }),
+    measure: ({ a, t }) => ({ y: normal(t === 1 ? a : 0, sd) }),
     prior: { a: normal(0, 1) },
   });
   return { model, probes: ({ y }) => y, first: ({ y }) => y[0] };
@@ -38,10 +38,11 @@ describe("abcSmc", () => {
   });
 
   it("has too many probes until they are learnt", () => {
-    const { model, probes } = withNoise(60);
-    expectFault(model.abcSmc({ ...run, probes, Np: 300 }), /learnProbes\(\)/);
+    const { model, probes } = withNoise(30, 0.2);
+    const effort = { ...run, Np: 300, generations: 4 };
+    expectFault(model.abcSmc({ ...effort, probes }), /learnProbes\(\)/);
     const learnt = model.learnProbes({ ...run, probes });
-    expectRight(learnt.abcSmc({ ...run, Np: 300 }), { a: [0, Math.SQRT1_2] });
+    expectRight(learnt.abcSmc(effort), { a: [0, 1 / Math.sqrt(26)] });
   });
 
   it("is too wide at a given epsilon until that is smaller", () => {
