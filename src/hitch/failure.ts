@@ -155,12 +155,24 @@ export function badValue(name: string, value: unknown): PompError {
   });
 }
 
+const ONE_AT_A_TIME =
+  "Arithmetic and most distributions take one element at a time, as in X.map((x, i) => x * a[i]).";
+
 /** A returned value, or the distributions for an observable, in a shape that is not the variable's. */
 export function badShape(name: string, given: Shape, own: Shape): PompError {
   const [returned, right] = [given, own].map(describeShape);
   return new PompError(`returned ${returned} for "${name}", which is ${right}`, {
-    hint: "A variable keeps its shape: a state has that of rinit, and an observable that of the data.",
+    hint:
+      given.length === 0
+        ? ONE_AT_A_TIME
+        : "A variable keeps its shape: a state has that of rinit, and an observable that of the data.",
   });
+}
+
+/** What is returned for an array is neither an array nor a number. */
+export function notArray(name: string, value: unknown, own: Shape): PompError {
+  const headline = `returned ${describe(value)} for "${name}", which is ${describeShape(own)}`;
+  return new PompError(headline, { hint: ONE_AT_A_TIME });
 }
 
 /** A component has written to an array that is not its own. */

@@ -170,7 +170,7 @@ export function accumulatorColumns(
 
 /** Works out, and checks, the names behind a model's arrays. */
 export function layoutOf(model: Model, { needs, varying = [] }: WorkhorseRequest): Layout {
-  const { obsnames, covar, userdata, accumvars } = model.definition;
+  const { obsnames, covar, userdata } = model.definition;
   const paramnames = expandNames(model.definition.paramnames, Object.keys(model.params));
   const unset = paramnames.filter((name) => !Object.hasOwn(model.params, name));
   if (unset.length > 0) {
@@ -209,8 +209,5 @@ export function layoutOf(model: Model, { needs, varying = [] }: WorkhorseRequest
       [...arraysAmong(names), ...names].map((name) => [name, { role }] as const),
     ),
   );
-  if (needs.includes("rprocess")) {
-    accumulatorColumns(accumvars, layout.states);
-  }
   return layout;
 }

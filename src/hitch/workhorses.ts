@@ -6,7 +6,7 @@ import { checkSiteNames } from "./check-names";
 import { compileFunctions, mayWrite } from "./compile/functions";
 import { WORKHORSE_NAMES } from "./components";
 import { jsBackend } from "./javascript/backend";
-import { layoutOf } from "./layout";
+import { accumulatorColumns, layoutOf } from "./layout";
 import { nativeBackend } from "./native/backend";
 import { notesOf } from "./notes";
 import { composedSimulate } from "./run/process";
@@ -37,6 +37,7 @@ export function prepare(
   const sites = needs.flatMap((name) => sitesOf(context, name));
 
   sites.forEach(checkSiteNames);
+  if (needs.includes("rprocess")) accumulatorColumns(model.definition.accumvars, layout.states);
 
   const siteSet = { ...context, sites };
   const compilations = compileFunctions(context, sites);

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { discreteTime, dist, pomp } from "pomp-ts";
+import { compartments, discreteTime, dist, pomp } from "pomp-ts";
 import { testArrayComponents } from "../support/array-components";
 
 testArrayComponents("compiled", (base, options) => base.with(options));
@@ -84,4 +84,35 @@ test("an array's name may have one role only", () => {
     rprocess: discreteTime(() => ({})),
   });
   expect(() => model.simulate()).toThrow(/"X" is both a state and a parameter/);
+});
+
+test("a slip in rinit is reported before the names that depend on its shapes", () => {
+  const model = empty.with({
+    params: { size: [1, 2] },
+    rinit: ({ sise }) => ({ X: sise.map((n) => n) }),
+    accumvars: "X[0]",
+    rprocess: discreteTime(() => ({})),
+  });
+  expect(() => model.simulate()).toThrow(/reads "sise"[^]*Did you mean "size"/);
+});
+
+test("flows may name an element of a state whose length comes later", () => {
+  const model = empty.with({
+    rinit: ({ size }) => ({ X: size }),
+    rprocess: compartments([{ from: "X[0]", to: "X[1]", rate: 1e6 }], { deltaT: 1 }),
+    rmeasure: () => ({ y: 0 }),
+  });
+  expect(model.simulate({ userdata: { size: [3, 4] } }).states("X[1]")).toEqual([7, 7]);
+});
+
+test("labels that fit no array get a warning", () => {
+  const model = empty.with({
+    rinit: () => ({ X: [1, 2] }),
+    rprocess: discreteTime(() => ({})),
+    rmeasure: () => ({ y: 0 }),
+  });
+  const warningsOf = (labels) => model.simulate({ labels }).warnings;
+  expect(warningsOf(["a", "b"])).toEqual([]);
+  expect(warningsOf(["a", "b", "c"])).toEqual([expect.stringMatching(/no array has that length/)]);
+  expect(warningsOf({ X: ["a"] })).toEqual([expect.stringMatching(/"X" is an array of 2/)]);
 });

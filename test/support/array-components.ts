@@ -130,20 +130,36 @@ export function testArrayComponents(way, adapt) {
     });
 
     test("the other components read and return arrays too", () => {
-      const model = make(counts({ y: [[3, 5], [1, 9]] }), {
-        params: { a: [1, 4] },
-        rinit: ({ a }) => ({ X: a.map((it) => 2 * it) }),
-        rprocess: discreteTime(({ X }) => ({ X })),
-        dprocess: ({ X_1, X_2 }) => X_2[1] - X_1[0],
-        emeasure: ({ X }) => ({ y: X }),
-        vmeasure: ({ X }) => ({ y: [[X[0], 1], [1, X[1]]] }),
-        rprior: ({ a }) => ({ a: a.toReversed() }),
-        dprior: ({ a }) => -a[1],
-      });
+      const model = make(
+        counts({
+          y: [
+            [3, 5],
+            [1, 9],
+          ],
+        }),
+        {
+          params: { a: [1, 4] },
+          rinit: ({ a }) => ({ X: a.map((it) => 2 * it) }),
+          rprocess: discreteTime(({ X }) => ({ X })),
+          dprocess: ({ X_1, X_2 }) => X_2[1] - X_1[0],
+          emeasure: ({ X }) => ({ y: X }),
+          vmeasure: ({ X }) => ({
+            y: [
+              [X[0], 1],
+              [1, X[1]],
+            ],
+          }),
+          rprior: ({ a }) => ({ a: a.toReversed() }),
+          dprior: ({ a }) => -a[1],
+        },
+      );
       const sim = model.with({ rmeasure: ({ X }) => ({ y: X }) }).simulate({ seed: 1 });
       expect(sim.dprocess()).toEqual([6]);
       expect(sim.emeasure()[0].y).toEqual([2, 8]);
-      expect(sim.vmeasure()[0]).toEqual({ "y[0]": { "y[0]": 2, "y[1]": 1 }, "y[1]": { "y[0]": 1, "y[1]": 8 } });
+      expect(sim.vmeasure()[0]).toEqual({
+        "y[0]": { "y[0]": 2, "y[1]": 1 },
+        "y[1]": { "y[0]": 1, "y[1]": 8 },
+      });
       expect([model.rprior({ seed: 1 }).a, model.dprior()]).toEqual([[4, 1], -4]);
     });
 

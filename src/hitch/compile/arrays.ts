@@ -11,7 +11,7 @@ import { optionsOf, type Value } from "../../compiler/lower/values";
 import { EQUAL, NOT } from "../../compiler/operations";
 import { isSameShape, type ArrayVariable, type Shape } from "../../model/arrays/names";
 import { nest } from "../../model/arrays/values";
-import { badShape, badValue } from "../failure";
+import { badShape, notArray } from "../failure";
 
 export function isPlainObject(value: Value): boolean {
   if (value instanceof Symbolic) return value instanceof Fields;
@@ -74,7 +74,7 @@ export function eachElement(
       const given = loweredShape(lowering, list);
       b.fail(refuse(() => badShape(name, given, shape)));
     }
-    expect(b, list, isArray, (shown) => refuse(() => badValue(name, shown))());
+    expect(b, list, isArray, (shown) => refuse(() => notArray(name, shown, shape))());
     const first = elementAt(lowering, list, 0);
     if (typeof lengthOf(lowering, list) === "number" && !(first instanceof Union)) {
       const given = loweredShape(lowering, list);

@@ -4,7 +4,7 @@ import { isSameShape, type ArrayVariable, type Shape } from "../../model/arrays/
 import type { Distribution } from "../../random/distribution";
 import { Truncated } from "../../random/truncated";
 import type { ArrayInput } from "../array-inputs";
-import { badShape, badValue } from "../failure";
+import { badShape, notArray } from "../failure";
 import { readSlot, type Site, type Slot } from "../site";
 import type { Block } from "../types";
 
@@ -31,7 +31,7 @@ function partsOf(name: string, value: unknown, shape: Shape): ArrayLike<unknown>
   if (isList(value) && isSameShape(given, shape)) return value;
   if (isList(value) || isDistribution(value) || typeof value === "number")
     throw badShape(name, given, shape);
-  throw badValue(name, value);
+  throw notArray(name, value, shape);
 }
 
 /** Gives `use` each element of an array, with its position among the array's flat names. */

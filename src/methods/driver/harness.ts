@@ -1,5 +1,6 @@
 import type { Block, Layout, Timeline, WorkhorseRequest, Workhorses } from "../../hitch/types";
 import { workhorses } from "../../hitch/workhorses";
+import { misfitLabels } from "../../model/arrays/labels";
 import { paramVector } from "../../model/params";
 import type { Model, Params } from "../../model/types";
 import { createRng } from "../../random/rng";
@@ -17,6 +18,11 @@ export function harness(model: Model, request: WorkhorseRequest, run?: Run): Har
   const timeline = horses.timeline(model.t0, model.times);
   for (const text of [...horses.notes, ...timeline.warnings]) run?.warn(text);
   if (horses.layout.arrays?.length) run?.sawArrays?.();
+  const { states, params, covars, obs } = horses.layout;
+  if (run && model.labels && states.length > 0) {
+    for (const text of misfitLabels(model, [...states, ...params, ...covars, ...obs]))
+      run.warn(text);
+  }
   return { horses, timeline };
 }
 

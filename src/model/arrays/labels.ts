@@ -2,8 +2,9 @@
 import { invalid, isList, isRecord } from "../../base/check";
 import { PompError } from "../../base/errors";
 import { quoted } from "../../base/text";
+import { counted } from "../../base/text";
 import type { Labels, Model } from "../types";
-import { splitFlatName, arraysIn, type ArrayVariable } from "./names";
+import { arraysIn, describeShape, splitFlatName, type ArrayVariable } from "./names";
 
 /** What holds a model's labels. */
 export type Labelled = Pick<Model, "by" | "labels"> & Partial<Pick<Model, "definition">>;
@@ -72,6 +73,24 @@ export function labelsOf(model: Labelled, array: ArrayVariable): string[][] {
     }
     return Array.from({ length }, (_, i) => String(i));
   });
+}
+
+/** What to say of labels that were given for one of these variables, but do not fit it. */
+export function misfitLabels({ labels }: Labelled, names: readonly string[]): string[] {
+  const arrays = arraysIn(names);
+  const named = Object.entries(labels?.named ?? {}).flatMap(([name, lists]) => {
+    const shape = arrays.get(name)?.shape ?? (names.includes(name) ? [] : undefined);
+    const odd = shape && lists.find(({ length }) => !shape.includes(length));
+    if (!odd) return [];
+    return `"${name}" is ${describeShape(shape)}, so its ${counted(odd.length, "label")} cannot be used.`;
+  });
+  const lengths = [...arrays.values()].flatMap(({ shape }) => shape);
+  const unused = (labels?.shared ?? []).filter(({ length }) => !lengths.includes(length));
+  const shared = unused.map(
+    ({ length }) =>
+      `labels has ${counted(length, "entry", "entries")}, but no array has that length.`,
+  );
+  return [...named, ...shared];
 }
 
 /** A variable's place in its array. */
