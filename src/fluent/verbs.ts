@@ -44,6 +44,7 @@ import type {
 } from "../model/arrays/types";
 import type { Time } from "../model/calendar";
 import { readColumns, type Variable } from "../model/columns";
+import { dateOf, timeOf } from "../model/dates";
 import type { Columns } from "../model/types";
 import type { Chart } from "../notebook/chart";
 import { Displayable } from "../notebook/displayable";
@@ -301,6 +302,27 @@ export abstract class Verbs<Known, O extends Outcome> extends Displayable {
    */
   time(options: { t0?: boolean } = {}): number[] {
     return inVerb("time", () => access.time(this.outcome.model, options));
+  }
+
+  /**
+   * The model time of a date, for dated data. Use it for a parameter such as the day of a lockdown.
+   *
+   * @example
+   * pomp({ date: ["2020-03-01", "2020-03-02"], cases: [1, 4] }).timeOf("2020-03-23"); // 22
+   */
+  timeOf(date: string | Date): number {
+    return inVerb("timeOf", () => timeOf(this.outcome.model, date));
+  }
+
+  /**
+   * The date of a model time, for dated data, as ISO 8601 text. It has a time of day, in UTC, if the
+   * time falls within a day or the data have times of day.
+   *
+   * @example
+   * pomp({ date: ["2020-03-01", "2020-03-02"], cases: [1, 4] }).dateOf(22); // "2020-03-23"
+   */
+  dateOf(time: number): string {
+    return inVerb("dateOf", () => dateOf(this.outcome.model, time));
   }
 
   /**

@@ -6,6 +6,7 @@ import { badCell, isMissing } from "./data/cells";
 import { DAY, daysInMonth, isoText, startOfDay, timeOfDay } from "./data/civil";
 import { readDates } from "./data/date-column";
 import type { DateOrder } from "./data/date-text";
+import { isWeekText, weekDates } from "./data/week-numbers";
 import type { Calendar } from "./types";
 
 /** A time: a number in the model's unit or, if the data are dated, a date as text or a `Date`. */
@@ -111,7 +112,8 @@ export function toTime(
   if (isInstant) return fromMillis(value.getTime(), calendar);
   const column = { name, cells: [value], place: (): string => name };
   if (isMissing(value)) throw badCell(column, 0, "is not a date");
-  const { millis } = readDates(column, order, "Write it as year-month-day.");
+  const week = calendar.weeks && isWeekText(value) ? weekDates(column, calendar.weeks) : undefined;
+  const { millis } = readDates(week ?? column, order, "Write it as year-month-day.");
   return fromMillis(millis[0], calendar);
 }
 

@@ -19,6 +19,8 @@ export interface Calendar {
   readonly monthDay?: number;
   /** Set if the data have times of day. */
   readonly timed?: boolean;
+  /** Set if week numbers such as `2020-W05` follow the MMWR rule, and not the ISO one. */
+  readonly weeks?: "mmwr";
 }
 
 /** A column of a long table whose values became the positions of arrays, in this order. */

@@ -1,6 +1,7 @@
 import { expect, it } from "vitest";
 import { covariateTable, pomp } from "pomp-ts";
 import { read } from "../support/csv";
+import { printed } from "../support/printed";
 
 /** A long file of three weeks, whose counts are 1, 2, 3 and so on. */
 function file(name: string, labels: string[]): string {
@@ -65,7 +66,9 @@ it("blames a row of totals, and not the labels above it", () => {
 
 it("never takes labels for an observable, and says what they are for", () => {
   const rows = read(file("age", ["0-4", "5", "65+"]));
-  expect(() => pomp(rows, { times: "week" })).toThrow("name it in the option by");
+  const model = printed(() => pomp(rows, { times: "week" })).result;
+  expect(model.warnings).toEqual([expect.stringContaining('set the option by to "age"')]);
+  expect(Object.keys(model.toRows()[0])).not.toContain("age");
 });
 
 it("reads back flat columns, and gathers them under an array's name", () => {

@@ -203,7 +203,7 @@ export function covariateTable<
   options?: Omit<CovariateOptions, "times" | "by"> & {
     /** For a long table, the column that says which group a row belongs to, or two such columns. */
     readonly by?: By;
-    /** The name of the time column, or the times themselves. */
+    /** The name of the time column, the names of several such as year and week, or the times themselves. */
     readonly times?: TimeName | (ArrayLike<Time> & object);
   },
 ): TableOf<Parts<D>, string extends TimeName ? never : TimeName, By> {

@@ -120,8 +120,8 @@ export function pomp<
 >(
   data: D,
   options: Omit<DataOptions, "times" | "by" | "obsnames"> & {
-    /** The name of the time column. */
-    readonly times?: Times;
+    /** The name of the time column, or the names of several, such as year and week. */
+    readonly times?: Times | readonly Times[];
     /** The column that says which group a row belongs to, or two such columns. */
     readonly by: By;
     readonly obsnames?: Names | readonly Names[];
@@ -158,7 +158,7 @@ export function pomp<
  */
 export function pomp<D extends Data, Times extends string = "time" | "t">(
   data: D,
-  options?: DataOptions & { times?: Times | DataOptions["times"] } & Omit<
+  options?: DataOptions & { times?: Times | readonly Times[] | DataOptions["times"] } & Omit<
       WithOptions<
         Shielded<AnyArrays<ArrayEntries<D, VariableNames<D, Times, undefined>, undefined>>>
       >,

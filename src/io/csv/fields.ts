@@ -32,13 +32,40 @@ function hasOddQuotes(line: string): boolean {
   return line.includes('"') && line.split('"').length % 2 === 0;
 }
 
+/**
+ * The record with each field that has quotes within it, but does not start with one, put in quotes
+ * as the parser wants it. Undefined if a quoted field is left open.
+ */
+function withInnerQuotes(text: string, delimiter: string): string | undefined {
+  const fields: string[] = [];
+  let open = false;
+  for (const piece of text.split(delimiter)) {
+    const isQuoted: boolean = open || piece.trimStart().startsWith('"');
+    if (open) fields[fields.length - 1] += delimiter + piece;
+    else if (isQuoted || !piece.includes('"')) fields.push(piece);
+    else fields.push(`"${piece.replaceAll('"', '""')}"`);
+    open = isQuoted && open !== hasOddQuotes(piece);
+  }
+  return open ? undefined : fields.join(delimiter);
+}
+
+function leavesFieldOpen(line: string, delimiter: string): boolean {
+  return (
+    hasOddQuotes(line) && (isAligned(delimiter) || withInnerQuotes(line, delimiter) === undefined)
+  );
+}
+
 /** The first record after line `after`, passing over blank lines and comments. */
-export function nextRecord(lines: readonly string[], after: number): RecordText | undefined {
+export function nextRecord(
+  lines: readonly string[],
+  after: number,
+  delimiter: string,
+): RecordText | undefined {
   let first = after;
   while (first < lines.length && (lines[first].trim() === "" || isComment(lines[first]))) first++;
   if (first >= lines.length) return undefined;
   let last = first;
-  if (hasOddQuotes(lines[first])) {
+  if (leavesFieldOpen(lines[first], delimiter)) {
     do last++;
     while (last < lines.length && !hasOddQuotes(lines[last]));
   }
@@ -52,10 +79,14 @@ function split(texts: readonly string[], delimiter: string): string[][] | number
   const records = gaps
     ? texts.map((text) => text.trim().replace(gaps, (run) => (run[0] === '"' ? run : "\t")))
     : texts;
-  const input = `${records.join("\n")}\n`;
+  const separator = gaps ? "\t" : delimiter;
+  const mended = records.map(
+    (text) => (text.includes('"') && withInnerQuotes(text, separator)) || text,
+  );
+  const input = `${mended.join("\n")}\n`;
   try {
     const parsed = csv().parse(input, {
-      delimiter: gaps ? "\t" : delimiter,
+      delimiter: separator,
       record_delimiter: "\n",
       // The parser's own trimming is slow, and matters only around quotes.
       trim: input.includes('"'),
@@ -93,10 +124,10 @@ export function eachRecord(
   delimiter: string,
   visit: (fields: string[], line: number) => void,
 ): void {
-  let record = nextRecord(lines, after);
+  let record = nextRecord(lines, after, delimiter);
   while (record) {
     const batch: RecordText[] = [];
-    for (; record && batch.length < BATCH; record = nextRecord(lines, record.lastLine)) {
+    for (; record && batch.length < BATCH; record = nextRecord(lines, record.lastLine, delimiter)) {
       batch.push(record);
     }
     splitBatch(batch, delimiter).forEach((fields, i) => {

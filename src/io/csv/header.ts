@@ -45,8 +45,25 @@ export function isValueOrGap(field: string): boolean {
   return isValue(field) || isMissing(field);
 }
 
+/** True for the header of a wide table: dates above columns of numbers, or years in a row. */
+function namesTimes(record: Sampled, { rows, valued }: RowPattern): boolean {
+  const { fields } = record;
+  const below = rows.filter((row) => row !== record);
+  const names = valued
+    .filter((j) => below.some((row) => isNumeral(row.fields[j])))
+    .map((j) => fields[j] ?? "");
+  const dates = names.filter((name) => isDateText(name) || /^\d{4}-\d\d$/.test(name));
+  if (dates.length > 1 && !names.some(isNumeral)) return true;
+  const years = fields.filter(isNumeral).map(Number);
+  const isRun = years.every((year, k) => year === years[0] + k && year > 1800 && year < 2200);
+  return years.length > 2 && isRun && !isValueOrGap(fields[0]);
+}
+
 /** A ragged row or a stray word must not pass for a header, nor a line such as `Rows,3` for data. */
-function isData({ fields }: Sampled, { width, valued }: RowPattern): boolean {
+function isData(record: Sampled, shape: RowPattern): boolean {
+  const { fields } = record;
+  const { width, valued } = shape;
+  if (namesTimes(record, shape)) return false;
   if (fields.filter(isValue).length > 1 && fields.every(isValueOrGap)) return true;
   if (valued.length === 0 || fields.length < width || filledWidth(fields) > width) return false;
   const cells = valued.map((j) => fields[j]);
@@ -68,6 +85,7 @@ export function lacksFirstName({ fields }: Sampled, { width, used }: RowPattern)
 function likeliest(candidates: Sampled[], records: readonly Sampled[], shape: RowPattern): Sampled {
   const isSpaced = ({ text }: Sampled): boolean => /\t| {2}/.test(text);
   const signs: ((record: Sampled) => boolean)[] = [
+    (record) => namesTimes(record, shape),
     ({ fields }) => isTimeWord(fields[0] || (fields[1] ?? "")),
     (record) => isSpaced(record) === isSpaced(shape.rows[0]),
     ({ fields }) => !fields.some((field) => field !== "" && isValueOrGap(field)),

@@ -1,15 +1,9 @@
 // Tells a column of labels, such as the ages 0-4, 5 and 65+, from one of numbers with a stray word.
-// Keeping a column as text hides nothing: `pomp` still refuses it as an observable.
+import { areBands, isBand, isWithheld } from "../../model/data/bands";
 import { isDateText } from "../../model/data/date-text";
 import { isTimeWord } from "../../model/data/time-column";
 import type { TextColumn } from "./body";
 import { isNumeral } from "./numerals";
-
-const RANGE = /^\d+ ?(?:[-–—_]|to) ?\d+$/i;
-const OPEN = /^(?:(?:[<>≤≥]=?|under|over) ?\d+|\d+ ?(?:\+|plus|and over|or more))$/i;
-
-/** How small counts are withheld. Ages start with `<1`, which as a count would be written 0. */
-const WITHHELD = /^(?:<|≤|<=) ?(?!1$)\d+$/;
 
 function tally(values: readonly string[]): Map<string, number> {
   const counts = new Map<string, number>();
@@ -35,15 +29,16 @@ export function holdsLabels(column: TextColumn, table: readonly TextColumn[]): b
   if (isTimeWord(name)) return false;
   // This is the column that a long table of results has, where positions stand beside labels.
   if (name === "label") return true;
-  const isBand = (word: string): boolean => RANGE.test(word) || OPEN.test(word);
+  if (
+    areBands(
+      name,
+      [...counts.keys()].filter((cell) => cell !== ""),
+    )
+  )
+    return true;
   // A word that comes only once is more likely a slip than a group.
   const groups = words.filter((word) => isBand(word) || (counts.get(word) ?? 0) > 1);
-  if (/^ages?(?:[ _.-]?(?:group|band|class|years)s?)?$/i.test(name) && words.some(isBand)) {
-    return true;
-  }
-  if (groups.every((word) => WITHHELD.test(word))) return false;
-  const bands = words.filter((word) => isBand(word) && !WITHHELD.test(word));
-  if (2 * bands.length > counts.size && bands.some((word) => RANGE.test(word))) return true;
+  if (groups.every(isWithheld)) return false;
   const others = table.filter((other) => other !== column);
   return others
     .filter((other, j) => j === 0 || isTimeWord(other.name) || isDateText(other.cells[0]))

@@ -34,7 +34,7 @@ const SAMPLED_RECORDS = 120;
 
 function sample(lines: readonly string[], from: number, delimiter: string): Sampled[] {
   const records: Sampled[] = [];
-  let record = nextRecord(lines, from);
+  let record = nextRecord(lines, from, delimiter);
   while (record && records.length < SAMPLED_RECORDS) {
     const { line } = record;
     const fields = fieldsOf(record.text, delimiter);
@@ -42,7 +42,7 @@ function sample(lines: readonly string[], from: number, delimiter: string): Samp
     const text = lines[line - 1];
     const sampled = fields ? { ...record, fields } : { text, fields: [text], line, lastLine: line };
     if (filledWidth(sampled.fields) > 0) records.push(sampled);
-    record = nextRecord(lines, sampled.lastLine);
+    record = nextRecord(lines, sampled.lastLine, delimiter);
   }
   return records;
 }

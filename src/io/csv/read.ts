@@ -9,6 +9,8 @@ import {
 import { inVerb, withContext } from "../../base/errors";
 import { indexOfName } from "../../base/suggest";
 import { checkDateOrder } from "../../model/data/time-column";
+import { checkWeeks } from "../../model/data/week-numbers";
+import { makeRows } from "../reshape/rows";
 import { readColumns } from "./body";
 import { readText } from "./decode";
 import { findLayout } from "./layout";
@@ -23,6 +25,8 @@ export interface CsvOptions {
   readonly decimal?: "." | ",";
   /** Settles dates such as `03/04/2020`: `"dmy"` is day first and `"mdy"` month first. */
   readonly dateOrder?: "dmy" | "mdy" | "ymd";
+  /** The rule for week numbers such as `2020-W05`. With it, `2020-05` is a week too, and not May. */
+  readonly weeks?: "iso" | "mmwr";
   /** The file's encoding, such as `"windows-1250"`, if not UTF-8, UTF-16 or Windows-1252. */
   readonly encoding?: string;
   /** The number of lines above the header. */
@@ -39,6 +43,7 @@ const OPTIONS = [
   "delimiter",
   "decimal",
   "dateOrder",
+  "weeks",
   "encoding",
   "skip",
   "names",
@@ -60,6 +65,7 @@ function readRows(path: string, options: CsvOptions): Record<string, unknown>[] 
     delimiter: given("delimiter", checkDelimiter),
     decimal: given("decimal", (name, value) => checkChoice(name, value, [".", ","] as const)),
     dateOrder: checkDateOrder(options.dateOrder),
+    weeks: checkWeeks(options.weeks),
     skip: given("skip", (name, value) => checkCount(name, value, 0)),
     names: given("names", checkNames),
     missing: given("missing", checkNames) ?? [],
@@ -71,13 +77,7 @@ function readRows(path: string, options: CsvOptions): Record<string, unknown>[] 
   const names = columns.map(({ name }) => name);
   for (const name of settings.text) indexOfName("column", name, names);
   const values = readValues(columns, layout.delimiter, settings);
-  // Copying a template makes even `__proto__` an ordinary field.
-  const template: Record<string, unknown> = Object.fromEntries(names.map((name) => [name, null]));
-  return Array.from(columns[0].cells, (_, i) => {
-    const row = { ...template };
-    for (let j = 0; j < names.length; j++) row[names[j]] = values[j][i];
-    return row;
-  });
+  return makeRows(names, columns[0].cells.length, (i, j) => values[j][i]);
 }
 
 /**

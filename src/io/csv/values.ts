@@ -1,7 +1,8 @@
 import { badCell, isMissing } from "../../model/data/cells";
-import { isoText } from "../../model/data/civil";
+import { isoText, type WeekRule } from "../../model/data/civil";
 import { readDates } from "../../model/data/date-column";
 import { type DateOrder, isDateText } from "../../model/data/date-text";
+import { runsPastMonths, weekDates } from "../../model/data/week-numbers";
 import type { TextColumn } from "./body";
 import { decimalMarks } from "./decimal-mark";
 import { unguardFormula } from "./formula-guard";
@@ -11,6 +12,7 @@ import { type DecimalMark, isNumeral, readNumeral } from "./numerals";
 export interface ValueOptions {
   readonly decimal?: DecimalMark;
   readonly dateOrder?: DateOrder;
+  readonly weeks?: WeekRule;
   readonly missing: readonly string[];
   readonly text: readonly string[];
 }
@@ -53,13 +55,14 @@ function isMostlyDates(cells: readonly string[]): boolean {
   return 2 * top.filter(isDateText).length > top.length;
 }
 
-function otherValues(column: TextColumn, dateOrder: DateOrder | undefined): Values {
+function otherValues(column: TextColumn, { dateOrder, weeks }: ValueOptions): Values {
   const { cells } = column;
   if (cells.every((cell) => /^(?:true|false|)$/i.test(cell))) {
     return cells.map((cell) => (cell === "" ? NaN : Number(cell.toLowerCase() === "true")));
   }
-  if (isMostlyDates(cells)) {
-    const { millis } = readDates(column, dateOrder);
+  const starts = weeks && weekDates(column, weeks);
+  if (starts || (isMostlyDates(cells) && !runsPastMonths(column))) {
+    const { millis } = readDates(starts ?? column, dateOrder);
     return Array.from(millis, (date) => (Number.isNaN(date) ? null : isoText(date)));
   }
   return cells.map((cell) => (cell === "" ? null : unguardFormula(cell)));
@@ -69,8 +72,9 @@ function otherValues(column: TextColumn, dateOrder: DateOrder | undefined): Valu
 export function readValues(
   columns: readonly TextColumn[],
   delimiter: string,
-  { decimal, dateOrder, missing, text }: ValueOptions,
+  options: ValueOptions,
 ): Values[] {
+  const { decimal, missing, text } = options;
   const typed = columns.map((column) =>
     text.includes(column.name) ? undefined : blankMissing(column, missing),
   );
@@ -81,6 +85,6 @@ export function readValues(
   return typed.map((column, j) => {
     if (!column) return columns[j].cells.map(unguardFormula);
     const mark = markOf.get(column);
-    return mark ? numbers(column, mark) : otherValues(column, dateOrder);
+    return mark ? numbers(column, mark) : otherValues(column, options);
   });
 }

@@ -1,5 +1,6 @@
 import { PompError } from "../../base/errors";
 import { describe } from "../../base/text";
+import type { WeekRule } from "./civil";
 
 /** One column of a user's table, as it was given. */
 export interface RawColumn {
@@ -7,6 +8,9 @@ export interface RawColumn {
   readonly cells: ArrayLike<unknown>;
   /** Where a cell is, if not `row i + 1`. */
   readonly place?: (i: number) => string;
+  /** For times that were made from several columns: those columns, and the rule if they are weeks. */
+  readonly parts?: readonly RawColumn[];
+  readonly weeks?: WeekRule;
 }
 
 const MISSING = /^(?:|na|nan|n\/a|null|\.|[-–—−]|#n\/a|<na>)$/i;
@@ -55,4 +59,17 @@ export function firstOutOfOrder(values: Float64Array, direction: 1 | -1): number
 /** True if the values never fall, or never rise. */
 export function isMonotone(values: Float64Array): boolean {
   return firstOutOfOrder(values, 1) < 0 || firstOutOfOrder(values, -1) < 0;
+}
+
+/** The column with each cell that is not missing written anew. Equal cells are written once. */
+export function respelt(
+  column: RawColumn,
+  spell: (cell: unknown, i: number) => unknown,
+): RawColumn {
+  const spellings = new Map<unknown, unknown>();
+  const cells = Array.from(column.cells, (cell, i) => {
+    if (!spellings.has(cell)) spellings.set(cell, isMissing(cell) ? cell : spell(cell, i));
+    return spellings.get(cell);
+  });
+  return { ...column, cells };
 }

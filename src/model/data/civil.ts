@@ -22,10 +22,18 @@ export function validDay(year: number, month: number, day: number): number {
     : NaN;
 }
 
+/** ISO 8601 weeks start on Monday, and the MMWR weeks of the United States' CDC on Sunday. */
+export type WeekRule = "iso" | "mmwr";
+
+/** The start of the week that holds a moment. */
+export function startOfWeek(millis: number, rule: WeekRule): number {
+  const daysIn = (new Date(millis).getUTCDay() + (rule === "iso" ? 6 : 0)) % 7;
+  return millis - timeOfDay(millis) - daysIn * DAY;
+}
+
 /** The start of a day of an ISO 8601 week (Monday is 1), or NaN if the year has no such week. */
 export function validWeekDay(year: number, week: number, weekday: number): number {
-  const fourth = startOfDay(year, 1, 4);
-  const monday = fourth + (7 * (week - 1) - ((new Date(fourth).getUTCDay() + 6) % 7)) * DAY;
+  const monday = startOfWeek(startOfDay(year, 1, 4), "iso") + 7 * (week - 1) * DAY;
   const thursday = new Date(monday + 3 * DAY);
   return thursday.getUTCFullYear() === year ? monday + (weekday - 1) * DAY : NaN;
 }

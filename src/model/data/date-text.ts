@@ -1,4 +1,4 @@
-import { validDay, validWeekDay } from "./civil";
+import { DAY, validDay, validWeekDay } from "./civil";
 
 /** The order of day, month and year in a date such as `03/04/2020`. */
 export type DateOrder = "dmy" | "mdy" | "ymd";
@@ -23,13 +23,19 @@ const WEEKDAY = /^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? /;
 const YEAR_LAST = /^(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)$/;
 
 /** Two digits stand for 1969 to 2068, as in POSIX. */
-function fullYear(digits: string): number {
+export function fullYear(digits: string): number {
   const year = Number(digits);
   return digits.length > 2 ? year : year + (year < 69 ? 2000 : 1900);
 }
 
+/** The month with this English name, or its first three letters or more, from 1; otherwise 0. */
+export function monthNumber(name: string): number {
+  const start = name.toLowerCase().replace(/\.$/, "");
+  return start.length < 3 ? 0 : MONTHS.findIndex((full) => full.startsWith(start)) + 1;
+}
+
 function namedDay(year: string, name: string, day = "1"): number | undefined {
-  const month = MONTHS.findIndex((full) => full.startsWith(name)) + 1;
+  const month = monthNumber(name);
   return month > 0 ? validDay(fullYear(year), month, Number(day)) : undefined;
 }
 
@@ -70,6 +76,7 @@ function parseDay(text: string, order: DateOrder): number | undefined {
 }
 
 function sinceMidnight([, hour, minute, second = "0", half]: string[]): number {
+  if (!half && +hour === 24 && +minute === 0 && +second === 0) return DAY;
   if (+hour > (half ? 12 : 23) || +minute > 59 || +second >= 60) return NaN;
   const hours = half ? (+hour % 12) + (half === "pm" ? 12 : 0) : +hour;
   return (hours * 60 + +minute) * MINUTE + Math.round(+second * 1000);

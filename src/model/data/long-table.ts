@@ -9,14 +9,16 @@ import { findColumn, type RawColumn } from "./cells";
 import { isNumeric, numberOf } from "./number-column";
 import {
   type DateOptions,
+  datesPast,
   isTimeWord,
-  namedTimeColumn,
   parseTimes,
   startsWithDate,
+  timeColumn,
   type TimeColumn,
   toAxis,
   unknownTimes,
 } from "./time-column";
+import { likelyParts, partsHint } from "./time-parts";
 
 /** True for numbers that rise within each group, and that the groups share, as no id is shared. */
 function risesInGroups({ cells }: RawColumn, { elementOf }: Groups): boolean {
@@ -31,10 +33,16 @@ function risesInGroups({ cells }: RawColumn, { elementOf }: Groups): boolean {
 }
 
 /** The order of the rows says little here, so a column's name or its dates count for more. */
-function defaultColumn(columns: readonly RawColumn[], groups: Groups): RawColumn {
+function defaultColumn(
+  columns: readonly RawColumn[],
+  groups: Groups,
+  options: DateOptions,
+): RawColumn {
   const [first] = columns;
   const named = findColumn(columns, "time") ?? columns.find(({ name }) => name === "t");
   if (named) return named;
+  const dates = datesPast(first, columns, options);
+  if (dates) return dates;
   if (isTimeWord(first.name) || startsWithDate(first)) return first;
   const worded = columns.filter(({ name }) => name !== "T" && isTimeWord(name));
   for (const likely of [columns.filter(startsWithDate), worded]) {
@@ -50,12 +58,14 @@ export function longTimeColumn(
   columns: readonly RawColumn[],
   name: unknown,
   groups: Groups,
+  options: DateOptions,
 ): RawColumn {
   const others = columns.filter((column) => !groups.columns.includes(column));
-  if (name === undefined && others.length > 0) return defaultColumn(others, groups);
-  const column = name === undefined ? columns[0] : namedTimeColumn(columns, name);
-  if (others.includes(column)) return column;
-  throw new PompError(`"${column.name}" cannot be both the time and in by`);
+  if (name === undefined && others.length > 0) return defaultColumn(others, groups, options);
+  const column = name === undefined ? columns[0] : timeColumn(columns, name, options);
+  const shared = (column.parts ?? [column]).find((it) => !others.includes(it));
+  if (!shared) return column;
+  throw new PompError(`"${shared.name}" cannot be both the time and in by`);
 }
 
 /** What to do about two rows for one time and group, judged from a column that tells them apart. */
@@ -94,9 +104,10 @@ export function readLongTimes(
     if (earlier < 0) return;
     const time = `${column.name} ${formatTime(axis.times[k], axis.calendar)}`;
     const others = table.filter((it) => it !== column && !groups.columns.includes(it));
+    const isPart = likelyParts(table).includes(column);
     throw new PompError(
       `rows ${earlier + 1} and ${i + 1} are both for ${describeElement(groups.by, element)} at ${time}`,
-      { hint: repeatHint(others, groups, [earlier, i]) },
+      { hint: isPart ? partsHint(table) : repeatHint(others, groups, [earlier, i]) },
     );
   });
   return { ...axis, long: { ...groups, rows } };

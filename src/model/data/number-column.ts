@@ -1,3 +1,4 @@
+import { areBands, isBand } from "./bands";
 import { badCell, findCell, isMissing, parseNumeral, type RawColumn } from "./cells";
 import { isDateText } from "./date-text";
 
@@ -18,8 +19,19 @@ function isMeantAsNumber(cell: unknown): boolean {
   return typeof cell === "string" && MARKED_NUMBER.test(cell.trim()) && !isDateText(cell);
 }
 
-/** False only for a column of words, dates or objects. One number makes a column numeric. */
-export function isNumeric({ cells }: RawColumn): boolean {
+function holdsBands({ name, cells }: RawColumn): boolean {
+  if (findCell(cells, (cell) => typeof cell === "string" && isBand(cell.trim())) < 0) return false;
+  const distinct = [...new Set(Array.from(cells))].filter((cell) => !isMissing(cell));
+  return areBands(
+    name,
+    distinct.map((cell) => String(cell).trim()),
+  );
+}
+
+/** False only for a column of words, labels, dates or objects. One number makes a column numeric. */
+export function isNumeric(column: RawColumn): boolean {
+  const { cells } = column;
+  if (holdsBands(column)) return false;
   return findCell(cells, isMeantAsNumber) >= 0 || findCell(cells, (c) => !isMissing(c)) < 0;
 }
 

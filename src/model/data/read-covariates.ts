@@ -16,13 +16,13 @@ import { findCell, findColumn, isMissing, placeOf, type RawColumn } from "./cell
 import { fillAbsentRows } from "./covariate-gaps";
 import { longTimeColumn, readLongTimes } from "./long-table";
 import { checkShape, columnsOf, type Data, isTable } from "./sources";
-import { type DateOptions, parseTimes, readTimes, timeColumn } from "./time-column";
-import { jumpWarning } from "./time-warning";
+import { DATE_OPTIONS, type DateOptions, parseTimes, readTimes, timeColumn } from "./time-column";
+import { jumpWarning, spellingWarning } from "./time-warning";
 import { flattenVariables, readVariable, valueColumns } from "./variables";
 
 /** How a table becomes covariates. In a model, dates take the origin and unit of the data. */
 export interface CovariateOptions extends DateOptions, ByOption {
-  /** The name of the time column, or the times themselves; by default found as `pomp` finds it. */
+  /** The time column or columns, as for `pomp`, or the times themselves; by default found as `pomp` finds it. */
   readonly times?: string | ArrayLike<Time>;
   /** `"linear"` (the default) interpolates; `"constant"` holds each value until the next time. */
   readonly order?: "linear" | "constant";
@@ -56,15 +56,33 @@ function groupsOf(tables: RawColumn[][], by: unknown): Groups | undefined {
   return findGroups(columns.length === names.length ? [...new Set(columns)] : tables.flat(), names);
 }
 
-function timeColumnOf(tables: RawColumn[][], times: unknown, groups?: Groups): RawColumn {
+/** True for the names of columns, such as `["year", "week"]`, as distinct from a list of times. */
+function isNames(times: unknown, tables: RawColumn[][]): times is string[] {
+  const isName = (it: unknown): boolean =>
+    typeof it === "string" && (!/\d/.test(it) || tables.some((table) => findColumn(table, it)));
+  return Array.isArray(times) && [2, 3].includes(times.length) && times.every(isName);
+}
+
+function timeColumnOf(
+  tables: RawColumn[][],
+  options: CovariateOptions,
+  groups?: Groups,
+): RawColumn {
+  const { times } = options;
+  const find = (name: string): RawColumn => {
+    const holder = tables.find((table) => findColumn(table, name)) ?? tables[0];
+    return groups
+      ? longTimeColumn(holder, times, groups, options)
+      : timeColumn(holder, times, options);
+  };
+  if (isNames(times, tables)) return find(times[0]);
   if (isList(times) && times.length > 0) {
     return { name: "time", cells: times, place: (i) => `times[${i}]` };
   }
   if (times !== undefined && typeof times !== "string") {
     throw invalid("times", "the name of a column or an array of times", times);
   }
-  const holder = tables.find((table) => findColumn(table, times ?? "time")) ?? tables[0];
-  return groups ? longTimeColumn(holder, times, groups) : timeColumn(holder, times);
+  return find(times ?? "time");
 }
 
 /** Refuses a further table's column of times or labels unless it agrees in every row. */
@@ -92,9 +110,10 @@ function bind(tables: RawColumn[][], keys: RawColumn[], options: DateOptions): R
     Array.from(column.cells, (_, i) => labelAt(column, i));
   const others = tables.flatMap((table) => {
     const copies = keys.map((key, k) => {
-      const copy = findColumn(table, key.name);
+      const copy = key.parts ? undefined : findColumn(table, key.name);
       if (!copy || copy === key) return copy;
-      checkSameRows(k === 0 ? "times" : "labels", [key, copy], k === 0 ? timesIn : labelsIn);
+      const what = k === 0 || keys[0].parts?.includes(key) ? "times" : "labels";
+      checkSameRows(what, [key, copy], k === 0 ? timesIn : labelsIn);
       return copy;
     });
     return table.filter((column) => !copies.includes(column));
@@ -120,13 +139,15 @@ export function makeCovariates(
   options: CovariateOptions = {},
   warn?: (text: string) => void,
 ): Covariates {
-  checkOptions(options, ["times", "by", "order", "timeUnit", "dateOrder"]);
+  checkOptions(options, ["times", "by", "order", ...DATE_OPTIONS]);
   const order = checkChoice("order", options.order ?? "linear", ["linear", "constant"]);
   const tables = tablesOf(data);
   const groups = groupsOf(tables, options.by);
-  const time = timeColumnOf(tables, options.times, groups);
-  const table = bind(tables, [time, ...(groups?.columns ?? [])], options);
-  const axis = groups ? readLongTimes(time, table, groups, options) : readTimes(time, options);
+  const time = timeColumnOf(tables, options, groups);
+  const table = bind(tables, [time, ...(time.parts ?? []), ...(groups?.columns ?? [])], options);
+  const axis = groups
+    ? readLongTimes(time, table, groups, options)
+    : readTimes(time, options, table);
   const numeric = valueColumns(axis, table).filter(holdsNumbers);
   if (numeric.length === 0) {
     throw new PompError(`the table has no numeric column beside the times in "${time.name}"`);
@@ -138,7 +159,7 @@ export function makeCovariates(
   const doubts = groups
     ? [labelWarning(groups, axis.times.length), fillAbsentRows(axis, variables, order)]
     : [jumpWarning(axis, table)];
-  for (const doubt of doubts) if (doubt) warn?.(doubt);
+  for (const doubt of [spellingWarning(axis, options), ...doubts]) if (doubt) warn?.(doubt);
   const { times, calendar } = axis;
   return { timeName: time.name, times, calendar, order, ...flattenVariables(axis, variables) };
 }

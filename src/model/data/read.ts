@@ -9,13 +9,15 @@ import type { RawColumn } from "./cells";
 import { longTimeColumn, readLongTimes } from "./long-table";
 import { columnsOf, type Data } from "./sources";
 import {
+  DATE_OPTIONS,
   type DateOptions,
+  datesPast,
   isTimeWord,
   readTimes,
   timeColumn,
   type TimeColumn,
 } from "./time-column";
-import { timeWarning } from "./time-warning";
+import { spellingWarning, timeWarning } from "./time-warning";
 import { flattenVariables, readVariable, type TableVariable, valueColumns } from "./variables";
 import type { Model } from "../types";
 
@@ -23,8 +25,11 @@ export type { ColumnNames, Data } from "./sources";
 
 /** How a table becomes a model's times and observations. */
 export interface DataOptions extends DateOptions, ByOption {
-  /** The name of the time column; by default `time` or `t`, else the first column if it is sorted. */
-  readonly times?: string;
+  /**
+   * The name of the time column; by default `time` or `t`, else the first column if it is sorted. Or
+   * the names of several: year and week, year and month, or year, month and day.
+   */
+  readonly times?: string | readonly string[];
   /**
    * When the process starts; by default one observation interval before the first time. With dated
    * data it is a date, or a number of time units from the first date: -1 is one unit before it.
@@ -34,7 +39,7 @@ export interface DataOptions extends DateOptions, ByOption {
   readonly obsnames?: string | readonly string[];
 }
 
-export const DATA_OPTIONS = ["times", "by", "t0", "obsnames", "timeUnit", "dateOrder"] as const;
+export const DATA_OPTIONS = ["times", "by", "t0", "obsnames", ...DATE_OPTIONS] as const;
 
 const MEND = "Correct the value, or write null if it is missing.";
 
@@ -43,8 +48,9 @@ function namedObservables(
   columns: RawColumn[],
   names: string[],
 ): TableVariable[] {
-  if (names.includes(axis.column.name)) {
-    throw new PompError(`"${axis.column.name}" cannot be both the time and an observable`);
+  const time = [axis.column, ...(axis.column.parts ?? [])].find(({ name }) => names.includes(name));
+  if (time) {
+    throw new PompError(`"${time.name}" cannot be both the time and an observable`);
   }
   const label = axis.long?.by.find(({ name }) => names.includes(name));
   if (label) throw new PompError(`"${label.name}" cannot be both in by and an observable`);
@@ -83,8 +89,11 @@ function otherObservables(axis: TimeColumn, columns: RawColumn[]): TableVariable
   const isRepeated = axis.times.some((t, k) => t === axis.times[k - 1]);
   const groups = isRepeated ? " If it holds the labels of groups, name it in the option by." : "";
   const hint = `${MEND} To leave the column out, list the others in obsnames.${groups}`;
+  // A week that starts again each year is a part of the dates, as one that keeps pace with them is.
+  const startsAgain = (column: RawColumn): boolean =>
+    datesPast(column, [axis.column], axis) !== undefined;
   return valueColumns(axis, columns)
-    .filter(holdsNumbers)
+    .filter((column) => holdsNumbers(column) && !(column === columns[0] && startsAgain(column)))
     .map((column) => readVariable(axis, column, hint))
     .filter((variable) => !countsDates(axis, variable));
 }
@@ -111,13 +120,19 @@ export function readData(
   const columns = columnsOf(data);
   const groups = findGroups(columns, options.by);
   const axis = groups
-    ? readLongTimes(longTimeColumn(columns, options.times, groups), columns, groups, options)
-    : readTimes(timeColumn(columns, options.times), options);
+    ? readLongTimes(
+        longTimeColumn(columns, options.times, groups, options),
+        columns,
+        groups,
+        options,
+      )
+    : readTimes(timeColumn(columns, options.times, options), options, columns);
   const variables =
     options.obsnames === undefined
       ? otherObservables(axis, columns)
       : namedObservables(axis, columns, checkNames("obsnames", options.obsnames));
   const doubts = [
+    spellingWarning(axis, options),
     timeWarning(axis, columns, options.times !== undefined),
     groups && labelWarning(groups, axis.times.length),
   ];

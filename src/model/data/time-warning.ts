@@ -1,8 +1,18 @@
 import { describe } from "../../base/text";
 import { findCell, isMissing, type RawColumn } from "./cells";
+import { couldBeWeeks } from "./date-spellings";
 import { isNumeric } from "./number-column";
-import { startsWithDate, type TimeColumn } from "./time-column";
+import {
+  type DateOptions,
+  isTimeWord,
+  onlyCounter,
+  startsWithDate,
+  type TimeColumn,
+} from "./time-column";
+import { likelyParts, partOf, partsHint, skippedWeekWarning } from "./time-parts";
 import { valueColumns } from "./variables";
+import { runsPastMonths } from "./week-numbers";
+import { wideHint } from "./wide-names";
 
 /** The rows, as given, whose time is that of the row before. */
 function repeatedRows({ times, reversed }: TimeColumn): number[] {
@@ -57,6 +67,56 @@ export function jumpWarning(axis: TimeColumn, columns: readonly RawColumn[]): st
   return label && severalSeries(axis, repeats[0], label);
 }
 
+/** A warning if the times have a second reading, which an option would choose. */
+export function spellingWarning(axis: TimeColumn, options: DateOptions): string | undefined {
+  const { column, times, calendar } = axis;
+  const first = describe(column.cells[0]);
+  if (!calendar) {
+    // These are the day numbers of 1954 to 2064.
+    const isSerial = /date/i.test(column.name) && times.every((t) => t > 20_000 && t < 60_000);
+    return isSerial && options.serialDates === undefined
+      ? `The times in "${column.name}", such as ${first}, are taken as plain numbers. If they are a spreadsheet's dates, set the option serialDates to true, and otherwise to false.`
+      : undefined;
+  }
+  if (options.weeks !== undefined) return undefined;
+  if (column.parts) return skippedWeekWarning(column);
+  return calendar.unit === "week" && couldBeWeeks(column) && !runsPastMonths(column)
+    ? `The times in "${column.name}", such as ${first}, are taken as months, but they could be week numbers. If they are weeks, set the option weeks to "iso" or "mmwr". If they are months, count time in days or years.`
+    : undefined;
+}
+
+/** A warning if the times seem to be in several columns, in another one, or in the header. */
+function misplacedTimes(
+  { column, calendar }: TimeColumn,
+  columns: readonly RawColumn[],
+  repeats: readonly number[],
+  chosen: boolean,
+): string | undefined {
+  if (calendar) return undefined;
+  const { name, cells } = column;
+  const taken = `The times are taken from "${name}"`;
+  const parts = likelyParts(columns);
+  if (parts.includes(column)) {
+    if (partOf(column) === "year" && repeats.length > 0) {
+      return `${taken}, in which ${describe(cells[repeats[0]])} is repeated. ${partsHint(columns)}`;
+    }
+    // A week or month that counts on through the years is a good time, but one that starts again is not.
+    const years = parts[0].cells;
+    const startsAgain = Array.from(cells).some(
+      (cell, i) =>
+        i > 0 &&
+        (Number(years[i]) - Number(years[i - 1])) * (Number(cell) - Number(cells[i - 1])) < 0,
+    );
+    if (startsAgain) return `${taken}, which starts again each year. ${partsHint(columns)}`;
+  }
+  if (chosen || isTimeWord(name)) return undefined;
+  const counter = onlyCounter(columns);
+  if (counter)
+    return `${taken}, and "${counter.name}" is an observable. Set the option times to the column that you mean.`;
+  const wide = wideHint(columns);
+  return wide && `${taken}. ${wide}`;
+}
+
 /** A warning if a table reads without error, but likely not as the one series that was meant. */
 export function timeWarning(
   axis: TimeColumn,
@@ -66,7 +126,7 @@ export function timeWarning(
   const { name, cells } = axis.column;
   const turn = codedNewYear(axis);
   if (turn >= 0) {
-    return `The times in "${name}" are taken as plain numbers, which jump from ${axis.times[turn - 1]} to ${axis.times[turn]}. If they are months or weeks, write them as "2020-01" or "2020-W01".`;
+    return `The times in "${name}" are taken as plain numbers, which jump from ${axis.times[turn - 1]} to ${axis.times[turn]}. If they are months or weeks, write them as "2020-01" or "2020-W01"; for weeks, the option weeks does as well.`;
   }
   const others = valueColumns(axis, columns);
   const repeats = repeatedRows(axis);
@@ -76,6 +136,8 @@ export function timeWarning(
       return `The times are taken from "${name}", and the dates in "${dates.name}" are left out. Set the option times to the column that you mean.`;
     }
   }
+  const misplaced = misplacedTimes(axis, columns, repeats, chosen);
+  if (misplaced) return misplaced;
   const differing = telling(axis, columns, repeats);
   const label =
     differing.find(isText) ?? differing.find((it) => others.length > 1 && cycles(it, axis));

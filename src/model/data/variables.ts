@@ -18,7 +18,8 @@ export interface TableVariable {
 
 /** The columns that hold neither the times nor the labels. */
 export function valueColumns(axis: TimeColumn, columns: readonly RawColumn[]): RawColumn[] {
-  return columns.filter((it) => it !== axis.column && !axis.long?.columns.includes(it));
+  const keys = [axis.column, ...(axis.column.parts ?? []), ...(axis.long?.columns ?? [])];
+  return columns.filter((it) => !keys.includes(it));
 }
 
 /** A copy of a numeric column, in the order of the times. A row that a group lacks gives NaN. */

@@ -143,7 +143,7 @@ it.each([
   [{ time: [1, 2], y: ["1,234", "2,345"] }, {}, /row 1 of column "y" holds '1,234'[^]*obsnames/],
   [{ time: [1, 2], y: ["5%", "7%"] }, {}, /row 1 of column "y" holds '5%'/],
   [{ time: [1], y: [2n ** 60n + 1n] }, {}, /too many digits/],
-  [{ cases: [9, 5, 2], day: [1, 2, 3] }, {}, /cannot tell which column[^]*times to "day"/],
+  [{ cases: [9, 5, 2], day: [1, 3, 2] }, {}, /cannot tell which column[^]*times to "day"/],
   [{ day: [1], y: [1] }, { times: "dya" }, /unknown time column "dya"\nDid you mean "day"/],
   [{ day: [1], cases: [1] }, { obsnames: ["case"] }, /unknown column "case"\nDid you mean "cases"/],
   [{ day: [1], y: [1] }, { obsnames: ["day"] }, /both the time and an observable/],
