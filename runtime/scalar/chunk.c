@@ -6,11 +6,13 @@
 /* With fewer particles than this, vectors would be mostly padding. */
 #define FEWEST_LANES 6
 
-/* Whether `t`, in `row`, falls short of a jump only by the slack of src/numeric/time-slack.ts. */
+/* Whether `t`, in `row`, falls short of a jump only by rounding, as in src/model/covariates.ts. */
 static int reaches_jump(const pomp_model *m, int64_t row, double t) {
   const double *next = m->covar_times + row + 1;
   int64_t left = m->ncovar_times - row - 1;
-  if (left < 1 || next[0] - t > 0x1p-50 * (__builtin_fabs(t) + 32)) return 0;
+  double size = __builtin_fabs(t);
+  double tolerance = 0x1p-50 * size + (1e-14 * size < 1e-9 ? 1e-14 * size : 1e-9);
+  if (left < 1 || next[0] - t > tolerance + 0x1p-45) return 0;
   return m->covars_are_constant || (left > 1 && next[1] == next[0]);
 }
 
@@ -83,6 +85,7 @@ static void cross_in_rows(pomp_run *run, const pomp_schedule *s, int k, int coun
 void pomp_cross(pomp_run *run, const pomp_schedule *s, int k, int count) {
   const pomp_model *m = run->model;
   for (int j = 0; j < m->naccumulators; j++) {
+    if (!s->restarts[k * m->naccumulators + j]) continue;
     for (int i = 0; i < count; i++) m->x[m->accumulators[j] * POMP_LANES + i] = 0;
   }
   if (!s->step && m->lanes_gillespie && count >= FEWEST_LANES)

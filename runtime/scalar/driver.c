@@ -120,7 +120,9 @@ static void simulate_alone(pomp_run *run, const pomp_schedule *s, double *obs, d
   for (int j = 0; j < m->nstates; j++) x[j] = m->x[j * POMP_LANES];
   pomp_gather_params(m, 0);
   for (int k = 0; k < s->ntimes; k++) {
-    for (int j = 0; j < m->naccumulators; j++) x[m->accumulators[j]] = 0;
+    for (int j = 0; j < m->naccumulators; j++) {
+      if (s->restarts[k * m->naccumulators + j]) x[m->accumulators[j]] = 0;
+    }
     x = step_rows(run, s, k, 1, x, other);
     other = x == m->out ? m->x2 : m->out;
     for (int j = 0; states && j < m->nstates; j++) states[j * s->ntimes + k] = x[j];

@@ -115,6 +115,7 @@ struct pomp_schedule {
   const pomp_component *rmeasure; /* null when it is not in C */
   int64_t ntimes;
   const double *t0, *times, *counts, *dts, *bases, *offsets;
+  const uint8_t *restarts; /* for each interval in turn, a flag for each accumulator */
 };
 
 #endif

@@ -1,40 +1,40 @@
 import { counted, formatNumber, quoted } from "../base/text";
 import { expandNames } from "../model/arrays/names";
-import { rowAt } from "../model/covariates";
 import type { Covariates, Definition, Process } from "../model/types";
 import { namesRead } from "./analysis/analyse";
 import { namesReadBy } from "./analysis/readers";
 
-/** Whether a table changes only at observation times, where the rates are refreshed anyway. */
-function changesAtTimes(
-  { order, times: knots }: Covariates,
-  t0: number,
-  times: Float64Array,
-): boolean {
-  const last = times[times.length - 1];
-  const isMet = (t: number): boolean => t <= t0 || t >= last || times[rowAt(times, t)] === t;
-  return order === "constant" && knots.every(isMet);
+type EventProcess = Process & { kind: "gillespie" };
+
+/** The names that each rate reads, where that can be told. */
+function readByRates(process: EventProcess): (Iterable<string> | null | undefined)[] {
+  return "flows" in process
+    ? process.flows.map(namesReadBy)
+    : process.events.map(({ rate }) => namesRead(rate));
 }
 
-function staleRates(
-  process: Process & { kind: "gillespie" },
-  covar: Covariates | null,
-  t0: number,
-  times: Float64Array,
-): string[] {
+function knownToRead(process: EventProcess, candidates: readonly string[]): string[] {
+  const listed = readByRates(process).flatMap((list) => [...(list ?? [])]);
+  const names = new Set(expandNames(listed, candidates));
+  return candidates.filter((name) => names.has(name));
+}
+
+/** The times at which a covariate of constant order may make the rates of events jump. */
+export function rateJumps({ components: { rprocess }, covar }: Definition): Iterable<number> {
+  if (rprocess?.kind !== "gillespie" || covar?.order !== "constant") return [];
+  const { names, values } = covar.columns;
+  const isUnknown = readByRates(rprocess).some((list) => !list);
+  const read = new Set(isUnknown ? names : knownToRead(rprocess, names));
+  const columns = values.filter((_, j) => read.has(names[j]));
+  return covar.times.filter((_, k) => k > 0 && columns.some((it) => it[k] !== it[k - 1]));
+}
+
+function staleRates(process: EventProcess, covar: Covariates | null): string[] {
   if (process.hmax < Infinity) return [];
-  const moving = ["t", ...(covar && !changesAtTimes(covar, t0, times) ? covar.columns.names : [])];
-  const lists =
-    "flows" in process
-      ? process.flows.map(namesReadBy)
-      : process.events.map(({ rate }) => namesRead(rate));
-  const names = new Set(
-    expandNames(
-      lists.flatMap((list) => [...(list ?? [])]),
-      moving,
-    ),
-  );
-  const read = moving.filter((name) => names.has(name));
+  const read = knownToRead(process, [
+    "t",
+    ...(covar?.order === "linear" ? covar.columns.names : []),
+  ]);
   if (read.length === 0) return [];
   return [
     `The rates depend on ${quoted(read)}, but with no hmax they are refreshed only at events and ` +
@@ -48,7 +48,9 @@ function lostStep(deltaT: number, t0: number, times: Float64Array, counts: Float
   for (let k = 0; k < times.length; k++) {
     const span = times[k] - (k === 0 ? t0 : times[k - 1]);
     const steps = Math.round(span / deltaT);
-    if (Math.abs(span / deltaT - steps) > 0.05) return [];
+    // Among few steps the loss of one matters, so there a looser fit counts as nearly whole.
+    const allowance = 0.05 * (steps <= 8 ? Math.max(1, steps) : 1);
+    if (Math.abs(span / deltaT - steps) > allowance) return [];
     if (counts[k] !== steps) short ??= k;
   }
   if (short === undefined) return [];
@@ -65,6 +67,6 @@ export function processWarnings(
   times: Float64Array,
   counts: Float64Array,
 ): string[] {
-  if (rprocess?.kind === "gillespie") return staleRates(rprocess, covar, t0, times);
+  if (rprocess?.kind === "gillespie") return staleRates(rprocess, covar);
   return rprocess?.kind === "discreteTime" ? lostStep(rprocess.deltaT, t0, times, counts) : [];
 }

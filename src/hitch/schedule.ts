@@ -1,17 +1,18 @@
 import { PompError } from "../base/errors";
 import { limit, raiseLimitHint } from "../base/limits";
-import { formatNumber } from "../base/text";
 import { formatTime } from "../model/calendar";
-import type { Process, Skeleton } from "../model/types";
-import { processWarnings } from "./process-warnings";
+import type { Model, Process, Skeleton } from "../model/types";
+import { accumulatorsIn, gapsOf, legsOf, type Legs } from "./accumulation";
+import { accumulatorWarnings } from "./accumulator-warnings";
+import { processWarnings, rateJumps } from "./process-warnings";
 import type { Context } from "./site";
-import type { Timeline } from "./types";
+import type { Layout, Timeline } from "./types";
 
 /** The relative allowance for rounding when a span of time is divided into steps. */
 const ALLOWANCE = 1.5e-8;
 
 /**
- * A timeline as the workhorses see it. Interval `k` has `counts[k]` steps of length `dts[k]`, and
+ * A timeline as a backend sees it, in which each leg is an interval. Interval `k` has `counts[k]` steps of length `dts[k]`, and
  * its step `s` starts at `bases[k] + (offsets[k] + s) * dts[k]`. A Gillespie or a one-step process
  * has one step, the whole interval.
  */
@@ -20,6 +21,12 @@ export interface Schedule extends Timeline {
   readonly dts: Float64Array;
   readonly bases: Float64Array;
   readonly offsets: Float64Array;
+  readonly restarts: Legs["restarts"];
+}
+
+/** A timeline with the schedule of its legs. */
+export interface Route extends Timeline, Pick<Legs, "lastLegs"> {
+  readonly schedule: Schedule;
 }
 
 /** The whole steps of `deltaT` that fit between `origin` and `t`. */
@@ -47,19 +54,6 @@ export function covariateWarning(
   ];
 }
 
-function accumulatorWarning({ definition }: Context, t0: number, times: Float64Array): string[] {
-  if (definition.accumvars.length === 0) return [];
-  let longest = 0;
-  for (let k = 1; k < times.length; k++) longest = Math.max(longest, times[k] - times[k - 1]);
-  const first = times[0] - t0;
-  if (longest === 0 || first <= 2.5 * longest) return [];
-  return [
-    `The first interval (${formatNumber(first)}) is far longer than the rest (at most ${formatNumber(longest)}), ` +
-      `so ${definition.accumvars.join(", ")} will have accumulated over all of it at the first observation. ` +
-      "Move t0, or add a row with missing observations one interval before the first.",
-  ];
-}
-
 /** Refuses a run of more steps than the limit allows. */
 export function checkSteps(steps: number, process: Process | Skeleton | undefined): void {
   if (steps <= limit("steps")) return;
@@ -74,24 +68,26 @@ export function checkSteps(steps: number, process: Process | Skeleton | undefine
 /** A guess at the events in an interval of a Gillespie model, for planning threads. */
 const EVENTS_GUESS = 100;
 
-export function makeSchedule(
-  context: Context,
+function checkOrder(t0: number, times: Float64Array): void {
+  times.forEach((t, k) => {
+    const from = k === 0 ? t0 : times[k - 1];
+    if (t - from >= 0 && t - from < Infinity) return;
+    throw new PompError(`times must be finite and in order from t0, but ${t} follows ${from}`);
+  });
+}
+
+function stepsOf(
+  process: Process | undefined,
   t0: number,
   times: Float64Array,
-  origin = t0,
-): Schedule {
-  const process = context.definition.components.rprocess;
+  origin: number,
+): Pick<Schedule, "steps" | "counts" | "dts" | "bases" | "offsets"> {
   const n = times.length;
   const [counts, dts, bases, offsets] = [0, 1, 2, 3].map(() => new Float64Array(n));
   let steps = 0;
   for (let k = 0; k < n; k++) {
     const from = k === 0 ? t0 : times[k - 1];
     const span = times[k] - from;
-    if (!(span >= 0 && span < Infinity)) {
-      throw new PompError(
-        `times must be finite and in order from t0, but ${times[k]} follows ${from}`,
-      );
-    }
     if (process?.kind === "discreteTime") {
       offsets[k] = wholeSteps(origin, from, process.deltaT);
       counts[k] = wholeSteps(origin, times[k], process.deltaT) - offsets[k];
@@ -107,13 +103,32 @@ export function makeSchedule(
     checkSteps(n > 0 ? (times[n - 1] - t0) / process.hmax : 0, process);
     steps *= EVENTS_GUESS;
   } else checkSteps(steps, process);
+  return { steps, counts, dts, bases, offsets };
+}
+
+/** The route of a run. The model's data tell when an accumulator with `until` restarts. */
+export function makeRoute(
+  model: Model,
+  layout: Layout,
+  t0: number,
+  times: Float64Array,
+  origin = t0,
+): Route {
+  checkOrder(t0, times);
+  const { definition } = model;
+  const run = { t0, times };
+  const accumulators = accumulatorsIn(model, layout);
+  const { stops, lastLegs, restarts } = legsOf(model, accumulators, run, rateJumps(definition));
+  const stepping = stepsOf(definition.components.rprocess, t0, stops, origin);
   const warnings =
-    n === 0
+    times.length === 0
       ? []
       : [
-          ...covariateWarning(context, t0, times[n - 1]),
-          ...accumulatorWarning(context, t0, times),
-          ...processWarnings(context.definition, t0, times, counts),
+          ...covariateWarning(model, t0, times[times.length - 1]),
+          ...accumulatorWarnings(model, accumulators, run),
+          ...processWarnings(definition, t0, stops, stepping.counts),
         ];
-  return { t0, times, steps, warnings, counts, dts, bases, offsets };
+  const gaps = gapsOf(model, layout, accumulators, run);
+  const timeline = { t0, times, steps: stepping.steps, warnings, gaps };
+  return { ...timeline, lastLegs, schedule: { ...timeline, ...stepping, times: stops, restarts } };
 }

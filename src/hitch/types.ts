@@ -48,6 +48,8 @@ export interface Timeline {
   readonly steps: number;
   /** What a run on this timeline should say: covariates that fall short, a long first interval. */
   readonly warnings: readonly string[];
+  /** The places in one simulation's observables that stay missing, because of `until`. */
+  readonly gaps: Int32Array;
 }
 
 /** The names under which a method says what it needs. */
@@ -80,7 +82,7 @@ export interface Workhorses {
 
   rinit(block: Block, t0: number, rng: Rng): void;
   dinit(block: Block, t0: number, out: Float64Array): void;
-  /** Zeroes the accumulators, then advances `block.x` across interval `k`. */
+  /** Advances `block.x` across interval `k`, and restarts the accumulators that are due. */
   rprocess(block: Block, timeline: Timeline, k: number, rng: Rng): void;
   /** The density of moving from `block.x` at `t1` to `next` (columns as in `x`) at `t2`. */
   dprocess(block: Block, next: Float64Array, t1: number, t2: number, out: Float64Array): void;

@@ -9,9 +9,10 @@ import { jsBackend } from "./javascript/backend";
 import { accumulatorColumns, layoutOf } from "./layout";
 import { nativeBackend } from "./native/backend";
 import { notesOf } from "./notes";
+import { acrossLegs } from "./run/legs";
 import { composedSimulate } from "./run/process";
 import { UserdataCopy } from "./run/userdata";
-import { makeSchedule } from "./schedule";
+import { makeRoute } from "./schedule";
 import { sitesOf } from "./sites";
 import { noteHitched } from "./speed";
 import type { WorkhorseRequest, Workhorses } from "./types";
@@ -26,11 +27,17 @@ function unprepared(name: string): () => never {
   };
 }
 
-/** A model's workhorses, made afresh, with the offers of the backends that run them. */
-export function prepare(
-  model: Model,
-  request: WorkhorseRequest,
-): { workhorses: Workhorses; offers: Offer[] } {
+/** The workhorses but for their timelines, which depend on the data. */
+type Prepared = Omit<Workhorses, "timeline">;
+
+function withTimelines(model: Model, horses: Prepared): Workhorses {
+  return {
+    ...horses,
+    timeline: (t0, times, origin) => makeRoute(model, horses.layout, t0, times, origin),
+  };
+}
+
+function build(model: Model, request: WorkhorseRequest): { horses: Prepared; offers: Offer[] } {
   const layout = layoutOf(model, request);
   const context = { definition: model.definition, calendar: model.calendar, layout };
   const needs = [...new Set(request.needs)];
@@ -67,30 +74,35 @@ export function prepare(
   const notes = [
     ...new Set([...notesOf(compilations), ...offers.flatMap((offer) => offer.notes ?? [])]),
   ];
-  const timeline: Workhorses["timeline"] = (t0, times, origin) =>
-    makeSchedule(context, t0, times, origin);
+  const whole = acrossLegs(context, parts, native !== undefined);
   const horses =
     copy?.restoring(
-      parts,
+      whole,
       writers.some(({ workhorse }) => workhorse === "rinit"),
-    ) ?? parts;
-  return { workhorses: { ...horses, layout, notes, timeline }, offers };
+    ) ?? whole;
+  return { horses: { ...horses, layout, notes }, offers };
 }
 
-const cache = new WeakMap<Definition, Map<string, Workhorses>>();
+/** A model's workhorses, made afresh, with the offers of the backends that run them. */
+export function prepare(
+  model: Model,
+  request: WorkhorseRequest,
+): { workhorses: Workhorses; offers: Offer[] } {
+  const { horses, offers } = build(model, request);
+  return { workhorses: withTimelines(model, horses), offers };
+}
 
-/**
- * The workhorses that a method needs. They hold neither data nor parameter values, so all models
- * with one definition and the same names share them.
- */
-export function workhorses(model: Model, request: WorkhorseRequest): Workhorses {
+const cache = new WeakMap<Definition, Map<string, Prepared>>();
+
+/** They hold neither data nor parameter values, so all models with one definition and the same names share them. */
+function shared(model: Model, request: WorkhorseRequest): Prepared {
   const { definition, params, obs, states, calendar } = model;
   const names = [Object.keys(params), obs.names, states.names, model.arrays ?? []];
   const key = JSON.stringify([request.needs, request.varying ?? [], names, calendar]);
-  const known = cache.get(definition) ?? new Map<string, Workhorses>();
+  const known = cache.get(definition) ?? new Map<string, Prepared>();
   cache.set(definition, known);
-  const under = (name: string): Workhorses => {
-    const made = known.get(name) ?? prepare(model, request).workhorses;
+  const under = (name: string): Prepared => {
+    const made = known.get(name) ?? build(model, request).horses;
     known.set(name, made);
     return made;
   };
@@ -98,4 +110,9 @@ export function workhorses(model: Model, request: WorkhorseRequest): Workhorses 
   if (!made.layout.dependsOnValues) return made;
   const layout = JSON.stringify(layoutOf(model, request));
   return layout === JSON.stringify(made.layout) ? made : under(key + layout);
+}
+
+/** The workhorses that a method needs. */
+export function workhorses(model: Model, request: WorkhorseRequest): Workhorses {
+  return withTimelines(model, shared(model, request));
 }

@@ -117,6 +117,14 @@ export function toTime(
   return fromMillis(millis[0], calendar);
 }
 
+/** The end of a span. Among times of day, a date written without one names its whole day. */
+export function toEndTime(name: string, value: unknown, calendar: Calendar | null): number {
+  const time = toTime(name, value, calendar);
+  if (!calendar?.timed || typeof value !== "string" || /:|\dT\d|\d\s*[ap]m/i.test(value))
+    return time;
+  return fromMillis(toMillis(time, calendar) + DAY - 1, calendar);
+}
+
 /** A time for a table that leaves the package: the number itself, or an ISO 8601 date. */
 export function exportTime(t: number, calendar: Calendar | null): number | string {
   if (!calendar) return t;

@@ -1,6 +1,7 @@
 import { PompError } from "../base/errors";
 import { timeSlack } from "../numeric/time-slack";
 import { formatTime, fromMillis, toMillis } from "./calendar";
+import { timeTolerance } from "./spacing";
 import type { Calendar, Covariates } from "./types";
 
 /** The same covariates with their times on a model's calendar. */
@@ -38,7 +39,8 @@ export function rowAt(times: Float64Array, t: number): number {
 
 /** Whether `t`, in `row`, falls short of a jump only by rounding, as the start of a step may. */
 function reachesJump({ times, order }: Covariates, row: number, t: number): boolean {
-  if (row + 1 >= times.length || times[row + 1] - t > timeSlack(t)) return false;
+  // A step that starts near 0 has the rounding of the larger times from which it was computed.
+  if (row + 1 >= times.length || times[row + 1] - t > timeTolerance(t) + timeSlack(0)) return false;
   return order === "constant" || times[row + 2] === times[row + 1];
 }
 

@@ -3,14 +3,8 @@ import { PompError } from "../base/errors";
 import { formatTime, toTime } from "./calendar";
 import type { Time } from "./calendar";
 import { takeRows } from "./columns";
+import { sameTime } from "./spacing";
 import type { Model } from "./types";
-
-/** Times this close, relative to their size, differ by rounding alone, as 0.1 * 3 does from 0.3. */
-const ROUNDING = 4 * Number.EPSILON;
-
-function same(a: number, b: number): boolean {
-  return Math.abs(a - b) <= ROUNDING * Math.max(Math.abs(a), Math.abs(b));
-}
 
 /** A user's times on the model's scale: at least one, all finite, none before the one above. */
 export function checkTimes(name: string, value: unknown, { calendar }: Model): Float64Array {
@@ -41,9 +35,9 @@ export function withTimes(model: Model, times: Float64Array, t0: number): Model 
   const old = model.times;
   let next = 0;
   const rows = Array.from(times, (t) => {
-    while (next < old.length && old[next] < t && !same(old[next], t)) next++;
+    while (next < old.length && old[next] < t && !sameTime(old[next], t)) next++;
     // Each old row is used once, so that a repeated time neither copies nor loses an observation.
-    return next < old.length && same(old[next], t) ? next++ : -1;
+    return next < old.length && sameTime(old[next], t) ? next++ : -1;
   });
   return withTimezero(withRows(model, times, rows), t0);
 }
@@ -52,7 +46,7 @@ export function withTimes(model: Model, times: Float64Array, t0: number): Model 
 export function windowOf(model: Model, start: number, end: number): Model {
   const rows: number[] = [];
   model.times.forEach((t, i) => {
-    if ((t >= start || same(t, start)) && (t <= end || same(t, end))) rows.push(i);
+    if ((t >= start || sameTime(t, start)) && (t <= end || sameTime(t, end))) rows.push(i);
   });
   if (rows.length === 0) {
     const span = (from: number, to: number): string =>

@@ -1,5 +1,22 @@
 import { quantile } from "../numeric/quantile";
 
+/**
+ * How far apart two times may be and still be the same time. Beside the rounding of arithmetic, it
+ * allows for that of a file written with 15 digits. runtime/scalar/chunk.c has the same rule.
+ */
+export function timeTolerance(t: number): number {
+  return 2 ** -50 * Math.abs(t) + Math.min(1e-14 * Math.abs(t), 1e-9);
+}
+
+export function sameTime(a: number, b: number): boolean {
+  return Math.abs(a - b) <= timeTolerance(Math.min(Math.abs(a), Math.abs(b)));
+}
+
+/** Whether `a` is earlier than `b` by more than rounding. */
+export function isBefore(a: number, b: number): boolean {
+  return a < b && !sameTime(a, b);
+}
+
 /** How far an interval may stray from the usual one. It lets calendar months count as equal. */
 export const UNEVENNESS = 0.1;
 
@@ -13,6 +30,14 @@ export function usualInterval(times: Float64Array): number {
   const median = quantile(intervals, 0.5, 1);
   const near = intervals.filter((interval) => Math.abs(interval - median) <= UNEVENNESS * median);
   return near.reduce((sum, interval) => sum + interval, 0) / near.length;
+}
+
+/** Whether at least two intervals in three are of the usual length. */
+export function isMostlyEven(times: Float64Array): boolean {
+  const usual = usualInterval(times);
+  const intervals = intervalsOf(times).filter((interval) => interval > 0);
+  const even = intervals.filter((interval) => Math.abs(interval - usual) <= UNEVENNESS * usual);
+  return even.length >= 2 && 3 * even.length >= 2 * intervals.length;
 }
 
 /** The first interval that is not of the usual length, if there is one. */

@@ -150,6 +150,15 @@ export interface NativeOptions {
   readonly PACKAGE?: string;
 }
 
+/** When a state in `accumvars`, or each element of one, restarts. */
+export interface AccumulatorRule {
+  readonly name: string;
+  /** It restarts only after a row in which this observable has a value. */
+  readonly until?: string;
+  /** It counts only this much time before a row. */
+  readonly over?: number;
+}
+
 /**
  * Everything about a model but its data and parameter values. Models derived from one another
  * share one definition, and hitching caches its work by that identity.
@@ -159,6 +168,8 @@ export interface Definition {
   readonly accumvars: readonly string[];
   /** Those of `accumvars` that are there only as the counts of flows, and go when the flows do. */
   readonly impliedAccumvars?: readonly string[];
+  /** Absent if every accumulator restarts at every row. */
+  readonly accumulatorRules?: readonly AccumulatorRule[];
   readonly covar: Covariates | null;
   readonly userdata: Readonly<Record<string, unknown>>;
   readonly backend: "js" | "native";

@@ -6,10 +6,10 @@ const warningsOf = (model, options) =>
   printed(() => model.simulate({ params: { X_0: 0 }, seed: 1, ...options })).result.warnings;
 
 it.each([
-  [5, "constant", undefined, 1],
+  [5, "constant", undefined, 0],
   [4, "linear", undefined, 1],
   [4, "constant", undefined, 0],
-  [5, "constant", 0.5, 0],
+  [5, "linear", 0.5, 0],
 ])("rates that change at %d (%s), with hmax %s, give %d warnings", (knot, order, hmax, count) => {
   const warnings = warningsOf(pomp({ time: [4, 10] }, { t0: 0 }), {
     covar: covariateTable({ time: [0, knot, 10], r: [0, 1, 1] }, { order }),

@@ -12,7 +12,7 @@ import { mergeEstimates, transformParams } from "../../methods/driver/transform"
 import { arrayNamed, type Nested } from "../../model/arrays/names";
 import type { GivenParams } from "../../model/arrays/types";
 import { nest, nestRecord } from "../../model/arrays/values";
-import { toTime, type Time } from "../../model/calendar";
+import { toEndTime, toTime, type Time } from "../../model/calendar";
 import { readSets, withArrays } from "../../model/param-sets";
 import { mergeParams, paramsFor } from "../../model/params";
 import { withoutParams, withParams } from "../../model/params";
@@ -104,7 +104,7 @@ export function window(model: Model, options: { start?: Time; end?: Time }): Mod
       ? standard
       : given === Infinity || given === -Infinity
         ? given
-        : toTime(name, given, calendar);
+        : (name === "end" ? toEndTime : toTime)(name, given, calendar);
   return windowOf(
     model,
     bound("start", options.start, times[0]),

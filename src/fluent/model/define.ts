@@ -11,6 +11,7 @@ import { indexOfName } from "../../base/suggest";
 import { checkFlows } from "../../hitch/flows/check";
 import { compileEarly } from "../../hitch/native/backend";
 import { hitchedWith, snippetsIn } from "../../hitch/native/snippet";
+import { readAccumulatorNames, readAccumulatorRules } from "../../model/accumulators";
 import { checkLabelOrder, withLabels } from "../../model/arrays/labels";
 import { matchCovariates } from "../../model/arrays/match-covariates";
 import { arraysIn } from "../../model/arrays/names";
@@ -107,8 +108,12 @@ export function withDefinition(
     return value === undefined ? old[name] : value === null ? EMPTY_DEFINITION[name] : read(value);
   }
   const [accumvars, statenames, paramnames, obsnames] = NAME_LISTS.map((name) =>
-    entry(name, (value) => checkNames(name, value)),
+    entry(name, (value) =>
+      name === "accumvars" ? readAccumulatorNames(value) : checkNames(name, value),
+    ),
   );
+  const accumulatorRules =
+    given.accumvars === undefined ? old.accumulatorRules : readAccumulatorRules(given.accumvars);
   const covar = entry("covar", (value) => {
     const table = covariatesOf(value);
     if (!table) throw invalid("covar", "a covariateTable(…)", value);
@@ -120,6 +125,7 @@ export function withDefinition(
   return {
     components,
     ...accumulatorsOf(listed, components),
+    ...(accumulatorRules && { accumulatorRules }),
     covar: withCovarnames(covar && matchCovariates(covar, { by, labels }), given.covarnames),
     userdata: entry("userdata", (value) => {
       if (!isRecord(value)) throw invalid("userdata", "an object", value);

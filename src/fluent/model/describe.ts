@@ -2,6 +2,7 @@ import { counted } from "../../base/text";
 import type { SummaryTable, View } from "../../charts/view";
 import { namesRead } from "../../hitch/analysis/analyse";
 import { hasComponent } from "../../hitch/components";
+import { describeRules } from "../../model/accumulators";
 import {
   briefNames,
   covariatePlaces,
@@ -72,7 +73,10 @@ export function summariseModel(model: Model): ModelSummary {
     name === "skeleton" ? hasComponent({ definition }, name) : components[name] !== undefined,
   );
   const settings = {
-    accumvars: briefNames(accumvars, places).join(", "),
+    accumvars: [
+      briefNames(accumvars, places).join(", "),
+      ...describeRules(definition.accumulatorRules),
+    ].join("; "),
     covar: covar
       ? `${briefNames(covar.columns.names, covariatePlaces(covar)).join(", ")} (${covar.order})`
       : "",

@@ -107,8 +107,16 @@ export type LabelLists = readonly (string | number)[] | readonly (readonly (stri
 
 /** The entries that are not functions of the model's values. */
 export interface SettingOptions {
-  /** States that are set to zero at the start of each observation interval. */
-  accumvars?: string | readonly string[] | null;
+  /**
+   * States that are set to zero at the start of each observation interval, or a rule for each, as in
+   * `{ C: {}, D: { until: "deaths", over: 7 } }`. With `until`, it restarts only after a row in which
+   * that observable has a value. With `over`, it counts only that much time before the row.
+   */
+  accumvars?:
+    | string
+    | readonly string[]
+    | Readonly<Record<string, { readonly until?: string; readonly over?: number }>>
+    | null;
   /** What charts and tables call the positions of every array of that length, or of arrays by name. */
   labels?: LabelLists | Readonly<Record<string, LabelLists>> | null;
   /** `"js"` (the default) needs no compiler; `"native"` compiles the components to C. */

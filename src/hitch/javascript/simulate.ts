@@ -70,13 +70,16 @@ function trajectoryLines(script: Script, step: Part, measure: Part | undefined):
     states.indexOf(name),
   );
   script.table("accumulators", Int32Array.from(isFixed ? [] : accumulators));
+  const isDue = (a: number | string): string => `restarts[k * ${accumulators.length} + ${a}] !== 0`;
   const zeroes = isFixed
-    ? accumulators.map((j) => `${state(j)} = 0;`)
-    : [`for (const j of accumulators) ${state("j")} = 0;`];
+    ? accumulators.map((j, a) => `if (${isDue(a)}) ${state(j)} = 0;`)
+    : [
+        `for (let a = 0; a < ${accumulators.length}; a++) if (${isDue("a")}) ${state("accumulators[a]")} = 0;`,
+      ];
   return [
     "function simulate(step, measure, clock, rows, block, timeline, obs, obsAt, states, statesAt, rng) {",
     BLOCK_FIELDS,
-    "const { times, counts, dts, bases, offsets } = timeline;",
+    "const { times, counts, dts, bases, offsets, restarts } = timeline;",
     "const now = clock.now, n = times.length, i = start;",
     "let k = 0, s = 0, dt = NaN, rowsAt = 0, isMeasuring = false;",
     TEMPORARIES,

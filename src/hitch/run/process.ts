@@ -45,7 +45,7 @@ export function particleOf({ stride, x, params, varying }: Block, i: number): Bl
   return { start: i, count: 1, stride, x, params, varying };
 }
 
-/** Zeroes the accumulators before each interval. */
+/** Zeroes the accumulators that restart before each interval. */
 export function withAccumulators(
   { layout, definition }: Context,
   advance: Workhorses["rprocess"],
@@ -54,8 +54,10 @@ export function withAccumulators(
   if (columns.length === 0) return advance;
   return (block, timeline, k, rng) => {
     const { start, count, stride, x } = block;
-    for (const j of columns) {
-      for (let i = start; i < start + count; i++) x[j * stride + i] = 0;
+    const { restarts } = timeline as Schedule;
+    for (let a = 0; a < columns.length; a++) {
+      if (restarts[k * columns.length + a] === 0) continue;
+      for (let i = start; i < start + count; i++) x[columns[a] * stride + i] = 0;
     }
     advance(block, timeline, k, rng);
   };

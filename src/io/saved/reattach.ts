@@ -1,5 +1,6 @@
 import { PompError } from "../../base/errors";
 import { quoted } from "../../base/text";
+import { describeRules } from "../../model/accumulators";
 import type { Components, Definition, Prior } from "../../model/types";
 import { syntaxHash } from "../../serialise/syntax-hash";
 
@@ -71,6 +72,10 @@ function checkStructure(saved: Definition, given: Definition): void {
       throw modelMismatch(`its ${what}: ${of(given)}; saved: ${of(saved)}`);
   };
   compare("accumvars", ({ accumvars }) => quoted([...accumvars].sort()) || "none");
+  compare(
+    "rules in accumvars",
+    (it) => describeRules(it.accumulatorRules).sort().join("; ") || "none",
+  );
   if (!saved.components.rprocess) return;
   compare("rprocess", ({ components: { rprocess } }) =>
     rprocess && "deltaT" in rprocess

@@ -302,6 +302,14 @@ function prepareFit(model: Model, options: NlfOptions, run: Run): (params: Param
   checkRoom(times.length - Math.max(...autoregression.lags), terms, run);
   const horses = workhorses(model, { needs: ["rinit", "rprocess", "rmeasure"] });
   const timeline = horses.timeline(model.t0, all);
+  if (timeline.gaps.length > 0) {
+    throw new PompError(
+      "nonlinear forecasting needs simulations without the gaps that until leaves",
+      {
+        hint: "Add the data up to the longest interval of reporting, or use probeMatch.",
+      },
+    );
+  }
   [...horses.notes, ...covariateWarning(model, model.t0, all[all.length - 1])].forEach(run.warn);
   const forecast = forecaster(autoregression, data, model.times, times);
   const series = new Float64Array(horses.layout.obs.length * all.length);

@@ -190,6 +190,7 @@ export function priorToDraw(model: Model): Columns | undefined {
     components: { prior },
     backend: "js" as const,
     accumvars: [],
+    accumulatorRules: undefined,
     statenames: [],
   };
   const runnable = Object.values(prior).every((entry) =>

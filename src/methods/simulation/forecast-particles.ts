@@ -1,6 +1,7 @@
 import { PompError } from "../../base/errors";
 import { checkHeap } from "../../base/limits";
 import { counted, formatNumber, quoted } from "../../base/text";
+import { leaveGaps } from "../../hitch/accumulation";
 import { covariateWarning } from "../../hitch/schedule";
 import type { WorkhorseRequest } from "../../hitch/types";
 import { hasComponent, workhorses } from "../../hitch/workhorses";
@@ -63,6 +64,7 @@ const forecastTask = defineTask("forecast", ({ model, request, times, seed }: Sh
         keep(block.x, states, k);
       });
     });
+    if (measured) leaveGaps(timeline.gaps, obs, job.count, widths[0] * times.length);
     return { obs, states };
   };
 });
@@ -77,7 +79,10 @@ function gather({ values }: Columns, rows: Int32Array): Float64Array {
 }
 
 function warnOfLongIntervals(model: Model, times: Float64Array, run: Run): void {
-  const { accumvars } = model.definition;
+  const ruled = model.definition.accumulatorRules?.filter(({ over }) => over !== undefined);
+  const accumvars = model.definition.accumvars.filter(
+    (it) => !ruled?.some(({ name }) => name === it),
+  );
   if (accumvars.length === 0 || lastTime(model) === model.t0) return;
   const usual = observationInterval(model);
   if (times.every((t, k) => t - (times[k - 1] ?? lastTime(model)) < 1.5 * usual)) return;

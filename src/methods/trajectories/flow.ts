@@ -8,6 +8,7 @@ import {
   isRecord,
 } from "../../base/check";
 import { PompError, withContext } from "../../base/errors";
+import { accumulatorsIn, legsOf } from "../../hitch/accumulation";
 import { accumulatorColumns } from "../../hitch/layout";
 import { assignments, quoted } from "../../base/text";
 import { checkSteps, wholeSteps } from "../../hitch/schedule";
@@ -66,24 +67,19 @@ export interface InitialValueProblem {
   readonly warn?: (text: string) => void;
 }
 
-/** Takes the states `x` across one interval, in which the accumulators start from 0. */
-type Advance = (x: Float64Array, from: number, to: number) => void;
+/** Takes the states `x` across one leg, in which the accumulators in `restarting` start from 0. */
+type Advance = (x: Float64Array, from: number, to: number, restarting: readonly number[]) => void;
 
 interface FlowContext {
   readonly model: Model;
   readonly horses: Workhorses;
   /** The workhorses' own copy of the particle. */
   readonly block: Block;
-  readonly accumulators: readonly number[];
 }
 
-function iterated(
-  { horses, block, accumulators }: FlowContext,
-  origin: number,
-  deltaT: number,
-): Advance {
-  return (x, from, to) => {
-    for (const j of accumulators) x[j] = 0;
+function iterated({ horses, block }: FlowContext, origin: number, deltaT: number): Advance {
+  return (x, from, to, restarting) => {
+    for (const j of restarting) x[j] = 0;
     const last = wholeSteps(origin, to, deltaT);
     for (let step = wholeSteps(origin, from, deltaT); step < last; step++) {
       for (let j = 0; j < x.length; j++) block.x[j] = x[j];
@@ -109,7 +105,7 @@ function regrowthWarning(
 }
 
 function integrated(
-  { model, horses, block, accumulators }: FlowContext,
+  { model, horses, block }: FlowContext,
   settings: OdeSettings,
   warn: InitialValueProblem["warn"],
 ): Advance {
@@ -132,15 +128,19 @@ function integrated(
       throw withContext(error, { details });
     }
   }
-  return (x, from, to) => {
-    for (const j of accumulators) x[j] = 0;
+  let hasStarted = false;
+  return (x, from, to, restarting) => {
+    for (const j of restarting) {
+      if (hasStarted) totals[j] += x[j];
+      x[j] = 0;
+    }
+    hasStarted = true;
     let reached = from;
     // A covariate may jump or bend at each of its times, which no step may straddle.
     for (let row = rowAt(knots, from); reached < to; row++) {
       const stop = row < knots.length ? Math.min(knots[row], to) : to;
       if (stop > reached) cross(x, reached, (reached = stop));
     }
-    for (const j of accumulators) totals[j] += x[j];
     if (warned || !solver.regrowth) return;
     warned = true;
     warn?.(regrowthWarning(solver.regrowth, horses.layout.states, settings, model));
@@ -168,7 +168,7 @@ export function flowOf(
   const { skeleton } = model.definition.components;
   const { states } = horses.layout;
   const accumulators = accumulatorColumns(model.definition.accumvars, states);
-  const setting = { model, horses, block: { ...block, x: block.x.slice() }, accumulators };
+  const setting = { model, horses, block: { ...block, x: block.x.slice() } };
   if (skeleton?.kind === "map")
     checkSteps((times[times.length - 1] - t0) / skeleton.deltaT, skeleton);
   const advance =
@@ -177,8 +177,16 @@ export function flowOf(
       : integrated(setting, settings, warn);
   const x = block.x.slice();
   const values = states.map(() => new Float64Array(times.length));
+  const { stops, lastLegs, restarts } = legsOf(model, accumulatorsIn(model, horses.layout), {
+    t0,
+    times,
+  });
+  let leg = 0;
   times.forEach((t, k) => {
-    advance(x, k === 0 ? t0 : times[k - 1], t);
+    for (; leg <= (lastLegs?.[k] ?? k); leg++) {
+      const restarting = accumulators.filter((_, a) => restarts[leg * accumulators.length + a]);
+      advance(x, leg === 0 ? t0 : stops[leg - 1], stops[leg], restarting);
+    }
     checkFinite(x, t, setting);
     values.forEach((column, j) => (column[k] = x[j]));
   });

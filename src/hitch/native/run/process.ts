@@ -15,9 +15,9 @@ function scheduler(head: readonly Field[]): (timeline: Timeline) => BigUint64Arr
   return (timeline) => {
     let made = schedules.get(timeline);
     if (!made) {
-      const { t0, times, counts, dts, bases, offsets } = timeline as Schedule;
+      const { t0, times, counts, dts, bases, offsets, restarts } = timeline as Schedule;
       const steps = [times.length, Float64Array.of(t0), times, counts, dts, bases, offsets];
-      schedules.set(timeline, (made = struct([...head, ...steps])));
+      schedules.set(timeline, (made = struct([...head, ...steps, restarts])));
     }
     return made;
   };

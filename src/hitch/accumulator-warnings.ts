@@ -1,0 +1,123 @@
+// What to say when an accumulator covers another span of time than the data likely do.
+import { formatNumber, quoted } from "../base/text";
+import { expandNames, wholeNames } from "../model/arrays/names";
+import { formatTime } from "../model/calendar";
+import { isMostlyEven, sameTime, UNEVENNESS, usualInterval } from "../model/spacing";
+import type { Model } from "../model/types";
+import { readingTimes, reportsOf, type Accumulator } from "./accumulation";
+import { namesRead } from "./analysis/analyse";
+
+const namesOf = (accumulators: readonly Accumulator[]): string[] =>
+  wholeNames(accumulators.map(({ name }) => name));
+
+function longFirstInterval(names: string[], t0: number, times: Float64Array): string[] {
+  let longest = 0;
+  for (let k = 1; k < times.length; k++) longest = Math.max(longest, times[k] - times[k - 1]);
+  const first = times[0] - t0;
+  if (longest === 0 || first <= 2.5 * longest) return [];
+  return [
+    `The first interval (${formatNumber(first)}) is far longer than the rest (at most ${formatNumber(longest)}), ` +
+      `so ${names.join(", ")} will have accumulated over all of it at the first observation. ` +
+      "Move t0, or add a row with missing observations one interval before the first.",
+  ];
+}
+
+function shortWindow(model: Model, group: Accumulator[], t0: number, ends: Float64Array): string[] {
+  const { until, over = 0 } = group[0];
+  const reports = reportsOf(model, until);
+  const starts = [reports.hasGaps && t0 > model.t0 ? reports.upTo(t0) : t0, ...ends];
+  const k = ends.findIndex((t, k) => t - starts[k] < (1 - UNEVENNESS) * over);
+  if (k < 0) return [];
+  const remedy =
+    k === 0 && !(ends[1] - ends[0] < (1 - UNEVENNESS) * over)
+      ? "Move t0 earlier."
+      : "Its spans cannot overlap. If only some rows report it, name that observable in until.";
+  return [
+    `${quoted(namesOf(group))} should count over ${formatNumber(over)}, but at time ${formatTime(ends[k], model.calendar)} ` +
+      `it has counted for only ${formatNumber(ends[k] - starts[k])}. ${remedy}`,
+  ];
+}
+
+/** The observables that the plain accumulators may be compared with. */
+function unruled({ obs }: Model, all: readonly Accumulator[]): string[] {
+  const awaited = new Set(all.flatMap(({ until }) => until ?? []));
+  return obs.names.filter((name) => !awaited.has(name));
+}
+
+function emptyFirstInterval({ t0, times, obs, calendar }: Model, names: string[]): string[] {
+  if (!sameTime(t0, times[0]) || !obs.values.some((series) => series[0] > 0)) return [];
+  const dated = calendar ? " With dates, a t0 of 0 is the first date." : "";
+  return [
+    `t0 is the time of the first row, so ${quoted(names)} is still 0 when that row is observed.${dated} ` +
+      "Leave t0 out to start one interval earlier.",
+  ];
+}
+
+function missingRows(model: Model, names: string[], observables: string[]): string[] {
+  const { times, calendar } = model;
+  const usual = usualInterval(times);
+  const reports = new Set(reportsOf(model, observables).times);
+  const k = times.findIndex((t, k) => t - times[k - 1] > 1.75 * usual && reports.has(t));
+  if (k < 0 || !isMostlyEven(times)) return [];
+  const [from, to] = [times[k - 1], times[k]].map((t) => formatTime(t, calendar));
+  return [
+    `The times have a gap from ${from} to ${to}, and the row at ${to} sees all that ${quoted(names)} counted in it. ` +
+      `If that row covers only the usual interval, give accumvars: { ${names[0]}: { over: ${formatNumber(usual, 6)} } }. ` +
+      `If it covers the gap, say so with { until: "${wholeNames(observables)[0]}" }.`,
+  ];
+}
+
+/**
+ * An observable that is reported only every few rows. It may be a level, such as a survey's, so it
+ * is suspect only if the measurements read more accumulators than the other observables account for.
+ */
+function sparseReports(model: Model, names: string[], observables: string[]): string[] {
+  const { measure, dmeasure = measure } = model.definition.components;
+  const read = typeof dmeasure === "function" ? namesRead(dmeasure) : undefined;
+  const measured = names.filter((name) => !read || read.has(name));
+  const usual = usualInterval(model.times);
+  const wholes = wholeNames(observables);
+  const sparse = wholes.flatMap((name) => {
+    const { times, hasGaps } = reportsOf(model, expandNames([name], observables));
+    const interval = hasGaps && times.length >= 3 ? usualInterval(times) : NaN;
+    return interval > 1.75 * usual && isMostlyEven(times) ? [{ name, interval }] : [];
+  });
+  if (sparse.length === 0 || measured.length <= wholes.length - sparse.length) return [];
+  const [{ name, interval }] = sparse;
+  return [
+    `"${name}" has a value at intervals of ${formatNumber(interval)}, but ${quoted(measured)} restart at every row, ` +
+      `at intervals of ${formatNumber(usual)}. If "${name}" is a total since its last value, give its accumulator ` +
+      `{ until: "${name}" } in accumvars. If it covers one row, give it { over: ${formatNumber(usual, 6)} }.`,
+  ];
+}
+
+function dataWarnings(model: Model, all: readonly Accumulator[]): string[] {
+  const plain = namesOf(all.filter(({ until, over }) => !until && over === undefined));
+  const observables = unruled(model, all);
+  if (plain.length === 0 || observables.length === 0) return [];
+  return [
+    ...emptyFirstInterval(model, plain),
+    ...missingRows(model, plain, observables),
+    ...sparseReports(model, plain, observables),
+  ];
+}
+
+export function accumulatorWarnings(
+  model: Model,
+  all: readonly Accumulator[],
+  { t0, times }: { t0: number; times: Float64Array },
+): string[] {
+  const groups = new Map<string, Accumulator[]>();
+  for (const accumulator of all) {
+    const key = JSON.stringify([accumulator.until, accumulator.over]);
+    if (!groups.get(key)?.push(accumulator)) groups.set(key, [accumulator]);
+  }
+  const spans = [...groups.values()].flatMap((group) => {
+    const { until, over } = group[0];
+    const ends = until || over ? readingTimes(reportsOf(model, until), t0, times) : times;
+    if (over !== undefined) return shortWindow(model, group, t0, ends);
+    return longFirstInterval(namesOf(group), t0, ends);
+  });
+  const isOnData = t0 === model.t0 && times === model.times;
+  return [...new Set(spans), ...(isOnData ? dataWarnings(model, all) : [])];
+}

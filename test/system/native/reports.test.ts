@@ -1,0 +1,3 @@
+import { testReports } from "../../support/reports";
+
+testReports("native");
