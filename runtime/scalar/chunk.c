@@ -6,13 +6,15 @@
 /* With fewer particles than this, vectors would be mostly padding. */
 #define FEWEST_LANES 6
 
-/* Whether `t`, in `row`, falls short of a jump only by rounding, as in src/model/covariates.ts. */
+/* Whether `t`, in `row`, falls short of a jump only by `jumpSlack` of src/model/covariates.ts. */
 static int reaches_jump(const pomp_model *m, int64_t row, double t) {
   const double *next = m->covar_times + row + 1;
   int64_t left = m->ncovar_times - row - 1;
-  double size = __builtin_fabs(t);
-  double tolerance = 0x1p-50 * size + (1e-14 * size < 1e-9 ? 1e-14 * size : 1e-9);
-  if (left < 1 || next[0] - t > tolerance + 0x1p-45) return 0;
+  if (left < 1) return 0;
+  double size = __builtin_fabs(t), gap = next[0] - t;
+  double slack = 0x1p-50 * (size + 32);
+  if (m->covars_are_constant) slack += 0x1p-50 * size + (size < 1e5 ? 1e-14 * size : 1e-9);
+  if (gap > slack) return 0;
   return m->covars_are_constant || (left > 1 && next[1] == next[0]);
 }
 

@@ -1,7 +1,6 @@
 import { PompError } from "../base/errors";
-import { timeSlack } from "../numeric/time-slack";
+import { timeSlack, timeTolerance } from "../numeric/time-slack";
 import { formatTime, fromMillis, toMillis } from "./calendar";
-import { timeTolerance } from "./spacing";
 import type { Calendar, Covariates } from "./types";
 
 /** The same covariates with their times on a model's calendar. */
@@ -37,10 +36,14 @@ export function rowAt(times: Float64Array, t: number): number {
   return low;
 }
 
+/** How far short of a jump `t` may fall and still meet it. A table of steps may have rounded times. */
+export function jumpSlack(order: Covariates["order"], t: number): number {
+  return timeSlack(t) + (order === "constant" ? timeTolerance(t) : 0);
+}
+
 /** Whether `t`, in `row`, falls short of a jump only by rounding, as the start of a step may. */
 function reachesJump({ times, order }: Covariates, row: number, t: number): boolean {
-  // A step that starts near 0 has the rounding of the larger times from which it was computed.
-  if (row + 1 >= times.length || times[row + 1] - t > timeTolerance(t) + timeSlack(0)) return false;
+  if (row + 1 >= times.length || times[row + 1] - t > jumpSlack(order, t)) return false;
   return order === "constant" || times[row + 2] === times[row + 1];
 }
 

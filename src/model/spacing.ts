@@ -1,13 +1,7 @@
 import { quantile } from "../numeric/quantile";
+import { timeTolerance } from "../numeric/time-slack";
 
-/**
- * How far apart two times may be and still be the same time. Beside the rounding of arithmetic, it
- * allows for that of a file written with 15 digits. runtime/scalar/chunk.c has the same rule.
- */
-export function timeTolerance(t: number): number {
-  return 2 ** -50 * Math.abs(t) + Math.min(1e-14 * Math.abs(t), 1e-9);
-}
-
+/** Whether two times differ by rounding alone, as 0.1 * 3 does from 0.3. */
 export function sameTime(a: number, b: number): boolean {
   return Math.abs(a - b) <= timeTolerance(Math.min(Math.abs(a), Math.abs(b)));
 }

@@ -27,8 +27,8 @@ export interface ParticlesRequest {
 /** Roughly what a record of `n` numbers takes. */
 const recordBytes = (n: number): number => 64 + 32 * n;
 
-/** The workhorses that have had their say, so that a call in a loop says it once. */
-const heard = new WeakMap<Workhorses, Set<string>>();
+/** What each set of workhorses has said, by its layout, so that a call in a loop says it once. */
+const heard = new WeakMap<Workhorses["layout"], Set<string>>();
 
 /** The particles of one call of a public workhorse, between users' records and a block's columns. */
 export class CallParticles {
@@ -84,10 +84,10 @@ export class CallParticles {
 
   /** Prints a warning, unless one that starts in the same way has been printed for this model. */
   warn(text: string): void {
-    const said = heard.get(this.horses) ?? new Set();
+    const said = heard.get(this.horses.layout) ?? new Set();
     const opening = text.replace(/\d.*/s, "");
     if (!said.has(opening)) printWarning(text);
-    heard.set(this.horses, said.add(opening));
+    heard.set(this.horses.layout, said.add(opening));
   }
 
   /** Puts states that a user gave into columns. */

@@ -14,7 +14,7 @@ import { assignments, quoted } from "../../base/text";
 import { checkSteps, wholeSteps } from "../../hitch/schedule";
 import type { Block, Workhorses } from "../../hitch/types";
 import { formatTime } from "../../model/calendar";
-import { rowAt } from "../../model/covariates";
+import { jumpSlack, rowAt } from "../../model/covariates";
 import type { Columns, Model } from "../../model/types";
 import type { Regrowth } from "../../numeric/ode/regrowth";
 import { Solver, type OdeSettings } from "../../numeric/ode/solver";
@@ -113,14 +113,18 @@ function integrated(
   // As in R pomp, the field reads an accumulator's total since the start. Integrating each
   // interval's part alone keeps the digits that a difference of totals would lose.
   const totals = new Float64Array(size);
+  let latest = Infinity;
   function field(t: number, y: Float64Array, out: Float64Array): void {
     for (let j = 0; j < size; j++) block.x[j] = y[j] + totals[j];
-    horses.skeleton(block, t, out);
+    horses.skeleton(block, Math.min(t, latest), out);
   }
   const solver = new Solver(field, size, settings, (t) => formatTime(t, model.calendar), !!warn);
   let warned = false;
   const knots = model.definition.covar?.times ?? new Float64Array(0);
   function cross(x: Float64Array, from: number, to: number): void {
+    // Any nearer to `to`, the covariates would already have their next values.
+    if (model.definition.covar?.order === "constant")
+      latest = Math.max(from, to - 1.5 * jumpSlack("constant", to));
     try {
       solver.advance(x, from, to);
     } catch (error) {
