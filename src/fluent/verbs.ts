@@ -39,6 +39,7 @@ import type {
   EachOf,
   GivenParams,
   GivenValue,
+  SeriesOf,
   Shaped,
   Unheld,
 } from "../model/arrays/types";
@@ -69,7 +70,7 @@ import type { Named, NamedAs, Resumable, Seeded, VerbOptions, WithOptions } from
 import type { KnownOf, Pomp } from "./model/pomp";
 import { attachOutcome, modelOf, outcomeOf, wrapModel } from "./outcomes";
 import { perform } from "./perform";
-import type { AnyArrays, ArrayEntry } from "./model/table-types";
+import type { KnownArrays, ArrayEntry } from "./model/table-types";
 import { csvOf, type RowOptions } from "./presenting/long-rows";
 import type { Row } from "./presenting/rows";
 import { saveValue } from "./saving/save";
@@ -201,7 +202,7 @@ export abstract class Verbs<Known, O extends Outcome> extends Displayable {
       Named<Exclude<Prior, Param | keyof Known>> &
       NamedAs<State, StateValues> &
       Named<Covar> &
-      AnyArrays<CovarArrays> &
+      KnownArrays<CovarArrays> &
       Userdata &
       Unheld<Userdata>
   > {
@@ -271,7 +272,7 @@ export abstract class Verbs<Known, O extends Outcome> extends Displayable {
    * flu.obs("cases").slice(0, 3); // [1, 1, 0]
    */
   obs(variables?: readonly Variable[]): Record<string, number[]>;
-  obs<Self, N extends ArrayName<KnownOf<Self>>>(this: Self, variable: N): EachOf<KnownOf<Self>, N>;
+  obs<Self, N extends string>(this: Self, variable: N): SeriesOf<KnownOf<Self>, N>;
   obs(variable: Variable): number[];
   obs(which?: Variable | readonly Variable[]): unknown {
     return inVerb("obs", () => readColumns("observable", this.ownSeries("obs"), which));
@@ -285,10 +286,7 @@ export abstract class Verbs<Known, O extends Outcome> extends Displayable {
    * flu.simulate({ seed: 1 }).states("I");
    */
   states(variables?: readonly Variable[]): Record<string, number[]>;
-  states<Self, N extends ArrayName<KnownOf<Self>>>(
-    this: Self,
-    variable: N,
-  ): EachOf<KnownOf<Self>, N>;
+  states<Self, N extends string>(this: Self, variable: N): SeriesOf<KnownOf<Self>, N>;
   states(variable: Variable): number[];
   states(which?: Variable | readonly Variable[]): unknown {
     return inVerb("states", () => readColumns("state", this.ownSeries("states"), which));

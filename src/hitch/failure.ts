@@ -68,6 +68,10 @@ export function failure(site: Site, error: unknown, moment: Moment): PompError {
   const gapHint =
     `The observation of ${quoted(gaps.map((it) => it.name))} is missing (NaN) at this time. ` +
     "Test for that in dmeasure, or use measure, which skips missing values.";
+  const shapes = arrays
+    .filter(({ name, isDeclared }) => isDeclared && reads?.has(name))
+    .map(({ name, shape }) => `${name} is ${describeShape(shape)}`);
+  if (shapes.length > 0) details.push(`shapes: ${shapes.join(", ")}`);
   return new PompError(`${site.label}${when}: ${inner.headline}`, {
     details: [...inner.details, ...details],
     hint: gaps.length > 0 ? gapHint : (inner.hint ?? `Check ${site.label} with these values.`),
@@ -155,7 +159,7 @@ export function badValue(name: string, value: unknown): PompError {
   });
 }
 
-const ONE_AT_A_TIME =
+export const ONE_AT_A_TIME =
   "Arithmetic and most distributions take one element at a time, as in X.map((x, i) => x * a[i]).";
 
 /** A returned value, or the distributions for an observable, in a shape that is not the variable's. */

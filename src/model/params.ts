@@ -114,7 +114,25 @@ export function withParams(
       hint: "Positions count from 0. To change an array's shape, give the whole array.",
     });
   }
-  return { ...model, params: { ...Object.fromEntries(kept), ...flat }, arrays: [...arrays] };
+  const changed = {
+    ...model,
+    params: { ...Object.fromEntries(kept), ...flat },
+    arrays: [...arrays],
+  };
+  checkPositions(changed);
+  return changed;
+}
+
+/** Refuses a name such as `rho[old]` in `params` or `prior`, which would be a new parameter that nothing reads. */
+export function checkPositions({ params, arrays = [], definition }: Model): void {
+  if (arrays.length === 0) return;
+  for (const name of Object.keys({ ...params, ...definition.components.prior })) {
+    const array = name.slice(0, Math.max(0, name.indexOf("[")));
+    if (!arrays.includes(array) || splitFlatName(name)?.name === array) continue;
+    throw new PompError(`"${name}" is not an element of the array "${array}"`, {
+      hint: `An element is named by its position, counted from 0, as in "${array}[0]". A label is never a name.`,
+    });
+  }
 }
 
 /** The model with no parameters. */

@@ -106,14 +106,14 @@ export interface Transforms {
   readonly fromEst?: Component;
 }
 
-/** A distribution for each element of a parameter, a joint one for a row, or an array of priors. */
-export type PriorValue = Distribution | Distribution<number[]> | readonly PriorValue[];
+/** What a prior or `measure` gives a variable: a distribution of a number or of a row, or an array of these. */
+export type Distributions = Distribution | Distribution<number[]> | readonly Distributions[];
 
 /** The prior of one parameter, given the values of others. */
-export type DependentPrior = (values: Inputs) => PriorValue;
+export type DependentPrior = (values: Inputs) => Distributions;
 
 /** As the user gave it. `priorByElement` tells what holds for each element of an array. */
-export type Prior = Readonly<Record<string, PriorValue | DependentPrior>>;
+export type Prior = Readonly<Record<string, Distributions | DependentPrior>>;
 
 /**
  * An absent entry has its default. `measure` and `prior` stand in for the components that they

@@ -1,8 +1,9 @@
 import type { Detached } from "../base/detached";
-import type { GivenParams, GivenValue, Shaped } from "../model/arrays/types";
+import type { ArraysOf, GivenParams, GivenValue, Unlisted } from "../model/arrays/types";
 
 /** What a probe reads: each observable's series, with NaN for a missing value. An array has a series for each element. */
-export type ProbeData<Known = unknown> = Shaped<Known, Float64Array>;
+export type ProbeData<Known = unknown> = Record<string, Unlisted<Known, Float64Array>> &
+  ArraysOf<Known, Float64Array>;
 
 type OneSeries = ArrayLike<number | null | undefined>;
 

@@ -1,9 +1,5 @@
-import { createRequire } from "node:module";
-import { join } from "node:path";
 import { expect, test } from "vitest";
-import { ROOT } from "../support/notebooks";
-
-const ts = createRequire(import.meta.url)("@tslab/typescript-for-tslab");
+import { typeProblems } from "../support/cell-types";
 
 const WITH_ARRAYS = `
 import { pomp, dist, discreteTime, parmat, sobolDesign, sliceDesign, nelderMead, sannbox, probeMean, probeMarginal, mvnDiagRw, mvnRw, ivp } from "./dist/index";
@@ -96,21 +92,5 @@ const ln: number = load("x").rinit().X;
 `;
 
 test.each([false, true])("options and results compile in a cell (strict: %s)", (strict) => {
-  const cells = new Map(
-    [WITH_ARRAYS, WITHOUT_ARRAYS].map((code, i) => [join(ROOT, `cell${i}.ts`), code]),
-  );
-  const options = {
-    strict,
-    target: ts.ScriptTarget.ES2022,
-    lib: ["lib.es2022.d.ts"],
-    moduleResolution: ts.ModuleResolutionKind.NodeJs,
-    types: [],
-  };
-  const host = ts.createCompilerHost(options);
-  host.readFile = (path) => cells.get(path) ?? ts.sys.readFile(path);
-  const program = ts.createProgram([...cells.keys()], options, host);
-  const problems = [...cells.keys()]
-    .flatMap((file) => program.getSemanticDiagnostics(program.getSourceFile(file)))
-    .map(({ messageText }) => ts.flattenDiagnosticMessageText(messageText, " "));
-  expect(problems).toEqual([]);
+  expect([WITH_ARRAYS, WITHOUT_ARRAYS].flatMap((code) => typeProblems(code, strict))).toEqual([]);
 });

@@ -116,3 +116,24 @@ test("labels that fit no array get a warning", () => {
   expect(warningsOf(["a", "b", "c"])).toEqual([expect.stringMatching(/no array has that length/)]);
   expect(warningsOf({ X: ["a"] })).toEqual([expect.stringMatching(/"X" is an array of 2/)]);
 });
+
+test("a label in place of a position is refused", () => {
+  const model = empty.with({ params: { mu: [1, 2] } });
+  expect(() => model.withCoef({ "mu[old]": 5 })).toThrow("A label is never a name");
+  expect(() => model.with({ prior: { "mu[old]": dist.normal() } })).toThrow("not an element");
+});
+
+test("flows refuse an accumulator that would lose individuals, or that a slip leaves idle", () => {
+  const run = (accumvars, count) =>
+    empty.simulate({
+      rinit: () => ({ I: 9, R: 0, C: 0 }),
+      rprocess: compartments([{ from: "I", to: "R", rate: 1, count }], { deltaT: 1 }),
+      rmeasure: () => ({ y: 0 }),
+      accumvars,
+      seed: 1,
+    });
+  expect(() => run(["I"], "C")).toThrow("a compartment that individuals leave");
+  expect(() => run(["C"], "c")).toThrow('Did you mean "C"?');
+  const sim = run(["R"], "C");
+  expect(sim.states("R")).toEqual(sim.states("C"));
+});

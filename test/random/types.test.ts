@@ -1,28 +1,8 @@
-import { createRequire } from "node:module";
-import { join } from "node:path";
 import { expect, test } from "vitest";
-import { ROOT } from "../support/notebooks";
+import { typeProblems } from "../support/cell-types";
 
-const ts = createRequire(import.meta.url)("@tslab/typescript-for-tslab");
-
-/** What tslab's compiler finds wrong with some code, which may import `dist` and its types. */
-function problemsOf(code: string, strict: boolean): string[] {
-  const file = join(ROOT, "cell.ts");
-  const options = {
-    strict,
-    target: ts.ScriptTarget.ES2022,
-    lib: ["lib.es2022.d.ts"],
-    moduleResolution: ts.ModuleResolutionKind.NodeJs,
-    types: [],
-  };
-  const host = ts.createCompilerHost(options);
-  const imports = 'import { dist, type Distribution, type Rng } from "./dist/random/public";';
-  host.readFile = (path) => (path === file ? `${imports}\n${code}` : ts.sys.readFile(path));
-  const program = ts.createProgram([file], options, host);
-  return program
-    .getSemanticDiagnostics(program.getSourceFile(file))
-    .map(({ messageText }) => ts.flattenDiagnosticMessageText(messageText, " "));
-}
+const IMPORTS = 'import { dist, type Distribution, type Rng } from "./dist/random/public";';
+const problemsOf = (code, strict) => typeProblems(`${IMPORTS}\n${code}`, strict);
 
 test.each([false, true])(
   "a user's distribution can replace one from dist (strict: %s)",

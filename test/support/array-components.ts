@@ -215,6 +215,15 @@ export function testArrayComponents(way, adapt) {
       expect(() => run(times(2), options)).toThrow(message);
     });
 
+    test("an array that is used as a number is an error", () => {
+      const options = {
+        rinit: () => ({ X: [1, 2], n: 0 }),
+        rprocess: discreteTime(({ X }) => ({ n: X > 0 ? 1 : 0 })),
+        rmeasure: () => ({ y: 0 }),
+      };
+      expect(() => run(times(1), options)).toThrow("uses an array as a number");
+    });
+
     test("distributions in another shape than the data's are an error", () => {
       const filter = (measure) =>
         make(counts({ "y[0]": [3, 1], "y[1]": [5, 2] }), {

@@ -116,6 +116,9 @@ export function narrow(b: Builder, value: Value, keeps: (option: Value) => boole
   return mapOptions(b, value, (option) => (keeps(option) ? option : kept));
 }
 
+/** What an error shows for an array whose elements are not known yet. */
+const SOME_ARRAY = Object.freeze(["…"]);
+
 /** Fails wherever a value is not as it must be, with an error about what it is. */
 export function expect(
   b: Builder,
@@ -131,7 +134,7 @@ export function expect(
     if (option instanceof Unknown) {
       b.failIf(test, ([x]) => error(option.type === "number" ? x : x !== 0), option.atom);
     } else {
-      const shown = option instanceof Symbolic ? (isArray(option) ? [] : {}) : option;
+      const shown = option instanceof Symbolic ? (isArray(option) ? SOME_ARRAY : {}) : option;
       b.failIf(test, () => error(shown));
     }
   }

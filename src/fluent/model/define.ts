@@ -17,7 +17,7 @@ import { matchCovariates } from "../../model/arrays/match-covariates";
 import { arraysIn } from "../../model/arrays/names";
 import { alignCovariates } from "../../model/covariates";
 import { accumulatorsOf } from "../../model/flows";
-import { withoutParams, withParams } from "../../model/params";
+import { checkPositions, withoutParams, withParams } from "../../model/params";
 import type { Covariates, Definition, Model, NativeOptions } from "../../model/types";
 import { snapshotValue } from "../../serialise/snapshot";
 import { COMPONENT_NAMES, withComponents } from "./components";
@@ -155,7 +155,6 @@ export function withOptions(model: Model, given: Given): Model {
     labels === undefined
       ? model
       : { ...model, labels: labels === null ? undefined : withLabels(model.labels, labels) };
-  if (labels) checkLabelOrder(labelled);
   // Covariates that were made with `by` follow the labels.
   const redefined =
     Object.values(rest).some((value) => value !== undefined) ||
@@ -172,6 +171,8 @@ export function withOptions(model: Model, given: Given): Model {
       ? withDefinition(labelled, withHitched(model.definition, rest))
       : model.definition,
   };
+  if (labels) checkLabelOrder(changed);
+  if (rest.prior) checkPositions(changed);
   if (rest.rprocess) checkFlows(changed);
   if (redefined) compileEarly(changed);
   return changed;

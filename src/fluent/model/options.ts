@@ -7,9 +7,8 @@ import type {
   Unlisted,
 } from "../../model/arrays/types";
 import type { Changes, Code, ProcessPlugin, SkeletonPlugin } from "../../model/plugins";
-import type { Inputs, PriorValue } from "../../model/types";
+import type { Inputs, Distributions } from "../../model/types";
 import type { Probes } from "../../probes/types";
-import type { Distribution } from "../../random/distribution";
 import type { AnyCovariateTable, CovariateTable } from "./covariate-table";
 import type { ArrayEntry } from "./table-types";
 
@@ -55,9 +54,6 @@ export type ValuesInCall<
   dt: number;
 } & { [N in string]: Unlisted<Known> | Unlisted<ParamValues> | Unlisted<StateValues> };
 
-/** A distribution for a number or for a whole array, or an array of these. */
-export type Measured = Distribution | Distribution<number[]> | readonly Measured[];
-
 /** How parameters go to the scale on which they are estimated, and back. */
 export interface PartransOptions<V = Inputs> {
   log?: string | readonly string[];
@@ -84,7 +80,7 @@ export interface ComponentOptions<V> {
   /** The log density of the initial states. */
   dinit?: Code<V, number> | null;
   /** Returns a distribution for each observable. Gives the next four, and skips missing values. */
-  measure?: Code<V, Readonly<Record<string, Measured | undefined>>> | null;
+  measure?: Code<V, Readonly<Record<string, Distributions | undefined>>> | null;
   /** Returns one draw of each observable. */
   rmeasure?: Code<V, Changes> | null;
   /** Returns the log density of the observations. */
@@ -195,7 +191,7 @@ export interface WithOptions<
   prior?:
     | {
         readonly [N in Prior]:
-          | PriorValue
+          | Distributions
           | ((
               values: ValuesInCall<
                 Known,
@@ -206,7 +202,7 @@ export interface WithOptions<
                 Shielded<Param>,
                 Shielded<ParamValues>
               >,
-            ) => PriorValue);
+            ) => Distributions);
       }
     | null;
   /** Covariates, from `covariateTable(…)`. */

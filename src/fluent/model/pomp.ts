@@ -5,7 +5,9 @@ import { modelChart } from "../../charts/model/model";
 import type { View } from "../../charts/view";
 import type { Outcome } from "../../methods/driver/method";
 import type { Unheld } from "../../model/arrays/types";
+import { withLabels } from "../../model/arrays/labels";
 import { joinColumns, NO_COLUMNS } from "../../model/columns";
+import { inOrderOf } from "../../model/data/group-order";
 import { DATA_OPTIONS, readData, type DataOptions } from "../../model/data/read";
 import type { Data } from "../../model/data/sources";
 import type { Chart } from "../../notebook/chart";
@@ -22,7 +24,7 @@ import { modelView, summariseModel, type ModelSummary } from "./describe";
 import { flowDiagram } from "./flow-diagram";
 import type { Named, NamedAs, Shielded, WithOptions } from "./options";
 import type {
-  AnyArrays,
+  KnownArrays,
   ArrayEntries,
   ArrayEntry,
   ByNames,
@@ -87,7 +89,7 @@ export type KnownOf<Self> = Self extends { readonly model: Pomp<infer Known> } ?
 
 /** The observables `Name` of a table, as components read them. */
 type Observed<D, Name, By = undefined> = Named<PlainNames<Name, ArrayEntries<D, Name, By>>> &
-  AnyArrays<ArrayEntries<D, Name, By>>;
+  KnownArrays<ArrayEntries<D, Name, By>>;
 
 /** The observables of a long table: those in `obsnames`, or else all that its type has. */
 type ObservedBy<D, Times, By, Names> = Observed<
@@ -143,7 +145,7 @@ export function pomp<
     Named<Exclude<Prior, Param>> &
     NamedAs<State, StateValues> &
     Named<Covar> &
-    AnyArrays<CovarArrays> &
+    KnownArrays<CovarArrays> &
     Userdata &
     Unheld<Userdata>
 >;
@@ -160,7 +162,7 @@ export function pomp<D extends Data, Times extends string = "time" | "t">(
   data: D,
   options?: DataOptions & { times?: Times | readonly Times[] | DataOptions["times"] } & Omit<
       WithOptions<
-        Shielded<AnyArrays<ArrayEntries<D, VariableNames<D, Times, undefined>, undefined>>>
+        Shielded<KnownArrays<ArrayEntries<D, VariableNames<D, Times, undefined>, undefined>>>
       >,
       keyof DataOptions | "covar"
     > & { covar?: AnyCovariateTable | null },
@@ -169,8 +171,10 @@ export function pomp(data: Data, options: DataOptions = {}): Pomp {
   return inVerb("pomp", () => {
     checkOptions(options, [...new Set([...DATA_OPTIONS, ...MODEL_OPTIONS])]);
     const warnings: string[] = [];
+    const read = readData(data, options, (text) => warnings.push(text));
+    const { labels } = options as Record<string, unknown>;
     const bare = {
-      ...readData(data, options, (text) => warnings.push(text)),
+      ...(labels ? inOrderOf(read, withLabels(undefined, labels)) : read),
       states: NO_COLUMNS,
       params: {},
       definition: EMPTY_DEFINITION,

@@ -74,3 +74,11 @@ type ArraysNamed<Arrays extends ArrayEntry> = { [E in Arrays as E[0]]: E[1] };
 export type AnyArrays<Arrays extends ArrayEntry> = [Arrays] extends [never]
   ? unknown
   : ArraysNamed<Arrays>;
+
+/**
+ * What a model knows of these arrays. Where their names are not known, it notes only that it has some,
+ * since an entry for every name would hide those that come later.
+ */
+export type KnownArrays<Arrays extends ArrayEntry> = AnyArrays<
+  Arrays extends unknown ? (string extends Arrays[0] ? ["(arrays)", number[]] : Arrays) : never
+>;

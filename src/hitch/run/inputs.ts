@@ -7,7 +7,7 @@ import { snapshotValue } from "../../serialise/snapshot";
 import { computedDefaults } from "../analysis/computed-defaults";
 import { optionalNames, mayWriteUserdata } from "../analysis/reach";
 import { givenAt } from "../array-inputs";
-import { unknownInput } from "../failure";
+import { ONE_AT_A_TIME, unknownInput } from "../failure";
 import { type Site } from "../site";
 import type { Slot } from "../site";
 import type { Block } from "../types";
@@ -46,6 +46,18 @@ function inputPrototype(site: Site, given: readonly string[]): object {
   return Object.create(guard, Object.fromEntries(names.map((key) => [key, blank])));
 }
 
+const NOT_A_NUMBER = {
+  value(this: unknown[], hint: string): string {
+    if (hint !== "number") return this.join();
+    throw new PompError("uses an array as a number", { hint: ONE_AT_A_TIME });
+  },
+};
+
+/** JavaScript would make NaN of an array in arithmetic, and so `I > 0` would be false in silence. */
+function guarded(array: unknown[]): unknown[] {
+  return Object.defineProperty(array, Symbol.toPrimitive, NOT_A_NUMBER);
+}
+
 export type InputMaker = (
   block: Block,
   i: number,
@@ -71,11 +83,14 @@ export function inputMaker(site: Site, userdata = ownUserdata(site)): InputMaker
     Array.isArray(value) ? `[${value.map(literal).join(", ")}]` : valueOf(value);
   const entries = [
     ...plain.map((name, j) => [name, valueOf(name, j)]),
-    ...arrays.map(({ name, elements, shape }) => [name, literal(nest(elements, shape))]),
+    ...arrays.map(({ name, elements, shape }) => [
+      name,
+      `guarded(${literal(nest(elements, shape))})`,
+    ]),
   ];
   const assignments = entries.map(([name, value]) => `this[${JSON.stringify(name)}] = ${value};`);
   const text = `"use strict"; return function (block, i, now, next = block.x) { ${assignments.join(" ")} };`;
-  const Inputs = new Function("values", text)(values);
+  const Inputs = new Function("values", "guarded", text)(values, guarded);
   Inputs.prototype = inputPrototype(
     site,
     entries.map(([name]) => name),

@@ -3,7 +3,7 @@ import { isRecord } from "../../base/check";
 import { PompError } from "../../base/errors";
 import { arrayNamed, describeShape, flatNames, splitFlatName } from "../../model/arrays/names";
 import type { Shape } from "../../model/arrays/names";
-import type { DependentPrior, Model, Prior, PriorValue } from "../../model/types";
+import type { DependentPrior, Model, Prior, Distributions } from "../../model/types";
 import type { Distribution } from "../../random/distribution";
 import { JointMember } from "../../random/joint/joint-member";
 import { describeDistribution } from "../../random/member";
@@ -23,7 +23,7 @@ export function isJoint(distribution: Distribution | Joint): distribution is Joi
 }
 
 /** Counts that must keep their total are out of every sampler's reach, so they are no prior. */
-export function isPriorValue(value: unknown, depth = 0): value is PriorValue {
+export function isPriorValue(value: unknown, depth = 0): value is Distributions {
   if (Array.isArray(value)) {
     const isEach = Array.from(value).every((each) => depth < 2 && isPriorValue(each, depth + 1));
     return value.length > 0 && isEach;
@@ -33,17 +33,17 @@ export function isPriorValue(value: unknown, depth = 0): value is PriorValue {
   return JointMember.nameOf(value) !== "multinomial" && !describeDistribution(value);
 }
 
-function isSeveral(value: PriorValue): value is readonly PriorValue[] {
+function isSeveral(value: Distributions): value is readonly Distributions[] {
   return Array.isArray(value);
 }
 
 /** Every distribution in an entry. */
-export function distributionsIn(value: PriorValue): (Distribution | Joint)[] {
+export function distributionsIn(value: Distributions): (Distribution | Joint)[] {
   return isSeveral(value) ? value.flatMap(distributionsIn) : [value];
 }
 
 /** The least shape that a parameter with this prior can have. */
-export function shapeOfPrior(value: PriorValue): Shape {
+export function shapeOfPrior(value: Distributions): Shape {
   if (!isSeveral(value)) return isJoint(value) ? [value.mean.length] : [];
   const inner = value.map(shapeOfPrior).find((shape) => shape.length > 0);
   return [value.length, ...(inner ?? [])];
@@ -101,7 +101,7 @@ export type PriorPart<Place> =
  */
 export function priorParts<Place>(
   name: string,
-  value: PriorValue,
+  value: Distributions,
   shape: Shape,
   places: readonly (Place | null)[],
 ): PriorPart<Place>[] {

@@ -3,7 +3,7 @@ import { PompError, withContext } from "../../base/errors";
 import { suggestion } from "../../base/suggest";
 import { describe } from "../../base/text";
 import { arraysIn, type ArrayVariable } from "../../model/arrays/names";
-import type { DependentPrior, Inputs, Prior, PriorValue } from "../../model/types";
+import type { DependentPrior, Inputs, Prior, Distributions } from "../../model/types";
 import type { Rng } from "../../random/rng";
 import { isStub, stubError } from "../../values/stubs";
 import { namesRead } from "../analysis/analyse";
@@ -106,7 +106,7 @@ function lazyArray(
 interface Dependent {
   readonly name: string;
   readonly entry: DependentPrior;
-  partsOf(value: PriorValue): Part[];
+  partsOf(value: Distributions): Part[];
   visited: boolean;
 }
 
@@ -132,7 +132,7 @@ export function priorWalk(
   for (const { name, entry, shape, elements } of priorTerms(prior, names)) {
     if (isStub(entry)) throw stubError(`the prior of "${name}"`, entry);
     const places = elements.map((flat) => (flat === null ? null : (indices.get(flat) ?? -1)));
-    const partsOf = (value: PriorValue): Part[] => priorParts(name, value, shape, places);
+    const partsOf = (value: Distributions): Part[] => priorParts(name, value, shape, places);
     if (typeof entry !== "function") {
       for (const part of partsOf(entry)) plain.push(part);
       continue;
@@ -174,7 +174,7 @@ export function priorWalk(
     ]),
   );
 
-  const valueOf = ({ entry, name }: Dependent): PriorValue => {
+  const valueOf = ({ entry, name }: Dependent): Distributions => {
     try {
       const returned: unknown = entry(inputs);
       if (isPriorValue(returned)) return returned;

@@ -41,8 +41,10 @@ export function withLabels(old: Labels | undefined, given: unknown): Labels {
 }
 
 /** Refuses labels that reorder those of the data, since they would rename the groups, not move them. */
-export function checkLabelOrder({ by = [], labels, arrays = [] }: Model): void {
-  const named = Object.entries(labels?.named ?? {}).filter(([name]) => arrays.includes(name));
+export function checkLabelOrder({ by = [], labels, definition }: Model): void {
+  // The labels of a covariate say in which order it is to be read.
+  const isCovariate = (name: string): boolean => definition.covar?.arrays?.includes(name) ?? false;
+  const named = Object.entries(labels?.named ?? {}).filter(([name]) => !isCovariate(name));
   for (const list of [...(labels?.shared ?? []), ...named.flatMap(([, lists]) => lists)]) {
     const given = new Set(list);
     const alike = by.filter(
@@ -52,7 +54,7 @@ export function checkLabelOrder({ by = [], labels, arrays = [] }: Model): void {
       continue;
     throw new PompError(`labels has the data's "${alike[0].name}" in another order`, {
       details: [`the data: ${quoted(alike[0].labels)}`, `labels: ${quoted(list)}`],
-      hint: "Labels name the positions, and do not move them. For another order, sort the rows of the data.",
+      hint: "Here labels name the positions, and do not move them. To choose the order of the data, give the list to pomp, beside by.",
     });
   }
 }

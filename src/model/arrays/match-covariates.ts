@@ -3,7 +3,7 @@ import { PompError } from "../../base/errors";
 import { quoted } from "../../base/text";
 import type { Covariates, Dimension } from "../types";
 import type { Labelled } from "./labels";
-import { arraysIn, flatNames, splitFlatName } from "./names";
+import { arraysIn, flatNames, splitFlatName, wholeNames } from "./names";
 
 /** A list of the model's labels, to which a dimension of the table may be matched. */
 interface Target {
@@ -112,10 +112,14 @@ export function matchCovariates(covar: Covariates, model: Labelled): Covariates 
 
   const positions = own.map(({ labels }) => new Map(labels.map((label, i) => [label, i])));
   const series = new Map(covar.columns.names.map((name, j) => [name, covar.columns.values[j]]));
-  const names = [...arraysIn(covar.columns.names).values()].flatMap(({ name, shape }) =>
-    flatNames(name, [...by.map(({ labels }) => labels.length), ...shape.slice(by.length)]),
-  );
+  const names = wholeNames(covar.columns.names).flatMap((name) => {
+    const { shape } = arraysIn(covar.columns.names).get(name) ?? {};
+    if (!shape) return name;
+    return flatNames(name, [...by.map(({ labels }) => labels.length), ...shape.slice(by.length)]);
+  });
   const values = names.map((flat) => {
+    if (!arraysIn(names).has(splitFlatName(flat)?.name ?? ""))
+      return series.get(flat) as Float64Array;
     const { name = "", position = [] } = splitFlatName(flat) ?? {};
     const old: (number | undefined)[] = [...position];
     order.forEach((d, k) => (old[d] = positions[d].get(by[k].labels[position[k]])));

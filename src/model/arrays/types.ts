@@ -54,12 +54,24 @@ type AsRead<V> = 0 extends 1 & V ? any : Elementwise<V, number>;
 /** What a component reads under `Name`, one of the names that were given the values `Given`. */
 export type ReadAs<Name, Given> = Name extends keyof Given ? AsRead<Given[Name]> : number;
 
-/** What a name that is not known is taken for: a number, unless any of `Known` holds an array. */
-export type Unlisted<Known> = [Known extends unknown ? keyof ArraysOf<Known> : never] extends [
-  never,
-]
-  ? number
+/** What a name that is not known is taken for: `One`, unless any of `Known` holds an array. */
+export type Unlisted<Known, One = number> = [
+  Known extends unknown ? keyof ArraysOf<Known> : never,
+] extends [never]
+  ? One
   : any;
+
+/** What an accessor gives for `Name`: a `T`, one for each element, or `Other` if that is not known. */
+export type UnderName<Known, Name, T, Other> = Name extends `${string}]`
+  ? T
+  : Name extends keyof Known
+    ? 0 extends 1 & Known[Name]
+      ? Other
+      : Elementwise<Known[Name], T>
+    : Other;
+
+/** The series of `Name`, or one for each of its elements. */
+export type SeriesOf<Known, Name> = UnderName<Known, Name, number[], Unlisted<Known>[]>;
 
 /** Values by name, of which any may be an array. */
 export type AnyInputs = Record<string, any>;

@@ -1,7 +1,9 @@
 import { checkChoice, checkOptions, invalid, isList } from "../../base/check";
 import { PompError, withContext } from "../../base/errors";
 import { describe } from "../../base/text";
+import { wholeNames } from "../arrays/names";
 import type { Time } from "../calendar";
+import { joinColumns } from "../columns";
 import type { Covariates } from "../types";
 import { holdsNumbers, splitElements } from "./array-column";
 import {
@@ -133,6 +135,25 @@ function checkComplete(column: RawColumn, times: RawColumn): void {
   }
 }
 
+/** Covariates for each group, beside those that all the groups share. */
+function withShared(grouped: Covariates, shared: Covariates): Covariates {
+  const [ours, theirs] = [grouped, shared].map((it) =>
+    JSON.stringify([[...it.times], it.calendar]),
+  );
+  if (ours !== theirs) {
+    throw new PompError("the tables have different times", {
+      hint: "A table that all the groups share needs one row for each time of the long table.",
+    });
+  }
+  const columns = joinColumns(grouped.columns, shared.columns);
+  const taken = new Set(wholeNames(grouped.columns.names));
+  const twice = wholeNames(shared.columns.names).find((name) => taken.has(name));
+  if (twice !== undefined) throw new PompError(`two tables have a column "${twice}"`);
+  if (shared.arrays)
+    throw new PompError(`"${shared.arrays[0]}" holds arrays, so it needs the columns of by`);
+  return { ...grouped, columns };
+}
+
 /** Copies one table, or an array of tables bound side by side, into covariates. */
 export function makeCovariates(
   data: Data | readonly Data[],
@@ -143,6 +164,16 @@ export function makeCovariates(
   const order = checkChoice("order", options.order ?? "linear", ["linear", "constant"]);
   const tables = tablesOf(data);
   const groups = groupsOf(tables, options.by);
+  const isShared = tables.map(([{ cells }]) => groups && cells.length !== groups.elementOf.length);
+  if (isShared.includes(true) && isShared.includes(false)) {
+    const [grouped, shared] = [false, true].map((it) =>
+      (data as Data[]).filter((_, k) => isShared[k] === it),
+    );
+    return withShared(
+      makeCovariates(grouped, options, warn),
+      makeCovariates(shared, { ...options, by: undefined }, warn),
+    );
+  }
   const time = timeColumnOf(tables, options, groups);
   const table = bind(tables, [time, ...(time.parts ?? []), ...(groups?.columns ?? [])], options);
   const axis = groups

@@ -6,6 +6,7 @@ import { arraysIn } from "../arrays/names";
 import { holdsNumbers } from "./array-column";
 import { type ByOption, findGroups, labelWarning } from "./by-columns";
 import type { RawColumn } from "./cells";
+import { orderWarning } from "./group-order";
 import { longTimeColumn, readLongTimes } from "./long-table";
 import { columnsOf, type Data } from "./sources";
 import {
@@ -135,6 +136,7 @@ export function readData(
     spellingWarning(axis, options),
     timeWarning(axis, columns, options.times !== undefined),
     groups && labelWarning(groups, axis.times.length),
+    !("labels" in options) && orderWarning(axis),
   ];
   for (const doubt of doubts) if (doubt) warn?.(doubt);
   const { column, times, calendar } = axis;

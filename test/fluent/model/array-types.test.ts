@@ -1,12 +1,8 @@
-import { createRequire } from "node:module";
-import { join } from "node:path";
 import { expect, test } from "vitest";
-import { ROOT } from "../../support/notebooks";
-
-const ts = createRequire(import.meta.url)("@tslab/typescript-for-tslab");
+import { typeProblems } from "../../support/cell-types";
 
 const CELL = `
-import { compartments, discreteTime, dist, euler, examples, gillespie, pomp, vectorfield, type Pomp } from "./dist/index";
+import { compartments, discreteTime, dist, euler, examples, gillespie, pomp, readCsv, vectorfield, type Pomp } from "./dist/index";
 type Same<A, B> = (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false;
 declare function is<Expected>(): <A>(value: A, ...wrong: Same<A, Expected> extends true ? [] : [never]) => void;
 const [contacts, size] = [[[1, 2], [3, 4]], [10, 20]];
@@ -55,6 +51,13 @@ const long = pomp([{ week: 1, age: "a", cases: 1 }], { by: "age", params: { rho:
 is<number[][]>()(long.simulate().states("S"));
 is<number[][]>()(long.obs("cases"));
 
+const read = pomp(readCsv("a.csv"), { by: "age" }).with({ params: { rho: [1, 2] }, dmeasure: ({ cases }) => cases.length });
+is<number[]>()(read.coef("rho"));
+is<number[]>()(read.coef().rho);
+read.obs("cases")[0].length + sim.states("count")[0].length;
+
+sim.probe({ probes: (data) => data.cases[0].length, nsim: 10 });
+
 const plain = empty.with({
   params: { a: 1 },
   userdata: { size },
@@ -62,6 +65,7 @@ const plain = empty.with({
   rprocess: discreteTime(({ X, a, later }) => (is<number>()(a), { X: X * later })),
 });
 plain.with({ dmeasure: ({ X, other }) => (is<number>()(other), X) });
+is<number[]>()(plain.simulate().obs("y"));
 const values: Record<string, number> = plain.coef();
 empty.with({
   params: { beta: 0.03, gamma: [1, 2] },
@@ -84,23 +88,5 @@ empty.with({ params: { a: "1" } });
 `;
 
 test.each([false, true])("a cell sees arrays as arrays (strict: %s)", (strict) => {
-  const file = join(ROOT, "cell.ts");
-  const options = {
-    strict,
-    skipLibCheck: true,
-    target: ts.ScriptTarget.ES2022,
-    lib: ["lib.es2022.d.ts"],
-    moduleResolution: ts.ModuleResolutionKind.NodeJs,
-    types: [],
-  };
-  const host = ts.createCompilerHost(options);
-  host.readFile = (path) => (path === file ? CELL : ts.sys.readFile(path));
-  const program = ts.createProgram([file], options, host);
-  const problems = program
-    .getSemanticDiagnostics(program.getSourceFile(file))
-    .map(
-      (it) =>
-        `${CELL.slice(it.start - 20, it.start + 30)}: ${ts.flattenDiagnosticMessageText(it.messageText, " ").slice(0, 400)}`,
-    );
-  expect(problems).toEqual([]);
+  expect(typeProblems(CELL, strict)).toEqual([]);
 });

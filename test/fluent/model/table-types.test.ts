@@ -1,9 +1,5 @@
-import { createRequire } from "node:module";
-import { join } from "node:path";
 import { expect, test } from "vitest";
-import { ROOT } from "../../support/notebooks";
-
-const ts = createRequire(import.meta.url)("@tslab/typescript-for-tslab");
+import { typeProblems } from "../../support/cell-types";
 
 const CELL = `
 import { covariateTable, dist, euler, pomp, readCsv, type CovariateTable, type Pomp } from "./dist/index";
@@ -60,27 +56,6 @@ is<CovariateTable<"a" | "b">>()(covariateTable([{ t: [1], a: [2] }, { b: [3] }] 
 is<Record<string, number | string>[]>()(plain.toRows());
 `;
 
-test.each([false, true])(
-  "a cell knows which columns are arrays (strict: %s)",
-  (strict) => {
-    const file = join(ROOT, "cell.ts");
-    const options = {
-      strict,
-      target: ts.ScriptTarget.ES2022,
-      lib: ["lib.es2022.d.ts"],
-      moduleResolution: ts.ModuleResolutionKind.NodeJs,
-      types: [],
-    };
-    const host = ts.createCompilerHost(options);
-    host.readFile = (path) => (path === file ? CELL : ts.sys.readFile(path));
-    const program = ts.createProgram([file], options, host);
-    const problems = program.getSemanticDiagnostics(program.getSourceFile(file));
-    const lineAt = (start: number): string => CELL.slice(start).split("\n")[0];
-    expect(
-      problems.map(
-        (it) => `${lineAt(it.start)}: ${ts.flattenDiagnosticMessageText(it.messageText, " ")}`,
-      ),
-    ).toEqual([]);
-  },
-  60_000,
-);
+test.each([false, true])("a cell knows which columns are arrays (strict: %s)", (strict) => {
+  expect(typeProblems(CELL, strict)).toEqual([]);
+});

@@ -91,6 +91,13 @@ describe("a C snippet sees an array as a C array", () => {
     expect(() => model.with({ rprocess: step }).simulate()).toThrow(/may read this value/);
   });
 
+  test("and is warned if it goes past the end", () => {
+    const warningsOf = (code) =>
+      model.simulate({ rprocess: discreteTime(Csnippet(code)) }).warnings;
+    expect(warningsOf("for (int i = 0; i < 2; i++) X[i] += M[i][2];")).toEqual([]);
+    expect(warningsOf("for (int i = 1; i <= 2; i++) X[i] += 1;").join()).toMatch(/position 2 of X/);
+  });
+
   test("unless its elements have been listed apart", () => {
     const apart = () => model.with({ paramnames: ["gain[1]", "a"] }).simulate();
     expect(apart).toThrow(/elements do not follow one another/);

@@ -1,11 +1,12 @@
+import { describeShape } from "../../../model/arrays/names";
 import type { SiteSet } from "../../backend";
 import type { Site } from "../../site";
 import { isTimeless } from "../../components";
 import { snippetsIn } from "../snippet";
 import { expandedCode, runsOf, type Run } from "./arrays";
 import { allSnippets } from "./library";
-import { namesBehind } from "./names";
-import { highestIndexOf, reachOf } from "./reach";
+import { bindingsOf, namesBehind } from "./names";
+import { highestIndexOf, highestPositions, reachOf } from "./reach";
 import { seriesFrom } from "./series";
 import { spelt } from "./states";
 import { wordsOf } from "./text";
@@ -55,6 +56,21 @@ function noteOn(site: Site, { first, order, names }: Run): string[] {
   ];
 }
 
+/** A warning for each of the model's arrays that a snippet is seen to index past its end. */
+function overruns(site: Site): string[] {
+  const code = expandedCode(site);
+  const { globals } = site.context.definition.native;
+  return bindingsOf(site, wordsOf(code)).flatMap(({ name, shape = [] }) => {
+    const highest = shape.length > 0 ? highestPositions(name, code, globals) : [];
+    const d = shape.findIndex((length, k) => highest[k] >= length);
+    if (d < 0) return [];
+    return (
+      `The C snippet of ${site.label} goes as far as position ${highest[d]} of ${name}, which is ${describeShape(shape)}. ` +
+      "Positions count from 0. What lies beyond is another variable, so the results cannot be trusted."
+    );
+  });
+}
+
 /** A warning for each name that a snippet uses as an array, if R pomp would find other values. */
 export function snippetNotes(siteSet: SiteSet): string[] {
   const needed = siteSet.sites.filter(({ component }) => typeof component === "object");
@@ -62,5 +78,8 @@ export function snippetNotes(siteSet: SiteSet): string[] {
   const sites = needed.every(({ workhorse }) => isTimeless(workhorse))
     ? needed
     : allSnippets(siteSet);
-  return sites.flatMap((site) => runsOf(site).flatMap((run) => noteOn(site, run)));
+  return sites.flatMap((site) => [
+    ...overruns(site),
+    ...runsOf(site).flatMap((run) => noteOn(site, run)),
+  ]);
 }

@@ -54,6 +54,24 @@ export function highestIndexOf(name: string, code: string): number {
   return Math.max(0, ...Array.from(uses, (use) => Number(use[1])));
 }
 
+/** The highest position at which the code indexes a C array, along each dimension, where its text tells. */
+export function highestPositions(name: string, code: string, globals = ""): number[] {
+  const text = `${bareCode(globals)}\n;${code}`;
+  const uses = new RegExp(`(?<![&\\w.>])${name}\\s*\\[([^[\\]]*)\\](?:\\s*\\[([^[\\]]*)\\])?`, "g");
+  const highest = [0, 0];
+  for (const [, ...indices] of code.matchAll(uses)) {
+    for (const [d, index = ""] of indices.entries()) {
+      // A counter that serves several loops has the greatest of their bounds, which proves nothing here.
+      const loops = /^\w+$/.test(index.trim())
+        ? text.split(new RegExp(`\\b${index.trim()}\\s*=(?!=)`))
+        : [];
+      const bound = loops.length <= 2 ? boundOf(index, text) : Infinity;
+      if (bound < Infinity) highest[d] = Math.max(highest[d], bound);
+    }
+  }
+  return highest;
+}
+
 /**
  * How many elements the code can touch through `&name`, or Infinity if its text does not tell.
  * This decides only whether to warn, never what is read.

@@ -1,0 +1,53 @@
+// The order of a long table's groups decides which element of a parameter meets which observations.
+import { quoted } from "../../base/text";
+import { arraysIn, splitFlatName } from "../arrays/names";
+import type { Labels, Model } from "../types";
+import type { TimeColumn } from "./time-column";
+
+/** Warns where rows that are missing at the start put the groups in an order that the table does not use. */
+export function orderWarning({ long, times }: TimeColumn): string | undefined {
+  if (!long) return undefined;
+  const { by, rows } = long;
+  const counts = Array.from(times, (_, k) => rows.filter((it) => it[k] >= 0).length);
+  const fullest = counts.reduce((best, count, k) => (count > counts[best] ? k : best), 0);
+  const present = [...rows.keys()]
+    .filter((element) => rows[element][fullest] >= 0)
+    .sort((a, b) => rows[a][fullest] - rows[b][fullest]);
+  const width = by[1]?.labels.length ?? 1;
+  for (const [d, { name, labels }] of fullest > 0 ? by.entries() : []) {
+    const usual = [
+      ...new Set(present.map((it) => (d === 0 ? Math.floor(it / width) : it % width))),
+    ];
+    if (usual.every((position, k) => k === 0 || position > usual[k - 1])) continue;
+    return (
+      `Rows are missing at the first time, so "${name}" is in the order ${quoted(labels)}, although later ` +
+      `rows have ${quoted(usual.map((position) => labels[position]))}. Arrays of parameters must follow the ` +
+      "first of these. To choose the order, list the groups in the option labels, beside by."
+    );
+  }
+  return undefined;
+}
+
+/** The data with each column of `by` in the order of a list of `labels` that has just its groups. */
+export function inOrderOf<Data extends Pick<Model, "obs" | "by">>(
+  data: Data,
+  { shared }: Labels,
+): Data {
+  const { obs, by: old = [] } = data;
+  const by = old.map((column, d) => {
+    const own = new Set(column.labels);
+    const isAlike = (list?: readonly string[]): boolean =>
+      list?.length === own.size && list.every((label) => own.has(label));
+    return { ...column, labels: [shared[d], ...shared].find(isAlike) ?? column.labels };
+  });
+  if (by.every(({ labels }, d) => labels === old[d].labels)) return data;
+  const positions = old.map(({ labels }) => new Map(labels.map((label, i) => [label, i])));
+  const series = new Map(obs.names.map((name, j) => [name, obs.values[j]]));
+  const values = obs.names.map((flat, j) => {
+    const { name = "", position = [] } = splitFlatName(flat) ?? {};
+    if (!arraysIn(obs.names).has(name)) return obs.values[j];
+    const before = position.map((i, d) => (by[d] ? positions[d].get(by[d].labels[i]) : i));
+    return series.get(`${name}[${before.join("][")}]`) as Float64Array;
+  });
+  return { ...data, by, obs: { names: obs.names, values } };
+}
