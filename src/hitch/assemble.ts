@@ -1,3 +1,4 @@
+import type { RowInputs } from "../model/inputs";
 import { missingComponent, priorFor } from "./components";
 import { generateGillespie } from "./javascript/gillespie";
 import { makeClock } from "./run/clock";
@@ -57,18 +58,18 @@ export function assemble(
         },
       };
     case "rmeasure":
-      return { rmeasure: (block, t, out, rng) => loop(block, at(t), out, rng) };
+      return { rmeasure: (block, t, out, rng, inputs) => loop(block, at(t, inputs), out, rng) };
     case "dmeasure": {
       const first = NOW_COVARS + layout.covars.length;
       return {
-        dmeasure(block, t, y, out) {
+        dmeasure(block, t, y, out, inputs) {
           let skip = components.dmeasure === undefined;
           for (let j = 0; j < layout.obs.length; j++) {
             now[first + j] = y[j];
             skip &&= Number.isNaN(now[first + j]);
           }
           if (skip) out.fill(0, block.start, block.start + block.count);
-          else loop(block, at(t), out, NONE);
+          else loop(block, at(t, inputs), out, NONE);
         },
       };
     }
@@ -99,6 +100,7 @@ export function assemble(
     }
   }
   return {
-    [name]: (block: Block, t: number, out: Float64Array) => loop(block, at(t), out, NONE),
+    [name]: (block: Block, t: number, out: Float64Array, inputs?: RowInputs) =>
+      loop(block, at(t, inputs), out, NONE),
   };
 }

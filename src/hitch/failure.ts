@@ -93,6 +93,12 @@ export function unknownInput(site: Site, name: string): PompError {
       `Read the array ${whole.name}, and take an element from it. Positions count from 0.`,
     );
   }
+  if (isAmong(layout.inputs ?? [])) {
+    return refuse(
+      "which is one of the inputs",
+      "Only the measurements read inputs. For other components, give the column in a covariateTable.",
+    );
+  }
   const timed = isAmong(layout.covars) || name === "t" || name === "dt";
   if (isTimeless(site.workhorse) && timed) {
     const what = site.workhorse === "partrans" ? "A transform" : "A prior";
@@ -106,7 +112,7 @@ export function unknownInput(site: Site, name: string): PompError {
   if (isAmong(layout.obs)) {
     return refuse(
       "which is an observable",
-      "Only dmeasure reads the observations. To use a column as an input, such as a number of tests, give it in a covariateTable and leave it out of obsnames.",
+      "Only dmeasure reads the observations. To use a column as an input, such as a number of tests, name it in the option inputs of pomp().",
     );
   }
   if (isAmong(layout.states)) {

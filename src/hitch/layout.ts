@@ -181,13 +181,18 @@ export function layoutOf(model: Model, { needs, varying = [] }: WorkhorseRequest
   const params = [...new Set([...paramnames, ...Object.keys(model.params)])];
   for (const name of varying) indexOfName("parameter", name, params);
 
-  const arrays = [...(model.arrays ?? []), ...(covar?.arrays ?? [])];
+  const arrays = [
+    ...(model.arrays ?? []),
+    ...(covar?.arrays ?? []),
+    ...(model.inputs?.arrays ?? []),
+  ];
   const declared: Layout = {
     states: [],
     params,
     varying: [...varying],
     obs: [...new Set([...model.obs.names, ...expandNames(obsnames, model.obs.names)])],
-    covars: covar?.columns.names ?? [],
+    covars: [...(covar?.columns.names ?? []), ...(model.inputs?.names ?? [])],
+    ...(model.inputs && { inputs: model.inputs.names }),
     ...(arrays.length > 0 && { arrays }),
   };
   const started = withSnippetArrays(model, withStates(model, declared, needs), needs);
@@ -197,7 +202,8 @@ export function layoutOf(model: Model, { needs, varying = [] }: WorkhorseRequest
   const roles = {
     state: layout.states,
     parameter: layout.params,
-    covariate: layout.covars,
+    covariate: covar?.columns.names ?? [],
+    "column of inputs": layout.inputs ?? [],
     observable: layout.obs,
     userdata: Object.keys(userdata),
     time: ["t", "dt"],

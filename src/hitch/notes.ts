@@ -1,5 +1,8 @@
+import { quoted } from "../base/text";
 import { KeepsState, Unsupported } from "../compiler/lower/unsupported";
-import { closureFor } from "./analysis/analyse";
+import { expandNames, wholeNames } from "../model/arrays/names";
+import type { Model } from "../model/types";
+import { analyse, closureFor } from "./analysis/analyse";
 import { suspectPower } from "./analysis/reach";
 import { SharesUserdata, type Compilation } from "./compile/functions";
 import { howCalled } from "./javascript/backend";
@@ -30,4 +33,20 @@ export function notesOf(compilations: readonly Compilation[]): string[] {
     sites.flatMap((site) => notesOn(site, result)),
   );
   return all.filter((note) => note !== false);
+}
+
+/** What to say if `measure` scores the data, and is known to leave some of their columns out. */
+export function unscoredColumns({ obs }: Model, sites: readonly Site[]): string[] {
+  const site = sites.find((it) => it.workhorse === "dmeasure" && it.label === "measure");
+  const returns = typeof site?.component === "function" && analyse(site.component)?.returns;
+  if (!returns || !returns.complete) return [];
+  const scored = new Set(expandNames([...returns.names], obs.names));
+  const left = wholeNames(obs.names).filter(
+    (name) => !expandNames([name], obs.names).some((flat) => scored.has(flat)),
+  );
+  if (left.length === 0) return [];
+  return [
+    `measure does not return ${quoted(left)}, so the likelihood leaves it out. If that is meant, list the ` +
+      "other columns in the option obsnames of pomp(). If measure should read it, name it in inputs.",
+  ];
 }

@@ -40,6 +40,7 @@ function trial(
   const block = { start: 0, count: 1, stride: 1, x, params, varying: new Float64Array(0) };
   const now = makeClock(context).at(
     workhorse === "rinit" ? model.t0 : (model.times[0] ?? model.t0),
+    model.inputs && Float64Array.from(model.inputs.values, (it) => it.find(Number.isFinite) ?? 1),
   );
   try {
     const rng = site.random ? createRng(0) : NO_RNG;

@@ -1,6 +1,7 @@
 import { PompError } from "../base/errors";
 import { limit, raiseLimitHint } from "../base/limits";
 import { formatTime } from "../model/calendar";
+import { inputsAt, inputsOfRow, type RowInputs } from "../model/inputs";
 import type { Model, Process, Skeleton } from "../model/types";
 import { accumulatorsIn, gapsOf, legsOf, type Legs } from "./accumulation";
 import { accumulatorWarnings } from "./accumulator-warnings";
@@ -51,6 +52,14 @@ export function covariateWarning(
   const beyond = covar.order === "linear" ? "are extrapolated" : "hold their nearest value";
   return [
     `The covariates span ${a} to ${b}, but the model runs from ${c} to ${d}. Outside their span they ${beyond}.`,
+  ];
+}
+
+function inputWarning(model: Model): string[] {
+  const blank = model.times.filter((_, k) => inputsOfRow(model, k)?.length === 0).length;
+  if (blank < 2 || 2 * blank < model.times.length) return [];
+  return [
+    `The inputs are missing at ${blank} of ${model.times.length} times, so nothing is measured at those.`,
   ];
 }
 
@@ -126,9 +135,19 @@ export function makeRoute(
       : [
           ...covariateWarning(model, t0, times[times.length - 1]),
           ...accumulatorWarnings(model, accumulators, run),
+          ...inputWarning(model),
           ...processWarnings(definition, t0, stops, stepping.counts),
         ];
   const gaps = gapsOf(model, layout, accumulators, run);
-  const timeline = { t0, times, steps: stepping.steps, warnings, gaps };
+  const inputsOf = (k: number): RowInputs | undefined =>
+    times === model.times ? inputsOfRow(model, k) : inputsAt(model, times[k]);
+  const timeline = {
+    t0,
+    times,
+    steps: stepping.steps,
+    warnings,
+    gaps,
+    ...(model.inputs && { inputsOf }),
+  };
   return { ...timeline, lastLegs, schedule: { ...timeline, ...stepping, times: stops, restarts } };
 }

@@ -42,7 +42,9 @@ function inputsOf({ layout, definition }: Context, workhorse: WorkhorseName): En
   ];
   if (isTimeless(workhorse)) return always;
 
-  const timed = [...always, ...shared("covariate", layout.covars, NOW_COVARS), time("t", NOW_T)];
+  const hidden = isMeasureName(workhorse) ? 0 : (layout.inputs?.length ?? 0);
+  const covars = layout.covars.slice(0, layout.covars.length - hidden);
+  const timed = [...always, ...shared("covariate", covars, NOW_COVARS), time("t", NOW_T)];
   switch (workhorse) {
     case "rinit":
       return timed;

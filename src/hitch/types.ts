@@ -1,3 +1,4 @@
+import type { RowInputs } from "../model/inputs";
 import type { Rng } from "../random/rng";
 
 /** The names behind each position of the arrays that workhorses read and write. */
@@ -13,7 +14,9 @@ export interface Layout {
   readonly varying: readonly string[];
   /** The data's columns first, in order, then any others that the measurement model returns. */
   readonly obs: readonly string[];
+  /** The covariates, and then the `inputs`, which only the measurements read. */
   readonly covars: readonly string[];
+  readonly inputs?: readonly string[];
   /** The variables that were given or returned as arrays. The lists above hold their elements. */
   readonly arrays?: readonly string[];
   /** Other values of the parameters might give a state or an observable another shape. */
@@ -50,6 +53,8 @@ export interface Timeline {
   readonly warnings: readonly string[];
   /** The places in one simulation's observables that stay missing, because of `until`. */
   readonly gaps: Int32Array;
+  /** The inputs at time `k`, if the model has any. */
+  readonly inputsOf?: (k: number) => RowInputs | undefined;
 }
 
 /** The names under which a method says what it needs. */
@@ -87,14 +92,17 @@ export interface Workhorses {
   /** The density of moving from `block.x` at `t1` to `next` (columns as in `x`) at `t2`. */
   dprocess(block: Block, next: Float64Array, t1: number, t2: number, out: Float64Array): void;
 
-  /** Writes one column for each observable. */
-  rmeasure(block: Block, t: number, out: Float64Array, rng: Rng): void;
+  /**
+   * Writes one column for each observable. Each measurement finds the data's inputs by `t`, but a
+   * caller that knows its row gives them, since rows may share a time.
+   */
+  rmeasure(block: Block, t: number, out: Float64Array, rng: Rng, inputs?: RowInputs): void;
   /** `y` has one value for each observable, NaN where it is missing. Writes one column. */
-  dmeasure(block: Block, t: number, y: Float64Array, out: Float64Array): void;
+  dmeasure(block: Block, t: number, y: Float64Array, out: Float64Array, inputs?: RowInputs): void;
   /** Writes one column for each observable. */
-  emeasure(block: Block, t: number, out: Float64Array): void;
+  emeasure(block: Block, t: number, out: Float64Array, inputs?: RowInputs): void;
   /** Writes the covariance of observables `a` and `b` to column `a * layout.obs.length + b`. */
-  vmeasure(block: Block, t: number, out: Float64Array): void;
+  vmeasure(block: Block, t: number, out: Float64Array, inputs?: RowInputs): void;
 
   /** Writes a column for each state: its derivative (vector field) or its next value (map). */
   skeleton(block: Block, t: number, out: Float64Array): void;

@@ -8,9 +8,10 @@ import { WORKHORSE_NAMES } from "./components";
 import { jsBackend } from "./javascript/backend";
 import { accumulatorColumns, layoutOf } from "./layout";
 import { nativeBackend } from "./native/backend";
-import { notesOf } from "./notes";
+import { notesOf, unscoredColumns } from "./notes";
 import { acrossLegs } from "./run/legs";
 import { composedSimulate } from "./run/process";
+import { findingInputs } from "./run/row-inputs";
 import { UserdataCopy } from "./run/userdata";
 import { makeRoute } from "./schedule";
 import { sitesOf } from "./sites";
@@ -33,6 +34,7 @@ type Prepared = Omit<Workhorses, "timeline">;
 function withTimelines(model: Model, horses: Prepared): Workhorses {
   return {
     ...horses,
+    ...(model.inputs && findingInputs(horses, model)),
     timeline: (t0, times, origin) => makeRoute(model, horses.layout, t0, times, origin),
   };
 }
@@ -72,7 +74,11 @@ function build(model: Model, request: WorkhorseRequest): { horses: Prepared; off
   for (const offer of offers) Object.assign(parts, offer.horses?.({ ...parts }));
 
   const notes = [
-    ...new Set([...notesOf(compilations), ...offers.flatMap((offer) => offer.notes ?? [])]),
+    ...new Set([
+      ...notesOf(compilations),
+      ...unscoredColumns(model, sites),
+      ...offers.flatMap((offer) => offer.notes ?? []),
+    ]),
   ];
   const whole = acrossLegs(context, parts, native !== undefined);
   const horses =
@@ -97,7 +103,14 @@ const cache = new WeakMap<Definition, Map<string, Prepared>>();
 /** They hold neither data nor parameter values, so all models with one definition and the same names share them. */
 function shared(model: Model, request: WorkhorseRequest): Prepared {
   const { definition, params, obs, states, calendar } = model;
-  const names = [Object.keys(params), obs.names, states.names, model.arrays ?? []];
+  const names = [
+    Object.keys(params),
+    obs.names,
+    states.names,
+    model.arrays ?? [],
+    model.inputs?.names,
+    model.inputs?.arrays,
+  ];
   const key = JSON.stringify([request.needs, request.varying ?? [], names, calendar]);
   const known = cache.get(definition) ?? new Map<string, Prepared>();
   cache.set(definition, known);

@@ -19,7 +19,14 @@ export function checkTimes(name: string, value: unknown, { calendar }: Model): F
 }
 
 function withRows(model: Model, times: Float64Array, rows: readonly number[]): Model {
-  return { ...model, times, obs: takeRows(model.obs, rows), states: takeRows(model.states, rows) };
+  const { obs, states, inputs } = model;
+  return {
+    ...model,
+    times,
+    obs: takeRows(obs, rows),
+    states: takeRows(states, rows),
+    ...(inputs && { inputs: { ...inputs, ...takeRows(inputs, rows) } }),
+  };
 }
 
 export function withTimezero(model: Model, t0: number): Model {

@@ -188,6 +188,8 @@ export interface Model {
   readonly t0: number;
   readonly calendar: Calendar | null;
   readonly obs: Columns;
+  /** Columns that the measurements read at their own row. `arrays` names those given as arrays. */
+  readonly inputs?: Columns & { readonly arrays?: readonly string[] };
   /** No columns until the model has been simulated. */
   readonly states: Columns;
   readonly params: Params;

@@ -2,7 +2,7 @@ import { join } from "node:path";
 import { discreteTime, dist, load } from "pomp-ts";
 import { expect, test, vi } from "vitest";
 import { scratchFolders } from "../support/notebooks";
-import { daily, testReports, weekly } from "../support/reports";
+import { daily, logPoisson, testReports, weekly } from "../support/reports";
 
 vi.spyOn(process.stderr, "write").mockReturnValue(true);
 const scratch = scratchFolders();
@@ -76,4 +76,19 @@ test("a bare date ends a window with its whole day", () => {
   expect(model.window({ end: "2020-03-10" }).obs("cases")).toEqual([9, 11]);
   expect(model.window({ end: "2020-03-10 00:00" }).obs("cases")).toEqual([9]);
   expect(model.window({ start: "2020-03-10" }).obs("cases")).toEqual([11, 10]);
+});
+
+test("inputs are saved, reach threads, and are kept from the process", () => {
+  const data = { time: [1, 2], cases: [9, 11], tested: [1, 2] };
+  const measure = ({ C, tested }) => ({ cases: dist.poisson(C * tested) });
+  const model = daily(data, { inputs: "tested", measure });
+  const path = join(scratch(), "model.pomp");
+  model.save(path);
+  const logLik = load(path, { trustCode: true }).pfilter({ Np: 5, reps: 2, threads: 2 }).logLik();
+  expect(logLik).toBeCloseTo(logPoisson(9, 10) + logPoisson(11, 20), 9);
+  const rprocess = discreteTime(({ tested }) => ({ C: tested }));
+  expect(() => model.simulate({ rprocess })).toThrow(/one of the inputs/);
+  expect(() => daily(data, { inputs: "tests" })).toThrow(/"tested"/);
+  expect(() => daily(data, { inputs: "tested", obsnames: "tested" })).toThrow(/both/);
+  expect(warningsOf(daily(data))).toEqual([expect.stringMatching(/"tested".*obsnames.*inputs/)]);
 });

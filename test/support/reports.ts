@@ -120,6 +120,55 @@ export function testReports(backend: "js" | "native"): void {
     expect(z).toEqual([NaN, NaN, b[2], NaN, NaN, b[5] - b[2]]);
   });
 
+  const surveys = (data, options = {}) =>
+    pomp(data, {
+      inputs: ["tested"],
+      backend,
+      rinit: () => ({ p: 0.3 }),
+      rprocess: discreteTime(({ p }) => ({ p })),
+      skeleton: map(({ p }) => ({ p })),
+      measure: ({ tested, p }) => ({ pos: dist.binomial(tested, p) }),
+      ...options,
+    });
+  const logBinomial = (y: number, n: number): number =>
+    sum(range(y).map((i) => Math.log((0.3 * (n - y + i)) / i))) + (n - y) * Math.log(0.7);
+  const surveyed = logBinomial(5, 10) + logBinomial(20, 100);
+
+  test.each([[[1, 2, 3]], [[1, 1, 1]]])("inputs are read at their own row, at times %j", (time) => {
+    const model = surveys({ time, tested: [10, null, 100], pos: [5, null, 20] });
+    const filtered = model.pfilter({ Np: 20, seed: 1, forecastMean: true });
+    expect(filtered.logLik()).toBeCloseTo(surveyed, 9);
+    expect(filtered.warnings).toEqual([]);
+    expect(model.trajectory().logLik()).toBeCloseTo(surveyed, 9);
+    expect(model.trajectory().fitted("pos")).toEqual([3, NaN, 30]);
+    const normal = (y: number, n: number): number =>
+      dist.normal(0.3 * n, Math.sqrt(0.21 * n)).logDensity(y);
+    expect(model.enkf({ Np: 20, seed: 1 }).logLik()).toBeCloseTo(
+      normal(5, 10) + normal(20, 100),
+      6,
+    );
+    const copy = model.simulate({ seed: 1, rmeasure: ({ tested }) => ({ pos: tested }) });
+    expect(copy.obs()).toEqual({ pos: [10, NaN, 100] });
+    expect(copy.toRows()[2]).toMatchObject({ tested: 100 });
+    expect(() => filtered.forecast({ horizon: 1, nsim: 2 })).toThrow(/"tested" have no value/);
+  });
+
+  test("inputs may be arrays, and stand beside covariates", () => {
+    const data = {
+      time: [1, 1, 2, 2],
+      age: ["a", "b", "a", "b"],
+      tested: [1, 1, 5, 50],
+      pos: [0, 0, 5, 20],
+    };
+    const model = surveys(data, {
+      by: "age",
+      covar: covariateTable({ time: [0, 2], w: [0, 2] }),
+      measure: ({ tested, p, w }) => ({ pos: tested.map((n) => dist.binomial(w * n, p)) }),
+    });
+    expect(filter(model).logLik()).toBeCloseTo(surveyed + 2 * Math.log(0.7), 9);
+    expect(filter(model.window({ start: 2 })).logLik()).toBeCloseTo(surveyed, 9);
+  });
+
   test("steps meet the months of a table that was written with 15 digits", () => {
     const time = [1931, 1931.08333333333, 1931.16666666667, 1931.25];
     const model = pomp(

@@ -3,6 +3,7 @@ import type { SummaryTable, View } from "../../charts/view";
 import { namesRead } from "../../hitch/analysis/analyse";
 import { hasComponent } from "../../hitch/components";
 import { describeRules } from "../../model/accumulators";
+import { wholeNames } from "../../model/arrays/names";
 import {
   briefNames,
   covariatePlaces,
@@ -80,6 +81,7 @@ export function summariseModel(model: Model): ModelSummary {
     covar: covar
       ? `${briefNames(covar.columns.names, covariatePlaces(covar)).join(", ")} (${covar.order})`
       : "",
+    inputs: wholeNames(model.inputs?.names ?? []).join(", "),
     userdata: Object.keys(userdata).join(", "),
     backend: backend === "js" ? "" : backend,
   };

@@ -41,13 +41,17 @@ import type {
  * const model = flu.withCoef({ R0: 3 });
  */
 export class Pomp<Known = unknown> extends Verbs<Known, Outcome> {
-  /** One row for each time, with the observations and any states. */
+  /** One row for each time, with the observations and any inputs and states. */
   toRows(options?: RowOptions<false>): Row[];
   /** With `long: true`, a row of `time`, `variable`, `label` and `value` for each number. */
   toRows(options: RowOptions<true>): LongRow[];
   toRows(options?: RowOptions): (Row | LongRow)[] {
     const { model } = this.outcome;
-    return seriesRows(model, joinColumns(model.obs, model.states), options);
+    return seriesRows(
+      model,
+      joinColumns(joinColumns(model.obs, model.inputs ?? NO_COLUMNS), model.states),
+      options,
+    );
   }
 
   /** Each variable's range and gaps, the parameters, and the components. */

@@ -8,6 +8,7 @@ import { shapeOf } from "../../model/arrays/values";
 import { toTime, type Time } from "../../model/calendar";
 import { zipRecord } from "../../model/columns";
 import { withArrays } from "../../model/param-sets";
+import { inputsOfRow } from "../../model/inputs";
 import type { Model } from "../../model/types";
 import type { Rng } from "../../random/rng";
 import { checkSeed, drawSeed, streamOf } from "../../random/streams";
@@ -143,6 +144,7 @@ function dmeasure(model: Model, given: Given): unknown {
       t,
       observationVector(ys[k], particles.horses.layout.obs),
       out,
+      given.times === undefined ? inputsOfRow(model, k) : undefined,
     );
     return particles.each((i) => out[i]);
   });
@@ -163,7 +165,9 @@ function evaluating(name: "rmeasure" | "emeasure" | "vmeasure" | "skeleton") {
       );
     return when.each((t, k) => {
       particles.load("x", xs[k]);
-      horses[name](block, t, out, rng);
+      const inputs = given.times === undefined ? inputsOfRow(model, k) : undefined;
+      if (name === "rmeasure") horses.rmeasure(block, t, out, rng, inputs);
+      else horses[name](block, t, out, inputs);
       return name === "vmeasure" ? particles.each(matrix) : particles.records(names, out);
     });
   };

@@ -93,7 +93,7 @@ export function composedSimulate(
         parts.rprocess(group, timeline, k, rng);
         if (states) record(x, nx, states, k);
         if (!obs) continue;
-        parts.rmeasure(group, times[k], y, rng);
+        parts.rmeasure(group, times[k], y, rng, timeline.inputsOf?.(k));
         record(y, ny, obs, k);
       }
     }

@@ -1,6 +1,7 @@
 // One filter at fixed parameters, with whatever the user asked it to keep.
 
 import type { Workhorses } from "../../hitch/types";
+import { inputsOfRow } from "../../model/inputs";
 import { paramVector } from "../../model/params";
 import type { Columns, Model } from "../../model/types";
 import { dot } from "../../numeric/linalg";
@@ -39,11 +40,12 @@ const PIECE = 64;
  */
 function observablePredictor(
   horses: Workhorses,
-  { params, times, obs }: Model,
+  model: Model,
   most: number,
   noisy: boolean,
 ): (particles: Particles, k: number, weights?: Float64Array) => [number, number][] {
   const { layout } = horses;
+  const { params, times, obs } = model;
   const n = layout.obs.length;
   const block = newBlock(layout, params, PIECE);
   const [expected, covariances] = [n, noisy ? n * n : 0].map((w) => new Float64Array(w * PIECE));
@@ -54,8 +56,8 @@ function observablePredictor(
     for (let first = 0; first < particles.count; first += PIECE) {
       const count = (block.count = Math.min(PIECE, particles.count - first));
       states.forEach((state, j) => block.x.set(state.subarray(first, first + count), j * PIECE));
-      horses.emeasure(block, times[k], expected.fill(NaN));
-      if (noisy) horses.vmeasure(block, times[k], covariances);
+      horses.emeasure(block, times[k], expected.fill(NaN), inputsOfRow(model, k));
+      if (noisy) horses.vmeasure(block, times[k], covariances, inputsOfRow(model, k));
       means.forEach((column, j) => {
         column.set(expected.subarray(j * PIECE, j * PIECE + count), first);
         for (let i = 0; noisy && i < count; i++) {

@@ -42,8 +42,8 @@ const advanceTask = defineTask("ensemble", ({ model, seed }: { model: Model; see
         if (k === 0) horses.rinit(part, model.t0, rng);
         horses.rprocess(part, timeline, k, rng);
       });
-      horses.emeasure(block, model.times[k], expected.fill(NaN));
-      horses.vmeasure(block, model.times[k], variances);
+      horses.emeasure(block, model.times[k], expected.fill(NaN), timeline.inputsOf?.(k));
+      horses.vmeasure(block, model.times[k], variances, timeline.inputsOf?.(k));
     } catch (error) {
       throw k === 0 ? error : withContext(error, { details: [AFTER_UPDATE] });
     }

@@ -5,6 +5,7 @@ import { missingComponent } from "../../hitch/components";
 import type { Block, Workhorses } from "../../hitch/types";
 import { hasComponent, workhorses } from "../../hitch/workhorses";
 import { NO_COLUMNS } from "../../model/columns";
+import { inputsOfRow } from "../../model/inputs";
 import { mergeParams } from "../../model/params";
 import type { Columns, Model, Params } from "../../model/types";
 import { defineTask, mapTask, type Plan } from "../../parallel/task";
@@ -68,7 +69,7 @@ export function rowLogLiks(model: Model, horses: Workhorses): Float64Array {
   const out = new Float64Array(1);
   along(model, horses, (block, k) => {
     model.obs.values.forEach((series, j) => (y[j] = series[k]));
-    horses.dmeasure(block, model.times[k], y, out);
+    horses.dmeasure(block, model.times[k], y, out, inputsOfRow(model, k));
     logLiks[k] = out[0];
   });
   return logLiks;
@@ -82,7 +83,7 @@ function expectedObservations(model: Model): Columns {
   const values = names.map(() => new Float64Array(model.times.length));
   const out = new Float64Array(names.length);
   along(model, horses, (block, k) => {
-    horses.emeasure(block, model.times[k], out.fill(NaN));
+    horses.emeasure(block, model.times[k], out.fill(NaN), inputsOfRow(model, k));
     values.forEach((series, j) => (series[k] = out[j]));
   });
   return { names, values };

@@ -38,9 +38,11 @@ export interface DataOptions extends DateOptions, ByOption {
   readonly t0?: Time;
   /** The columns that are observables; by default every other numeric one. */
   readonly obsnames?: string | readonly string[];
+  /** Columns that the measurements read at their own row, such as a number tested. They are never scored. */
+  readonly inputs?: string | readonly string[];
 }
 
-export const DATA_OPTIONS = ["times", "by", "t0", "obsnames", ...DATE_OPTIONS] as const;
+export const DATA_OPTIONS = ["times", "by", "t0", "obsnames", "inputs", ...DATE_OPTIONS] as const;
 
 const MEND = "Correct the value, or write null if it is missing.";
 
@@ -99,6 +101,31 @@ function otherObservables(axis: TimeColumn, columns: RawColumn[]): TableVariable
     .filter((variable) => !countsDates(axis, variable));
 }
 
+/** The inputs, and the variables that are not among them. */
+function withoutInputs(
+  axis: TimeColumn,
+  columns: RawColumn[],
+  variables: TableVariable[],
+  options: DataOptions,
+): { observed: TableVariable[] } & Pick<Model, "inputs"> {
+  const names = checkNames("inputs", options.inputs ?? []);
+  if (names.length === 0) return { observed: variables };
+  const known = valueColumns(axis, columns).map(({ name }) => name);
+  for (const name of names) if (!arraysIn(known).has(name)) indexOfName("input", name, known);
+  const { columns: inputs, arrays } = flattenVariables(
+    axis,
+    namedObservables(axis, columns, names),
+  );
+  const isInput = ({ name }: TableVariable): boolean =>
+    names.includes(name) || inputs.names.includes(name);
+  const both = options.obsnames === undefined ? undefined : variables.find(isInput);
+  if (both) throw new PompError(`"${both.name}" cannot be both an input and an observable`);
+  return {
+    observed: variables.filter((it) => !isInput(it)),
+    inputs: { ...inputs, ...(arrays && { arrays }) },
+  };
+}
+
 function startTime({ times, calendar, dateOrder }: TimeColumn, given: Time | undefined): number {
   if (given === undefined) return intervalBefore(times, calendar);
   const t0 = toTime("t0", given, calendar, dateOrder);
@@ -117,7 +144,7 @@ export function readData(
   data: Data,
   options: DataOptions = {},
   warn?: (text: string) => void,
-): Pick<Model, "timeName" | "times" | "t0" | "calendar" | "obs" | "arrays" | "by"> {
+): Pick<Model, "timeName" | "times" | "t0" | "calendar" | "obs" | "inputs" | "arrays" | "by"> {
   const columns = columnsOf(data);
   const groups = findGroups(columns, options.by);
   const axis = groups
@@ -140,13 +167,15 @@ export function readData(
   ];
   for (const doubt of doubts) if (doubt) warn?.(doubt);
   const { column, times, calendar } = axis;
-  const { columns: obs, ...arrays } = flattenVariables(axis, variables);
+  const { observed, ...inputs } = withoutInputs(axis, columns, variables, options);
+  const { columns: obs, ...arrays } = flattenVariables(axis, observed);
   return {
     timeName: column.name,
     times,
     t0: startTime(axis, options.t0),
     calendar,
     obs,
+    ...inputs,
     ...arrays,
   };
 }

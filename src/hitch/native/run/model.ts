@@ -34,14 +34,13 @@ function userdataFields({ definition }: Context): Field[] {
   return [entries.length, struct(entries)];
 }
 
-function covariateFields({ definition: { covar } }: Context): Field[] {
-  if (!covar) return [0, false, null, null];
-  return [
-    covar.times.length,
-    covar.order === "constant",
-    covar.times,
-    struct(covar.columns.values),
-  ];
+/** The inputs follow the covariates, as blank columns: each call of a measurement brings their values. */
+function covariateFields({ definition: { covar }, layout }: Context): Field[] {
+  if (layout.covars.length === 0) return [0, false, null, null];
+  const times = covar?.times ?? Float64Array.of(0);
+  const blank = new Float64Array(times.length);
+  const values = layout.covars.map((_, j) => covar?.columns.values[j] ?? blank);
+  return [times.length, covar?.order === "constant", times, struct(values)];
 }
 
 /** The states that the events change and by how much, with where each event's part starts. */

@@ -328,7 +328,7 @@ export function blockWork(
     mover?.(block, estimates[side], arrays.move, rng);
     horses.rprocess(block, timeline, k, rng);
     for (let j = 0; j < y.length; j++) y[j] = data[j] ? data[j][k] : NaN;
-    horses.dmeasure(block, times[k], y, weights);
+    horses.dmeasure(block, times[k], y, weights, timeline.inputsOf?.(k));
     if (config.weighted) {
       const [logs, shift] = [carried[side], command[COMMAND.shift]];
       for (let i = start; i < end; i++) weights[i] = logs[i] += weights[i] + shift;
