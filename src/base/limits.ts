@@ -13,6 +13,7 @@ const LIMITS = {
   steps: { variable: "POMP_MAX_STEPS", standard: (): number => 1e8 },
   events: { variable: "POMP_MAX_EVENTS", standard: (): number => 1e8 },
   elements: { variable: "POMP_MAX_ELEMENTS", standard: (): number => 1e4 },
+  excel: { variable: "POMP_MAX_EXCEL_MB", standard: (): number => 32 },
   csv: { variable: "POMP_MAX_CSV_MB", standard: (): number => 256 },
 };
 
@@ -24,7 +25,7 @@ function availableMegabytes(): number {
   return (megabytes ??= Math.min(totalmem(), process.constrainedMemory() || Infinity) / MEGABYTE);
 }
 
-/** The present value of a limit: megabytes for `memory` and `csv`, a count for the others. */
+/** The present value of a limit: megabytes for `memory`, `excel` and `csv`, a count for the others. */
 export function limit(name: LimitName): number {
   const { variable, standard } = LIMITS[name];
   const text = process.env[variable];

@@ -32,7 +32,7 @@ function readWithinLimit(file: number): Buffer {
   return Buffer.concat(pieces);
 }
 
-function readBytes(path: string): Buffer {
+export function readBytes(path: string): Buffer {
   let file: number | undefined;
   try {
     return readWithinLimit((file = openSync(path, "r")));
@@ -41,7 +41,7 @@ function readBytes(path: string): Buffer {
     if (code === "EISDIR") throw new PompError("the path is a folder, not a file");
     if (code !== "ENOENT" && code !== "ENAMETOOLONG") throw error;
     const hint = /\n|^https?:/.test(path)
-      ? "readCsv takes the path of a file on this computer: save the text or download it first."
+      ? "Give the path of a file on this computer: save the text or download it first."
       : `Looked for ${resolve(path)}`;
     throw new PompError("there is no such file", { hint });
   } finally {
@@ -81,7 +81,7 @@ export function readText(path: string, encoding?: string): string {
   const text = decode(bytes, encoding ?? encodingOf(bytes));
   if (text.includes("\0")) {
     throw new PompError("the file is not text in UTF-8, UTF-16 or Windows-1252", {
-      hint: "Save a spreadsheet as CSV first, and unpack a compressed file.",
+      hint: "Use readExcel for an .xlsx workbook. Save another spreadsheet as CSV first, and unpack a compressed file.",
     });
   }
   // DOS programs end a file with Control-Z.

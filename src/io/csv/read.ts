@@ -39,24 +39,18 @@ export interface CsvOptions {
   readonly text?: string | readonly string[];
 }
 
-const OPTIONS = [
-  "delimiter",
-  "decimal",
-  "dateOrder",
-  "weeks",
-  "encoding",
-  "skip",
-  "names",
-  "missing",
-  "text",
-];
+/** The options that do not depend on how a file stores its cells. */
+export const TABLE_OPTIONS = ["decimal", "dateOrder", "weeks", "skip", "names", "missing", "text"];
 
 function checkDelimiter(name: string, value: unknown): string {
   if (typeof value === "string" && /^[^"\n\r#]+$/.test(value)) return value;
   throw invalid(name, 'a separator such as ";" or "\\t"', value);
 }
 
-function readRows(path: string, options: CsvOptions): Record<string, unknown>[] {
+export function rowsOfLines(
+  lines: readonly string[],
+  options: CsvOptions,
+): Record<string, unknown>[] {
   const given = <T>(
     name: keyof CsvOptions,
     check: (name: string, value: unknown) => T,
@@ -71,7 +65,6 @@ function readRows(path: string, options: CsvOptions): Record<string, unknown>[] 
     missing: given("missing", checkNames) ?? [],
     text: given("text", checkNames) ?? [],
   };
-  const lines = splitLines(readText(path, given("encoding", checkString)));
   const layout = findLayout(lines, settings);
   const columns = readColumns(lines, layout);
   const names = columns.map(({ name }) => name);
@@ -97,9 +90,11 @@ export function readCsv<Row extends object = Record<string, any>>(
 ): Row[] {
   return inVerb("readCsv", () => {
     checkString("the path", path);
-    checkOptions(options, OPTIONS);
+    checkOptions(options, ["delimiter", "encoding", ...TABLE_OPTIONS]);
     try {
-      return readRows(path, options) as Row[];
+      const { encoding } = options;
+      if (encoding !== undefined) checkString("encoding", encoding);
+      return rowsOfLines(splitLines(readText(path, encoding)), options) as Row[];
     } catch (error) {
       throw withContext(error, { details: [`file: ${path.slice(0, 300)}`] });
     }
