@@ -100,3 +100,8 @@ it("reads 24:00 as the end of its day", () => {
   expect(timesOf(pomp(file("time", ["2020-05-01 24:00:00"])))).toEqual(["2020-05-02"]);
   expect(() => file("time", ["2020-05-01 24:00:01"])).toThrow("not a valid date");
 });
+
+it.each(["north.", "ｎｏｒｔｈ"])("warns that %s is taken as another group than north", (label) => {
+  const data = { week: [1, 2], at: ["north", label], n: [3, 4] };
+  expect(quietly(data, { by: "at" }).warnings).toEqual([expect.stringContaining("two groups")]);
+});

@@ -90,6 +90,11 @@ it("chooses a sheet by name or number, or else the first that shows something", 
   ];
   expect([undefined, "Old", 3].map((sheet) => read(sheets, { sheet })[0].n)).toEqual([3, 1, 3]);
   expect(() => read(sheets, { sheet: "Case" })).toThrow("Cases");
+  const covered = [
+    { name: "Cover", rows: [["Made on", date(43855)]] },
+    { rows: [["n"], [5], [6]] },
+  ];
+  expect(read(covered)).toEqual([{ n: 5 }, { n: 6 }]);
   expect(() => read(sheets, { sheet: 4 })).toThrow("no sheet 4");
 });
 

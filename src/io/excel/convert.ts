@@ -26,7 +26,11 @@ function chooseSheet({ sheets }: Workbook, wanted: Request["sheet"]): Sheet {
   if (typeof wanted === "string") return sheets[indexOfName("sheet", wanted, names)];
   const isFilled = (it?: Sheet): boolean =>
     !!it && !it.hidden && Object.values(it.cells).some(({ v, f }) => (v ?? f ?? "") !== "");
-  const sheet = wanted === undefined ? sheets.find(isFilled) : sheets[wanted - 1];
+  // A cover sheet has words, and perhaps a date.
+  const hasNumbers = ({ cells }: Sheet): boolean =>
+    Object.values(cells).filter(({ v }) => typeof v === "number").length > 1;
+  const filled = sheets.filter(isFilled);
+  const sheet = wanted === undefined ? (filled.find(hasNumbers) ?? filled[0]) : sheets[wanted - 1];
   if (sheet) return sheet;
   const lacking =
     wanted === undefined ? "no visible sheet with anything in it" : `no sheet ${wanted}`;

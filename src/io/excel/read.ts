@@ -13,7 +13,7 @@ const processes = lazyModule<typeof import("node:child_process")>("node:child_pr
 
 /** What to tell `readExcel` where a workbook does not speak for itself. */
 export interface ExcelOptions extends Omit<CsvOptions, "delimiter" | "encoding"> {
-  /** The sheet's name, or its number from 1; by default the first visible one with anything in it. */
+  /** The sheet's name, or its number from 1; by default the first visible one that holds numbers. */
   readonly sheet?: string | number;
 }
 

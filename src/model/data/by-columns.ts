@@ -118,12 +118,13 @@ export function labelWarning({ by, elementOf }: Groups, times: number): string |
     }
     const spellings = new Map<string, string>();
     for (const label of labels) {
-      const other = spellings.get(label.toLowerCase());
+      const plain = label.normalize("NFKC").toLowerCase().replace(/\s+/g, " ").replace(/\.$/, "");
+      const other = spellings.get(plain);
       // Short labels such as the genotypes "Aa" and "aa" differ in case on purpose.
       if (other !== undefined && label.length > 2) {
         return `The labels "${other}" and "${label}" in "${name}" are taken as two groups. If they are one, spell them alike.`;
       }
-      spellings.set(label.toLowerCase(), label);
+      spellings.set(plain, label);
     }
   }
   return undefined;
