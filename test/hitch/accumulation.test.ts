@@ -29,6 +29,9 @@ test("threads change nothing, and a forecast with gaps draws itself", () => {
   expect(two.at(599).obs()).toEqual(one.at(599).obs());
   const future = model.pfilter({ Np: 5, seed: 1 }).forecast({ horizon: 21, seed: 1 });
   expect(future.plot().toSvg()).not.toContain("NaN");
+  expect(String(future).match(/^deaths +\d+/gm)).toEqual(
+    [35, 42, 49].map((t) => expect.stringContaining(`${t}`)),
+  );
 });
 
 test.each([

@@ -66,17 +66,21 @@ function summaryView(outcome: ForecastOutcome, { variables }: ForecastSummary): 
   const names = obs.names.length > 0 ? obs.names : Object.keys(variables);
   const places = placesIn(model, names);
   const [shown] = fewOf(groupByArray(names, String, places), MOST_ROWS / 2, "variables");
-  const at = evenIndices(times.length, Math.floor(MOST_ROWS / shown.length));
+  const most = Math.floor(MOST_ROWS / shown.length);
+  // An observable that is reported less often than the others is shown at its own times.
+  const at = (name: string): number[] => {
+    const known = [...times.keys()].filter((k) => !Number.isNaN(variables[name].mean[k]));
+    return Array.from(evenIndices(known.length, most), (i) => known[i]);
+  };
   const fields = ["mean", "sd", "q025", "q50", "q975"] as const;
   const rows = shown.flatMap((name) =>
-    at.map((k) => [
+    at(name).map((k) => [
       withLabel(name, places),
       formatTime(times[k], model.calendar),
       ...fields.map((field) => variables[name][field][k]),
     ]),
   );
-  const cut =
-    at.length < times.length || shown.length < (places.size > 0 ? names : obs.names).length;
+  const cut = most < times.length || shown.length < (places.size > 0 ? names : obs.names).length;
   const doubt = outcome.sets
     ? "include the uncertainty of the estimated parameters"
     : "take the parameters as known";
