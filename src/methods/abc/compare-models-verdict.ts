@@ -10,6 +10,9 @@ import { toleranceEffects } from "./sampling/widening";
 
 /** The most by which the tolerance may move a probability, and the largest error of that figure. */
 const MOST_SHIFT = 0.05;
+/** A run that is left to itself makes at least about this many generations. */
+const FEW_GENERATIONS = 6;
+const MANY_PROBES = 4;
 
 const rounded = (x: number): number => Number(x.toPrecision(1));
 
@@ -32,9 +35,11 @@ export function comparisonFault(outcome: CompareOutcome): string | undefined {
   const { particles, generations } = evolution;
   const { ess } = generations[generations.length - 1];
   const again = (change: string): string => `Run it again with ${change}.`;
+  const isCutShort = (options.generations ?? Infinity) < FEW_GENERATIONS;
+  const fewer = labels.length > MANY_PROBES ? " Fewer probes would need fewer generations." : "";
   const tighten =
-    options.generations === undefined && options.epsilon === undefined
-      ? again(`generations: ${generations.length + 3}`)
+    !isCutShort && options.epsilon === undefined
+      ? again(`generations: ${generations.length + 3}`) + fewer
       : again("neither generations nor epsilon");
   const Np = particles.logWeights.length;
   const enlarge = again(`Np: ${rounded(Np * Math.max(4, Math.min(10, (3 * ESS_SOUND) / ess)))}`);

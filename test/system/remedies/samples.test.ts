@@ -155,6 +155,22 @@ describe("compareModels", () => {
     expect(Math.abs(probability - odds / (1 + odds))).toBeLessThan(4 * mcse);
   });
 
+  it("asks for more generations when probes that say nothing keep the tolerance wide", () => {
+    const fixed = pomp({ time: [1, 2, 3, 4, 5, 6], y: [2, 0, 0, 0, 0, 0] }).with({
+      params: { a: 0 },
+      measure: ({ a, t }) => ({ y: normal(t === 1 ? a : 0, 1) }),
+    });
+    const wide = fixed.with({ prior: { a: normal(0, 3) } });
+    const exact =
+      1 / (1 + Math.exp(normal(0, Math.sqrt(10)).logDensity(2) - normal(0, 1).logDensity(2)));
+    const both = (options) =>
+      compareModels({ fixed, wide }, { ...run, probes: ({ y }) => y, nsim: 1000, ...options });
+    const { verdict } = expectFault(both({}), /generations: \d+/).summary();
+    const { converged, models } = both(changed({}, verdict)).summary();
+    expect(converged).toBe(true);
+    expect(Math.abs(models.fixed.probability - exact)).toBeLessThan(4 * models.fixed.mcse);
+  });
+
   it("says when no model can produce the data", () => {
     const coin = (p) =>
       observing(5, { params: { p }, measure: ({ p }) => ({ y: dist.binomial(1, p) }) });
