@@ -1,7 +1,14 @@
 import { PompError } from "../base/errors";
 import { indexOfName, nearestName } from "../base/suggest";
 import { quoted } from "../base/text";
-import { arraysIn, expandNames, flatNames, wholeNames, type Shape } from "../model/arrays/names";
+import {
+  arraysIn,
+  expandNames,
+  flatNames,
+  splitFlatName,
+  wholeNames,
+  type Shape,
+} from "../model/arrays/names";
 import type { Model } from "../model/types";
 import { isMeasureName, isTimeless, measurement, missingComponent } from "./components";
 import { withCounts } from "./flows/wiring";
@@ -15,6 +22,19 @@ import type { Layout, WorkhorseName, WorkhorseRequest } from "./types";
 export function stateStartedBy(parameter: string): string | undefined {
   const [, state, position] = /^(.+)[_.]0((?:\[\d+\]){0,2})$/s.exec(parameter) ?? [];
   return state && state + position;
+}
+
+/** The states that these parameters start. A plain number with a name such as `X_0[1]` starts none. */
+function startedStates(params: readonly string[], { arrays = [] }: Layout): string[] {
+  const isPlainElement = (name: string): boolean => {
+    const array = splitFlatName(name)?.name;
+    return array !== undefined && !arrays.includes(array);
+  };
+  return [
+    ...new Set(
+      params.flatMap((name) => (isPlainElement(name) ? [] : (stateStartedBy(name) ?? []))),
+    ),
+  ];
 }
 
 function elementsOf(shapes: ReadonlyMap<string, Shape>): string[] {
@@ -60,7 +80,7 @@ function withStates(model: Model, layout: Layout, needs: readonly WorkhorseName[
       hint: 'Name them with .with({ statenames: ["S", "I"] }).',
     });
   }
-  const started = [...new Set(layout.params.flatMap((name) => stateStartedBy(name) ?? []))];
+  const started = startedStates(layout.params, layout);
   if (started.length > 0 || statenames.length > 0) {
     const states = listed(started);
     const arrays = layout.arrays?.flatMap((name) => {
@@ -79,9 +99,7 @@ function suppliedStates(model: Model, layout: Layout): string[] | undefined {
   const taken = [...layout.params, ...layout.covars, ...layout.obs, ...Object.keys(userdata)];
   const isFree = (name: string): boolean => ![...taken, "t", "dt"].includes(name);
   if (components.rinit === undefined) {
-    return Object.keys(model.params)
-      .flatMap((name) => stateStartedBy(name) ?? [])
-      .filter(isFree);
+    return startedStates(Object.keys(model.params), layout).filter(isFree);
   }
   const returned = typeof components.rinit === "function" ? ifReturned(model, layout) : undefined;
   return returned && elementsOf(returned.shapes).filter(isFree);

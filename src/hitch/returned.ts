@@ -5,7 +5,7 @@ import { arrayNamed, flatNames, type Shape } from "../model/arrays/names";
 import { checkShape, flatValues, shapeOf } from "../model/arrays/values";
 import type { Model } from "../model/types";
 import { createRng } from "../random/rng";
-import { analyse } from "./analysis/analyse";
+import { analyse, closureFor } from "./analysis/analyse";
 import { givenAt } from "./array-inputs";
 import { loweredShapes } from "./compile/sites";
 import { isMeasureName } from "./components";
@@ -14,6 +14,7 @@ import { drawnShape } from "./run/arrays";
 import { makeClock } from "./run/clock";
 import { inputMaker, NO_RNG } from "./run/inputs";
 import { isEcho } from "./run/results";
+import type { Site } from "./site";
 import { sitesOf } from "./sites";
 import type { Layout, WorkhorseName } from "./types";
 
@@ -76,6 +77,17 @@ function trialShapes(model: Model, layout: Layout, workhorse: WorkhorseName): Ma
   return new Map(values.map(([name, value]) => [name, drawnShape(value)]));
 }
 
+/** A trial would disturb a function that changes outer values, so it gets one only if it seems to make arrays. */
+function isBetterUncalled({ component, context }: Site): boolean {
+  const { layout, definition } = context;
+  if (layout.arrays?.length || Object.values(definition.userdata).some(isList)) return false;
+  const closure = closureFor(component as object);
+  const changesOuter =
+    "obstacle" in closure && /^(assigns to|changes) the outer/.test(closure.obstacle);
+  const makesArrays = /\[|Array|\.(map|slice|concat|multinomial|dirichlet|mvNormal)\(/;
+  return changesOuter && !makesArrays.test(String(component));
+}
+
 /**
  * What a component returns: from its text and the compiler if they tell, or else from a trial. A name
  * among `settled` keeps the shape that it has there, and the run refuses any other.
@@ -116,6 +128,7 @@ export function returnedBy(
   if (names.every(settledShape)) return result(names);
   const lowered = loweredShapes(site);
   if (lowered) return result(names, lowered);
+  if (isBetterUncalled(site)) return result(names);
   let found: Map<string, Shape> | undefined;
   try {
     found = trialShapes(model, layout, workhorse);

@@ -137,3 +137,18 @@ test("flows refuse an accumulator that would lose individuals, or that a slip le
   const sim = run(["R"], "C");
   expect(sim.states("R")).toEqual(sim.states("C"));
 });
+
+test("a model with no arrays is not changed by the search for them", () => {
+  let calls = 0;
+  const rest = { rprocess: discreteTime(() => ({})), rmeasure: () => ({ y: 0 }) };
+  expect(empty.simulate({ ...rest, rinit: () => ({ x: ++calls }) }).states("x")).toEqual([1, 1]);
+  expect(empty.simulate({ ...rest, params: { "a_0[0]": 1, x_0: 2 } }).states()).toEqual({
+    x: [2, 2],
+  });
+  const noted = pomp([
+    { t: 1, y: 1, ids: [1, 2] },
+    { t: 2, y: 2, ids: [3] },
+  ]);
+  expect(noted.obs()).toEqual({ y: [1, 2] });
+  expect(noted.warnings).toEqual([expect.stringMatching(/"ids" is left out.*array of 1 at t 2/)]);
+});

@@ -15,7 +15,7 @@ function leaves(cell: unknown, depth = 3): unknown[] {
 }
 
 /** True for a column of numbers or of arrays of them, and not for one of words or lists of words. */
-export function holdsNumbers(column: RawColumn): boolean {
+function holdsNumbers(column: RawColumn): boolean {
   const { name, cells } = column;
   const isNumbers = (cell: unknown): boolean => {
     const inner = isList(cell) ? leaves(cell) : [];
@@ -46,6 +46,30 @@ function commonShape(column: RawColumn, times: RawColumn): Shape {
     });
   }
   return shape;
+}
+
+/**
+ * The columns that can be variables. Beside a column of plain numbers, one whose lists vary in length
+ * may be a mere note, such as the ids of each week's cases, so it is left out with a warning.
+ */
+export function numericColumns(
+  columns: readonly RawColumn[],
+  times: RawColumn,
+  warn?: (text: string) => void,
+): RawColumn[] {
+  const numeric = columns.filter(holdsNumbers);
+  const holdsLists = ({ cells }: RawColumn): boolean => findCell(cells, isList) >= 0;
+  if (numeric.every(holdsLists)) return numeric;
+  return numeric.filter((column) => {
+    try {
+      if (!isNumeric(column)) commonShape(column, times);
+      return true;
+    } catch (error) {
+      if (!(error instanceof PompError)) throw error;
+      warn?.(`The column "${column.name}" is left out, because ${error.headline}.`);
+      return false;
+    }
+  });
 }
 
 /** A column for each element of the arrays in a column. A column of numbers is its own only element. */

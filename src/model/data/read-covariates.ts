@@ -5,7 +5,7 @@ import { wholeNames } from "../arrays/names";
 import type { Time } from "../calendar";
 import { joinColumns } from "../columns";
 import type { Covariates } from "../types";
-import { holdsNumbers, splitElements } from "./array-column";
+import { numericColumns, splitElements } from "./array-column";
 import {
   type ByOption,
   checkBy,
@@ -179,7 +179,7 @@ export function makeCovariates(
   const axis = groups
     ? readLongTimes(time, table, groups, options)
     : readTimes(time, options, table);
-  const numeric = valueColumns(axis, table).filter(holdsNumbers);
+  const numeric = numericColumns(valueColumns(axis, table), time, warn);
   if (numeric.length === 0) {
     throw new PompError(`the table has no numeric column beside the times in "${time.name}"`);
   }

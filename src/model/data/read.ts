@@ -3,7 +3,7 @@ import { PompError } from "../../base/errors";
 import { indexOfName } from "../../base/suggest";
 import { formatTime, intervalBefore, type Time, toTime } from "../calendar";
 import { arraysIn } from "../arrays/names";
-import { holdsNumbers } from "./array-column";
+import { numericColumns } from "./array-column";
 import { type ByOption, findGroups, labelWarning } from "./by-columns";
 import type { RawColumn } from "./cells";
 import { orderWarning } from "./group-order";
@@ -88,15 +88,19 @@ function countsDates({ times, calendar }: TimeColumn, { name, series }: TableVar
   return pace > 0 && known.every((i, k) => k === 0 || keepsPace(i, known[k - 1]));
 }
 
-function otherObservables(axis: TimeColumn, columns: RawColumn[]): TableVariable[] {
+function otherObservables(
+  axis: TimeColumn,
+  columns: RawColumn[],
+  warn?: (text: string) => void,
+): TableVariable[] {
   const isRepeated = axis.times.some((t, k) => t === axis.times[k - 1]);
   const groups = isRepeated ? " If it holds the labels of groups, name it in the option by." : "";
   const hint = `${MEND} To leave the column out, list the others in obsnames.${groups}`;
   // A week that starts again each year is a part of the dates, as one that keeps pace with them is.
   const startsAgain = (column: RawColumn): boolean =>
     datesPast(column, [axis.column], axis) !== undefined;
-  return valueColumns(axis, columns)
-    .filter((column) => holdsNumbers(column) && !(column === columns[0] && startsAgain(column)))
+  return numericColumns(valueColumns(axis, columns), axis.column, warn)
+    .filter((column) => !(column === columns[0] && startsAgain(column)))
     .map((column) => readVariable(axis, column, hint))
     .filter((variable) => !countsDates(axis, variable));
 }
@@ -157,7 +161,7 @@ export function readData(
     : readTimes(timeColumn(columns, options.times, options), options, columns);
   const variables =
     options.obsnames === undefined
-      ? otherObservables(axis, columns)
+      ? otherObservables(axis, columns, warn)
       : namedObservables(axis, columns, checkNames("obsnames", options.obsnames));
   const doubts = [
     spellingWarning(axis, options),
