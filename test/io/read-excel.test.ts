@@ -1,3 +1,4 @@
+import { fileURLToPath } from "node:url";
 import { afterEach, expect, it, vi } from "vitest";
 import { readCsv, readExcel } from "pomp-ts";
 import { saved } from "../support/csv";
@@ -119,4 +120,15 @@ it("says what to do with other files", () => {
   expect(() => readExcel(saved(whole.subarray(0, 500)))).toThrow("damaged");
   expect(() => readExcel(saved(zip({ "content.xml": "<a/>" })))).toThrow("not an .xlsx workbook");
   expect(() => readCsv(saved(whole))).toThrow("readExcel");
+});
+
+// LibreOffice 7.4 saved these: a title, a merged header, dates, formulas and an error cell.
+it.each(["libreoffice", "libreoffice-1904"])("the workbook %s is read as it was typed", (name) => {
+  const path = fileURLToPath(new URL(`../fixtures/excel/${name}.xlsx`, import.meta.url));
+  expect(() => readExcel(path)).toThrow("#DIV/0!");
+  expect(readExcel(path, { missing: "#DIV/0!" })).toEqual([
+    { date: "2021-03-01", "Cases male": 3, "Cases female": 4, total: 7, ratio: 0.75 },
+    { date: "2021-03-02", "Cases male": 5, "Cases female": 0, total: 5, ratio: NaN },
+    { date: "2021-03-03", "Cases male": NaN, "Cases female": 2, total: NaN, ratio: 1.5 },
+  ]);
 });

@@ -136,3 +136,17 @@ describe("fromWide", () => {
     expect(() => fromWide(data)).toThrow(message);
   });
 });
+
+it("a season whose weeks start again at New Year is not put out of order", () => {
+  const season = [{ place: "a", "week 51": 1, "week 52": 4, "week 1": 9, "week 2": 3 }];
+  expect(() => fromWide(season)).toThrow('start again, from "week 52" to "week 1"');
+  const dated = fromWide([{ place: "a", "2021-W52": 4, "2022-W01": 9 }]);
+  expect(dated.map(({ value }) => value)).toEqual([4, 9]);
+});
+
+it("totals that are never in neighbouring rows do not all go missing in silence", () => {
+  const totals = { day: [1, 2, 3, 4, 5, 6], n: [null, 2, null, 4, null, 6] };
+  expect(() => fromCumulative(totals, { columns: "n" })).toThrow(
+    "no two totals in neighbouring rows",
+  );
+});

@@ -78,6 +78,15 @@ function increments(
       if (!Number.isNaN(totals[i])) known = i;
     });
   }
+  const reports = totals.filter((total) => !Number.isNaN(total)).length;
+  if (reports > 2 * series.length && steps.every(Number.isNaN)) {
+    throw new PompError(
+      `"${column.name}" has no two totals in neighbouring rows, so every increase would be missing`,
+      {
+        hint: "If it is reported less often than the other columns, give fromCumulative only the rows in which it has a value.",
+      },
+    );
+  }
   return steps;
 }
 

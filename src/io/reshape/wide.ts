@@ -31,6 +31,19 @@ function checkUnbroken(table: readonly RawColumn[], timed: readonly RawColumn[])
   });
 }
 
+/** Weeks or months that start again at New Year would be sorted into the wrong order. */
+function checkNoNewYear(columns: readonly RawColumn[], values: Float64Array): void {
+  const falls = [...values.keys()].filter((k) => values[k] < values[k - 1]);
+  const [k] = falls;
+  if (falls.length !== 1 || values[k] !== 1 || ![12, 52, 53].includes(values[k - 1])) return;
+  throw new PompError(
+    `the times start again, from "${columns[k - 1].name}" to "${columns[k].name}"`,
+    {
+      hint: 'Put the year in the names, as in "2021-W01" or "2021-01", or number the columns straight on.',
+    },
+  );
+}
+
 function lengthen(data: Data, options: WideOptions): Record<string, unknown>[] {
   const timeName = checkString("times", options.times ?? "time");
   const valueName = checkString("values", options.values ?? "value");
@@ -53,6 +66,7 @@ function lengthen(data: Data, options: WideOptions): Record<string, unknown>[] {
     });
   }
   const { values, dated } = parseTimes(times, options);
+  if (!dated) checkNoNewYear(columns, values);
   const order = [...columns.keys()].sort((a, b) => values[a] - values[b]);
   const repeat = order.findIndex((k, at) => at > 0 && values[k] === values[order[at - 1]]);
   if (repeat >= 0) {
