@@ -5,7 +5,7 @@ import { formatTime } from "../model/calendar";
 import { isMostlyEven, sameTime, UNEVENNESS, usualInterval } from "../model/spacing";
 import type { Model } from "../model/types";
 import { readingTimes, reportsOf, type Accumulator } from "./accumulation";
-import { namesRead } from "./analysis/analyse";
+import { namesRead, namesUnder } from "./analysis/analyse";
 
 const namesOf = (accumulators: readonly Accumulator[]): string[] =>
   wholeNames(accumulators.map(({ name }) => name));
@@ -69,7 +69,8 @@ function missingRows(model: Model, names: string[], observables: string[]): stri
 
 /**
  * An observable that is reported only every few rows. It may be a level, such as a survey's, so it
- * is suspect only if the measurements read more accumulators than the other observables account for.
+ * is suspect only if its own distribution names an accumulator, or if the measurements read more
+ * accumulators than the other observables account for.
  */
 function sparseReports(model: Model, names: string[], observables: string[]): string[] {
   const { measure, dmeasure = measure } = model.definition.components;
@@ -82,13 +83,35 @@ function sparseReports(model: Model, names: string[], observables: string[]): st
     const interval = hasGaps && times.length >= 3 ? usualInterval(times) : NaN;
     return interval > 1.75 * usual && isMostlyEven(times) ? [{ name, interval }] : [];
   });
-  if (sparse.length === 0 || measured.length <= wholes.length - sparse.length) return [];
-  const [{ name, interval }] = sparse;
+  const direct = sparse.find(({ name }) => names.some((it) => namesUnder(measure, name).has(it)));
+  const isOutnumbered = measured.length > wholes.length - sparse.length;
+  if (sparse.length === 0 || !(direct || isOutnumbered)) return [];
+  const { name, interval } = direct ?? sparse[0];
   return [
-    `"${name}" has a value at intervals of ${formatNumber(interval)}, but ${quoted(measured)} restart at every row, ` +
-      `at intervals of ${formatNumber(usual)}. If "${name}" is a total since its last value, give its accumulator ` +
+    `"${name}" has a value at intervals of ${formatNumber(interval)}, but ${quoted(measured)} ${measured.length === 1 ? "restarts" : "restart"} at every row, ` +
+      `at intervals of ${formatNumber(usual)}. If "${name}" is a total since its last value, give it an accumulator of its own, with ` +
       `{ until: "${name}" } in accumvars. If it covers one row, give it { over: ${formatNumber(usual, 6)} }.`,
   ];
+}
+
+/** An observable that is reported in most rows, but is compared with a count that waits for a rarer one. */
+function borrowedSpans(model: Model, all: readonly Accumulator[]): string[] {
+  const { measure } = model.definition.components;
+  const observables = unruled(model, all);
+  const waiting = all.filter(({ until }) => until && reportsOf(model, until).hasGaps);
+  return wholeNames(observables).flatMap((name) => {
+    const own = namesUnder(measure, name);
+    const used = namesOf(waiting).find((it) => own.has(it));
+    const { until = [] } =
+      waiting.find((it) => it.name === used || it.name.startsWith(`${used}[`)) ?? {};
+    const reports = reportsOf(model, expandNames([name], observables)).times;
+    if (used === undefined || reports.length <= 1.75 * reportsOf(model, until).times.length)
+      return [];
+    return (
+      `"${name}" is compared with "${used}", which restarts only when ${quoted(wholeNames(until))} has a value, ` +
+      `although "${name}" is reported more often. Give each of them an accumulator of its own.`
+    );
+  });
 }
 
 function dataWarnings(model: Model, all: readonly Accumulator[]): string[] {
@@ -119,5 +142,8 @@ export function accumulatorWarnings(
     return longFirstInterval(namesOf(group), t0, ends);
   });
   const isOnData = t0 === model.t0 && times === model.times;
-  return [...new Set(spans), ...(isOnData ? dataWarnings(model, all) : [])];
+  return [
+    ...new Set(spans),
+    ...(isOnData ? [...dataWarnings(model, all), ...borrowedSpans(model, all)] : []),
+  ];
 }

@@ -95,3 +95,15 @@ test("inputs are saved, reach threads, and are kept from the process", () => {
   expect(() => daily(data, { inputs: "tested", obsnames: "tested" })).toThrow(/both/);
   expect(warningsOf(daily(data))).toEqual([expect.stringMatching(/"tested".*obsnames.*inputs/)]);
 });
+
+test("daily and weekly counts that share an accumulator get a warning", () => {
+  const measure = ({ C }) => ({ cases: dist.poisson(C), deaths: dist.poisson(0.1 * C) });
+  expect(warningsOf(weekly({ measure, accumvars: ["C"] }))).toEqual([
+    expect.stringMatching(/"deaths" has a value at intervals of 7.*of its own/),
+  ]);
+  const borrowed = [expect.stringMatching(/"cases" is compared with "C", which restarts only/)];
+  expect(warningsOf(weekly({ measure, accumvars: { C: { until: "deaths" } } }))).toEqual(borrowed);
+  expect(warningsOf(weekly({ accumvars: { C: { until: "deaths" }, D: {} } }))).toEqual(
+    expect.arrayContaining(borrowed),
+  );
+});

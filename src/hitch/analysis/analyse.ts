@@ -1,6 +1,6 @@
 import { closureOf } from "../../closure/closure";
 import type { Closure } from "../../closure/closure";
-import { sourceOf, parseFunction } from "../../closure/parse";
+import { sourceOf, parseFunction, propertyKey, textOf } from "../../closure/parse";
 import type { ParsedFunction } from "../../closure/parse";
 import { inputUse, type InputUse } from "./inputs";
 import { returnsOf, type Returns } from "./returns";
@@ -36,4 +36,16 @@ export function namesRead(component: unknown): ReadonlySet<string> | undefined {
   const { inputs, parsed } = analyse(component) ?? {};
   if (!inputs || inputs.whole || parsed?.source.includes("arguments")) return undefined;
   return new Set([...inputs.required, ...inputs.written]);
+}
+
+/** The identifiers in what a function's object literals hold under `key`, as `C` in `{ cases: f(C) }`. */
+export function namesUnder(component: unknown, key: string): Set<string> {
+  const parsed = analyse(component)?.parsed;
+  if (!parsed) return new Set();
+  const texts = [...parsed.parents].flatMap(([node, parent]) =>
+    node.type === "Property" && parent?.type === "ObjectExpression" && propertyKey(node) === key
+      ? textOf(parsed, node.value)
+      : [],
+  );
+  return new Set(texts.join(" ").match(/[\p{ID_Continue}$]+/gu));
 }
