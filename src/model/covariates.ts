@@ -8,6 +8,15 @@ export function alignCovariates(covar: Covariates, calendar: Calendar | null): C
   const own = covar.calendar;
   if (own === calendar) return covar;
   if (own && calendar) {
+    if ((own.assumesIso && calendar.weeks) || (calendar.assumesIso && own.weeks)) {
+      const [told, untold] = own.weeks ? ["covariates", "data"] : ["data", "covariates"];
+      throw new PompError(
+        `the ${told} are in MMWR weeks, but the weeks of the ${untold} have no rule`,
+        {
+          hint: `The two rules can be six days apart. Give the ${untold} the option weeks too, as "mmwr" or "iso".`,
+        },
+      );
+    }
     return {
       ...covar,
       calendar,

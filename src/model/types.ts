@@ -21,6 +21,8 @@ export interface Calendar {
   readonly timed?: boolean;
   /** Set if week numbers such as `2020-W05` follow the MMWR rule, and not the ISO one. */
   readonly weeks?: "mmwr";
+  /** Set if the times were a year and a week, and were taken as ISO weeks because no rule was given. */
+  readonly assumesIso?: true;
 }
 
 /** A column of a long table whose values became the positions of arrays, in this order. */

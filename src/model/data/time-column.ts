@@ -110,7 +110,9 @@ export function toAxis(column: RawColumn, parsed: ParsedTimes, options: DateOpti
     });
   }
   const weeks = (column.weeks ?? options.weeks) === "mmwr" && ({ weeks: "mmwr" } as const);
-  const calendar = dated ? { ...calendarOf(values, unit), ...weeks } : null;
+  const assumed =
+    column.weeks === "iso" && options.weeks === undefined && ({ assumesIso: true } as const);
+  const calendar = dated ? { ...calendarOf(values, unit), ...weeks, ...assumed } : null;
   const times = calendar ? values.map((date) => fromMillis(date, calendar)) : values;
   return { column, times, calendar, dateOrder, reversed: false };
 }

@@ -116,3 +116,12 @@ it("converts between dates and times, only for dated data", () => {
   expect(() => model.dateOf(1e15)).toThrow("range of dates");
   expect(() => pomp({ time: [1] }).dateOf(1)).toThrow("has no dates");
 });
+
+it("refuses covariates whose weeks have no rule beside data in MMWR weeks", () => {
+  const [table, times] = [{ year: [2015, 2015, 2015], week: [2, 3, 4] }, ["year", "week"]];
+  const data = pomp({ ...table, y: [1, 1, 1] }, { times, weeks: "mmwr" });
+  const covar = (options) => covariateTable({ ...table, k: [2, 3, 4] }, { times, ...options });
+  expect(() => data.with({ covar: covar({}) })).toThrow("have no rule");
+  const rinit = ({ k }) => ({ x: k });
+  expect(data.with({ covar: covar({ weeks: "mmwr" }), rinit }).rinit({ t0: 7 }).x).toBe(3);
+});
