@@ -27,7 +27,9 @@ describe("a prior on an array", () => {
       2 * logBeta25(0.1) + 2 * logBeta25(0.5),
       12,
     );
-    expect(model.with({ params: { rho: 0.2 } }).dprior()).toBeCloseTo(logBeta25(0.2), 12);
+    expect(model.with({ params: { rho: 0.2 } }).dprior()).toBeCloseTo(3 * logBeta25(0.2), 12);
+    const plain = model.with({ params: { rho: 0.2 }, dmeasure: ({ rho }) => -rho });
+    expect(plain.dprior()).toBeCloseTo(logBeta25(0.2), 12);
     expect(priorToDraw(recordOf(model)).names).toEqual(["rho[0]", "rho[1]", "rho[2]"]);
   });
 
